@@ -1,0 +1,41 @@
+//! The command line. Results go to stdout, and progress and warnings to stderr.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result};
+
+/// Train recurrent networks with full-FORCE, and replicate DePasquale et al. (2018).
+#[derive(Parser)]
+#[command(name = "fullforce", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// Exits with 0 when the work was done, 1 on a failed check or an I/O error, and 2 on bad input.
+pub fn main() -> ExitCode {
+    let outcome: Result<()> = match Arguments::parse().command {};
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    note(format_args!("error: {error}"));
+    ExitCode::from(if matches!(error, Error::Invalid { .. }) { 2 } else { 1 })
+}
+
+/// Prints a line of results. A reader that has gone away, such as `head`, is no error.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.map_err(Error::io("write", Path::new("stdout"))),
+    }
+}
+
+/// Prints a line of progress or a warning. Losing one is no reason to stop the work.
+pub(crate) fn note(text: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}

@@ -1,0 +1,71 @@
+//! Reading users' text files, and writing files that are either whole or absent.
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, Read, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// Temporary files start with this, so that readers of a folder can pass over them.
+pub(crate) const TEMPORARY_PREFIX: &str = ".fullforce-partial-";
+
+/// Reads a file that the user named, refusing it past `limit` bytes without reading the rest.
+pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let place = path.display();
+    let file = File::open(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => Error::invalid(&place, "no such file", "check the path"),
+        _ => Error::io("open", path)(error),
+    })?;
+    let metadata = file.metadata().map_err(Error::io("read", path))?;
+    if metadata.is_dir() {
+        return Err(Error::invalid(place, "this is a folder", "name a file"));
+    }
+    let mut bytes = Vec::new();
+    if metadata.len() <= limit {
+        bytes.reserve(metadata.len() as usize);
+        file.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
+    }
+    if metadata.len().max(bytes.len() as u64) > limit {
+        let problem = format!("the file is larger than the limit of {} MiB", limit >> 20);
+        return Err(Error::invalid(place, problem, "check that it is the right file, or split it"));
+    }
+    Ok(bytes)
+}
+
+/// Decodes text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252.
+pub(crate) fn decode_text(bytes: Vec<u8>) -> String {
+    let marked = encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let encoding = marked.or(match bytes[..] {
+        [1..=255, 0, _, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0, 1..=255, 0, ..] => Some(encoding_rs::UTF_16BE),
+        _ => None,
+    });
+    match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
+        }),
+    }
+}
+
+/// Writes by temporary file, fsync and rename, making the folder if need be.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    // Renaming over a device or a pipe would replace it.
+    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return fs::write(path, bytes).map_err(Error::io("write", path));
+    }
+    let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder).map_err(Error::io("create the folder", folder))?;
+    let write = || {
+        let mut file = tempfile::Builder::new()
+            .prefix(TEMPORARY_PREFIX)
+            .make_in(folder, |name| File::create_new(name))?;
+        file.as_file_mut().write_all(bytes)?;
+        file.as_file().sync_all()?;
+        file.persist(path).map_err(|failure| failure.error)?;
+        // Makes the rename itself durable. Not every system can open a folder.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        Ok(())
+    };
+    write().map_err(Error::io("write", path))
+}

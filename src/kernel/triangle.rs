@@ -1,0 +1,131 @@
+//! A symmetric `f64` matrix, of which only the lower triangle is stored.
+//!
+//! The triangle is cut into strips of eight columns. A strip is a run of 8 x 8 blocks from the
+//! diagonal down, each block one line per column. Blocks on the diagonal are stored whole.
+
+use pulp::Simd as Isa;
+
+use super::line::{Float, Line, is_wide};
+use super::panels::{TILE, Tile};
+use super::{Panels, Simd, Vector};
+use crate::archive::Archive;
+use crate::error::Result;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Triangle {
+    lines: Vec<Line>,
+    size: usize,
+}
+
+impl Triangle {
+    /// `diagonal` times the identity.
+    pub(crate) fn scaled_identity(size: usize, diagonal: f64) -> Self {
+        let strips = size.div_ceil(TILE);
+        let mut matrix = Self { lines: vec![Line::ZERO; strips * (strips + 1) / 2 * TILE], size };
+        for i in 0..size {
+            *matrix.entry(i, i) = diagonal;
+        }
+        matrix
+    }
+
+    #[inline(always)]
+    fn strip(&self, strip: usize) -> std::ops::Range<usize> {
+        let strips = self.size.div_ceil(TILE);
+        let start = strip * (2 * strips + 1 - strip) / 2;
+        start * TILE..(start + strips - strip) * TILE
+    }
+
+    /// An entry in or below a diagonal block.
+    fn entry(&mut self, row: usize, column: usize) -> &mut f64 {
+        let line =
+            self.strip(column / TILE).start + (row / TILE - column / TILE) * TILE + column % TILE;
+        &mut self.lines[line].lanes_mut()[row % TILE]
+    }
+
+    /// Exchanges the lower triangle, row by row.
+    pub(crate) fn exchange(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
+        let lower = (0..self.size).flat_map(|row| (0..=row).map(move |column| (row, column)));
+        let mut flat: Vec<f64> =
+            lower.clone().map(|(row, column)| *self.entry(row, column)).collect();
+        archive.array(name, &mut flat)?;
+        for ((row, column), value) in lower.zip(flat) {
+            *self.entry(row, column) = value;
+            if row / TILE == column / TILE {
+                *self.entry(column, row) = value;
+            }
+        }
+        Ok(())
+    }
+
+    /// `y = P x`, reading each stored entry once for both of its places in the matrix.
+    pub(crate) fn multiply(&self, simd: Simd, x: &Vector<f64>, y: &mut Vector<f64>) {
+        y.lines.fill(Line::ZERO);
+        dispatch!(simd, |s| {
+            for strip in 0..x.lines.len() {
+                let blocks = self.lines[self.strip(strip)].as_chunks().0;
+                strip_product(s, blocks, &x.lines[strip..], &mut y.lines[strip..]);
+            }
+        })
+    }
+
+    /// `P -= Q Q'`, over the first `rank` columns of `q`.
+    pub(crate) fn subtract_square(&mut self, simd: Simd, q: &Panels<f64>, rank: usize) {
+        dispatch!(simd, |s| {
+            for strip in 0..self.size.div_ceil(TILE) {
+                let range = self.strip(strip);
+                for (pair, lines) in self.lines[range].chunks_mut(2 * TILE).enumerate() {
+                    let (panel, column) = (strip + 2 * pair, strip * TILE);
+                    let tile = Tile { left: q, right: q, rank, panel, column, stride: TILE };
+                    let panels = lines.len() / TILE;
+                    tile.subtract_from(s, lines, panels);
+                }
+            }
+        })
+    }
+}
+
+#[inline(always)]
+fn strip_product<S: Isa>(s: S, blocks: &[[Line; TILE]], x: &[Line], y: &mut [Line]) {
+    let mut mirrored = [0.0; TILE];
+    if is_wide::<S>() {
+        columns_product::<S, TILE>(s, blocks, 0, x, y, &mut mirrored);
+    } else {
+        for first in (0..TILE).step_by(2) {
+            columns_product::<S, 2>(s, blocks, first, x, y, &mut mirrored);
+        }
+    }
+    let mut sum: Line = bytemuck::cast(mirrored);
+    for (&column, value) in blocks[0].iter().zip(x[0].lanes::<f64>()) {
+        sum = f64::mul_add_line(s, column, value.splat(s), sum);
+    }
+    y[0] = f64::mul_add_line(s, 1.0.splat(s), sum, y[0]);
+}
+
+/// Adds `C` columns below the diagonal block to `y`, and their dot products with `x` to `mirrored`.
+#[inline(always)]
+fn columns_product<S: Isa, const C: usize>(
+    s: S,
+    blocks: &[[Line; TILE]],
+    first: usize,
+    x: &[Line],
+    y: &mut [Line],
+    mirrored: &mut [f64; TILE],
+) {
+    let mut values = [Line::ZERO; C];
+    for (c, value) in values.iter_mut().enumerate() {
+        *value = x[0].lanes::<f64>()[first + c].splat(s);
+    }
+    let mut dots = [Line::ZERO; C];
+    for ((block, &x), y) in blocks[1..].iter().zip(&x[1..]).zip(&mut y[1..]) {
+        let block = &block[first..][..C];
+        let mut sum = *y;
+        for c in 0..C {
+            dots[c] = f64::mul_add_line(s, block[c], x, dots[c]);
+            sum = f64::mul_add_line(s, block[c], values[c], sum);
+        }
+        *y = sum;
+    }
+    for c in 0..C {
+        mirrored[first + c] = f64::sum(dots[c]);
+    }
+}

@@ -1,0 +1,5 @@
+//! The `fullforce` command.
+
+fn main() -> std::process::ExitCode {
+    fullforce::cli::main()
+}

@@ -1,0 +1,205 @@
+//! Recursive least squares, with its rank-1 updates deferred.
+//!
+//! With `k = P r` and `c = 1 / (1 + r'k)`, one update is `P -= c k k'` and `W -= c e k'`, where
+//! `e` is the error of the weights `W`. Writing `q = sqrt(c) k` makes them `P -= q q'` and
+//! `W -= (sqrt(c) e) q'`. Applied one at a time they are bound by memory, so they are held back
+//! and applied together as a matrix product. Until then `P r` and `W r` are corrected by the
+//! pending terms, and both corrections need only the products `q'r`. This is exact.
+
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::kernel::{Panels, Simd, Triangle, Vector};
+
+const MOST_PENDING: usize = 32;
+
+/// How many updates are held back. Corrections cost `N` per pending term on each step and a flush
+/// moves `N^2` numbers, so larger networks wait longer. Part of the arithmetic's revision.
+fn depth(units: usize) -> usize {
+    match units {
+        0..256 => 8,
+        256..640 => 16,
+        _ => MOST_PENDING,
+    }
+}
+
+/// The running inverse `P` of the rates' correlation matrix, in `f64` because its condition
+/// number reaches 1e9. One `Rls` serves any number of weight matrices.
+#[derive(Clone, Debug)]
+pub(crate) struct Rls {
+    simd: Simd,
+    p: Triangle,
+    pending_q: Panels<f64>,
+    pending: usize,
+    r: Vector<f64>,
+    /// `-q'r` for each pending term.
+    overlaps: [f64; MOST_PENDING],
+    k: Vector<f64>,
+    q: Vector<f64>,
+    gain: Gain,
+}
+
+/// What one update asks of the weights: `W -= scale e q'`.
+#[derive(Clone, Debug)]
+pub(crate) struct Gain {
+    q: Vector<f32>,
+    scale: f32,
+    /// The share of this step's error that the update removes, `c r'k`.
+    pub(crate) share: f32,
+}
+
+impl Rls {
+    /// Starts from `P = I / alpha`.
+    pub(crate) fn new(simd: Simd, units: usize, alpha: f64) -> Self {
+        Self {
+            simd,
+            p: Triangle::scaled_identity(units, 1.0 / alpha),
+            pending_q: Panels::zeros(units, depth(units)),
+            pending: 0,
+            r: Vector::zeros(units),
+            overlaps: [0.0; MOST_PENDING],
+            k: Vector::zeros(units),
+            q: Vector::zeros(units),
+            gain: Gain { q: Vector::zeros(units), scale: 0.0, share: 0.0 },
+        }
+    }
+
+    /// Takes this step's rates. Call it before [`Self::update`] or [`Recurrent::multiply`].
+    pub(crate) fn observe(&mut self, r: &Vector<f32>) {
+        self.r.widen(self.simd, r);
+        let overlaps = &mut self.overlaps[..self.pending];
+        self.pending_q.column_dots(self.simd, &self.r, overlaps);
+        for overlap in overlaps {
+            *overlap = -*overlap;
+        }
+    }
+
+    /// Updates `P` with the observed rates.
+    pub(crate) fn update(&mut self) -> &Gain {
+        let simd = self.simd;
+        self.p.multiply(simd, &self.r, &mut self.k);
+        self.pending_q.accumulate(simd, &self.overlaps[..self.pending], &mut self.k);
+        let rk = self.r.dot(simd, &self.k);
+        let scale = 1.0 / (1.0 + rk).sqrt();
+        self.q.set_scaled(simd, scale, &self.k);
+
+        self.pending_q.set_column(self.pending, &self.q);
+        self.pending += 1;
+        if self.pending == self.pending_q.shape().1 {
+            self.p.subtract_square(simd, &self.pending_q, self.pending);
+            self.pending = 0;
+        }
+
+        self.gain.q.narrow(simd, &self.q);
+        self.gain.scale = scale as f32;
+        self.gain.share = (rk / (1.0 + rk)) as f32;
+        &self.gain
+    }
+
+    pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.p.exchange(archive, "rls_p")?;
+        self.pending_q.exchange(archive, "rls_pending_q")?;
+        archive.count("rls_pending", &mut self.pending, self.pending_q.shape().1)
+    }
+}
+
+/// A learned `N` by `N` matrix. It must take every update of its [`Rls`], whose overlaps it shares.
+#[derive(Clone, Debug)]
+pub(crate) struct Recurrent {
+    simd: Simd,
+    flushed: Panels<f32>,
+    pending_e: Panels<f32>,
+    pending_q: Panels<f32>,
+    pending: usize,
+    scaled_error: Vector<f32>,
+    backwards: bool,
+}
+
+impl Recurrent {
+    pub(crate) fn new(simd: Simd, start: Panels<f32>) -> Self {
+        let units = start.shape().0;
+        let pending = Panels::zeros(units, depth(units));
+        Self {
+            simd,
+            flushed: start,
+            pending_e: pending.clone(),
+            pending_q: pending,
+            pending: 0,
+            scaled_error: Vector::zeros(units),
+            backwards: false,
+        }
+    }
+
+    /// `current = J r`, for the rates that `rls` has just observed.
+    pub(crate) fn multiply(&mut self, rls: &Rls, r: &Vector<f32>, current: &mut Vector<f32>) {
+        self.backwards = !self.backwards;
+        self.flushed.multiply(self.simd, r, current, self.backwards);
+        let overlaps = rls.overlaps.map(|overlap| overlap as f32);
+        self.pending_e.accumulate(self.simd, &overlaps[..self.pending], current);
+    }
+
+    pub(crate) fn learn(&mut self, gain: &Gain, error: &Vector<f32>) {
+        self.scaled_error.set_scaled(self.simd, gain.scale, error);
+        self.pending_e.set_column(self.pending, &self.scaled_error);
+        self.pending_q.set_column(self.pending, &gain.q);
+        self.pending += 1;
+        if self.pending == self.pending_e.shape().1 {
+            self.flushed.subtract_product(
+                self.simd,
+                &self.pending_e,
+                &self.pending_q,
+                self.pending,
+            );
+            self.pending = 0;
+        }
+    }
+
+    /// The matrix with every update applied. It flushes a copy, so looking changes nothing.
+    pub(crate) fn matrix(&self) -> Panels<f32> {
+        let mut matrix = self.flushed.clone();
+        matrix.subtract_product(self.simd, &self.pending_e, &self.pending_q, self.pending);
+        matrix
+    }
+
+    pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.flushed.exchange(archive, "j_flushed")?;
+        self.pending_e.exchange(archive, "j_pending_e")?;
+        self.pending_q.exchange(archive, "j_pending_q")?;
+        archive.count("j_pending", &mut self.pending, self.pending_e.shape().1)
+    }
+}
+
+/// The output weights `w` and the output `z = w' r` (equation 2). Its updates are too cheap to defer.
+#[derive(Clone, Debug)]
+pub(crate) struct Readout {
+    simd: Simd,
+    /// One vector for each output.
+    pub(crate) w: Vec<Vector<f32>>,
+    pub(crate) z: Vec<f32>,
+}
+
+impl Readout {
+    pub(crate) fn zeros(simd: Simd, units: usize, outputs: usize) -> Self {
+        Self { simd, w: vec![Vector::zeros(units); outputs], z: vec![0.0; outputs] }
+    }
+
+    pub(crate) fn read(&mut self, r: &Vector<f32>) {
+        for (z, w) in self.z.iter_mut().zip(&self.w) {
+            *z = w.dot(self.simd, r);
+        }
+    }
+
+    /// Moves the output that was last read toward `target`.
+    pub(crate) fn learn(&mut self, gain: &Gain, target: &[f32]) {
+        for ((w, z), target) in self.w.iter_mut().zip(&self.z).zip(target) {
+            w.add_scaled(self.simd, gain.scale * (target - z), &gain.q);
+        }
+    }
+
+    pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        let mut weights = self.w.iter_mut().enumerate();
+        weights.try_for_each(|(output, w)| archive.array(&format!("w_{output}"), w))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,91 @@
+//! The parameters that choose among named alternatives.
+
+use super::table::choice;
+
+choice! {
+    /// Where the trials come from.
+    pub enum TaskName {
+        /// A frequency-modulated oscillation (Figures 2 to 6).
+        Oscillation = "oscillation",
+        /// Interval matching (Figure 7).
+        Interval = "interval",
+        /// Delayed comparison (Figure 8).
+        Comparison = "comparison",
+        /// A data file, or a [`Task`](crate::Task) of the caller's own.
+        Custom = "custom",
+    }
+}
+
+choice! {
+    /// The learning method.
+    pub enum Method {
+        /// All of `J` learns to match the driven network's currents (equation 8).
+        FullForce = "full-force",
+        /// `J = J^D + u w'`, and only `w` learns (equation 4).
+        Force = "force",
+    }
+}
+
+choice! {
+    /// The order of events within a training step.
+    pub enum StepOrder {
+        /// The authors' MATLAB demos: the task network learns to run one step behind.
+        Lagged = "lagged",
+        /// The authors' Python demo: both networks move together by forward Euler.
+        Synchronous = "synchronous",
+    }
+}
+
+choice! {
+    /// The state from which a test starts.
+    pub enum TestStart {
+        /// Where training ended.
+        Continue = "continue",
+        /// The first state, followed by the teacher-forced warm-up, as in the authors' demos.
+        Restart = "restart",
+    }
+}
+
+choice! {
+    /// How the noise level `2D` becomes a standard deviation per step.
+    pub enum NoiseFormula {
+        /// The noise is an input, inside `tau dx/dt`: `sqrt(2D dt) / tau`.
+        Input = "input",
+        /// The noise is added to `dx/dt`: `sqrt(2D dt)`.
+        State = "state",
+        /// The authors' demos: `sqrt(2D dt)` with `dt` in seconds.
+        Demo = "demo",
+    }
+}
+
+choice! {
+    /// The target of the oscillation task.
+    pub enum Waveform {
+        /// As released with the paper: the second half is the first, reversed and negated.
+        Released = "released",
+        /// The authors' phase-continuous chirp of 2019.
+        Chirp = "chirp",
+        /// The paper's words: the second half is the first, reversed.
+        Reflected = "reflected",
+    }
+}
+
+choice! {
+    /// The layout of the interval task.
+    pub enum IntervalLayout {
+        /// A channel for each pulse, rest at -0.5, and 0.4 s plus an exponential of mean 2 s between trials.
+        Demo = "demo",
+        /// One channel, rest at 0, and an exponential of mean 2.4 s between trials.
+        Paper = "paper",
+    }
+}
+
+choice! {
+    /// The delays on which the comparison task is tested.
+    pub enum TestDelays {
+        /// As in training, 0.1 to 1 s.
+        Trained = "trained",
+        /// 20 ms to 2 s.
+        Extrapolated = "extrapolated",
+    }
+}

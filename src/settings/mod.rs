@@ -1,0 +1,164 @@
+//! Every parameter of a training and its test.
+
+mod choices;
+pub(crate) mod table;
+
+pub use choices::*;
+use table::{Table, Value, table};
+
+use crate::error::{Error, Result};
+use crate::rng::{Purpose, Stream};
+
+pub(crate) const MOST_TRIALS: usize = 100_000_000;
+
+// The groups decide how a parameter enters a result's key. `train` shapes the training. `test`
+// only says when and how the network is examined, so runs that differ in it share one training.
+// `added` is `train` for parameters that came later: they stay out of the key at their default,
+// which must give the earlier behaviour.
+table! {
+    /// The parameters of one network's training and test.
+    ///
+    /// Start from [`Settings::default`] or [`Settings::for_task`] and change the fields.
+    pub struct Settings {
+        train {
+            /// The task.
+            task: TaskName = TaskName::Oscillation;
+            /// The learning method.
+            method: Method = Method::FullForce;
+            /// The number of units, N.
+            units: usize = 300, 1..=20_000;
+            /// The root seed.
+            seed: u64 = 1;
+            /// Which of the root seed's networks this is, counting from 1.
+            replicate: u64 = 1, 1..=u64::MAX;
+            /// The units' time constant.
+            tau_ms: f64 = 10.0, 0.001..=1e6;
+            /// The time step, which must be less than twice tau_ms.
+            dt_ms: f64 = 1.0, 0.001..=1e6;
+            /// The gain of the driven network: J^D has variance g^2/N.
+            g: f64 = 1.5, 0.0..=1000.0;
+            /// The regularisation of RLS: P starts as I/alpha.
+            alpha: f64 = 1.0, 1e-9..=1e12;
+            /// The chance that RLS updates on a step.
+            update_probability: f64 = 0.5, 0.0..=1.0;
+            /// Teacher-forced trials before learning starts.
+            warm_up_trials: usize = 10, 0..=MOST_TRIALS;
+            /// The order of events within a training step.
+            step_order: StepOrder = StepOrder::Lagged;
+            /// The level 2D of white noise into each unit of the task network.
+            noise_per_ms: f64 = 0.0, 0.0..=1e6;
+            /// How the noise level becomes a standard deviation per step.
+            noise_formula: NoiseFormula = NoiseFormula::Input;
+            /// Give the driven network the hint of the interval or comparison task.
+            task_hint: bool = false;
+            /// The target of the oscillation task.
+            waveform: Waveform = Waveform::Released;
+            /// The layout of the interval task.
+            interval_layout: IntervalLayout = IntervalLayout::Demo;
+        }
+        test {
+            /// Training trials. A trial of the oscillation task is one period.
+            train_trials: usize = 200, 0..=MOST_TRIALS;
+            /// Test trials.
+            test_trials: usize = 50, 1..=1_000_000;
+            /// The state from which the test starts.
+            test_start: TestStart = TestStart::Continue;
+            /// The delays on which the comparison task is tested.
+            test_delays: TestDelays = TestDelays::Trained;
+            /// The whole width of the window in which an interval trial is scored.
+            window_ms: f64 = 250.0, 1.0..=1000.0;
+        }
+        added {
+        }
+    }
+}
+
+impl Settings {
+    /// The defaults for a task. The two pulse tasks use 1,000 units, update on every step, train
+    /// on 1,000 trials and test on 500.
+    pub fn for_task(task: TaskName) -> Self {
+        let settings = Self { task, ..Self::default() };
+        match task {
+            TaskName::Oscillation | TaskName::Custom => settings,
+            TaskName::Interval | TaskName::Comparison => Self {
+                units: 1000,
+                update_probability: 1.0,
+                train_trials: 1000,
+                test_trials: 500,
+                ..settings
+            },
+        }
+    }
+
+    /// Applies `(name, value)` pairs in order to the defaults of the task that they name last.
+    pub(crate) fn from_pairs<'a>(
+        pairs: impl Iterator<Item = (&'a str, &'a str)> + Clone,
+    ) -> Result<Self> {
+        let task = pairs.clone().filter(|(name, _)| *name == "task").last();
+        let mut settings = match task {
+            Some((name, text)) => Self::for_task(TaskName::parse_at(name, text)?),
+            None => Self::default(),
+        };
+        for (name, text) in pairs {
+            settings.set(name, text)?;
+        }
+        Ok(settings)
+    }
+
+    /// Refuses values that are out of range or make no sense together. The place in an error is
+    /// the name of the parameter.
+    pub fn check(&self) -> Result<()> {
+        self.check_ranges()?;
+        let refuse = |name, problem: String, remedy| Err(Error::invalid(name, problem, remedy));
+        if self.dt_ms >= 2.0 * self.tau_ms {
+            let problem = format!(
+                "{} is at least twice tau_ms ({}), where Euler's method is unstable",
+                self.dt_ms, self.tau_ms
+            );
+            return refuse("dt_ms", problem, "use about a tenth of tau_ms");
+        }
+        if self.task != TaskName::Custom && self.dt_ms > 50.0 {
+            return refuse(
+                "dt_ms",
+                format!("{} is longer than the task's pulses", self.dt_ms),
+                "use 50 or less",
+            );
+        }
+        if self.task_hint && self.task == TaskName::Oscillation {
+            return refuse(
+                "task_hint",
+                "the oscillation task has no hint".into(),
+                "turn it off, or choose interval or comparison",
+            );
+        }
+        if self.task_hint && self.method == Method::Force {
+            return refuse(
+                "task_hint",
+                "force has no driven network to give a hint to".into(),
+                "turn it off, or use full-force",
+            );
+        }
+        Ok(())
+    }
+
+    /// The standard deviation of the noise that is added to each unit's state on each step.
+    pub(crate) fn noise_per_step(&self) -> f32 {
+        let diffusion = (self.noise_per_ms * self.dt_ms).sqrt();
+        let deviation = match self.noise_formula {
+            NoiseFormula::Input => diffusion / self.tau_ms,
+            NoiseFormula::State => diffusion,
+            NoiseFormula::Demo => diffusion / 1000f64.sqrt(),
+        };
+        deviation as f32
+    }
+
+    /// A stream that networks of every size share.
+    pub(crate) fn stream(&self, purpose: Purpose) -> Stream {
+        Stream::new(self.seed, self.replicate, purpose, 0)
+    }
+
+    /// A stream for draws that depend on the number of units.
+    pub(crate) fn sized_stream(&self, purpose: Purpose) -> Stream {
+        Stream::new(self.seed, self.replicate, purpose, self.units)
+    }
+}

@@ -1,0 +1,46 @@
+//! Delayed comparison: say which of two pulses was higher.
+
+use super::response::{BUMP_MS, PULSE_MS, Question, Response};
+use super::{Phase, Request, Task, Trial};
+use crate::settings::TestDelays;
+use crate::signal::Signal;
+
+pub(super) const MEAN_TRIAL_MS: f64 = 2.0 * PULSE_MS + 550.0 + BUMP_MS + 2400.0;
+
+pub(super) struct Comparison {
+    pub test_delays: TestDelays,
+    pub hint: bool,
+}
+
+impl Task for Comparison {
+    fn trial(&self, request: &mut Request) -> Trial {
+        let delay_ms = match (request.phase, self.test_delays) {
+            (Phase::Test, TestDelays::Extrapolated) => request.random.uniform(20.0, 2000.0),
+            _ => request.random.uniform(100.0, 1000.0),
+        };
+        let [first, second] = [(); 2].map(|()| request.random.uniform(0.125, 1.875) as f32);
+        let pause_ms = 400.0 + request.random.exponential(2000.0);
+
+        let (pulse, delay) = (request.steps(PULSE_MS), request.steps(delay_ms));
+        let onset = 2 * pulse + delay;
+        let response = Response::new(
+            request,
+            Question::Which { difference: first - second },
+            delay,
+            onset,
+            0.0,
+        );
+        let steps = onset + request.steps(BUMP_MS) + request.steps(pause_ms);
+
+        let during = |step, steps: std::ops::Range<usize>, height| {
+            if steps.contains(&step) { height } else { 0.0 }
+        };
+        let input = Signal::from_fn(steps, 1, |step, _| {
+            during(step, 0..pulse, first) + during(step, pulse + delay..onset, second)
+        });
+        let hint = Signal::from_fn(steps, usize::from(self.hint), |step, _| {
+            during(step, pulse..pulse + delay, first)
+        });
+        response.trial(input, hint)
+    }
+}

@@ -1,0 +1,42 @@
+//! Interval matching: answer one interval after the second of two pulses.
+
+use super::response::{BUMP_MS, PULSE_MS, Question, Response};
+use super::{Request, Task, Trial};
+use crate::settings::IntervalLayout;
+use crate::signal::Signal;
+
+pub(super) const MEAN_TRIAL_MS: f64 = 2.0 * PULSE_MS + 2.0 * 1100.0 + BUMP_MS + 2400.0;
+
+pub(super) struct Interval {
+    pub layout: IntervalLayout,
+    pub hint: bool,
+}
+
+impl Task for Interval {
+    fn trial(&self, request: &mut Request) -> Trial {
+        // The interval is the silence between the pulses, and again between the second and the bump.
+        let interval_ms = request.random.uniform(100.0, 2100.0);
+        let (channels, rest, pause_ms) = match self.layout {
+            IntervalLayout::Demo => (2, -0.5, 400.0 + request.random.exponential(2000.0)),
+            IntervalLayout::Paper => (1, 0.0, request.random.exponential(2400.0)),
+        };
+        let (pulse, interval) = (request.steps(PULSE_MS), request.steps(interval_ms));
+        let second = pulse + interval;
+        let onset = 2 * second;
+        let response = Response::new(request, Question::When, interval, onset, rest);
+        let steps = onset + request.steps(BUMP_MS) + request.steps(pause_ms);
+
+        let input = Signal::from_fn(steps, channels, |step, channel| {
+            let in_first = channel == 0 && step < pulse;
+            f32::from(
+                in_first || (channel == channels - 1 && (second..second + pulse).contains(&step)),
+            )
+        });
+        // One per second, up from the end of the first pulse and down to the bump's onset.
+        let hint = Signal::from_fn(steps, usize::from(self.hint), |step, _| {
+            let from_nearer_end = step.saturating_sub(pulse).min(onset.saturating_sub(step));
+            (from_nearer_end as f64 * request.dt_ms / 1000.0) as f32
+        });
+        response.trial(input, hint)
+    }
+}

@@ -1,0 +1,182 @@
+//! The bump with which a network answers two pulses, and its scoring.
+//!
+//! An error here is the squared difference from the bump, divided by the bump's own square above
+//! its resting level. An output that stays at rest therefore scores exactly 1.
+
+use std::ops::Range;
+
+use super::{Request, Trial};
+use crate::signal::Signal;
+
+pub(super) const PULSE_MS: f64 = 50.0;
+pub(super) const BUMP_MS: f64 = 500.0;
+const BUMP_HEIGHT: f64 = 1.5;
+/// The paper's limit on the error of a correct trial.
+const MATCH: f64 = 0.25;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Question {
+    /// The time of the bump is the answer.
+    When,
+    /// The sign of the bump is the answer: that of the first height less the second.
+    Which { difference: f32 },
+}
+
+/// The answer that a trial calls for.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Response {
+    question: Question,
+    dt_ms: f64,
+    delay: usize,
+    onset: usize,
+    length: usize,
+    rest: f32,
+}
+
+/// How a network answered one trial.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Score {
+    /// The silence between the pulses.
+    pub delay_ms: f64,
+    /// The first pulse's height less the second's.
+    pub difference: f64,
+    /// When the target and the output peak, from the end of the second pulse.
+    pub target_peak_ms: f64,
+    pub output_peak_ms: f64,
+    /// Interval task: the error over the whole bump, at the best shift within the window.
+    /// Comparison task: the error against the right bump.
+    pub error: f64,
+    /// Interval task: the error inside the window on the bump's peak, with no shift.
+    /// Comparison task: the error against the opposite bump.
+    pub other_error: f64,
+}
+
+impl Score {
+    pub(crate) fn matches(&self) -> bool {
+        self.error < MATCH
+    }
+
+    pub(crate) fn other_matches(&self) -> bool {
+        self.other_error < MATCH
+    }
+}
+
+/// The verdicts on the test trials of the interval or the comparison task.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Trials that match the target. The interval task allows a shift in time within the window.
+    pub correct: usize,
+    /// Interval trials that do not; comparison trials that match the opposite target.
+    pub incorrect: usize,
+    /// Comparison trials that match neither target.
+    pub undetermined: usize,
+    /// Interval trials that match inside a fixed window on the bump, the paper's other reading.
+    pub correct_in_window: Option<usize>,
+}
+
+impl Tally {
+    pub(crate) fn of_intervals(scores: &[Score]) -> Self {
+        let correct = scores.iter().filter(|score| score.matches()).count();
+        let in_window = scores.iter().filter(|score| score.other_matches()).count();
+        Self {
+            correct,
+            incorrect: scores.len() - correct,
+            undetermined: 0,
+            correct_in_window: Some(in_window),
+        }
+    }
+
+    pub(crate) fn of_comparisons(scores: &[Score]) -> Self {
+        let correct = scores.iter().filter(|score| score.matches()).count();
+        let incorrect = scores.iter().filter(|score| score.other_matches()).count();
+        Self {
+            correct,
+            incorrect,
+            undetermined: scores.len() - correct - incorrect,
+            correct_in_window: None,
+        }
+    }
+}
+
+impl Response {
+    pub(super) fn new(
+        request: &Request,
+        question: Question,
+        delay: usize,
+        onset: usize,
+        rest: f32,
+    ) -> Self {
+        Self { question, dt_ms: request.dt_ms, delay, onset, length: request.steps(BUMP_MS), rest }
+    }
+
+    /// The trial with these signals that calls for this answer.
+    pub(super) fn trial(self, input: Signal, hint: Signal) -> Trial {
+        let target =
+            Signal::from_fn(input.steps(), 1, |step, _| match step.checked_sub(self.onset) {
+                Some(into) if into < self.length => self.rest + self.bump(into) as f32,
+                _ => self.rest,
+            });
+        Trial { hint, response: Some(self), ..Trial::new(input, target) }
+    }
+
+    /// The signed density of beta(4, 4), scaled to the bump's height.
+    fn bump(&self, step: usize) -> f64 {
+        let s = (step as f64 + 0.5) / self.length as f64;
+        let parabola = 4.0 * s * (1.0 - s);
+        let downward = matches!(self.question, Question::Which { difference } if difference <= 0.0);
+        parabola * parabola * parabola * if downward { -BUMP_HEIGHT } else { BUMP_HEIGHT }
+    }
+
+    pub(crate) fn delay_ms(&self) -> f64 {
+        self.delay as f64 * self.dt_ms
+    }
+
+    pub(crate) fn difference(&self) -> f64 {
+        match self.question {
+            Question::When => 0.0,
+            Question::Which { difference } => f64::from(difference),
+        }
+    }
+
+    pub(crate) fn score(&self, output: &Signal, window_ms: f64) -> Score {
+        let above_rest: Vec<f64> = output.channel(0).map(|z| f64::from(z - self.rest)).collect();
+        let bump: Vec<f64> = (0..self.length).map(|step| self.bump(step)).collect();
+        // A trial can end within a shifted bump; the missing steps count as rest.
+        let error = |onset: usize, part: Range<usize>, sign: f64| {
+            let miss =
+                |step: usize| above_rest.get(onset + step).unwrap_or(&0.0) - sign * bump[step];
+            let squares = part.clone().map(|step| miss(step) * miss(step));
+            squares.sum::<f64>() / bump[part].iter().map(|value| value * value).sum::<f64>()
+        };
+        let (whole, middle) = (0..self.length, self.length / 2);
+        let reach = ((window_ms / 2.0 / self.dt_ms).round() as usize).max(1);
+        let (second_pulse_end, error, other_error) = match self.question {
+            Question::When => {
+                let onsets = self.onset.saturating_sub(reach)..=self.onset + reach;
+                let best =
+                    onsets.map(|onset| error(onset, whole.clone(), 1.0)).fold(f64::NAN, f64::min);
+                let window = middle.saturating_sub(reach)..self.length.min(middle + reach);
+                (self.onset - self.delay, best, error(self.onset, window, 1.0))
+            }
+            Question::Which { .. } => {
+                (self.onset, error(self.onset, whole.clone(), 1.0), error(self.onset, whole, -1.0))
+            }
+        };
+        let height = |step: usize| match self.question {
+            Question::When => above_rest[step],
+            Question::Which { .. } => above_rest[step].abs(),
+        };
+        let peak = (second_pulse_end..above_rest.len()).fold(second_pulse_end, |best, step| {
+            if height(step) > height(best) { step } else { best }
+        });
+        Score {
+            delay_ms: self.delay_ms(),
+            difference: self.difference(),
+            target_peak_ms: (self.onset + middle - second_pulse_end) as f64 * self.dt_ms,
+            output_peak_ms: (peak - second_pulse_end) as f64 * self.dt_ms,
+            error,
+            other_error,
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The target-generating network of equations 7 and 10.
+
+use std::sync::Arc;
+
+use super::weights::Weights;
+use crate::dynamics::Units;
+use crate::kernel::{Simd, Vector};
+use crate::settings::{Settings, StepOrder};
+use crate::task::Trial;
+
+/// A random network that is driven by the target and the hint. It never learns.
+#[derive(Clone, Debug)]
+pub(crate) struct Driven {
+    simd: Simd,
+    order: StepOrder,
+    weights: Arc<Weights>,
+    /// Between steps, its `current` is `J^D tanh(xD)`.
+    pub(crate) units: Units,
+}
+
+impl Driven {
+    pub(crate) fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+        let ratio = settings.dt_ms / settings.tau_ms;
+        let rate = match settings.step_order {
+            StepOrder::Lagged => -libm::expm1(-ratio),
+            StepOrder::Synchronous => ratio,
+        };
+        let mut units = Units::new(simd, rate, &weights.first_state);
+        weights.j_driven.multiply(simd, &units.r, &mut units.current, false);
+        Self { simd, order: settings.step_order, weights, units }
+    }
+
+    /// Moves by one step, and gives the target current `J^D tanh(xD) + u f_out + u_hint f_hint`:
+    /// from before the move in the lagged order, and from after it in the synchronous one.
+    pub(crate) fn step(&mut self, trial: &Trial, step: usize, target_current: &mut Vector<f32>) {
+        let (simd, weights, units) = (self.simd, &*self.weights, &mut self.units);
+        let add_drive = |current: &mut Vector<f32>| {
+            weights.u.accumulate(simd, trial.target.row(step), current);
+            weights.u_hint.accumulate(simd, trial.hint.row(step), current);
+        };
+        add_drive(&mut units.current);
+        if self.order == StepOrder::Lagged {
+            target_current.copy_from_slice(&units.current);
+        }
+        units.advance(&weights.u_in, trial.input.row(step), None);
+        weights.j_driven.multiply(simd, &units.r, &mut units.current, step % 2 == 1);
+        if self.order == StepOrder::Synchronous {
+            target_current.copy_from_slice(&units.current);
+            add_drive(target_current);
+        }
+    }
+}

@@ -1,0 +1,289 @@
+//! Training: the loop that every method shares.
+
+mod driven;
+mod force;
+mod full_force;
+mod learner;
+mod teacher;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use nalgebra::{DMatrix, DVector};
+
+pub(crate) use driven::Driven;
+use learner::{Learner, Lesson};
+pub(crate) use teacher::REPLAY_BYTES;
+use teacher::Teacher;
+use weights::Weights;
+
+use crate::archive::{Archive, State};
+use crate::dynamics::{Noise, Units};
+use crate::error::Result;
+use crate::evaluate::{Test, Watcher, evaluate};
+use crate::kernel::{Simd, Vector};
+use crate::network::{FreeRun, Network, to_matrix};
+use crate::rng::Purpose;
+use crate::settings::{MOST_TRIALS, Settings, TestStart};
+use crate::task::{self, Channels, Phase, Task, Trial};
+
+/// Choices that change how fast a training runs, and never its result.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Speed {
+    /// The vector back end.
+    pub simd: Simd,
+    /// With two or more, the driven network runs ahead on a second thread.
+    pub threads: usize,
+    /// Replay the driven network's orbit once it repeats bit for bit.
+    pub replay: bool,
+}
+
+impl Speed {
+    /// The back end of [`Simd::detect`], one thread, and replay.
+    pub fn detect() -> Result<Self> {
+        Ok(Self { simd: Simd::detect()?, threads: 1, replay: true })
+    }
+}
+
+/// What an observer is told after each trial.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// [`Phase::WarmUp`] or [`Phase::Train`].
+    pub phase: Phase,
+    /// How many trials of that phase are done.
+    pub trials_done: usize,
+    /// The length of this trial.
+    pub steps: usize,
+    /// The output's mean squared error in this trial, while learning. `None` in the warm-up, in a
+    /// trial where no step counts, and once the network has diverged.
+    pub mean_squared_error: Option<f64>,
+}
+
+/// A network in training.
+pub struct Trainer<'a> {
+    task: &'a dyn Task,
+    settings: Settings,
+    simd: Simd,
+    channels: Channels,
+    weights: Arc<Weights>,
+    teacher: Teacher,
+    learner: Box<dyn Learner>,
+    units: Units,
+    warm_up_done: usize,
+    trials_done: usize,
+}
+
+impl<'a> Trainer<'a> {
+    /// Checks the settings and draws the random weights.
+    pub fn new(task: &'a dyn Task, settings: &Settings) -> Result<Self> {
+        Self::with_speed(task, settings, Speed::detect()?)
+    }
+
+    /// The same, with a chosen back end and number of threads.
+    pub fn with_speed(task: &'a dyn Task, settings: &Settings, speed: Speed) -> Result<Self> {
+        settings.check()?;
+        let simd = speed.simd;
+        let first = task::draw(task, settings, Phase::Train, 0, None)?;
+        let channels = first.channels();
+        let weights = Arc::new(Weights::generate(simd, settings, channels));
+        let teacher = Teacher::new(Driven::new(simd, settings, weights.clone()), speed);
+        let mut learner = learner::for_method(simd, settings, &weights);
+        let mut units = Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state);
+        // The first step needs a current from "the step before".
+        let target_current = &Vector::zeros(settings.units);
+        learner.step(
+            &mut units,
+            &Lesson { update: false, f_out: first.target.row(0), target_current },
+        );
+        let settings = settings.clone();
+        Ok(Self {
+            task,
+            settings,
+            simd,
+            channels,
+            weights,
+            teacher,
+            learner,
+            units,
+            warm_up_done: 0,
+            trials_done: 0,
+        })
+    }
+
+    /// Runs the warm-up and `settings.train_trials` trials, or what is left of them.
+    ///
+    /// `observer` is called after each trial. If it breaks, training stops there, and a later call
+    /// carries on as if it had not. Training also stops if the network diverges.
+    pub fn train(&mut self, observer: impl FnMut(&Progress) -> ControlFlow<()>) -> Result<()> {
+        self.train_until(self.settings.train_trials, observer)
+    }
+
+    /// The same, until `trials` training trials are done in all.
+    pub fn train_until(
+        &mut self,
+        trials: usize,
+        mut observer: impl FnMut(&Progress) -> ControlFlow<()>,
+    ) -> Result<()> {
+        while !self.diverged() {
+            let progress = if self.warm_up_done < self.settings.warm_up_trials {
+                self.warm_up()?
+            } else if self.trials_done < trials {
+                self.learn()?
+            } else {
+                break;
+            };
+            if observer(&progress).is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw(&self, phase: Phase, index: usize) -> Result<Trial> {
+        task::draw(self.task, &self.settings, phase, index, Some(self.channels))
+    }
+
+    /// One trial in which the task network gets the target current in place of its own.
+    fn warm_up(&mut self) -> Result<Progress> {
+        let trial = self.draw(Phase::WarmUp, self.warm_up_done)?;
+        let mut noise =
+            Noise::for_trial(self.simd, &self.settings, Purpose::WarmUpNoise, self.warm_up_done);
+        if trial.reset {
+            self.units.reset();
+        }
+        self.teacher.teach(&trial, |step, target_current| {
+            self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
+            self.units.current.copy_from_slice(target_current);
+        });
+        self.warm_up_done += 1;
+        Ok(Progress {
+            phase: Phase::WarmUp,
+            trials_done: self.warm_up_done,
+            steps: trial.steps(),
+            mean_squared_error: None,
+        })
+    }
+
+    /// One training trial.
+    fn learn(&mut self) -> Result<Progress> {
+        let trial = self.draw(Phase::Train, self.trials_done)?;
+        let mut noise =
+            Noise::for_trial(self.simd, &self.settings, Purpose::TrainNoise, self.trials_done);
+        let mut updates = self.settings.stream(Purpose::Updates).for_trial(self.trials_done);
+        if trial.reset {
+            self.units.reset();
+        }
+        let needs_teacher = self.learner.needs_teacher();
+        let (mut squared_error, mut samples) = (0.0, 0);
+        // By now the driven network has given this step's target current, and has moved.
+        let mut learn = |step: usize, target_current: &Vector<f32>| {
+            let f_out = trial.target.row(step);
+            let update =
+                updates.uniform(0.0, 1.0) < self.settings.update_probability && trial.counts(step);
+            // x moves by forward Euler, with the current of the step before, and r = tanh(x).
+            self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
+            // The method computes J r and z, and on an update step learns from their errors.
+            self.learner.step(&mut self.units, &Lesson { update, f_out, target_current });
+            if trial.counts(step) {
+                let misses = self.learner.output().iter().zip(f_out).map(|(z, f)| f64::from(z - f));
+                squared_error += misses.map(|miss| miss * miss).sum::<f64>();
+                samples += f_out.len();
+            }
+        };
+        if needs_teacher {
+            self.teacher.teach(&trial, learn);
+        } else {
+            let zeros = Vector::zeros(self.settings.units);
+            (0..trial.steps()).for_each(|step| learn(step, &zeros));
+        }
+        self.trials_done += 1;
+        let mean_squared_error =
+            Some(squared_error / samples as f64).filter(|error| error.is_finite());
+        Ok(Progress {
+            phase: Phase::Train,
+            trials_done: self.trials_done,
+            steps: trial.steps(),
+            mean_squared_error,
+        })
+    }
+
+    /// How many training trials are done, without the warm-up.
+    pub fn trials_done(&self) -> usize {
+        self.trials_done
+    }
+
+    /// Whether the state has stopped being finite.
+    pub fn diverged(&self) -> bool {
+        !self.units.is_finite()
+    }
+
+    /// A copy of the network as it now stands. Taking it does not disturb the training.
+    pub fn network(&self) -> Network {
+        let (j, readout) = self.learner.solution();
+        let w = |unit: usize, output: usize| readout.w[output][unit];
+        Network {
+            j: to_matrix(&j),
+            u_in: to_matrix(&self.weights.u_in),
+            w: DMatrix::from_fn(self.settings.units, self.channels.outputs, w),
+            x: DVector::from_column_slice(&self.units.x),
+            tau_ms: self.settings.tau_ms,
+            dt_ms: self.settings.dt_ms,
+        }
+    }
+
+    /// Tests a copy of the network on `settings.test_trials` new trials.
+    pub fn test(&self) -> Result<Test> {
+        self.test_on(self.task, &self.settings, &mut ())
+    }
+
+    /// The same, with a task and settings that differ from the training's only in the test.
+    pub(crate) fn test_on(
+        &self,
+        task: &dyn Task,
+        settings: &Settings,
+        watcher: &mut impl Watcher,
+    ) -> Result<Test> {
+        let mut network = FreeRun::new(self.simd, &self.network());
+        if settings.test_start == TestStart::Restart {
+            let mut restarted = Trainer::with_speed(
+                task,
+                settings,
+                Speed { simd: self.simd, threads: 1, replay: true },
+            )?;
+            restarted.train_until(0, |_| ControlFlow::Continue(()))?;
+            network.units = restarted.units;
+        }
+        evaluate(network, task, settings, self.channels, watcher)
+    }
+
+    /// A copy of the driven network in its present state.
+    pub(crate) fn driven(&self) -> Driven {
+        self.teacher.driven.clone()
+    }
+
+    /// Everything that [`Self::restore`] needs to carry on bit for bit.
+    pub(crate) fn save(&mut self) -> Result<State> {
+        let mut state = State::new();
+        self.exchange(&mut Archive::Save(&mut state))?;
+        Ok(state)
+    }
+
+    /// Takes up a state that was saved with the same settings and channels.
+    pub(crate) fn restore(mut self, state: &State) -> Result<Self> {
+        self.exchange(&mut Archive::Restore(state))?;
+        Ok(self)
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        archive.count("warm_up_done", &mut self.warm_up_done, MOST_TRIALS + 1)?;
+        archive.count("trials_done", &mut self.trials_done, usize::MAX)?;
+        self.units.exchange(archive, "task")?;
+        self.teacher.driven.units.exchange(archive, "driven")?;
+        self.learner.exchange(archive)
+    }
+}
