@@ -52,3 +52,7 @@ pub use settings::{
 pub use signal::Signal;
 pub use task::{Phase, Request, Tally, Task, Trial, paper_task};
 pub use train::{Progress, Speed, Trainer};
+
+/// The revision of the arithmetic. Within a revision, the same settings give the same bits on
+/// every machine. It is part of every stored result's key.
+pub const REVISION: u32 = 1;

@@ -90,20 +90,16 @@ impl<T: Float> Panels<T> {
         }
     }
 
-    /// Splits the panels evenly into groups that fill the registers.
+    /// Splits the panels evenly into groups of up to four, enough to keep up with the cache.
     #[inline(always)]
     fn product<S: Isa>(&self, s: S, x: &[T], y: &mut [Line], add: bool, backwards: bool) {
         let panels = y.len();
-        let groups = panels.div_ceil(if is_wide::<S>() { 8 } else { 4 });
+        let groups = panels.div_ceil(4);
         for i in 0..groups {
             let group = if backwards { groups - 1 - i } else { i };
             let first = group * panels / groups;
             let y = &mut y[first..(group + 1) * panels / groups];
             match y.len() {
-                8 if is_wide::<S>() => self.group_product::<S, 8>(s, first, x, y, add),
-                7 if is_wide::<S>() => self.group_product::<S, 7>(s, first, x, y, add),
-                6 if is_wide::<S>() => self.group_product::<S, 6>(s, first, x, y, add),
-                5 if is_wide::<S>() => self.group_product::<S, 5>(s, first, x, y, add),
                 4 => self.group_product::<S, 4>(s, first, x, y, add),
                 3 => self.group_product::<S, 3>(s, first, x, y, add),
                 2 => self.group_product::<S, 2>(s, first, x, y, add),

@@ -1,1 +1,72 @@
+use nalgebra::{DMatrix, DVector};
 
+use super::{Readout, Recurrent, Rls};
+use crate::kernel::{Panels, Simd, Vector};
+use crate::network::to_matrix;
+use crate::rng::{Purpose, Stream};
+
+/// The largest difference between RLS and the batch ridge solution, on noisy, correlated data.
+fn distance_from_ridge(units: usize, updates: usize, alpha: f64) -> f64 {
+    let simd = Simd::available()[0];
+    let mut random = Stream::new(7, 1, Purpose::FirstState, units);
+    let mut rls = Rls::new(simd, units, alpha);
+    let mut j = Recurrent::new(simd, Panels::zeros(units, units));
+    let mut readout = Readout::zeros(simd, units, 1);
+    let mut correlation = DMatrix::<f64>::identity(units, units) * alpha;
+    let mut cross = DMatrix::<f64>::zeros(units, units);
+    let [mut r, mut target, mut error] = [(); 3].map(|()| Vector::<f32>::zeros(units));
+    for _ in 0..updates {
+        let shared = random.uniform(-0.9, 0.9);
+        r.fill_with(|| (shared + random.uniform(-0.1, 0.1)) as f32);
+        for unit in 0..units {
+            target[unit] = r[(unit + 1) % units] - 0.5 * r[0] + random.uniform(-0.1, 0.1) as f32;
+        }
+        rls.observe(&r);
+        j.multiply(&rls, &r, &mut error);
+        error.add_scaled(simd, -1.0, &target);
+        readout.read(&r);
+        let gain = rls.update();
+        j.learn(gain, &error);
+        readout.learn(gain, &target[..1]);
+
+        let [r, target] = [&r, &target].map(|v| DVector::from_column_slice(v).cast::<f64>());
+        correlation.ger(1.0, &r, &r, 1.0);
+        cross.ger(1.0, &r, &target, 1.0);
+    }
+    let ridge = correlation.cholesky().unwrap().solve(&cross);
+    let w = DVector::from_column_slice(&readout.w[0]).cast::<f64>();
+    let j = to_matrix(&j.matrix()).cast::<f64>();
+    assert!(j.iter().chain(&w).all(|weight| weight.is_finite()));
+    (j - ridge.transpose()).amax().max((w - ridge.column(0)).amax())
+}
+
+#[test]
+fn rls_equals_the_batch_ridge_solution_at_every_depth() {
+    // 301 updates leave some pending at each depth.
+    for (units, alpha) in [(1, 1.0), (31, 0.1), (33, 10.0), (257, 1.0), (641, 1.0)] {
+        let distance = distance_from_ridge(units, 301, alpha);
+        assert!(distance < 1e-5, "{units} units: {distance}");
+    }
+}
+
+#[test]
+fn rls_equals_the_batch_ridge_solution_after_a_million_updates() {
+    let distance = distance_from_ridge(17, 1_000_000, 1.0);
+    assert!(distance < 1e-4, "{distance}");
+}
+
+#[test]
+fn zero_input_changes_nothing() {
+    let simd = Simd::available()[0];
+    let mut rls = Rls::new(simd, 9, 1.0);
+    let mut readout = Readout::zeros(simd, 9, 1);
+    let mut learn = |r: &Vector<f32>| {
+        rls.observe(r);
+        readout.read(r);
+        readout.learn(rls.update(), &[1.0]);
+    };
+    (0..10_000).for_each(|_| learn(&Vector::zeros(9)));
+    // P is still the identity, so this update gives w = r / (1 + r'r).
+    learn(&Vector::from_slice(&[1.0; 9]));
+    assert!(readout.w[0].iter().all(|w| (w - 0.1).abs() < 1e-7));
+}

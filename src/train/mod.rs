@@ -283,7 +283,7 @@ impl<'a> Trainer<'a> {
         archive.count("warm_up_done", &mut self.warm_up_done, MOST_TRIALS + 1)?;
         archive.count("trials_done", &mut self.trials_done, usize::MAX)?;
         self.units.exchange(archive, "task")?;
-        self.teacher.driven.units.exchange(archive, "driven")?;
+        self.teacher.exchange(archive)?;
         self.learner.exchange(archive)
     }
 }

@@ -1,9 +1,13 @@
-//! Supplies the driven network's target currents as cheaply as possible, without changing a bit.
+//! Supplies the driven network's target currents as cheaply as possible.
 //!
 //! The driven network does not depend on the learner, which allows three savings. It runs a block
 //! of steps at a time, so that `J^D` and the learner's matrices do not compete for the cache. It
 //! can run ahead on a second thread. And a block that starts from the same bits with the same
 //! signals as an earlier one is replayed, which a periodic task often allows after a few periods.
+//!
+//! Left alone, a stable orbit never repeats its bits: rounding keeps successive periods about 1e-6
+//! apart. So a trial that starts within [`SAME_STATE`] of a recent trial's start begins from
+//! exactly that state. This is part of the arithmetic, and happens with replay on or off.
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
@@ -13,7 +17,9 @@ use std::sync::mpsc::sync_channel;
 
 use super::Speed;
 use super::driven::Driven;
+use crate::archive::Archive;
 use crate::dynamics::Units;
+use crate::error::Result;
 use crate::kernel::Vector;
 use crate::task::Trial;
 
@@ -22,6 +28,11 @@ pub(crate) const REPLAY_BYTES: usize = 48 << 20;
 /// Fingerprints of past blocks are forgotten once there are this many.
 const MOST_FINGERPRINTS: usize = 1 << 14;
 
+/// States that differ by less than this in every unit differ only by accumulated rounding.
+const SAME_STATE: f32 = 1e-5;
+/// Orbits that take up to this many trials to close are recognised.
+const REMEMBERED_STARTS: usize = 4;
+
 /// A target current for each step of a block.
 type Block = Arc<Vec<Vector<f32>>>;
 
@@ -29,6 +40,8 @@ type Block = Arc<Vec<Vector<f32>>>;
 pub(crate) struct Teacher {
     pub(crate) driven: Driven,
     speed: Speed,
+    /// The driven network at the start of recent trials, the latest first.
+    starts: Vec<Units>,
     /// Blocks to write into again once the learner has let go of them.
     spare: Vec<Block>,
     /// The bits of the state and the signals that determine the present block.
@@ -44,6 +57,7 @@ pub(crate) struct Teacher {
 impl Teacher {
     pub(crate) fn new(driven: Driven, speed: Speed) -> Self {
         Self {
+            starts: vec![driven.units.clone(); REMEMBERED_STARTS],
             driven,
             speed,
             spare: Vec::new(),
@@ -61,6 +75,7 @@ impl Teacher {
         if trial.reset {
             self.driven.units.reset();
         }
+        self.close_orbit();
         // Large networks miss the cache anyway, and short blocks let the learner start sooner.
         let length = if self.driven.units.x.len() < 640 { 250 } else { 50 };
         let ranges = (0..trial.steps())
@@ -79,6 +94,23 @@ impl Teacher {
             scope.spawn(move || blocks.try_for_each(|block| sender.send(block)));
             receiver.into_iter().for_each(&mut hand_over);
         });
+    }
+
+    fn close_orbit(&mut self) {
+        let units = &mut self.driven.units;
+        let same =
+            |start: &&Units| start.x.iter().zip(&*units.x).all(|(a, b)| (a - b).abs() < SAME_STATE);
+        if let Some(start) = self.starts.iter().find(same) {
+            units.clone_from(start);
+        }
+        self.starts.rotate_right(1);
+        self.starts[0].clone_from(units);
+    }
+
+    pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.driven.units.exchange(archive, "driven")?;
+        let mut starts = self.starts.iter_mut().enumerate();
+        starts.try_for_each(|(age, start)| start.exchange(archive, &format!("driven_start_{age}")))
     }
 
     fn block(&mut self, trial: &Trial, steps: Range<usize>) -> Block {
