@@ -26,7 +26,10 @@ mod error;
 mod evaluate;
 mod files;
 mod kernel;
+#[cfg(feature = "pipeline")]
+mod memory;
 mod network;
+mod npz;
 mod rls;
 mod rng;
 mod settings;
