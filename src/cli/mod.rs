@@ -1,5 +1,8 @@
 //! The command line. Results go to stdout, and progress and warnings to stderr.
 
+mod flags;
+mod train;
+
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
@@ -17,11 +20,16 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Train one network, and test it.
+    Train(train::Train),
+}
 
 /// Exits with 0 when the work was done, 1 on a failed check or an I/O error, and 2 on bad input.
 pub fn main() -> ExitCode {
-    let outcome: Result<()> = match Arguments::parse().command {};
+    let outcome: Result<()> = match Arguments::parse().command {
+        Command::Train(train) => train.run(),
+    };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     note(format_args!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Invalid { .. }) { 2 } else { 1 })

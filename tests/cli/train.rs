@@ -1,0 +1,38 @@
+//! `train` on the paper's tasks.
+
+use crate::support::Folder;
+
+#[test]
+fn the_oscillation_is_solved_and_the_steps_leave_out_the_warm_up() {
+    let result = Folder::new().json("train --task oscillation --train-trials 40 --test-trials 2");
+    assert!(result["test_error"].as_f64().unwrap() < 0.01, "{result}");
+    assert_eq!(result["solved"], true);
+    assert_eq!(result["diverged"], false);
+    assert_eq!(result["train_steps"], 80_000);
+}
+
+#[test]
+fn threads_do_not_change_the_result() {
+    let error = |threads: &str| {
+        let command = format!("train --units 40 --train-trials 3 --test-trials 1 {threads}");
+        Folder::new().json(&command)["test_error"].as_f64().unwrap()
+    };
+    assert_eq!(error("--threads 1"), error("--jobs 2"));
+}
+
+#[test]
+fn few_determined_comparisons_get_no_verdict() {
+    let command = "train --task comparison --task-hint --units 20 --train-trials 0 --test-trials 4";
+    let stdout = Folder::new().run(command).succeeds().stdout;
+    assert!(stdout.contains("4 undetermined: no verdict"), "{stdout}");
+}
+
+#[test]
+fn a_bad_value_names_its_flag() {
+    let folder = Folder::new();
+    folder.run("train --units 0").is_refused(&["--units", "from 1 to"]);
+    folder.run("train --tau-ms -1").is_refused(&["--tau-ms", "-1"]);
+    folder.run("train --dt-ms 30").is_refused(&["--dt-ms", "unstable"]);
+    folder.run("train --method ful-force").is_refused(&["--method", "`full-force`"]);
+    folder.run("train --task-hint").is_refused(&["--task-hint", "no hint"]);
+}
