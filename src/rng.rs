@@ -23,6 +23,9 @@ pub(crate) enum Purpose {
     WarmUpNoise = 10,
     TrainNoise = 11,
     TestNoise = 12,
+    DrivenConnections = 13,
+    TargetMixtures = 14,
+    Perturbation = 15,
 }
 
 /// A seeded stream of random numbers that gives the same bits on every machine.

@@ -35,11 +35,20 @@ impl Triangle {
         start * TILE..(start + strips - strip) * TILE
     }
 
-    /// An entry in or below a diagonal block.
+    /// The line that holds an entry in or below a diagonal block.
+    fn line(&self, row: usize, column: usize) -> usize {
+        self.strip(column / TILE).start + (row / TILE - column / TILE) * TILE + column % TILE
+    }
+
     fn entry(&mut self, row: usize, column: usize) -> &mut f64 {
-        let line =
-            self.strip(column / TILE).start + (row / TILE - column / TILE) * TILE + column % TILE;
+        let line = self.line(row, column);
         &mut self.lines[line].lanes_mut()[row % TILE]
+    }
+
+    /// An entry on either side of the diagonal.
+    pub(crate) fn get(&self, row: usize, column: usize) -> f64 {
+        let (row, column) = (row.max(column), row.min(column));
+        self.lines[self.line(row, column)].lanes()[row % TILE]
     }
 
     /// Exchanges the lower triangle, row by row.
