@@ -26,6 +26,8 @@ mod error;
 mod evaluate;
 mod files;
 mod kernel;
+mod least_squares;
+mod lyapunov;
 #[cfg(feature = "pipeline")]
 mod memory;
 mod network;
@@ -49,8 +51,8 @@ pub use kernel::Simd;
 pub use network::Network;
 pub use rng::Stream;
 pub use settings::{
-    IntervalLayout, Method, NoiseFormula, Settings, StepOrder, TaskName, TestDelays, TestStart,
-    Waveform,
+    HintWiring, IntervalLayout, Method, NoiseFormula, Settings, StepOrder, TaskName, TestDelays,
+    TestStart, Waveform,
 };
 pub use signal::Signal;
 pub use task::{Phase, Request, Tally, Task, Trial, paper_task};

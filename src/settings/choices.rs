@@ -23,6 +23,29 @@ choice! {
         FullForce = "full-force",
         /// `J = J^D + u w'`, and only `w` learns (equation 4).
         Force = "force",
+        /// `J = J^D` stays fixed, and only `w` learns.
+        EchoState = "echo-state",
+        /// The target is fed back, `w` is solved in one batch, and then the loop is closed.
+        OutputFeedback = "output-feedback",
+        /// `J` learns to bring `J tanh(x)` to `u f_out` (equation 5).
+        ExtendedForce = "extended-force",
+        /// `J` learns to follow the untrained network's own trajectory (equation 6), then `w` learns.
+        Innate = "innate",
+        /// The closed form of full-FORCE's `J` (equation 9), with a ridge term.
+        BatchFullForce = "batch-full-force",
+    }
+}
+
+choice! {
+    /// How the channels of a hint reach the units.
+    pub enum HintWiring {
+        /// As in the paper: `u_hint` is uniform on (-1, 1).
+        Random = "random",
+        /// The same, divided by the square root of the number of channels, so that many channels
+        /// drive the network no harder than one.
+        Balanced = "balanced",
+        /// The first channel drives the first unit alone, the second the second, and so on.
+        OneToOne = "one-to-one",
     }
 }
 

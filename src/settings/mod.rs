@@ -1,7 +1,10 @@
 //! Every parameter of a training and its test.
 
 mod choices;
+mod methods;
 pub(crate) mod table;
+
+use std::path::Path;
 
 pub use choices::*;
 use table::{Table, Value, table};
@@ -37,9 +40,9 @@ table! {
             dt_ms: f64 = 1.0, 0.001..=1e6;
             /// The gain of the driven network: J^D has variance g^2/N.
             g: f64 = 1.5, 0.0..=1000.0;
-            /// The regularisation of RLS: P starts as I/alpha.
+            /// The regularisation: P starts as I/alpha in RLS, and alpha is the ridge of a batch solve.
             alpha: f64 = 1.0, 1e-9..=1e12;
-            /// The chance that RLS updates on a step.
+            /// The chance that a step is learned from.
             update_probability: f64 = 0.5, 0.0..=1.0;
             /// Teacher-forced trials before learning starts.
             warm_up_trials: usize = 10, 0..=MOST_TRIALS;
@@ -69,6 +72,24 @@ table! {
             window_ms: f64 = 250.0, 1.0..=1000.0;
         }
         added {
+            /// The number of units in the driven network; 0 for as many as in the task network.
+            driven_units: usize = 0, 0..=20_000;
+            /// The driven network's time constant; 0 for the same as tau_ms.
+            driven_tau_ms: f64 = 0.0, 0.0..=1e6;
+            /// The share of J^D's entries that are not zero. Their variance rises to keep g.
+            driven_density: f64 = 1.0, 1e-4..=1.0;
+            /// A .npy or .npz file with the square matrix to use as J^D; the row receives.
+            driven_file: String = String::new();
+            /// Build the targets from this many principal components of the driven network; 0 for all.
+            components: usize = 0, 0..=20_000;
+            /// The training trials from which the principal components are found.
+            component_trials: usize = 10, 1..=MOST_TRIALS;
+            /// How the channels of a hint reach the units.
+            hint_wiring: HintWiring = HintWiring::Random;
+            /// A factor on the hint's weights.
+            hint_gain: f64 = 1.0, 0.0..=1000.0;
+            /// The training trials in which the innate method changes J. After them only w learns.
+            innate_trials: usize = 50, 1..=MOST_TRIALS;
         }
     }
 }
@@ -131,14 +152,27 @@ impl Settings {
                 "turn it off, or choose interval or comparison",
             );
         }
-        if self.task_hint && self.method == Method::Force {
-            return refuse(
-                "task_hint",
-                "force has no driven network to give a hint to".into(),
-                "turn it off, or use full-force",
-            );
-        }
-        Ok(())
+        self.check_method()
+    }
+
+    /// The files that a training reads, each with the name of its parameter. A result depends on
+    /// their content, not on their paths.
+    pub(crate) fn files(&self) -> Vec<(&'static str, &Path)> {
+        self.driven_path().map(|path| ("driven_file", path)).into_iter().collect()
+    }
+
+    pub(crate) fn driven_path(&self) -> Option<&Path> {
+        (!self.driven_file.is_empty()).then(|| Path::new(&self.driven_file))
+    }
+
+    /// The number of units in the driven network.
+    pub(crate) fn driven_size(&self) -> usize {
+        if self.driven_units == 0 { self.units } else { self.driven_units }
+    }
+
+    /// The time constant of the driven network.
+    pub(crate) fn driven_time_constant_ms(&self) -> f64 {
+        if self.driven_tau_ms == 0.0 { self.tau_ms } else { self.driven_tau_ms }
     }
 
     /// The standard deviation of the noise that is added to each unit's state on each step.

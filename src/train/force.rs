@@ -1,5 +1,5 @@
 //! FORCE (Sussillo and Abbott, 2009): the output is fed back, so `J = J^D + u w'` (equation 4),
-//! and RLS changes only `w`.
+//! and RLS changes only `w`. A hint is a further output, fed back through `u_hint`.
 
 use std::sync::Arc;
 
@@ -17,21 +17,24 @@ pub(super) struct Force {
     order: StepOrder,
     weights: Arc<Weights>,
     rls: Rls,
+    /// The outputs, then the hints.
     readout: Readout,
+    targets: Vec<f32>,
     feedback: Vec<f32>,
     backwards: bool,
 }
 
 impl Force {
     pub(super) fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
-        let (units, outputs) = weights.u.shape();
+        let (units, signals) = (settings.units, weights.outputs() + weights.hints());
         Self {
             simd,
             order: settings.step_order,
             weights,
             rls: Rls::new(simd, units, settings.alpha),
-            readout: Readout::zeros(simd, units, outputs),
-            feedback: vec![0.0; outputs],
+            readout: Readout::zeros(simd, units, signals),
+            targets: vec![0.0; signals],
+            feedback: vec![0.0; signals],
             backwards: false,
         }
     }
@@ -47,30 +50,30 @@ impl Learner for Force {
         self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);
         self.readout.read(&units.r);
         self.feedback.copy_from_slice(&self.readout.z);
+        let outputs = lesson.f_out.len();
         if lesson.update {
+            self.targets[..outputs].copy_from_slice(lesson.f_out);
+            self.targets[outputs..].copy_from_slice(lesson.f_hint);
             self.rls.observe(&units.r);
             let gain = self.rls.update();
-            self.readout.learn(gain, lesson.f_out);
+            self.readout.learn(gain, &self.targets);
             if self.order == StepOrder::Synchronous {
                 // The next step sees the updated w.
-                for (z, f_out) in self.feedback.iter_mut().zip(lesson.f_out) {
-                    *z += gain.share * (f_out - *z);
+                for (z, target) in self.feedback.iter_mut().zip(&self.targets) {
+                    *z += gain.share * (target - *z);
                 }
             }
         }
-        self.weights.u.accumulate(self.simd, &self.feedback, &mut units.current);
+        let (z, z_hint) = self.feedback.split_at(outputs);
+        self.weights.add_drive(self.simd, z, z_hint, &mut units.current);
     }
 
     fn output(&self) -> &[f32] {
-        &self.readout.z
+        &self.readout.z[..self.weights.outputs()]
     }
 
     fn solution(&self) -> (Panels<f32>, Readout) {
-        let (units, outputs) = self.weights.u.shape();
-        let minus_w = Panels::from_fn(units, outputs, |unit, output| -self.readout.w[output][unit]);
-        let mut j = self.weights.j_driven.clone();
-        j.subtract_product(self.simd, &self.weights.u, &minus_w, outputs);
-        (j, self.readout.clone())
+        self.weights.close_loop(self.simd, self.readout.clone())
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

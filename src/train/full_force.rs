@@ -20,13 +20,24 @@ pub(super) struct FullForce {
 }
 
 impl FullForce {
+    /// Starts from `J = 0`, as the paper does.
     pub(super) fn new(simd: Simd, settings: &Settings, weights: &Weights) -> Self {
-        let (units, outputs) = weights.u.shape();
+        let zeros = Panels::zeros(settings.units, settings.units);
+        Self::starting_from(simd, settings, zeros, weights.outputs())
+    }
+
+    pub(super) fn starting_from(
+        simd: Simd,
+        settings: &Settings,
+        j: Panels<f32>,
+        outputs: usize,
+    ) -> Self {
+        let units = settings.units;
         Self {
             simd,
             order: settings.step_order,
             rls: Rls::new(simd, units, settings.alpha),
-            j: Recurrent::new(simd, Panels::zeros(units, units)),
+            j: Recurrent::new(simd, j),
             readout: Readout::zeros(simd, units, outputs),
             error: Vector::zeros(units),
         }

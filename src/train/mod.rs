@@ -1,24 +1,38 @@
 //! Training: the loop that every method shares.
 
+mod batch_full_force;
+mod check;
 mod driven;
+mod echo_state;
+mod exponents;
+mod extended_force;
 mod force;
 mod full_force;
+mod innate;
 mod learner;
+mod output_feedback;
+mod progress;
+mod targets;
 mod teacher;
 #[cfg(test)]
 mod tests;
 mod weights;
+mod work;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
+pub(crate) use check::{Check, Verdict, check};
 pub(crate) use driven::Driven;
 use learner::{Learner, Lesson};
+pub use progress::Progress;
+use targets::Targets;
 pub(crate) use teacher::REPLAY_BYTES;
 use teacher::Teacher;
 use weights::Weights;
+pub(crate) use work::{Work, work};
 
 use crate::archive::{Archive, State};
 use crate::dynamics::{Noise, Units};
@@ -49,21 +63,6 @@ impl Speed {
     }
 }
 
-/// What an observer is told after each trial.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// [`Phase::WarmUp`] or [`Phase::Train`].
-    pub phase: Phase,
-    /// How many trials of that phase are done.
-    pub trials_done: usize,
-    /// The length of this trial.
-    pub steps: usize,
-    /// The output's mean squared error in this trial, while learning. `None` in the warm-up, in a
-    /// trial where no step counts, and once the network has diverged.
-    pub mean_squared_error: Option<f64>,
-}
-
 /// A network in training.
 pub struct Trainer<'a> {
     task: &'a dyn Task,
@@ -72,6 +71,7 @@ pub struct Trainer<'a> {
     channels: Channels,
     weights: Arc<Weights>,
     teacher: Teacher,
+    targets: Targets,
     learner: Box<dyn Learner>,
     units: Units,
     warm_up_done: usize,
@@ -90,16 +90,14 @@ impl<'a> Trainer<'a> {
         let simd = speed.simd;
         let first = task::draw(task, settings, Phase::Train, 0, None)?;
         let channels = first.channels();
-        let weights = Arc::new(Weights::generate(simd, settings, channels));
-        let teacher = Teacher::new(Driven::new(simd, settings, weights.clone()), speed);
+        let weights = Arc::new(Weights::new(simd, settings, channels)?);
+        let driven = Driven::new(simd, settings, weights.clone());
+        let targets = Targets::new(task, settings, channels, &driven, speed)?;
+        let teacher = Teacher::new(driven, speed);
         let mut learner = learner::for_method(simd, settings, &weights);
         let mut units = Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state);
         // The first step needs a current from "the step before".
-        let target_current = &Vector::zeros(settings.units);
-        learner.step(
-            &mut units,
-            &Lesson { update: false, f_out: first.target.row(0), target_current },
-        );
+        learner.step(&mut units, &Lesson::at(&first, 0, false, &Vector::zeros(settings.units)));
         let settings = settings.clone();
         Ok(Self {
             task,
@@ -108,6 +106,7 @@ impl<'a> Trainer<'a> {
             channels,
             weights,
             teacher,
+            targets,
             learner,
             units,
             warm_up_done: 0,
@@ -148,7 +147,8 @@ impl<'a> Trainer<'a> {
         task::draw(self.task, &self.settings, phase, index, Some(self.channels))
     }
 
-    /// One trial in which the task network gets the target current in place of its own.
+    /// One trial in which the task network gets the target current in place of its own. With a
+    /// method that never feeds the target into the network, it runs on its input alone.
     fn warm_up(&mut self) -> Result<Progress> {
         let trial = self.draw(Phase::WarmUp, self.warm_up_done)?;
         let mut noise =
@@ -156,10 +156,18 @@ impl<'a> Trainer<'a> {
         if trial.reset {
             self.units.reset();
         }
-        self.teacher.teach(&trial, |step, target_current| {
-            self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
-            self.units.current.copy_from_slice(target_current);
-        });
+        if self.settings.method.is_driven_by_target() {
+            self.teacher.teach(&trial, |step, driven_current| {
+                self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
+                self.units.current.copy_from_slice(self.targets.current(driven_current));
+            });
+        } else {
+            let zeros = Vector::zeros(self.settings.units);
+            for step in 0..trial.steps() {
+                self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
+                self.learner.step(&mut self.units, &Lesson::at(&trial, step, false, &zeros));
+            }
+        }
         self.warm_up_done += 1;
         Ok(Progress {
             phase: Phase::WarmUp,
@@ -178,6 +186,7 @@ impl<'a> Trainer<'a> {
         if trial.reset {
             self.units.reset();
         }
+        self.learner.begin_trial(self.trials_done, &trial, &self.units);
         let needs_teacher = self.learner.needs_teacher();
         let (mut squared_error, mut samples) = (0.0, 0);
         // By now the driven network has given this step's target current, and has moved.
@@ -188,15 +197,15 @@ impl<'a> Trainer<'a> {
             // x moves by forward Euler, with the current of the step before, and r = tanh(x).
             self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
             // The method computes J r and z, and on an update step learns from their errors.
-            self.learner.step(&mut self.units, &Lesson { update, f_out, target_current });
+            self.learner.step(&mut self.units, &Lesson::at(&trial, step, update, target_current));
             if trial.counts(step) {
                 let misses = self.learner.output().iter().zip(f_out).map(|(z, f)| f64::from(z - f));
+                samples += misses.len();
                 squared_error += misses.map(|miss| miss * miss).sum::<f64>();
-                samples += f_out.len();
             }
         };
         if needs_teacher {
-            self.teacher.teach(&trial, learn);
+            self.teacher.teach(&trial, |step, current| learn(step, self.targets.current(current)));
         } else {
             let zeros = Vector::zeros(self.settings.units);
             (0..trial.steps()).for_each(|step| learn(step, &zeros));
@@ -284,6 +293,7 @@ impl<'a> Trainer<'a> {
         archive.count("trials_done", &mut self.trials_done, usize::MAX)?;
         self.units.exchange(archive, "task")?;
         self.teacher.exchange(archive)?;
+        self.targets.exchange(archive)?;
         self.learner.exchange(archive)
     }
 }

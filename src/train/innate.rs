@@ -1,0 +1,110 @@
+//! Innate training (Laje and Buonomano, 2013): `J` starts at `J^D` and learns to keep the rates on
+//! the untrained network's own trajectory (equation 6). Then `J` is fixed and `w` learns.
+//!
+//! The innate trajectory of a trial is the untrained network's noiseless answer to that trial's
+//! input, always from one state: where the warm-up ended, or rest if the trial resets. The rule is
+//! theirs, RLS with the error in the rates. They have a sparse `J` and a `P` for each unit; here
+//! every unit hears every other, so one `P` serves all.
+
+use std::sync::Arc;
+
+use super::learner::{Learner, Lesson};
+use super::weights::Weights;
+use crate::archive::Archive;
+use crate::dynamics::Units;
+use crate::error::Result;
+use crate::kernel::{Panels, Simd, Vector};
+use crate::rls::{Readout, Recurrent, Rls};
+use crate::settings::{Settings, StepOrder};
+use crate::task::Trial;
+
+pub(super) struct Innate {
+    simd: Simd,
+    settings: Settings,
+    weights: Arc<Weights>,
+    /// The state from which every innate trajectory starts.
+    start: Units,
+    /// The untrained network, in the trials in which `J` learns.
+    untrained: Option<Units>,
+    rls: Rls,
+    j: Recurrent,
+    readout: Readout,
+    error: Vector<f32>,
+}
+
+impl Innate {
+    pub(super) fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+        Self {
+            simd,
+            settings: settings.clone(),
+            start: Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state),
+            untrained: None,
+            rls: Rls::new(simd, settings.units, settings.alpha),
+            j: Recurrent::new(simd, weights.j_driven.clone()),
+            readout: Readout::zeros(simd, settings.units, weights.outputs()),
+            error: Vector::zeros(settings.units),
+            weights,
+        }
+    }
+}
+
+impl Learner for Innate {
+    fn needs_teacher(&self) -> bool {
+        false
+    }
+
+    fn begin_trial(&mut self, index: usize, trial: &Trial, units: &Units) {
+        let Settings { units: size, alpha, innate_trials, .. } = self.settings;
+        if index == 0 {
+            self.start.clone_from(units);
+        }
+        self.untrained =
+            (index < innate_trials).then(|| if trial.reset { units } else { &self.start }.clone());
+        if index == innate_trials {
+            // The readout so far only let a network be tested early. It was fitted to rates that
+            // have since changed, so it starts again.
+            self.j = Recurrent::new(self.simd, self.j.matrix());
+            self.rls = Rls::new(self.simd, size, alpha);
+            self.readout = Readout::zeros(self.simd, size, self.weights.outputs());
+        }
+    }
+
+    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+        if let Some(untrained) = &mut self.untrained {
+            untrained.advance(&self.weights.u_in, lesson.f_in, None);
+            self.weights.j_driven.multiply(self.simd, &untrained.r, &mut untrained.current, false);
+        }
+        self.rls.observe(&units.r);
+        self.j.multiply(&self.rls, &units.r, &mut units.current);
+        self.readout.read(&units.r);
+        if !lesson.update {
+            return;
+        }
+        let gain = self.rls.update();
+        self.readout.learn(gain, lesson.f_out);
+        if let Some(untrained) = &self.untrained {
+            self.error.copy_from_slice(&units.r);
+            self.error.add_scaled(self.simd, -1.0, &untrained.r);
+            self.j.learn(gain, &self.error);
+            if self.settings.step_order == StepOrder::Synchronous {
+                // The next step sees the updated J.
+                units.current.add_scaled(self.simd, -gain.share, &self.error);
+            }
+        }
+    }
+
+    fn output(&self) -> &[f32] {
+        &self.readout.z
+    }
+
+    fn solution(&self) -> (Panels<f32>, Readout) {
+        (self.j.matrix(), self.readout.clone())
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.start.exchange(archive, "innate_start")?;
+        self.rls.exchange(archive)?;
+        self.j.exchange(archive)?;
+        self.readout.exchange(archive)
+    }
+}
