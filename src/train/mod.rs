@@ -10,6 +10,8 @@ mod force;
 mod full_force;
 mod innate;
 mod learner;
+#[cfg(test)]
+mod method_tests;
 mod output_feedback;
 mod progress;
 mod targets;

@@ -1,0 +1,78 @@
+//! Every method and extension gives the same bits, however it is run.
+
+use std::ops::ControlFlow::Continue;
+
+use super::{assorted, settings};
+use crate::kernel::Simd;
+use crate::settings::Settings;
+use crate::train::{Speed, Trainer};
+
+/// Each variant, and how many hints its task has.
+fn variants() -> impl Iterator<Item = (Settings, usize)> {
+    let variants = [
+        ("method=echo-state", 0),
+        ("method=output-feedback", 2),
+        ("method=extended-force", 2),
+        ("method=innate innate_trials=3", 0),
+        ("method=batch-full-force", 2),
+        ("method=batch-full-force driven_units=50 components=5", 0),
+        ("method=force hint_wiring=balanced", 2),
+        ("driven_units=19 driven_tau_ms=15 driven_density=0.3 components=5", 2),
+    ];
+    let shared = "units=37 warm_up_trials=1 train_trials=5 test_trials=1 noise_per_ms=0.01";
+    variants.into_iter().map(move |(words, hints)| (settings(&format!("{shared} {words}")), hints))
+}
+
+#[test]
+fn every_back_end_and_thread_count_gives_the_same_bits() {
+    for (settings, hints) in variants() {
+        let task = assorted(hints);
+        let outcome = |speed| {
+            let mut trainer = Trainer::with_speed(&task, &settings, speed).unwrap();
+            trainer.train(|_| Continue(())).unwrap();
+            (trainer.network(), trainer.test().unwrap())
+        };
+        let first = outcome(Speed { simd: Simd::available()[0], threads: 1, replay: true });
+        assert!(first.1.error.is_some(), "{settings:?}");
+        for simd in Simd::available() {
+            assert!(outcome(Speed { simd, threads: 2, replay: false }) == first, "{settings:?}");
+        }
+    }
+}
+
+#[test]
+fn saving_restoring_and_testing_after_every_trial_change_no_bit() {
+    for (settings, hints) in variants() {
+        let task = assorted(hints);
+        let mut straight = super::trained(&task, &settings);
+        // Nothing in training may depend on how long it is going to be.
+        let short = Settings { train_trials: 0, ..settings.clone() };
+        let mut stopping = Trainer::new(&task, &short).unwrap();
+        for trials in 0..=settings.train_trials {
+            stopping.train_until(trials, |_| Continue(())).unwrap();
+            assert!(!stopping.test().unwrap().diverged, "{settings:?}");
+            let state = stopping.save().unwrap();
+            stopping = Trainer::new(&task, &short).unwrap().restore(&state).unwrap();
+        }
+        assert!(stopping.network() == straight.network(), "{settings:?}");
+        assert!(stopping.save().unwrap() == straight.save().unwrap(), "{settings:?}");
+    }
+}
+
+/// If this fails, the arithmetic has changed, and stored results need a new revision.
+#[test]
+fn the_bits_are_those_of_this_revision() {
+    let fingerprints: Vec<String> = variants()
+        .map(|(settings, hints)| {
+            let task = assorted(hints);
+            let trainer = super::trained(&task, &settings);
+            let (network, exponent) = (trainer.network(), trainer.trained_exponent().unwrap());
+            let bits =
+                network.j.iter().chain(&network.w).chain(&network.x).map(|value| value.to_bits());
+            let hash = bits
+                .fold(0u64, |hash, bits| (hash ^ u64::from(bits)).wrapping_mul(0x100_0000_01b3));
+            format!("{} {hash:016x} {}", settings.method, exponent.unwrap())
+        })
+        .collect();
+    insta::assert_snapshot!("bits", fingerprints.join("\n"));
+}
