@@ -2,7 +2,9 @@
 
 mod batch_full_force;
 mod check;
+mod checkpoint;
 mod driven;
+mod driven_file;
 mod echo_state;
 mod exponents;
 mod extended_force;
@@ -36,14 +38,13 @@ use teacher::Teacher;
 use weights::Weights;
 pub(crate) use work::{Work, work};
 
-use crate::archive::{Archive, State};
 use crate::dynamics::{Noise, Units};
 use crate::error::Result;
 use crate::evaluate::{Test, Watcher, evaluate};
 use crate::kernel::{Simd, Vector};
 use crate::network::{FreeRun, Network, to_matrix};
 use crate::rng::Purpose;
-use crate::settings::{MOST_TRIALS, Settings, TestStart};
+use crate::settings::{Settings, TestStart};
 use crate::task::{self, Channels, Phase, Task, Trial};
 
 /// Choices that change how fast a training runs, and never its result.
@@ -275,27 +276,5 @@ impl<'a> Trainer<'a> {
     /// A copy of the driven network in its present state.
     pub(crate) fn driven(&self) -> Driven {
         self.teacher.driven.clone()
-    }
-
-    /// Everything that [`Self::restore`] needs to carry on bit for bit.
-    pub(crate) fn save(&mut self) -> Result<State> {
-        let mut state = State::new();
-        self.exchange(&mut Archive::Save(&mut state))?;
-        Ok(state)
-    }
-
-    /// Takes up a state that was saved with the same settings and channels.
-    pub(crate) fn restore(mut self, state: &State) -> Result<Self> {
-        self.exchange(&mut Archive::Restore(state))?;
-        Ok(self)
-    }
-
-    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
-        archive.count("warm_up_done", &mut self.warm_up_done, MOST_TRIALS + 1)?;
-        archive.count("trials_done", &mut self.trials_done, usize::MAX)?;
-        self.units.exchange(archive, "task")?;
-        self.teacher.exchange(archive)?;
-        self.targets.exchange(archive)?;
-        self.learner.exchange(archive)
     }
 }

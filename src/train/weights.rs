@@ -1,5 +1,6 @@
 //! The generate stage: the random weights and the first state, which never learn.
 
+use super::driven_file;
 use crate::error::Result;
 use crate::kernel::{Normals, Panels, Simd, Vector};
 use crate::rls::Readout;
@@ -29,9 +30,14 @@ impl Weights {
     /// The weights for a task with these channels, if the settings suit it.
     pub(crate) fn new(simd: Simd, settings: &Settings, channels: Channels) -> Result<Self> {
         settings.check_hints(channels.hints)?;
-        Ok(Self::generate(simd, settings, channels))
+        let mut weights = Self::generate(simd, settings, channels);
+        if let Some(path) = settings.driven_path() {
+            weights.j_driven = driven_file::read(path, settings.driven_size())?;
+        }
+        Ok(weights)
     }
 
+    /// The weights that the seed alone gives.
     pub(crate) fn generate(simd: Simd, settings: &Settings, channels: Channels) -> Self {
         let (units, driven) = (settings.units, settings.driven_size());
         let uniform = |purpose, rows, columns, gain: f64| {

@@ -22,7 +22,7 @@ pub(crate) struct Work {
     /// kernel's: before the first trial, and each time that the network is taken or tested.
     pub solve_once: f64,
     pub solve_per_test: f64,
-    /// The most memory in use at one time, which is during a test.
+    /// The most memory in use at one time in training, testing and saving: an upper estimate.
     pub bytes: u64,
 }
 
@@ -36,20 +36,23 @@ pub(crate) fn work(settings: &Settings) -> Work {
     let rls = p * square;
     let innate_share = (settings.innate_trials as f64 / settings.train_trials as f64).min(1.0);
 
-    // Beyond J^D and a test's three copies of J: what the learner holds, and what a solve adds.
+    // The bytes are for each of the N^2 entries: what the learner holds, and the most of what a
+    // checkpoint, a solve or a test's copies of J add to that.
     let (f32_per_step, f64_per_step, solve_per_test, bytes_per_entry) = match settings.method {
-        Method::FullForce => (targets + (1.0 + p) * square, rls, 0.0, 8.0),
-        Method::Force | Method::EchoState => (square, rls, 0.0, 4.0),
-        Method::ExtendedForce => ((1.0 + p) * square, rls, 0.0, 8.0),
-        Method::Innate => (square + innate_share * (1.0 + p) * square, rls, 0.0, 8.0),
-        Method::OutputFeedback => (square, 0.5 * p * square, n * square / 6.0, 12.0),
-        Method::BatchFullForce => (targets, 1.5 * p * square, 7.0 * n * square / 6.0, 28.0),
+        Method::FullForce => (targets + (1.0 + p) * square, rls, 0.0, 28.0),
+        Method::Force | Method::EchoState => (square, rls, 0.0, 16.0),
+        Method::ExtendedForce => ((1.0 + p) * square, rls, 0.0, 28.0),
+        Method::Innate => (square + innate_share * (1.0 + p) * square, rls, 0.0, 28.0),
+        Method::OutputFeedback => (square, 0.5 * p * square, n * square / 6.0, 20.0),
+        Method::BatchFullForce => (targets, 1.5 * p * square, 7.0 * n * square / 6.0, 44.0),
     };
-    let replay = if settings.method.is_driven_by_target() { REPLAY_BYTES as f64 } else { 0.0 };
-    let training_bytes = 4.0 * (d * k + mixtures) + (12.0 + bytes_per_entry) * square;
+    let blocks = REPLAY_BYTES as f64 + 8192.0 * n.max(d);
+    let training_bytes = 4.0 * (d * k + mixtures) + bytes_per_entry * square;
 
     // The components need a covariance matrix, its eigenvectors and the sums behind them.
+    // Reading J^D from a file takes as much.
     let finding = f64::from(settings.components > 0);
+    let setting_up_bytes = 20.0 * driven * finding.max(f64::from(settings.driven_path().is_some()));
     let steps = |trials: usize| trials as f64 * mean_trial_ms(settings.task) / settings.dt_ms;
     let gathering = steps(settings.component_trials);
     Work {
@@ -60,6 +63,6 @@ pub(crate) fn work(settings: &Settings) -> Work {
         f64_once: finding * gathering * 0.5 * driven,
         solve_once: finding * 5.0 * d * driven,
         solve_per_test,
-        bytes: (4.0 * driven + replay + training_bytes.max(finding * 20.0 * driven)) as u64,
+        bytes: (4.0 * driven + blocks + training_bytes.max(setting_up_bytes)) as u64,
     }
 }

@@ -1,6 +1,7 @@
 //! Tests of the methods beside full-FORCE and FORCE, and the tasks that they share.
 
 mod check_and_exponents;
+mod driven_file;
 mod equations;
 mod extensions;
 mod repeatability;

@@ -6,10 +6,7 @@ use crate::signal::Signal;
 use crate::task::{Request, Task, Trial};
 
 fn errors(task: &dyn Task, words: &str) -> [f64; 3] {
-    let errors =
-        [1, 2, 3].map(|replicate| test_error(task, &format!("{words} replicate={replicate}")));
-    eprintln!("{words}: {errors:?}");
-    errors
+    [1, 2, 3].map(|replicate| test_error(task, &format!("{words} replicate={replicate}")))
 }
 
 fn solves(task: &dyn Task, words: &str) {
