@@ -6,14 +6,11 @@ use sysinfo::System;
 
 use crate::error::{Error, Result};
 use crate::settings::Settings;
-use crate::train::REPLAY_BYTES;
+use crate::train::work;
 
 /// The most that training, testing and saving one network takes, as an upper estimate.
 pub(crate) fn needed_bytes(settings: &Settings) -> u64 {
-    // J^D, J and the triangle of P take 4 N^2 bytes each. A checkpoint holds J and P twice more, as
-    // arrays and as a file, and a test holds three copies of J.
-    let units = settings.units as u64;
-    32 * units * units + 8192 * units + REPLAY_BYTES as u64
+    work(settings).bytes
 }
 
 /// The memory that this process can still take, within the limits of its container or batch job.
