@@ -20,6 +20,7 @@ mod targets;
 mod teacher;
 #[cfg(test)]
 mod tests;
+mod verdict;
 mod weights;
 mod work;
 
@@ -28,13 +29,14 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-pub(crate) use check::{Check, Verdict, check};
+pub(crate) use check::check;
 pub(crate) use driven::Driven;
 use learner::{Learner, Lesson};
 pub use progress::Progress;
 use targets::Targets;
 pub(crate) use teacher::REPLAY_BYTES;
 use teacher::Teacher;
+pub(crate) use verdict::{Check, Verdict};
 use weights::Weights;
 pub(crate) use work::{Work, work};
 

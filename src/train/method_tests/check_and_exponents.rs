@@ -83,6 +83,22 @@ fn the_check_passes_the_papers_oscillation_and_finds_chaos_at_a_high_gain() {
     assert!(chaotic.to_string().contains("does not suppress chaos"), "{chaotic}");
 }
 
+/// Two units whose own oscillation a faint target cannot entrain.
+#[test]
+fn a_limit_cycle_has_an_exponent_of_zero_and_the_check_doubts_it() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut writer = crate::npz::Writer::new();
+    writer.f32("J", &[2, 2], &[1.5, -1.0, 1.0, 1.5]);
+    std::fs::write(&file, writer.finish()).unwrap();
+    let mut settings = settings("units=2");
+    settings.driven_file = file.path().to_str().unwrap().into();
+    let faint = Signal::from_fn(400, 1, |step, _| 1e-3 * super::wave(step, 400.0, 0.0));
+    let task = Made(|_: &mut Request| Trial::new(Signal::zeros(400, 0), faint.clone()));
+    let check = check(&task, &settings).unwrap();
+    assert!(check.exponent.unwrap().abs() < 0.1, "{check}");
+    assert!(check.to_string().contains("does not lock"), "{check}");
+}
+
 #[test]
 fn the_check_names_an_output_too_weak_to_recover() {
     let task = Made(|request: &mut Request| {
