@@ -34,7 +34,6 @@ pub(crate) use driven::Driven;
 use learner::{Learner, Lesson};
 pub use progress::Progress;
 use targets::Targets;
-pub(crate) use teacher::REPLAY_BYTES;
 use teacher::Teacher;
 pub(crate) use verdict::{Check, Verdict};
 use weights::Weights;
