@@ -230,6 +230,10 @@ impl<'a> Trainer<'a> {
         self.trials_done
     }
 
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
     /// Whether the state has stopped being finite.
     pub fn diverged(&self) -> bool {
         !self.units.is_finite()
