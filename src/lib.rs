@@ -21,6 +21,7 @@
 #![cfg_attr(not(feature = "pipeline"), allow(dead_code, unused_imports))]
 
 mod archive;
+mod data;
 mod dynamics;
 mod error;
 mod evaluate;
@@ -30,6 +31,7 @@ mod least_squares;
 mod lyapunov;
 #[cfg(feature = "pipeline")]
 mod memory;
+mod model_file;
 mod network;
 mod npz;
 mod rls;
@@ -48,6 +50,7 @@ pub use nalgebra;
 pub use error::{Error, Result};
 pub use evaluate::Test;
 pub use kernel::Simd;
+pub use model_file::Model;
 pub use network::Network;
 pub use rng::Stream;
 pub use settings::{

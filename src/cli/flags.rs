@@ -22,11 +22,6 @@ impl<T: Table> Flags<T> {
         self.pairs().any(|(given, _)| given == name)
     }
 
-    /// Sets the given parameters in `table`.
-    pub(super) fn apply(&self, table: &mut T) -> crate::Result<()> {
-        self.pairs().try_for_each(|(name, text)| table.set(name, text))
-    }
-
     /// Where an error's place is a parameter, names its flag instead.
     pub(super) fn locate(error: Error) -> Error {
         let known = |place: &str| T::PARAMETERS.iter().any(|parameter| parameter.name == place);

@@ -1,6 +1,10 @@
 //! The command line. Results go to stdout, and progress and warnings to stderr.
 
+mod export;
 mod flags;
+mod inspect;
+mod outputs;
+mod predict;
 mod train;
 
 use std::io::Write;
@@ -23,12 +27,21 @@ struct Arguments {
 enum Command {
     /// Train one network, and test it.
     Train(train::Train),
+    /// Run a saved network on new inputs, or alone.
+    Predict(predict::Predict),
+    /// Print a saved network's settings, spectral radius and errors.
+    Inspect(inspect::Inspect),
+    /// Write a saved network as a .mat file for MATLAB or Octave.
+    Export(export::Export),
 }
 
 /// Exits with 0 when the work was done, 1 on a failed check or an I/O error, and 2 on bad input.
 pub fn main() -> ExitCode {
     let outcome: Result<()> = match Arguments::parse().command {
         Command::Train(train) => train.run(),
+        Command::Predict(predict) => predict.run(),
+        Command::Inspect(inspect) => inspect.run(),
+        Command::Export(export) => export.run(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     note(format_args!("error: {error}"));

@@ -1,0 +1,93 @@
+//! `fullforce inspect`: what a model file holds.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Value, json};
+
+use super::print;
+use super::train::error_table;
+use crate::data::{Scales, quote};
+use crate::error::Result;
+use crate::model_file::Model;
+use crate::settings::table::Table;
+
+/// Past this size the eigenvalues take minutes, so they wait to be asked for.
+const MOST_UNITS_UNASKED: usize = 1500;
+
+#[derive(Args)]
+pub(super) struct Inspect {
+    /// The model file.
+    model: PathBuf,
+    /// Compute the spectral radius and Lyapunov exponent even past 1,500 units, which is slow.
+    #[arg(long)]
+    spectrum: bool,
+    /// Print one JSON object.
+    #[arg(long)]
+    json: bool,
+}
+
+impl Inspect {
+    pub(super) fn run(&self) -> Result<()> {
+        let model = Model::load(&self.model)?;
+        let skipped = !self.spectrum && model.settings.units > MOST_UNITS_UNASKED;
+        let eigenvalues = if skipped { None } else { model.network.eigenvalues() };
+        let radius = eigenvalues.map(|values| values[0].norm_sqr().sqrt());
+        let exponent = if skipped { None } else { model.network.lyapunov_exponent()? };
+        if self.json {
+            let mut object = model.meta();
+            object["spectral_radius"] = json!(radius);
+            object["lyapunov_exponent_per_s"] = json!(exponent);
+            object["test_error"] = json!(model.test_error());
+            object["resumable"] = Value::Bool(model.learner.is_some());
+            return print(object);
+        }
+
+        let mut lines = vec![format!(
+            "{} units, trained by {} {}; {}.",
+            model.settings.units,
+            model.settings.method,
+            match &model.source {
+                Some(source) => format!("on {}", quote(&source.file)),
+                None => format!("on the {} task", model.settings.task),
+            },
+            if model.learner.is_some() { "can be resumed" } else { "saved without its learner" }
+        )];
+        lines.push(match radius {
+            Some(radius) => format!("The spectral radius of J is {radius:.4}."),
+            None if skipped => "Add --spectrum for the spectral radius of so large a J.".to_owned(),
+            None => "The spectral radius of J cannot be computed.".to_owned(),
+        });
+        lines.extend(exponent.map(|exponent| {
+            format!("With no input, its largest Lyapunov exponent is {exponent:.2} per second.")
+        }));
+        lines.push(match &model.errors {
+            Some(errors) if errors.diverged => "The network diverged.".to_owned(),
+            Some(_) => format!("\n{}", error_table(&model)),
+            None => "No test is recorded.".to_owned(),
+        });
+        lines.push("\nScaling (the network sees (value - offset) / scale)".to_owned());
+        lines.extend(scaling("input", &model.encoding.inputs));
+        lines.extend(scaling("output", &model.encoding.outputs));
+        lines.extend(scaling("hint", &model.encoding.hints));
+        lines.extend(parameters("Settings", &model.settings));
+        lines.extend(model.source.iter().flat_map(|source| parameters("Data", &source.options)));
+        print(lines.join("\n"))
+    }
+}
+
+fn scaling(role: &str, scales: &Scales) -> Vec<String> {
+    let channels = scales.names.iter().zip(&scales.offset).zip(&scales.scale);
+    let line = |((name, offset), scale): ((&String, &f64), &f64)| {
+        format!("  {role:6} {}: offset {offset:.4e}, scale {scale:.4e}", quote(name))
+    };
+    channels.map(line).collect()
+}
+
+fn parameters<T: Table>(title: &str, table: &T) -> Vec<String> {
+    let lines = T::PARAMETERS.iter().filter_map(|parameter| {
+        let value = table.get(parameter.name).filter(|value| !value.is_empty())?;
+        Some(format!("  {:22} {}", parameter.name, value.replace(char::is_control, " ")))
+    });
+    [format!("\n{title}")].into_iter().chain(lines).collect()
+}

@@ -1,0 +1,95 @@
+//! Says plainly how a training went, and what to try.
+
+use crate::data::quote;
+use crate::evaluate::{SOLVED, Test};
+use crate::model_file::Model;
+
+/// Under this error, nine tenths of the variance is explained.
+const LEARNED: f64 = 0.1;
+/// From this error on, the output is little better than the target's mean, which scores 1.
+const FAILED: f64 = 0.5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Verdict {
+    Solved,
+    Learned,
+    Partial,
+    Failed,
+    Diverged,
+    /// The target does not vary in the test, so no error can be normalised.
+    Undefined,
+}
+
+impl Verdict {
+    pub(super) fn of(test: &Test) -> Self {
+        match test.error {
+            _ if test.diverged => Self::Diverged,
+            None => Self::Undefined,
+            Some(..SOLVED) => Self::Solved,
+            Some(..LEARNED) => Self::Learned,
+            Some(..FAILED) => Self::Partial,
+            Some(_) => Self::Failed,
+        }
+    }
+}
+
+pub(super) fn mean(errors: &[Option<f64>]) -> Option<f64> {
+    let count = errors.iter().flatten().count();
+    (count > 0).then(|| errors.iter().flatten().sum::<f64>() / count as f64)
+}
+
+/// The verdict and the advice, a sentence to a line.
+pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
+    let options = model.source.as_ref().map(|source| &source.options);
+    let holds_out = options.is_some_and(|options| options.holdout > 0.0);
+    let on = match options {
+        None => "the test trials",
+        Some(_) if holds_out => "the held-out data",
+        Some(_) => "its training data (nothing was held out)",
+    };
+    let verdict = Verdict::of(test);
+    let mut lines = vec![match verdict {
+        Verdict::Solved => format!("Solved: the error on {on} is under {SOLVED}."),
+        Verdict::Learned => {
+            format!("Learned: the error on {on} is under {LEARNED}, but not {SOLVED}.")
+        }
+        Verdict::Partial => format!("Not solved: the network follows {on} only in part."),
+        Verdict::Failed => {
+            format!("The network failed on {on}: a constant at the mean would score 1.")
+        }
+        Verdict::Diverged => "Training failed: the network diverged.".to_owned(),
+        Verdict::Undefined => format!("No verdict: the target does not vary in {on}."),
+    }];
+    let outputs = model.encoding.outputs.names.iter().zip(&test.output_errors);
+    let failed = outputs.filter(|(_, error)| error.is_some_and(|error| error >= FAILED));
+    let failed: Vec<_> = failed.map(|(name, _)| quote(name)).collect();
+    if verdict != Verdict::Failed && !failed.is_empty() {
+        lines.push(format!("It failed on {}.", failed.join(", ")));
+    }
+
+    let training = model.errors.as_ref().and_then(|errors| mean(errors.training_errors.as_ref()?));
+    let fits_training = holds_out && training.is_some_and(|error| error < LEARNED);
+    let advice: &[&str] = match verdict {
+        Verdict::Solved | Verdict::Learned => &[],
+        Verdict::Diverged => &["Try a smaller --dt-ms, a larger --alpha or a smaller --g."],
+        Verdict::Undefined => &["Try a larger --holdout."],
+        _ if options.is_none() => {
+            &["Try more --units or --train-trials, or --task-hint on a task with pulses."]
+        }
+        _ if holds_out && model.encoding.pulse.is_some() => &[
+            "With no input, a network can repeat what it has seen, but not foresee anything else.",
+            "Try --input columns that determine the target, or --holdout 0 to learn the trajectory.",
+        ],
+        _ if fits_training => &[
+            "It fits the training part, but that does not carry over.",
+            "Try more data, fewer --epochs, a larger --alpha or a smaller --g.",
+        ],
+        _ => &[
+            "Try more --units or --epochs, a --hint for what must be remembered, or a --tau-ms near",
+            "the target's fastest changes, with --dt-ms a tenth of that. Check the time unit too.",
+        ],
+    };
+    lines.extend(advice.iter().map(|line| (*line).to_owned()));
+    lines
+}

@@ -1,0 +1,115 @@
+//! Puts a file's rows on the network's clock.
+
+use std::ops::Range;
+
+use super::options::{DataOptions, TimeUnit};
+use super::read::Sheet;
+use super::select::quote;
+use crate::error::{Error, Result};
+
+/// A row this close to a step is on it, whatever rounding the file's times have suffered.
+const ON_A_STEP: f64 = 1e-3;
+/// A pause this many times the mean of the other intervals gets a warning.
+const LONG_PAUSE: f64 = 20.0;
+
+/// For each row, the time since the start of its trial, in steps of `dt_ms`.
+pub(super) fn positions(
+    sheet: &mut Sheet,
+    times: Option<&(String, Vec<f64>)>,
+    trials: &[Range<usize>],
+    options: &DataOptions,
+    dt_ms: f64,
+) -> Result<Vec<f64>> {
+    let unit_ms = match times {
+        Some((name, times)) => {
+            let unit_ms = unit_ms(sheet, name, times, options.time_unit)?;
+            check_order(sheet, name, times, trials)?;
+            unit_ms
+        }
+        None if options.sample_ms > 0.0 => options.sample_ms,
+        None => {
+            sheet.warnings.push(format!(
+                "with no --time or --sample-ms, each row is taken as one time step of {dt_ms} ms"
+            ));
+            dt_ms
+        }
+    };
+    let time = |row: usize| times.map_or(row as f64, |(_, times)| times[row]);
+    let position = |first: usize, row: usize| {
+        let steps = (time(row) - time(first)) * unit_ms / dt_ms;
+        if (steps - steps.round()).abs() < ON_A_STEP { steps.round() } else { steps }
+    };
+    let mut positions = Vec::with_capacity(sheet.rows);
+    for rows in trials {
+        positions.extend(rows.clone().map(|row| position(rows.start, row)));
+    }
+    Ok(positions)
+}
+
+fn unit_ms(sheet: &Sheet, name: &str, times: &[f64], unit: TimeUnit) -> Result<f64> {
+    match if unit == TimeUnit::Auto { unit_in_name(name) } else { unit } {
+        TimeUnit::Microseconds => Ok(1e-3),
+        TimeUnit::Milliseconds => Ok(1.0),
+        TimeUnit::Seconds => Ok(1e3),
+        TimeUnit::Minutes => Ok(6e4),
+        TimeUnit::Auto => {
+            let first: Vec<_> = times.iter().take(3).map(f64::to_string).collect();
+            Err(Error::invalid(
+                sheet.cell(0, name),
+                format!("the times start {}, and their unit is ambiguous", first.join(", ")),
+                "give --time-unit s, ms, us or min",
+            ))
+        }
+    }
+}
+
+fn unit_in_name(name: &str) -> TimeUnit {
+    let name = name.to_lowercase();
+    let mut words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let (last, follows_a_word) = (words.next_back().unwrap_or(""), words.next().is_some());
+    match last {
+        "us" | "µs" | "μs" | "usec" | "microseconds" => TimeUnit::Microseconds,
+        "ms" | "msec" | "millis" | "milliseconds" => TimeUnit::Milliseconds,
+        "sec" | "secs" | "seconds" => TimeUnit::Seconds,
+        "minutes" => TimeUnit::Minutes,
+        // Alone, these could as well be a sample number and a minimum.
+        "s" if follows_a_word => TimeUnit::Seconds,
+        "min" if follows_a_word => TimeUnit::Minutes,
+        _ => TimeUnit::Auto,
+    }
+}
+
+fn check_order(
+    sheet: &mut Sheet,
+    name: &str,
+    times: &[f64],
+    trials: &[Range<usize>],
+) -> Result<()> {
+    let (mut total, mut intervals, mut longest) = (0.0, 0.0, (0.0, 0));
+    for row in trials.iter().flat_map(|rows| rows.start + 1..rows.end) {
+        let (before, now) = (times[row - 1], times[row]);
+        if now <= before {
+            let problem = match now == before {
+                true => format!("the time {now} repeats"),
+                false => format!("time runs backwards, from {before} to {now}"),
+            };
+            let remedy = "sort the rows and remove repeats; if a new trial starts here, name the \
+                          trial column with --trial; if the times are rounded, use --sample-ms";
+            return Err(Error::invalid(sheet.cell(row, name), problem, remedy));
+        }
+        (total, intervals) = (total + (now - before), intervals + 1.0);
+        longest = if now - before > longest.0 { (now - before, row) } else { longest };
+    }
+    let (pause, row) = longest;
+    if intervals > 1.0 && pause > LONG_PAUSE * (total - pause) / (intervals - 1.0) {
+        sheet.warnings.push(format!(
+            "{}, {}: {} jumps from {} to {}, and straight lines bridge the gap",
+            sheet.file,
+            sheet.row(row),
+            quote(name),
+            times[row - 1],
+            times[row]
+        ));
+    }
+    Ok(())
+}

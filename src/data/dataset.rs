@@ -1,0 +1,250 @@
+//! A data file as a task: split, scaled, and served an epoch after another.
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::encoding::{Encoding, Pulse, Scales};
+use super::options::{DataOptions, TrialStart};
+use super::recording::{Group, Recording, Segment};
+use super::select::{Wanted, quote};
+use crate::error::{Error, Result};
+use crate::settings::{MOST_TRIALS, Settings, TaskName};
+use crate::task::{Phase, Request, Task, Trial};
+
+/// The default epochs give about this many steps of training, within `MOST_DEFAULT_EPOCHS`.
+const ENOUGH_STEPS: usize = 100_000;
+const MOST_DEFAULT_EPOCHS: usize = 200;
+/// The default warm-up, in time constants, where the state carries over.
+const WARM_UP_TAUS: f64 = 200.0;
+
+/// A side of the split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Training,
+    /// What the test error is taken on. With nothing held out, that is the training data.
+    Test,
+}
+
+/// A data file that a [`Trainer`](crate::Trainer) can learn from.
+///
+/// The test runs the network free through the whole file from its start, just as `predict` does,
+/// and counts only the held-out steps.
+#[derive(Debug)]
+pub(crate) struct Dataset {
+    pub recording: Recording,
+    pub encoding: Encoding,
+    pub options: DataOptions,
+    /// The rows before this one are for training.
+    split: usize,
+    training: Vec<Segment>,
+    test: Vec<Segment>,
+    /// The training trial with which an epoch starts, when a training goes on with other data.
+    pub first_trial: usize,
+}
+
+impl Dataset {
+    /// Reads a file and fits the scaling. Of `settings`, only `dt_ms` and `tau_ms` matter here.
+    pub(crate) fn load(path: &Path, options: &DataOptions, settings: &Settings) -> Result<Self> {
+        Self::load_with(path, options, settings, None)
+    }
+
+    /// The same, with the encoding of an earlier training if there is one.
+    pub(crate) fn load_with(
+        path: &Path,
+        options: &DataOptions,
+        settings: &Settings,
+        encoding: Option<&Encoding>,
+    ) -> Result<Self> {
+        Settings { task: TaskName::Custom, ..settings.clone() }.check()?;
+        let wanted = Wanted::new(options);
+        if wanted.targets.is_empty() {
+            let remedy = "name the columns that the network is to produce";
+            return Err(Error::invalid("target", "a data file needs a target", remedy));
+        }
+        let mut recording = Recording::read(path, &wanted, options, settings.dt_ms)?;
+        let split = split(&recording, options.holdout)?;
+        let segments = |end: usize| -> Vec<Segment> {
+            let trials = recording.trials.iter().take_while(|rows| rows.start < end);
+            trials.flat_map(|rows| recording.segments(rows.start..rows.end.min(end))).collect()
+        };
+        let (training, test) = (segments(split), segments(recording.positions.len()));
+        let encoding = match encoding {
+            Some(encoding) => encoding.clone(),
+            None => {
+                let longest = training.iter().map(|segment| segment.steps.end).max();
+                let period = longest.filter(|_| options.trial_start == TrialStart::Carry);
+                fit(&mut recording, split, Pulse::new(settings, period))?
+            }
+        };
+        recording.encode(&encoding)?;
+        let options = options.clone();
+        Ok(Self { recording, encoding, options, split, training, test, first_trial: 0 })
+    }
+
+    /// `settings` with what the data decide. `given` says whether the user set a parameter.
+    ///
+    /// `task` and `test_trials` are always replaced, and `epochs`, where it is not 0, overrules
+    /// `train_trials`.
+    pub(crate) fn complete(
+        &self,
+        settings: &Settings,
+        given: impl Fn(&str) -> bool,
+    ) -> Result<Settings> {
+        let mut settings =
+            Settings { task: TaskName::Custom, test_trials: self.test.len(), ..settings.clone() };
+        if self.options.epochs > 0 || !given("train_trials") {
+            settings.train_trials = self.epochs().saturating_mul(self.trials_per_epoch());
+            if settings.train_trials > MOST_TRIALS {
+                let problem =
+                    format!("{} epochs pass the limit of {MOST_TRIALS} trials", self.epochs());
+                return Err(Error::invalid("epochs", problem, "use fewer"));
+            }
+        }
+        if !given("warm_up_trials") {
+            settings.warm_up_trials = self.warm_up_trials(&settings);
+        }
+        if settings.task_hint {
+            let problem = "only the paper's tasks have a hint of their own";
+            return Err(Error::invalid("task_hint", problem, "name hint columns with --hint"));
+        }
+        settings.check()?;
+        Ok(settings)
+    }
+
+    fn epochs(&self) -> usize {
+        match self.options.epochs {
+            0 => ENOUGH_STEPS.div_ceil(self.steps(Part::Training)).min(MOST_DEFAULT_EPOCHS),
+            epochs => epochs,
+        }
+    }
+
+    fn warm_up_trials(&self, settings: &Settings) -> usize {
+        // A reset would undo it.
+        if self.options.trial_start == TrialStart::Reset {
+            return 0;
+        }
+        let steps = WARM_UP_TAUS * settings.tau_ms / settings.dt_ms;
+        (steps / self.mean_trial_steps()).ceil().min(1000.0) as usize
+    }
+
+    /// How many of the trainer's trials make one pass over the training data.
+    pub(crate) fn trials_per_epoch(&self) -> usize {
+        self.training.len()
+    }
+
+    /// The steps that an epoch, or the test, runs through.
+    pub(crate) fn steps(&self, part: Part) -> usize {
+        let segments = if part == Part::Training { &self.training } else { &self.test };
+        segments.iter().map(|segment| segment.steps.len()).sum()
+    }
+
+    /// The mean length of a training trial, for estimates of cost.
+    pub(crate) fn mean_trial_steps(&self) -> f64 {
+        self.steps(Part::Training) as f64 / self.training.len() as f64
+    }
+
+    pub(crate) fn rows(&self, part: Part) -> Range<usize> {
+        match part {
+            Part::Test if self.holds_out() => self.split..self.recording.positions.len(),
+            _ => 0..self.split,
+        }
+    }
+
+    pub(crate) fn holds_out(&self) -> bool {
+        self.split < self.recording.positions.len()
+    }
+
+    /// Whether each step of a test trial is in `part` and outside the mask.
+    pub(crate) fn counted(&self, test_trial: usize, part: Part) -> Vec<bool> {
+        self.recording.counted(&self.test[test_trial % self.test.len()], &self.rows(part))
+    }
+
+    /// The step of the test at which the held-out part starts, or 0 if there is none.
+    pub(crate) fn first_test_step(&self) -> usize {
+        if self.holds_out() { self.steps(Part::Training) } else { 0 }
+    }
+}
+
+impl Task for Dataset {
+    fn trial(&self, request: &mut Request) -> Trial {
+        let (segments, index, part) = match request.phase {
+            Phase::Test => (&self.test, request.index, Part::Test),
+            Phase::Train => {
+                (&self.training, request.index.saturating_sub(self.first_trial), Part::Training)
+            }
+            Phase::WarmUp => (&self.training, request.index, Part::Training),
+        };
+        let (recording, segment) = (&self.recording, &segments[index % segments.len()]);
+        let input = recording.input(&self.encoding, segment);
+        Trial {
+            hint: recording.signal(&recording.hints, segment),
+            counted: Some(recording.counted(segment, &self.rows(part))),
+            reset: self.options.trial_start == TrialStart::Reset && segment.steps.start == 0,
+            ..Trial::new(input, recording.signal(&recording.targets, segment))
+        }
+    }
+}
+
+/// The first row that is held out.
+fn split(recording: &Recording, holdout: f64) -> Result<usize> {
+    let (rows, trials) = (recording.positions.len(), &recording.trials);
+    let kept =
+        |count: usize| count - ((holdout * count as f64).round() as usize).clamp(1, count - 1);
+    let split = match trials.len() {
+        _ if holdout == 0.0 => rows,
+        1 if rows == 1 => 0,
+        1 => kept(rows),
+        count => trials[kept(count)].start,
+    };
+    let (training, held_out) = recording.masked.split_at(split);
+    let (problem, remedy) = if split == 0 {
+        ("it has only one row", "give it more")
+    } else if !training.contains(&false) {
+        ("the mask leaves out all of the training part", "mark with 1 only what is to be left out")
+    } else if !held_out.is_empty() && !held_out.contains(&false) {
+        ("the mask leaves out all of the held-out part", "change --holdout or the mask")
+    } else {
+        return Ok(split);
+    };
+    Err(Error::invalid(recording.file(), problem, remedy))
+}
+
+/// Fits the scaling to the training part alone.
+fn fit(recording: &mut Recording, split: usize, pulse: Pulse) -> Result<Encoding> {
+    let fit = |group: &Group| {
+        Scales::fit(&group.names, |channel| {
+            let rows = group.columns[channel][..split].iter().zip(&recording.masked);
+            rows.filter(|(value, masked)| !value.is_nan() && !**masked).map(|(value, _)| *value)
+        })
+    };
+    let (mut inputs, constant_inputs) = fit(&recording.inputs);
+    let (outputs, constant) = fit(&recording.targets);
+    let hints = fit(&recording.hints).0;
+    // Centring would silence a constant input, which is the way to give the units a bias.
+    for channel in (0..inputs.len()).filter(|&channel| constant_inputs[channel]) {
+        let level = std::mem::take(&mut inputs.offset[channel]).abs();
+        inputs.scale[channel] = if level > 0.0 { level } else { 1.0 };
+    }
+
+    let names = outputs.names.iter().zip(&constant).filter(|(_, constant)| **constant);
+    let names: Vec<_> = names.map(|(name, _)| quote(name)).collect();
+    let sheet = &mut recording.sheet;
+    if names.len() == outputs.len() {
+        let (value, last) = (outputs.offset[0], sheet.row(split - 1));
+        return Err(Error::invalid(
+            sheet.cell(0, &outputs.names[0]),
+            format!("the target is constant, {value} from here to the end of training at {last}"),
+            "choose a column that varies, or hold out less",
+        ));
+    }
+    if !names.is_empty() {
+        sheet.warnings.push(format!(
+            "{}: constant in training, and so predicted as constants: {}",
+            sheet.file,
+            names.join(", ")
+        ));
+    }
+    let pulse = inputs.names.is_empty().then_some(pulse);
+    let inputs = if pulse.is_some() { Scales::identity("start pulse", 1) } else { inputs };
+    Ok(Encoding { inputs, outputs, hints, pulse })
+}
