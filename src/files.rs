@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
@@ -48,24 +48,48 @@ pub(crate) fn decode_text(bytes: Vec<u8>) -> String {
     }
 }
 
+/// Makes a folder and proves that it can be written, so that long work is not done in vain.
+pub(crate) fn make_writable_folder(folder: &Path) -> Result<()> {
+    if folder.exists() && !folder.is_dir() {
+        return Err(Error::invalid(folder.display(), "this is a file", "name a folder"));
+    }
+    stage(folder, &[]).map(drop).map_err(Error::io("write in", folder))
+}
+
 /// Writes by temporary file, fsync and rename, making the folder if need be.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     // Renaming over a device or a pipe would replace it.
     if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
         return fs::write(path, bytes).map_err(Error::io("write", path));
     }
-    let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder).map_err(Error::io("create the folder", folder))?;
-    let write = || {
-        let mut file = tempfile::Builder::new()
-            .prefix(TEMPORARY_PREFIX)
-            .make_in(folder, |name| File::create_new(name))?;
-        file.as_file_mut().write_all(bytes)?;
-        file.as_file().sync_all()?;
-        file.persist(path).map_err(|failure| failure.error)?;
-        // Makes the rename itself durable. Not every system can open a folder.
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
-        Ok(())
+    write_together([(path.to_owned(), bytes)])
+}
+
+/// Writes every file before it renames any, so that a full disk replaces none of them.
+pub(crate) fn write_together<'a>(
+    files: impl IntoIterator<Item = (PathBuf, &'a [u8])>,
+) -> Result<()> {
+    let folder_of = |path: &Path| {
+        path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned()
     };
-    write().map_err(Error::io("write", path))
+    let mut staged = Vec::new();
+    for (path, bytes) in files {
+        staged.push((stage(&folder_of(&path), bytes).map_err(Error::io("write", &path))?, path));
+    }
+    for (file, path) in staged {
+        file.persist(&path).map_err(|failure| Error::io("write", &path)(failure.error))?;
+        // Makes the rename itself durable. Not every system can open a folder.
+        let _ = File::open(folder_of(&path)).and_then(|folder| folder.sync_all());
+    }
+    Ok(())
+}
+
+fn stage(folder: &Path, bytes: &[u8]) -> std::io::Result<tempfile::NamedTempFile> {
+    fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new()
+        .prefix(TEMPORARY_PREFIX)
+        .make_in(folder, |name| File::create_new(name))?;
+    file.as_file_mut().write_all(bytes)?;
+    file.as_file().sync_all()?;
+    Ok(file)
 }

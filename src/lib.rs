@@ -44,6 +44,12 @@ mod train;
 #[cfg(feature = "pipeline")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "pipeline")]
+mod experiment;
+#[cfg(feature = "pipeline")]
+mod pipeline;
+#[cfg(feature = "pipeline")]
+mod report;
 
 pub use nalgebra;
 

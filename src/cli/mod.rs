@@ -1,11 +1,18 @@
 //! The command line. Results go to stdout, and progress and warnings to stderr.
 
+mod about;
 mod export;
 mod flags;
+mod graph;
 mod inspect;
 mod outputs;
 mod predict;
+mod project;
+mod run;
+mod slurm;
+mod store;
 mod train;
+mod verify;
 
 use std::io::Write;
 use std::path::Path;
@@ -25,6 +32,24 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Compute the results that are missing, and draw the figures.
+    Run(run::Run),
+    /// Show how much of a profile is done.
+    Status(store::Status),
+    /// Recompute a sample of the published results, and check the figures against them.
+    Verify(verify::Verify),
+    /// Add the results of other stores to a store.
+    Merge(store::Merge),
+    /// Show the stored results that no profile needs, and delete them with --yes.
+    Prune(store::Prune),
+    /// Write a profile's stored results into data/.
+    Publish(store::Lookup),
+    /// Write Slurm jobs for the results that are missing.
+    Slurm(slurm::Slurm),
+    /// Write out the built-in pipeline and its published results, to edit.
+    Init(about::Init),
+    /// Print BibTeX for the paper and for this replication.
+    Cite(project::Source),
     /// Train one network, and test it.
     Train(train::Train),
     /// Run a saved network on new inputs, or alone.
@@ -38,6 +63,15 @@ enum Command {
 /// Exits with 0 when the work was done, 1 on a failed check or an I/O error, and 2 on bad input.
 pub fn main() -> ExitCode {
     let outcome: Result<()> = match Arguments::parse().command {
+        Command::Run(run) => run.run(),
+        Command::Status(status) => status.run(),
+        Command::Verify(verify) => verify.run(),
+        Command::Merge(merge) => merge.run(),
+        Command::Prune(prune) => prune.run(),
+        Command::Publish(lookup) => store::publish(&lookup),
+        Command::Slurm(slurm) => slurm.run(),
+        Command::Init(init) => init.run(),
+        Command::Cite(source) => about::cite(&source),
         Command::Train(train) => train.run(),
         Command::Predict(predict) => predict.run(),
         Command::Inspect(inspect) => inspect.run(),
@@ -54,6 +88,11 @@ fn print(text: impl std::fmt::Display) -> Result<()> {
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
         outcome => outcome.map_err(Error::io("write", Path::new("stdout"))),
     }
+}
+
+/// Prints a command's outcome in the form that was asked for.
+fn report(as_json: bool, json: serde_json::Value, text: String) -> Result<()> {
+    if as_json { print(json) } else { print(text) }
 }
 
 /// Prints a line of progress or a warning. Losing one is no reason to stop the work.

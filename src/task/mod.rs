@@ -8,7 +8,7 @@ mod response;
 mod tests;
 
 pub use response::Tally;
-pub(crate) use response::{Response, Score};
+pub(crate) use response::{FEWEST_DETERMINED, Response, Score};
 
 use crate::error::{Error, Result};
 use crate::rng::{Purpose, Stream};

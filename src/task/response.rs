@@ -13,6 +13,8 @@ pub(super) const BUMP_MS: f64 = 500.0;
 const BUMP_HEIGHT: f64 = 1.5;
 /// The paper's limit on the error of a correct trial.
 const MATCH: f64 = 0.25;
+/// A share of fewer determined trials than this gets no verdict.
+pub(crate) const FEWEST_DETERMINED: usize = 50;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Question {

@@ -1,0 +1,64 @@
+//! `fullforce init` and `fullforce cite`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::print;
+use super::project::{BUILT_IN_PIPELINE, PIPELINE_FILE, Source};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::pipeline::published::BUILT_IN;
+
+#[derive(Args)]
+pub(super) struct Init {
+    /// The folder to write into.
+    #[arg(default_value = ".")]
+    folder: PathBuf,
+}
+
+impl Init {
+    pub(super) fn run(&self) -> Result<()> {
+        let data = BUILT_IN.map(|(name, text)| (Path::new("data").join(name), text));
+        let all = data.into_iter().chain([(PathBuf::from(PIPELINE_FILE), BUILT_IN_PIPELINE)]);
+        let all: Vec<_> =
+            all.map(|(path, text)| (self.folder.join(path), text.as_bytes())).collect();
+        if let Some((path, _)) = all.iter().rfind(|(path, _)| path.symlink_metadata().is_ok()) {
+            return Err(Error::invalid(
+                path.display(),
+                "the file exists",
+                "move it, or name another folder",
+            ));
+        }
+        files::write_together(all)?;
+        print(format_args!(
+            "wrote {PIPELINE_FILE} and data/ in {}; edit the first, then `fullforce run`",
+            self.folder.display()
+        ))
+    }
+}
+
+pub(super) fn cite(source: &Source) -> Result<()> {
+    let hash = source.open()?.pipeline.profile(&source.profile)?.hash();
+    let (version, revision) = (env!("CARGO_PKG_VERSION"), crate::REVISION);
+    print(format_args!(
+        "@article{{depasquale2018fullforce,
+  author  = {{DePasquale, Brian and Cueva, Christopher J. and Rajan, Kanaka and Escola, G. Sean and Abbott, L. F.}},
+  title   = {{{{full-FORCE}}: A target-based method for training recurrent networks}},
+  journal = {{PLoS ONE}},
+  volume  = {{13}},
+  number  = {{2}},
+  pages   = {{e0191527}},
+  year    = {{2018}},
+  doi     = {{10.1371/journal.pone.0191527}}
+}}
+
+@software{{fullforce,
+  author  = {{{{The fullforce project}}}},
+  title   = {{fullforce: a replication of {{full-FORCE}}}},
+  version = {{{version}}},
+  year    = {{2026}},
+  note    = {{Version {version}, arithmetic revision {revision}, pipeline {hash}}}
+}}"
+    ))
+}

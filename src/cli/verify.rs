@@ -1,0 +1,137 @@
+//! `fullforce verify`: does data/ follow from the pipeline, and do the figures follow from data/?
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::project::Workers;
+use super::store::Lookup;
+use crate::error::{Error, Result};
+use crate::experiment::Key;
+use crate::pipeline::{Plan, cost};
+use crate::report::{self, theme::counted};
+use crate::settings::table::Value;
+
+#[derive(Args)]
+pub(super) struct Verify {
+    #[command(flatten)]
+    lookup: Lookup,
+    #[command(flatten)]
+    workers: Workers,
+    /// About how long to spend recomputing. With 0, only the files are checked.
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = seconds)]
+    budget: f64,
+    /// Recompute everything, however long it takes.
+    #[arg(long, conflicts_with = "budget")]
+    all: bool,
+    /// Chooses the sample.
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    sample_seed: u64,
+    /// The figures to check [default: where `run` puts them].
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> std::result::Result<f64, String> {
+    f64::parse(text)
+        .ok()
+        .filter(|&seconds| seconds >= 0.0)
+        .ok_or_else(|| "give a number of seconds, 0 or more".into())
+}
+
+impl Verify {
+    pub(super) fn run(&self) -> Result<()> {
+        let project = self.lookup.source.open()?;
+        let profile = project.pipeline.profile(&self.lookup.source.profile)?;
+        let published = project.published()?;
+        if published.results.is_empty() {
+            return Err(Error::Check(format!(
+                "{} holds no results to verify; run, then publish",
+                project.data.display()
+            )));
+        }
+        let mut faults = Vec::new();
+
+        let everything =
+            Plan::new(project.pipeline.needs().filter(|need| published.results.has(need)));
+        let explained: HashSet<Key> = everything.needs().map(|need| need.key).collect();
+        for (key, _) in published.results.iter().filter(|(key, _)| !explained.contains(key)) {
+            faults.push(format!(
+                "{}: no profile makes this result; publish again",
+                published.place(key, 0)
+            ));
+        }
+
+        let sample = if self.all {
+            everything
+        } else {
+            everything.sample(
+                self.sample_seed,
+                self.budget / cost::slowness()?,
+                self.workers.threads(),
+            )
+        };
+        if sample.jobs.is_empty() && self.budget > 0.0 {
+            return Err(Error::invalid(
+                "--budget",
+                format!("{} s is too short for any network", self.budget),
+                "raise it, or give 0 to check only the files",
+            ));
+        }
+        let recomputed = self.workers.run(&sample, None)?.results;
+        for need in sample.needs() {
+            let (theirs, ours) = (published.results.require(need)?, recomputed.require(need)?);
+            if let Some(row) = theirs.first_difference(ours) {
+                let [theirs, ours] =
+                    [theirs, ours].map(|record| record.rows().nth(row).unwrap_or_default());
+                faults.push(format!(
+                    "{}: published {theirs:?}, but recomputed {ours:?}",
+                    published.place(need.key, row)
+                ));
+            }
+        }
+
+        let out = self.out.clone().unwrap_or_else(|| project.default_out(profile));
+        let pages = self.out.is_none().then_some(project.folder.as_path());
+        let files =
+            match report::render(profile, &profile.everything(), &published.results, &out, pages) {
+                Err(Error::Check(fault)) => {
+                    faults.push(fault);
+                    Vec::new()
+                }
+                files => files?,
+            };
+        for (path, _) in
+            files.iter().filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
+        {
+            faults.push(format!(
+                "{}: it does not follow from {}; `fullforce run` rewrites it",
+                path.display(),
+                project.data.display()
+            ));
+        }
+
+        if !faults.is_empty() {
+            let count = counted(faults.len(), "fault");
+            faults.truncate(50);
+            return Err(Error::Check(format!(
+                "verification found {count}:\n{}",
+                faults.join("\n")
+            )));
+        }
+        let (results, networks, total) =
+            (recomputed.len(), sample.jobs.len(), published.results.len());
+        let text = format!(
+            "recomputed {results} of {total} results from {}, and every bit agrees; {} follow from them",
+            counted(networks, "network"),
+            counted(files.len(), "file")
+        );
+        super::report(
+            self.lookup.json,
+            json!({"recomputed": results, "networks": networks, "published": total, "files": files.len()}),
+            text,
+        )
+    }
+}

@@ -1,0 +1,93 @@
+//! The aggregate stage: an experiment's results, summarised over replicates.
+
+use std::sync::Arc;
+
+use super::statistics::Estimate;
+use crate::error::Result;
+use crate::evaluate::{self, SOLVED};
+use crate::experiment::{Experiment, Need, Point, Product};
+use crate::pipeline::Results;
+use crate::pipeline::text::number;
+use crate::task::{Score, Tally};
+
+/// The test errors at one point of a sweep.
+pub(crate) struct Summary {
+    pub point: Arc<Point>,
+    /// By replicate. A network that diverged has an infinite error, so that it counts in a median.
+    pub errors: Vec<f64>,
+    pub median: Estimate,
+}
+
+pub(crate) fn error_of(results: &Results, point: &Arc<Point>, replicate: u64) -> Result<f64> {
+    let error = results.require(&Need::new(point, replicate, Product::Error))?.values[0];
+    Ok(if error.is_nan() { f64::INFINITY } else { error })
+}
+
+/// The test trials of every replicate at a point. There are none for a task without scoring.
+pub(crate) fn scores_of(
+    results: &Results,
+    point: &Arc<Point>,
+    replicates: u64,
+) -> Result<Vec<Score>> {
+    let mut scores = Vec::new();
+    for replicate in (1..=replicates).filter(|_| point.is_scored()) {
+        scores.extend(results.require(&Need::new(point, replicate, Product::Trials))?.scores());
+    }
+    Ok(scores)
+}
+
+pub(crate) fn tally_of(point: &Point, scores: &[Score]) -> Tally {
+    evaluate::tally(point.settings.task, scores).unwrap_or_default()
+}
+
+impl Summary {
+    pub(crate) const COLUMNS: [&str; 6] =
+        ["seeds", "solved", "diverged", "median_error", "median_low", "median_high"];
+
+    pub(crate) fn of(results: &Results, point: &Arc<Point>, replicates: u64) -> Result<Self> {
+        let errors = (1..=replicates)
+            .map(|replicate| error_of(results, point, replicate))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(Self { point: point.clone(), median: Estimate::median(errors.iter().copied()), errors })
+    }
+
+    pub(crate) fn all(results: &Results, experiment: &Experiment) -> Result<Vec<Self>> {
+        experiment
+            .points
+            .iter()
+            .map(|point| Self::of(results, point, experiment.replicates))
+            .collect()
+    }
+
+    pub(crate) fn solved(&self) -> usize {
+        self.errors.iter().filter(|&&error| error < SOLVED).count()
+    }
+
+    pub(crate) fn diverged(&self) -> usize {
+        self.errors.iter().filter(|error| error.is_infinite()).count()
+    }
+
+    /// The cells under [`Self::COLUMNS`].
+    pub(crate) fn cells(&self) -> Vec<String> {
+        let (low, high) = self.median.interval.unwrap_or((f64::NAN, f64::NAN));
+        let counts =
+            [self.errors.len(), self.solved(), self.diverged()].map(|count| count.to_string());
+        counts.into_iter().chain([self.median.value, low, high].map(number)).collect()
+    }
+}
+
+/// Groups items by a label, in order of first appearance.
+pub(crate) fn group_by<T, L: PartialEq>(
+    items: impl IntoIterator<Item = T>,
+    label: impl Fn(&T) -> L,
+) -> Vec<(L, Vec<T>)> {
+    let mut groups: Vec<(L, Vec<T>)> = Vec::new();
+    for item in items {
+        let label = label(&item);
+        match groups.iter_mut().find(|(known, _)| *known == label) {
+            Some((_, members)) => members.push(item),
+            None => groups.push((label, vec![item])),
+        }
+    }
+    groups
+}

@@ -1,0 +1,55 @@
+//! The replicate that Figures 2 and 6 show, checked against the rule that chose it.
+
+use crate::error::{Error, Result};
+use crate::evaluate::SOLVED;
+use crate::experiment::{Figure, Rule};
+use crate::pipeline::Results;
+use crate::report::aggregate::error_of;
+use crate::report::theme::{brief, method_name};
+use crate::settings::Method;
+
+/// The caption's account of the choice: the size, the replicate, the rule and the errors.
+pub(super) fn account(figure: &Figure, results: &Results) -> Result<String> {
+    let points = &figure.experiments[0].points;
+    let fits = |replicate: u64| {
+        points.iter().try_fold(true, |fits, point| {
+            let should_solve =
+                figure.rule == Rule::BothSolve || point.settings.method == Method::FullForce;
+            Ok::<_, Error>(fits && (error_of(results, point, replicate)? < SOLVED) == should_solve)
+        })
+    };
+    let rule = match figure.rule {
+        Rule::Unchosen => "not chosen by its result",
+        Rule::OnlyFullForceSolves => "the first that only full-FORCE solves",
+        Rule::BothSolve => "the first that both methods solve",
+    };
+    for replicate in (1..=figure.replicate).filter(|_| figure.rule != Rule::Unchosen) {
+        if fits(replicate)? != (replicate == figure.replicate) {
+            let remedy = if replicate < figure.replicate {
+                format!("name replicate {replicate}")
+            } else {
+                "name a later one, or use `rule: none`".into()
+            };
+            return Err(Error::Check(format!(
+                "figures.{}: replicate {} is not {rule}; {remedy}",
+                figure.name, figure.replicate
+            )));
+        }
+    }
+    let error = |point| {
+        Ok(format!(
+            "{} for {}",
+            brief(error_of(results, point, figure.replicate)?),
+            method_name(point.settings.method)
+        ))
+    };
+    let errors = points.iter().map(error).collect::<Result<Vec<_>>>()?;
+    let settings = &points[0].settings;
+    Ok(format!(
+        "N = {}; seed {}, replicate {}, {rule}. Test error {}.",
+        settings.units,
+        settings.seed,
+        figure.replicate,
+        errors.join(" and ")
+    ))
+}
