@@ -3,16 +3,19 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::encoding::{Encoding, Pulse, Scales};
+use super::encoding::{Encoding, Pulse};
 use super::options::{DataOptions, TrialStart};
-use super::recording::{Group, Recording, Segment};
-use super::select::{Wanted, quote};
+use super::recording::{Recording, Segment};
+use super::scaling;
+use super::select::Wanted;
 use crate::error::{Error, Result};
 use crate::settings::{MOST_TRIALS, Settings, TaskName};
 use crate::task::{Phase, Request, Task, Trial};
 
 /// The default epochs give about this many steps of training, within `MOST_DEFAULT_EPOCHS`.
 const ENOUGH_STEPS: usize = 100_000;
+/// With no input the network must hold its course alone, so it trains as long as on the oscillation.
+const ENOUGH_STEPS_ALONE: usize = 400_000;
 const MOST_DEFAULT_EPOCHS: usize = 200;
 /// The default warm-up, in time constants, where the state carries over.
 const WARM_UP_TAUS: f64 = 200.0;
@@ -73,7 +76,7 @@ impl Dataset {
             None => {
                 let longest = training.iter().map(|segment| segment.steps.end).max();
                 let period = longest.filter(|_| options.trial_start == TrialStart::Carry);
-                fit(&mut recording, split, Pulse::new(settings, period))?
+                scaling::fit(&mut recording, split, Pulse::new(settings, period))?
             }
         };
         recording.encode(&encoding)?;
@@ -103,6 +106,9 @@ impl Dataset {
         if !given("warm_up_trials") {
             settings.warm_up_trials = self.warm_up_trials(&settings);
         }
+        if !given("g") && settings.driven_path().is_none() {
+            settings.g = self.gain().unwrap_or(settings.g);
+        }
         if settings.task_hint {
             let problem = "only the paper's tasks have a hint of their own";
             return Err(Error::invalid("task_hint", problem, "name hint columns with --hint"));
@@ -112,10 +118,18 @@ impl Dataset {
     }
 
     fn epochs(&self) -> usize {
+        let enough = if self.encoding.pulse.is_some() { ENOUGH_STEPS_ALONE } else { ENOUGH_STEPS };
         match self.options.epochs {
-            0 => ENOUGH_STEPS.div_ceil(self.steps(Part::Training)).min(MOST_DEFAULT_EPOCHS),
+            0 => enough.div_ceil(self.steps(Part::Training)).min(MOST_DEFAULT_EPOCHS),
             epochs => epochs,
         }
+    }
+
+    /// The paper's g suits a network that makes its own dynamics. One that follows an input carries
+    /// over to new input better with less, and more so if no trial has a course to remember.
+    fn gain(&self) -> Option<f64> {
+        let is_stream = self.recording.trials.len() == 1 && self.holds_out();
+        self.encoding.pulse.is_none().then_some(if is_stream { 0.9 } else { 1.2 })
     }
 
     fn warm_up_trials(&self, settings: &Settings) -> usize {
@@ -207,44 +221,4 @@ fn split(recording: &Recording, holdout: f64) -> Result<usize> {
         return Ok(split);
     };
     Err(Error::invalid(recording.file(), problem, remedy))
-}
-
-/// Fits the scaling to the training part alone.
-fn fit(recording: &mut Recording, split: usize, pulse: Pulse) -> Result<Encoding> {
-    let fit = |group: &Group| {
-        Scales::fit(&group.names, |channel| {
-            let rows = group.columns[channel][..split].iter().zip(&recording.masked);
-            rows.filter(|(value, masked)| !value.is_nan() && !**masked).map(|(value, _)| *value)
-        })
-    };
-    let (mut inputs, constant_inputs) = fit(&recording.inputs);
-    let (outputs, constant) = fit(&recording.targets);
-    let hints = fit(&recording.hints).0;
-    // Centring would silence a constant input, which is the way to give the units a bias.
-    for channel in (0..inputs.len()).filter(|&channel| constant_inputs[channel]) {
-        let level = std::mem::take(&mut inputs.offset[channel]).abs();
-        inputs.scale[channel] = if level > 0.0 { level } else { 1.0 };
-    }
-
-    let names = outputs.names.iter().zip(&constant).filter(|(_, constant)| **constant);
-    let names: Vec<_> = names.map(|(name, _)| quote(name)).collect();
-    let sheet = &mut recording.sheet;
-    if names.len() == outputs.len() {
-        let (value, last) = (outputs.offset[0], sheet.row(split - 1));
-        return Err(Error::invalid(
-            sheet.cell(0, &outputs.names[0]),
-            format!("the target is constant, {value} from here to the end of training at {last}"),
-            "choose a column that varies, or hold out less",
-        ));
-    }
-    if !names.is_empty() {
-        sheet.warnings.push(format!(
-            "{}: constant in training, and so predicted as constants: {}",
-            sheet.file,
-            names.join(", ")
-        ));
-    }
-    let pulse = inputs.names.is_empty().then_some(pulse);
-    let inputs = if pulse.is_some() { Scales::identity("start pulse", 1) } else { inputs };
-    Ok(Encoding { inputs, outputs, hints, pulse })
 }

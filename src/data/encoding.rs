@@ -26,26 +26,6 @@ impl Scales {
         Self { names, offset: vec![0.0; channels], scale: vec![1.0; channels] }
     }
 
-    /// Fits each channel to its `values`, and also says which channels are constant.
-    ///
-    /// The spread is the mean square deviation over the mean absolute one. That is near the standard
-    /// deviation of a wave or of noise, but it does not blow up rare pulses as that would. Channels
-    /// share the drive, so that many of them saturate the units no more than one does.
-    pub(super) fn fit<I: Iterator<Item = f64> + Clone>(
-        names: &[String],
-        values: impl Fn(usize) -> I,
-    ) -> (Self, Vec<bool>) {
-        let (offset, spreads): (Vec<f64>, Vec<f64>) =
-            (0..names.len()).map(|channel| mean_and_spread(values(channel))).unzip();
-        let constant: Vec<bool> = spreads.iter().map(|&spread| spread == 0.0).collect();
-        let share = (constant.iter().filter(|&&constant| !constant).count() as f64).sqrt();
-        let scale = spreads.iter().zip(&offset).map(|(&spread, offset)| match spread {
-            0.0 => offset.abs().max(1.0),
-            _ => spread * share,
-        });
-        (Self { names: names.to_vec(), scale: scale.collect(), offset }, constant)
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.names.len()
     }
@@ -64,21 +44,6 @@ impl Scales {
         [self.offset.len(), self.scale.len()] == [self.len(); 2]
             && self.scale.iter().all(|&scale| scale > 0.0)
     }
-}
-
-fn mean_and_spread(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
-    let Some(first) = values.clone().next() else { return (0.0, 0.0) };
-    let (count, sum, reach) = values.clone().fold((0.0, 0.0, 0.0), |(count, sum, reach), value| {
-        (count + 1.0, sum + (value - first), (value - first).abs().max(reach))
-    });
-    if reach < f64::MIN_POSITIVE {
-        return (first, 0.0);
-    }
-    // Deviations are taken relative to their reach, so that no unit makes a square overflow.
-    let mean = first + sum / count;
-    let deviations = values.map(|value| (value - mean).abs() / reach);
-    let (absolute, square) = deviations.fold((0.0, 0.0), |(a, s), d| (a + d, s + d * d));
-    (mean, reach * square / absolute)
 }
 
 /// The input of a network that was given none: 1 at the start of a trial, and then 0.

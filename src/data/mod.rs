@@ -17,6 +17,7 @@ mod options;
 mod read;
 mod recording;
 mod resample;
+mod scaling;
 mod select;
 #[cfg(test)]
 mod tests;

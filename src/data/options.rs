@@ -60,6 +60,9 @@ table! {
             target: String = String::new();
             /// Columns that only the driven network gets, and only in training.
             hint: String = String::new();
+            /// Add a constant input. A network without one cannot learn an even function, such as a
+            /// square, of an input that swings both ways.
+            bias: bool = false;
             /// The fraction to test on: the last trials, or the end of one recording. With 0 the
             /// test is on the training data.
             holdout: f64 = 0.2, 0.0..=0.99;
@@ -90,6 +93,10 @@ impl DataOptions {
         if !self.time.is_empty() && self.sample_ms > 0.0 {
             let problem = format!("the column `{}` already gives the times", self.time);
             return Err(Error::invalid("sample_ms", problem, "give --time or --sample-ms"));
+        }
+        if self.bias && self.input.is_empty() {
+            let remedy = "name the inputs with --input, or leave it out";
+            return Err(Error::invalid("bias", "it goes with an input, and there is none", remedy));
         }
         if self.time.is_empty() && self.time_unit != TimeUnit::Auto {
             let remedy = "name it with --time, or give --sample-ms instead";

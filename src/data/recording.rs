@@ -62,11 +62,15 @@ impl Recording {
         options.check()?;
         let (mut sheet, chosen) = read(path, wanted)?;
         let mut columns = std::mem::take(&mut sheet.columns).into_iter();
-        let [inputs, mut targets, hints] =
+        let [mut inputs, mut targets, hints] =
             [chosen.inputs, chosen.targets, chosen.hints].map(|places| Group {
                 names: places.iter().map(|&place| sheet.names[place].clone()).collect(),
                 columns: columns.by_ref().take(places.len()).collect(),
             });
+        if options.bias {
+            inputs.names.push("(bias)".to_owned());
+            inputs.columns.push(vec![1.0; sheet.rows]);
+        }
         let [times, mask] = [chosen.time, chosen.mask]
             .map(|place| Some((sheet.names[place?].clone(), columns.next()?)));
         for (name, values) in times.iter().chain(&mask) {

@@ -82,7 +82,8 @@ impl Model {
     /// The output for one trial of `input`, with a row for each time step and no noise.
     ///
     /// Unlike [`Network::run`], this takes and gives the units of the data that the model was
-    /// trained on, and starts from rest if its trials did.
+    /// trained on, and starts from rest if its trials did. A start pulse or a bias is the last
+    /// channel of the input.
     pub fn run(&self, input: &Signal) -> Result<Signal> {
         let Encoding { inputs, outputs, .. } = &self.encoding;
         if input.channels() != inputs.len() {
@@ -133,12 +134,21 @@ impl Model {
         self.source.as_ref().is_some_and(|source| source.options.trial_start == TrialStart::Reset)
     }
 
+    /// How many inputs come from the user. A start pulse or a bias follows them.
+    pub(crate) fn own_inputs(&self) -> usize {
+        let bias = self.source.as_ref().is_some_and(|source| source.options.bias);
+        self.encoding
+            .inputs
+            .len()
+            .saturating_sub(usize::from(bias || self.encoding.pulse.is_some()))
+    }
+
     /// The options that read another file as the training read its own. Patterns give way to the
     /// names that they matched, so that the order of the columns cannot matter.
     pub(crate) fn data_options(&self) -> Option<DataOptions> {
-        let Encoding { inputs, outputs, hints, pulse } = &self.encoding;
+        let Encoding { inputs, outputs, hints, .. } = &self.encoding;
         Some(DataOptions {
-            input: if pulse.is_some() { String::new() } else { join(&inputs.names) },
+            input: join(&inputs.names[..self.own_inputs()]),
             target: join(&outputs.names),
             hint: join(&hints.names),
             ..self.source.as_ref()?.options.clone()

@@ -23,7 +23,7 @@ use rows::Rows;
 use table::Index;
 
 /// The data options that only training has a use for.
-const TRAINING_ONLY: [&str; 4] = ["target", "hint", "holdout", "epochs"];
+const TRAINING_ONLY: [&str; 5] = ["target", "hint", "bias", "holdout", "epochs"];
 /// The limit on the numbers in the files that one prediction writes.
 const MOST_VALUES: f64 = 2e8;
 
@@ -158,7 +158,8 @@ impl Predict {
             }
             None => {
                 note("every input is held at zero");
-                Signal::from_fn(1, inputs.len(), |_, channel| inputs.apply(channel, 0.0) as f32)
+                let level = |channel| f64::from(channel >= model.own_inputs());
+                Signal::from_fn(1, inputs.len(), |_, at| inputs.apply(at, level(at)) as f32)
             }
         };
         let segments = (0..steps).step_by(SEGMENT_STEPS).map(|start| {

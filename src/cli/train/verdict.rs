@@ -81,13 +81,18 @@ pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
             "With no input, a network can repeat what it has seen, but not foresee anything else.",
             "Try --input columns that determine the target, or --holdout 0 to learn the trajectory.",
         ],
+        _ if model.encoding.pulse.is_some() => &[
+            "Try more --units or --epochs, a shorter stretch, a --hint that tells its moments apart,",
+            "or a --tau-ms near the target's fastest changes, with --dt-ms a tenth of that.",
+        ],
         _ if fits_training => &[
             "It fits the training part, but that does not carry over.",
-            "Try more data, fewer --epochs, a larger --alpha or a smaller --g.",
+            "Try more data, --bias, a smaller --g or a larger --alpha.",
         ],
         _ => &[
-            "Try more --units or --epochs, a --hint for what must be remembered, or a --tau-ms near",
-            "the target's fastest changes, with --dt-ms a tenth of that. Check the time unit too.",
+            "Check the time unit. Try more --units or --epochs; --bias if the target is not an odd",
+            "function of the input; a --hint or --g 1.5 if something must be remembered; or a",
+            "--tau-ms near the target's fastest changes, with --dt-ms a tenth of that.",
         ],
     };
     lines.extend(advice.iter().map(|line| (*line).to_owned()));
