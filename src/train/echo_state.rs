@@ -36,10 +36,6 @@ impl EchoState {
 }
 
 impl Learner for EchoState {
-    fn needs_teacher(&self) -> bool {
-        false
-    }
-
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.backwards = !self.backwards;
         self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);

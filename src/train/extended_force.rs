@@ -32,10 +32,6 @@ impl ExtendedForce {
 }
 
 impl Learner for ExtendedForce {
-    fn needs_teacher(&self) -> bool {
-        false
-    }
-
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.target_current.fill(0.0);
         self.weights.add_drive(self.simd, lesson.f_out, lesson.f_hint, &mut self.target_current);

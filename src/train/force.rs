@@ -41,10 +41,6 @@ impl Force {
 }
 
 impl Learner for Force {
-    fn needs_teacher(&self) -> bool {
-        false
-    }
-
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.backwards = !self.backwards;
         self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);

@@ -49,10 +49,6 @@ impl Innate {
 }
 
 impl Learner for Innate {
-    fn needs_teacher(&self) -> bool {
-        false
-    }
-
     fn begin_trial(&mut self, index: usize, trial: &Trial, units: &Units) {
         let Settings { units: size, alpha, innate_trials, .. } = self.settings;
         if index == 0 {

@@ -46,7 +46,9 @@ impl<'a> Lesson<'a> {
 
 pub(crate) trait Learner: Send {
     /// Whether the driven network must go on running after the warm-up.
-    fn needs_teacher(&self) -> bool;
+    fn needs_teacher(&self) -> bool {
+        false
+    }
 
     /// Called before each training trial, with the units as the trial will find them.
     fn begin_trial(&mut self, _index: usize, _trial: &Trial, _units: &Units) {}
