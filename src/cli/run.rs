@@ -1,5 +1,6 @@
 //! `fullforce run`: computes what is missing, and draws the figures.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -47,6 +48,9 @@ impl Run {
         let project = self.source.open()?;
         let profile = project.pipeline.profile(&self.source.profile)?;
         let targets = profile.targets(&self.targets)?;
+        let warnings: BTreeSet<_> =
+            targets.needs.iter().flat_map(|need| need.point.warnings()).collect();
+        warnings.into_iter().for_each(|warning| warn(warning));
         let mut plan = Plan::new(targets.needs.iter().cloned());
         if let Some(Shard { index, count }) = self.shard {
             plan = plan.split(count).swap_remove(index - 1);

@@ -1,7 +1,7 @@
 //! A claim of the paper, and the rule by which it is judged.
 
 use super::node::Node;
-use super::sweep::{canonical, parameter_names};
+use super::parameters::{self, canonical};
 use super::{Experiment, Figure, Kind, find};
 use crate::error::{Result, suggest};
 use crate::settings::table::choice;
@@ -113,9 +113,9 @@ impl Check {
             return Err(node.refuse("the check has both `every` and `some`", "keep one of the two"));
         }
         let group = |item: &Node| match item.text()? {
-            name if parameter_names().contains(&name) => Ok(name.to_owned()),
+            name if parameters::names().contains(&name) => Ok(name.to_owned()),
             name => Err(item
-                .refuse(format!("unknown parameter `{name}`"), suggest(name, parameter_names()))),
+                .refuse(format!("unknown parameter `{name}`"), suggest(name, parameters::names()))),
         };
         let selected = whole.filtered(node.get("where"))?;
         let in_words = |(name, values): &(String, Node)| {
@@ -125,7 +125,7 @@ impl Check {
         let mut selection =
             node.section("where")?.iter().map(in_words).collect::<Result<Vec<_>>>()?;
         selection.sort();
-        node.get("versus").map(|versus| versus.only(&parameter_names())).transpose()?;
+        node.get("versus").map(|versus| versus.only(&parameters::names())).transpose()?;
         let versus = node
             .section("versus")?
             .iter()

@@ -1,8 +1,12 @@
 //! Keys: hashes of everything that determines a result, and of nothing else.
 
 use std::fmt;
+use std::path::Path;
 
 use sha2::{Digest, Sha256};
+
+use crate::error::Result;
+use crate::files;
 
 /// The first 64 bits of a SHA-256 hash, written as 16 hexadecimal digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,6 +21,12 @@ impl Key {
             hasher.update(part);
         }
         Self(hasher.finalize()[..8].iter().fold(0, |key, &byte| key << 8 | u64::from(byte)))
+    }
+
+    /// The hash of a file's content.
+    pub(crate) fn of_file(path: &Path) -> Result<Self> {
+        const MOST_BYTES: u64 = 4 << 30;
+        Ok(Self::of([files::read_limited(path, MOST_BYTES)?]))
     }
 
     /// A key for one replicate or product of what this key stands for.

@@ -5,6 +5,7 @@ mod figure;
 mod key;
 mod need;
 mod node;
+mod parameters;
 mod point;
 mod sweep;
 #[cfg(test)]
@@ -19,6 +20,7 @@ pub(crate) use figure::{Figure, Kind, Rule};
 pub(crate) use key::Key;
 pub(crate) use need::{Need, Product};
 use node::Node;
+use parameters::Resolver;
 pub(crate) use point::Point;
 pub(crate) use sweep::Experiment;
 
@@ -67,13 +69,15 @@ impl Pipeline {
         Self::parse(&text, path)
     }
 
-    /// `path` is where the text is from.
+    /// `path` is where the text is from. Files that it names are relative to that.
     pub(crate) fn parse(text: &str, path: &Path) -> Result<Self> {
-        let pipeline = yaml::parse(text).and_then(|root| Self::resolve(&root));
+        let pipeline = yaml::parse(text).and_then(|root| {
+            Self::resolve(&root, &mut Resolver::new(path.parent().unwrap_or(path)))
+        });
         pipeline.map_err(|error| error.at(|place| format!("{}: {place}", path.display())))
     }
 
-    fn resolve(root: &Node) -> Result<Self> {
+    fn resolve(root: &Node, resolver: &mut Resolver) -> Result<Self> {
         // A newer format may have keys that this one lacks, so its version is the first complaint.
         if let Some(version) =
             root.optional::<u64>("version")?.filter(|&version| version != VERSION)
@@ -107,7 +111,7 @@ impl Pipeline {
         let mut room = MOST_POINTS;
         let mut profiles = Vec::new();
         if listed.iter().all(|(name, _)| name != DEFAULT_PROFILE) {
-            profiles.push(Profile::resolve(DEFAULT_PROFILE, root, &mut room)?);
+            profiles.push(Profile::resolve(DEFAULT_PROFILE, root, &mut room, resolver)?);
         }
         for (name, changes) in listed {
             changes.only(&["seed", "defaults", "experiments", "figures", "pages"])?;
@@ -118,7 +122,7 @@ impl Pipeline {
             }
             let mut changed = root.clone();
             changed.overlay(changes);
-            profiles.push(Profile::resolve(name, &changed, &mut room)?);
+            profiles.push(Profile::resolve(name, &changed, &mut room, resolver)?);
         }
         Ok(Self { profiles })
     }
@@ -143,14 +147,14 @@ impl Pipeline {
 
 impl Profile {
     /// `room` is how many more points the file may have.
-    fn resolve(name: &str, root: &Node, room: &mut usize) -> Result<Self> {
-        root.get("defaults")
-            .map(|defaults| defaults.only(&sweep::parameter_names()))
-            .transpose()?;
+    fn resolve(name: &str, root: &Node, room: &mut usize, resolver: &mut Resolver) -> Result<Self> {
+        root.get("defaults").map(|defaults| defaults.only(&parameters::names())).transpose()?;
         let defaults = root.section("defaults")?.iter().map(|(name, node)| (name.as_str(), node));
         let inherited: Vec<_> =
             root.get("seed").map(|seed| ("seed", seed)).into_iter().chain(defaults).collect();
-        inherited.iter().try_for_each(|(name, node)| sweep::canonical(name, node).map(drop))?;
+        inherited
+            .iter()
+            .try_for_each(|(name, node)| parameters::canonical(name, node).map(drop))?;
 
         // A name is also a file's name, and some file systems ignore case.
         let mut taken = HashSet::from([CLAIMS.to_owned()]);
@@ -165,7 +169,7 @@ impl Profile {
 
         let (mut experiments, mut runs) = (Vec::new(), 0);
         for (name, node) in root.section("experiments")? {
-            let experiment = Experiment::resolve(name, node, &inherited)?;
+            let experiment = Experiment::resolve(name, node, &inherited, resolver)?;
             runs += experiment.replicates * experiment.points.len() as u64;
             if runs > sweep::MOST_RUNS || experiment.points.len() > *room {
                 let problem = format!(

@@ -1,7 +1,12 @@
 //! One point of a sweep: fully resolved settings, and their keys.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use super::Key;
-use crate::error::Result;
+use super::parameters::{self, DATA};
+use crate::data::{DataOptions, Dataset};
+use crate::error::{Error, Result};
 use crate::settings::table::Table;
 use crate::settings::{Settings, TaskName};
 use crate::task::{self, Task};
@@ -16,21 +21,75 @@ pub(crate) struct Point {
     pub key: Key,
     /// Its experiment's place in the pipeline file, for errors.
     pub place: String,
+    data: Option<Data>,
+    files: Vec<File>,
+}
+
+/// A data file, already in memory.
+#[derive(Debug)]
+pub(super) struct Data {
+    /// The path as the pipeline file gives it.
+    pub written: String,
+    pub hash: Key,
+    pub dataset: Arc<Dataset>,
+}
+
+/// A file that a setting names, which each training reads for itself.
+#[derive(Debug)]
+pub(super) struct File {
+    pub name: &'static str,
+    pub written: String,
+    pub path: PathBuf,
+    pub hash: Key,
 }
 
 impl Point {
-    pub(crate) fn new(settings: Settings, place: &str) -> Result<Self> {
+    pub(super) fn new(
+        settings: Settings,
+        data: Option<Data>,
+        files: Vec<File>,
+        place: &str,
+    ) -> Result<Self> {
         settings.check()?;
-        let mut training = vec![format!("revision={}", crate::REVISION)];
-        training.extend(key_parts(&settings, |group| group != "test"));
-        let training_key = Key::of(training);
-        let test = key_parts(&settings, |group| group == "test");
-        let key = Key::of([training_key.to_string()].into_iter().chain(test));
-        Ok(Self { settings, training_key, key, place: place.to_owned() })
+        // A key follows a file's content, not its path.
+        let mut keyed = settings.clone();
+        files.iter().try_for_each(|file| keyed.set(file.name, &file.hash.to_string()))?;
+        let parts = |wanted: fn(&str) -> bool| {
+            let data = data.iter().flat_map(|data| {
+                key_parts(&data.dataset.options, wanted)
+                    .into_iter()
+                    .chain([format!("{DATA}={}", data.hash)])
+            });
+            key_parts(&keyed, wanted).into_iter().chain(data).collect::<Vec<_>>()
+        };
+        let revision = format!("revision={}", crate::REVISION);
+        let training_key = Key::of([revision].into_iter().chain(parts(|group| group != "test")));
+        let key =
+            Key::of([training_key.to_string()].into_iter().chain(parts(|group| group == "test")));
+        Ok(Self { settings, training_key, key, place: place.to_owned(), data, files })
     }
 
-    pub(crate) fn task(&self) -> Result<Box<dyn Task>> {
-        task::paper_task(&self.settings)
+    pub(crate) fn task(&self) -> Result<Arc<dyn Task>> {
+        match &self.data {
+            Some(data) => Ok(data.dataset.clone()),
+            None => task::paper_task(&self.settings).map(Arc::from),
+        }
+    }
+
+    /// Refuses to go on if a file is no longer the one that the keys stand for.
+    pub(crate) fn check_files(&self) -> Result<()> {
+        self.files.iter().try_for_each(|file| match Key::of_file(&file.path)? == file.hash {
+            true => Ok(()),
+            false => Err(Error::Check(format!(
+                "{}: the file changed during the run; run again",
+                file.path.display()
+            ))),
+        })
+    }
+
+    /// What reading its data file had to say.
+    pub(crate) fn warnings(&self) -> &[String] {
+        self.data.as_ref().map_or(&[], |data| data.dataset.recording.warnings())
     }
 
     /// Whether single test trials are judged correct or not.
@@ -39,27 +98,43 @@ impl Point {
     }
 
     pub(crate) fn mean_trial_steps(&self) -> f64 {
-        task::mean_trial_ms(self.settings.task) / self.settings.dt_ms
+        match &self.data {
+            Some(data) => data.dataset.mean_trial_steps(),
+            None => task::mean_trial_ms(self.settings.task) / self.settings.dt_ms,
+        }
     }
 
-    /// A parameter's value in its canonical spelling.
+    /// A parameter's value in its canonical spelling, or nothing if it does not apply.
     pub(crate) fn value(&self, name: &str) -> String {
-        self.settings.get(name).unwrap_or_default()
+        let file =
+            self.files.iter().find(|file| file.name == name).map(|file| file.written.clone());
+        let of_data = |data: &Data| {
+            if name == DATA { Some(data.written.clone()) } else { data.dataset.options.get(name) }
+        };
+        file.or_else(|| self.settings.get(name))
+            .or_else(|| self.data.as_ref().and_then(of_data))
+            .unwrap_or_default()
     }
 
     /// The parameters that differ from the task's defaults, apart from those `shown` elsewhere.
     pub(crate) fn changes(&self, shown: &[&str]) -> String {
-        let defaults = Settings::for_task(self.settings.task);
-        let names = Settings::PARAMETERS.iter().map(|parameter| parameter.name);
-        let changed = names
-            .filter(|name| !shown.contains(name) && self.settings.get(name) != defaults.get(name));
+        let (settings, options) = (Settings::for_task(self.settings.task), DataOptions::default());
+        let default = |name| {
+            settings
+                .get(name)
+                .or_else(|| self.data.as_ref().and(options.get(name)))
+                .unwrap_or_default()
+        };
+        let changed = parameters::names()
+            .into_iter()
+            .filter(|name| !shown.contains(name) && self.value(name) != default(name));
         changed.map(|name| format!("{name}={}", self.value(name))).collect::<Vec<_>>().join(" ")
     }
 }
 
 /// `name=value` for the parameters of the wanted groups, sorted by name. A parameter of the group
 /// `added` is left out at its default, so that results from before it existed stay valid.
-fn key_parts<T: Table + Default>(table: &T, wanted: impl Fn(&str) -> bool) -> Vec<String> {
+fn key_parts<T: Table + Default>(table: &T, wanted: fn(&str) -> bool) -> Vec<String> {
     let defaults = T::default();
     let mut parts: Vec<String> = T::PARAMETERS
         .iter()

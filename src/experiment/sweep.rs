@@ -4,10 +4,9 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::node::{Content, Node};
+use super::parameters::{self, Resolver, canonical};
 use super::{Need, Point, Product};
-use crate::error::{Error, Result};
-use crate::settings::Settings;
-use crate::settings::table::Table;
+use crate::error::Result;
 
 const MOST_POINTS: usize = 50_000;
 /// The most tested networks in one profile. The paper's full size has 130,000.
@@ -22,28 +21,17 @@ pub(crate) struct Experiment {
     pub replicates: u64,
 }
 
-/// The names that pipeline.yaml may set. The replicate is the pipeline's own to count.
-pub(super) fn parameter_names() -> Vec<&'static str> {
-    let names = Settings::PARAMETERS.iter().map(|parameter| parameter.name);
-    names.filter(|&name| name != "replicate").collect()
-}
-
-/// The one spelling of a parameter's value, so that `1e-3` equals `0.001`.
-pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
-    let mut settings = Settings::default();
-    settings
-        .set(name, node.text()?)
-        .and_then(|()| settings.check_ranges())
-        .map_err(|error| error.at(|_| node.path.clone()))?;
-    Ok(settings.get(name).unwrap_or_default())
-}
-
 impl Experiment {
     /// `inherited` holds the root seed and the defaults.
-    pub(super) fn resolve(name: &str, node: &Node, inherited: &[(&str, &Node)]) -> Result<Self> {
-        let parameters = parameter_names();
-        node.only(&[&["sweep", "replicates"], &parameters[..]].concat())?;
-        let own = node.entries()?.iter().filter(|(key, _)| parameters.contains(&key.as_str()));
+    pub(super) fn resolve(
+        name: &str,
+        node: &Node,
+        inherited: &[(&str, &Node)],
+        resolver: &mut Resolver,
+    ) -> Result<Self> {
+        let names = parameters::names();
+        node.only(&[&["sweep", "replicates"], &names[..]].concat())?;
+        let own = node.entries()?.iter().filter(|(key, _)| names.contains(&key.as_str()));
         let fixed: Vec<_> =
             inherited.iter().copied().chain(own.map(|(key, node)| (key.as_str(), node))).collect();
 
@@ -70,7 +58,7 @@ impl Experiment {
                 assignments.push((name, &values[index % values.len()]));
                 index /= values.len();
             }
-            resolve_point(node, &assignments).map(Arc::new)
+            resolver.point(node, &assignments, inherited.len()).map(Arc::new)
         };
         let points = (0..count).map(point).collect::<Result<_>>()?;
         let axes = axes.iter().map(|(name, _)| (*name).to_owned()).collect();
@@ -81,7 +69,7 @@ impl Experiment {
     pub(super) fn filtered(&self, conditions: Option<&Node>) -> Result<Self> {
         let mut narrowed = self.clone();
         let Some(conditions) = conditions else { return Ok(narrowed) };
-        for (name, node) in conditions.only(&parameter_names())?.entries()? {
+        for (name, node) in conditions.only(&parameters::names())?.entries()? {
             let wanted = node
                 .items()
                 .iter()
@@ -118,7 +106,7 @@ impl Experiment {
 
 fn axes(experiment: &Node) -> Result<Vec<(&str, Vec<Node>)>> {
     let Some(sweep) = experiment.get("sweep") else { return Ok(Vec::new()) };
-    if sweep.only(&parameter_names())?.entries()?.is_empty() {
+    if sweep.only(&parameters::names())?.entries()?.is_empty() {
         return Err(sweep
             .refuse("the sweep is empty", "list a parameter and its values, or remove `sweep`"));
     }
@@ -136,9 +124,10 @@ fn axes(experiment: &Node) -> Result<Vec<(&str, Vec<Node>)>> {
         }
         let mut seen = HashSet::new();
         for value in &values {
-            if !seen.insert(canonical(name, value)?) {
-                return Err(value
-                    .refuse(format!("`{}` is repeated", value.text()?), "list each value once"));
+            if let Some(repeated) = seen.replace(canonical(name, value)?) {
+                return Err(
+                    value.refuse(format!("`{repeated}` is repeated"), "list each value once")
+                );
             }
         }
         axes.push((name.as_str(), values));
@@ -163,21 +152,4 @@ fn range(node: &Node) -> Result<Vec<Node>> {
     Ok((0..=last as usize)
         .map(|index| Node { path: node.path.clone(), content: value(index) })
         .collect())
-}
-
-fn resolve_point(experiment: &Node, assignments: &[(&str, &Node)]) -> Result<Point> {
-    let pairs = assignments
-        .iter()
-        .map(|&(name, node)| Ok((name, node.text()?)))
-        .collect::<Result<Vec<_>>>()?;
-    let locate = |name: &str| match assignments.iter().rfind(|(assigned, _)| *assigned == name) {
-        Some((_, node)) => node.path.clone(),
-        None => format!("{}.{name}", experiment.path),
-    };
-    let point = || {
-        let point = Point::new(Settings::from_pairs(pairs.iter().copied())?, &experiment.path)?;
-        point.task()?;
-        Ok(point)
-    };
-    point().map_err(|error: Error| error.at(locate))
 }

@@ -1,1 +1,190 @@
+use std::collections::BTreeSet;
 
+use super::*;
+use crate::settings::Settings;
+use crate::settings::table::Table;
+
+pub(crate) const BUILT_IN: &str = include_str!("../../pipeline.yaml");
+
+pub(crate) fn parse(text: &str) -> Result<Pipeline> {
+    Pipeline::parse(text, Path::new("p.yaml"))
+}
+
+fn keys(text: &str) -> BTreeSet<Key> {
+    parse(text).unwrap().needs().map(|need| need.key).collect()
+}
+
+fn with_experiment(body: &str) -> String {
+    format!("version: 1\nexperiments:\n  a: {{{body}}}\n")
+}
+
+#[test]
+fn comments_names_order_and_spelling_change_no_key() {
+    let plain = with_experiment(
+        "units: 20, noise_per_ms: 0.001, sweep: {g: [1.1, 1.2, 1.3], method: [force, full-force]}",
+    );
+    let other = "# A comment.\ndefaults: &d {noise_per_ms: 1e-3}\nexperiments:\n  renamed:\n    <<: *d\n    sweep:\n      \
+        method: [Full-FORCE, force]\n      g: {from: 1.1, to: 1.3, step: 0.1}\n    units: 2e1 # Twenty.\n    tau_ms: '10.0'\nversion: 1\n";
+    assert_eq!(keys(&plain).len(), 6);
+    assert_eq!(keys(&plain), keys(other));
+    assert_eq!(parse(&plain).unwrap().profiles[0].hash(), parse(other).unwrap().profiles[0].hash());
+}
+
+#[test]
+fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("j.npy");
+    std::fs::write(&file, "any content").unwrap();
+    let point = |body: &str| {
+        parse(&with_experiment(body))
+            .map(|mut p| p.profiles.remove(0).experiments.remove(0).points.remove(0))
+    };
+    for parameter in Settings::PARAMETERS.iter().filter(|parameter| parameter.name != "replicate") {
+        // Some parameters are refused unless another gives them a meaning.
+        let bases = [
+            "",
+            "task: interval,",
+            "task: interval, task_hint: true,",
+            "components: 5,",
+            "method: innate,",
+        ];
+        let changed = bases.iter().find_map(|base| {
+            let before = point(base).unwrap();
+            let values =
+                parameter.choices.iter().copied().chain(["3", "0.25", file.to_str().unwrap()]);
+            let mut after = values
+                .filter_map(|value| point(&format!("{base} {}: '{value}'", parameter.name)).ok());
+            after.find(|after| after.settings != before.settings).map(|after| (before, after))
+        });
+        let (before, after) =
+            changed.unwrap_or_else(|| panic!("no other value for {}", parameter.name));
+        assert_ne!(before.key, after.key, "{}", parameter.name);
+        assert_eq!(
+            before.training_key == after.training_key,
+            parameter.group == "test",
+            "{}",
+            parameter.name
+        );
+    }
+}
+
+#[test]
+fn keys_are_pinned() {
+    let describe = |body: &str| {
+        let need = parse(&with_experiment(body)).unwrap().needs().next().unwrap();
+        format!("{{{body}}}: {} {} from training {}", need.product, need.key, need.training_key())
+    };
+    insta::assert_snapshot!(
+        ["", "method: force", "train_trials: 100", "task: interval", "components: 5"]
+            .map(describe)
+            .join("\n")
+    );
+}
+
+#[test]
+fn the_built_in_profiles_have_every_figure_and_the_paper_its_counts() {
+    let pipeline = parse(BUILT_IN).unwrap();
+    for name in ["smoke", "quick", "published", "paper"] {
+        assert_eq!(pipeline.profile(name).unwrap().everything().figures.len(), 12, "{name}");
+    }
+    let paper = pipeline.profile("paper").unwrap();
+    for (figure, networks) in
+        [("fig3", 2000), ("fig4", 1200), ("fig5", 8000), ("fig7", 2), ("fig8", 2)]
+    {
+        let needs = paper.targets(&[figure.to_owned()]).unwrap().needs;
+        assert_eq!(
+            needs.iter().map(Need::training_key).collect::<HashSet<_>>().len(),
+            networks,
+            "{figure}"
+        );
+    }
+}
+
+#[track_caller]
+fn assert_refused(text: &str, parts: &[&str]) {
+    let error = parse(text).unwrap_err();
+    assert!(matches!(error, Error::Invalid { .. }));
+    for part in parts.iter().chain(&["p.yaml"]) {
+        assert!(error.to_string().contains(part), "no `{part}` in: {error}");
+    }
+}
+
+#[test]
+fn a_bad_experiment_is_refused_with_its_key_value_and_remedy() {
+    for (body, parts) in [
+        ("unitz: 3", &["experiments.a.unitz", "did you mean `units`?"][..]),
+        ("units: 3, units: 4", &["line 3", "`units` is repeated"]),
+        ("units: many", &["experiments.a.units", "`many`", "whole number"]),
+        ("units: [1, 2]", &["experiments.a.units", "a list", "single value"]),
+        ("units: 0", &["experiments.a.units", "0 is out of range", "1 to 20000"]),
+        ("units: 1e9", &["1000000000 is out of range"]),
+        ("g: .nan", &["experiments.a.g", "NaN", "finite"]),
+        ("dt_ms: 20", &["experiments.a.dt_ms", "twice tau_ms"]),
+        ("method: forse", &["did you mean `force`?"]),
+        ("sweep: {}", &["experiments.a.sweep", "empty"]),
+        ("sweep: {units: []}", &["experiments.a.sweep.units", "empty"]),
+        ("sweep: {units: [5, 0]}", &["experiments.a.sweep.units[1]"]),
+        ("sweep: {g: [1, 1.0]}", &["repeated"]),
+        ("sweep: {g: {from: 1, to: 2, step: 0}}", &["positive step"]),
+        ("units: 5, sweep: {units: [6]}", &["both set and swept"]),
+        ("replicates: 0", &["experiments.a.replicates"]),
+        ("replicates: 1e12", &["5000000 runs"]),
+        (
+            "sweep: {seed: {from: 1, to: 9999, step: 1}, units: {from: 1, to: 9999, step: 1}}",
+            &["limit is 50000"],
+        ),
+        ("task: custom", &["experiments.a.task", "data file"]),
+        ("target: y", &["experiments.a.target", "add `data`"]),
+        ("data: absent.csv, target: y", &["absent.csv", "no such file"]),
+        ("units: !big 3", &["tag"]),
+    ] {
+        assert_refused(&with_experiment(body), parts);
+    }
+}
+
+#[test]
+fn a_bad_figure_claim_or_profile_is_refused() {
+    let base = with_experiment("sweep: {units: [5, 6], g: [1, 2]}");
+    for (rest, parts) in [
+        ("figures: {f: {kind: size}}", &["figures.f", "names no experiment"][..]),
+        ("figures: {f: {experiment: b}}", &["figures.f.experiment", "no experiment `b`"]),
+        ("figures: {f: {kind: size, experiment: a}}", &["sweeps `g`", "where"]),
+        ("figures: {f: {experiment: a, where: {units: 7}}}", &["leaves no point"]),
+        ("figures: {f: {kind: spectra, experiment: a, replicate: 2}}", &["no replicate 2"]),
+        ("figures: {A: {kind: schematic}}", &["taken"]),
+        ("claims: {c: {says: x, checks: [{measure: solved, experiment: a}]}}", &["`above`"]),
+        ("profiles: {p: {experiments: {b: {units: 3}}}}", &["profiles.p.experiments.b"]),
+        ("profiles: {p: {defaults: {tau_ms: -1}}}", &["profiles.p.defaults.tau_ms"]),
+        ("sead: 3", &["did you mean `seed`?"]),
+        ("seed: 1\n\tg: 2", &["line 5"]),
+    ] {
+        assert_refused(&format!("{base}{rest}\n"), parts);
+    }
+    assert_refused("", &["`version` is missing"]);
+    assert_refused("version: 2\nnovelty: 1", &["version 2", "upgrade"]);
+}
+
+#[test]
+fn deep_nesting_and_alias_bombs_are_refused() {
+    assert_refused(&"[".repeat(500_000), &["nested"]);
+    assert_refused(&"- ".repeat(100_000), &["nested"]);
+    assert_refused("a: &a [*a]", &["nested"]);
+    let mut bomb = format!("l0: &l0 [{}]\n", "x,".repeat(5000));
+    for level in 1..9 {
+        bomb += &format!("l{level}: &l{level} [{}]\n", format!("*l{},", level - 1).repeat(9));
+    }
+    assert_refused(&bomb, &["aliases"]);
+}
+
+#[test]
+fn the_docs_list_every_parameter() {
+    let docs = [
+        include_str!("../../docs/conventions.md"),
+        include_str!("../../docs/methods.md"),
+        include_str!("../../docs/pipeline.md"),
+    ]
+    .concat();
+    for parameter in Settings::PARAMETERS {
+        assert!(docs.contains(&format!("`{}`", parameter.name)), "{}", parameter.name);
+    }
+}

@@ -26,8 +26,8 @@ const UNIT_NS: f64 = 1.5;
 const SOLVE_NS: f64 = 0.3;
 /// The share of the driven network's steps that replay saves on a periodic task.
 const REPLAYED: f64 = 0.75;
-/// An exponent follows two trajectories for about this many steps.
-const EXPONENT_STEPS: f64 = 40_000.0;
+/// The products with a matrix that one exponent takes.
+const EXPONENT_STEPS: f64 = 24_000.0;
 
 pub(crate) fn seconds(nanoseconds: u64) -> f64 {
     nanoseconds as f64 / 1e9

@@ -66,6 +66,7 @@ impl Job {
                 Some(trainer) => trainer,
                 None => fresh()?,
             };
+        first.point.check_files()?;
         let per_trial = cost::training_trial(&first.point);
         let mut stopped =
             report(Event::Worked(per_trial.saturating_mul(trainer.trials_done() as u64)))

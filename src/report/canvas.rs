@@ -57,9 +57,8 @@ pub(crate) struct Canvas {
 /// A little more than the width in Helvetica.
 pub(crate) fn text_width(text: &str, size: f64) -> f64 {
     let em = |c: char| match c {
-        ' ' | 'i' | 'j' | 'l' | 't' | 'f' | 'r' | '.' | ',' | ':' | ';' | '(' | ')' | '-' | '/' => {
-            0.32
-        }
+        ' ' | '\u{a0}' | 'i' | 'j' | 'l' | 't' | 'f' | 'r' | '.' | ',' | ':' | ';' | '(' | ')'
+        | '-' | '/' => 0.32,
         'm' | 'w' | 'M' | 'W' | '%' => 0.9,
         'A'..='Z' => 0.73,
         c if c.len_utf8() > 2 => 1.0,
@@ -176,7 +175,8 @@ impl Canvas {
     pub(crate) fn finish(mut self, title: &str, caption: &str, metadata: &str) -> String {
         let room = WIDTH - 2.0 * MARGIN;
         let mut lines: Vec<String> = Vec::new();
-        for word in caption.split(' ') {
+        // An equation stays on one line.
+        for word in caption.replace(" = ", "\u{a0}=\u{a0}").replace(" %", "\u{a0}%").split(' ') {
             match lines
                 .last_mut()
                 .filter(|line| text_width(&format!("{line} {word}"), SMALL_SIZE) <= room)

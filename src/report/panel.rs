@@ -1,7 +1,7 @@
 //! A pair of axes, and marks in their coordinates.
 
 use super::axis::Axis;
-use super::canvas::{Align, Canvas, Frame, Place, fitted};
+use super::canvas::{Align, Canvas, Frame, Place, fitted, text_width};
 use super::theme::{BLACK, Colour, SMALL_SIZE, Stroke, TEXT_SIZE};
 
 pub(crate) struct Panel<'a> {
@@ -55,8 +55,9 @@ impl Canvas {
             TEXT_SIZE,
             Align::Middle,
         );
+        let widest = y.ticks.iter().map(|tick| text_width(&tick.1, SMALL_SIZE)).fold(0.0, f64::max);
         self.text(
-            (left - 46.0, top + height / 2.0),
+            (left - (widest + 16.0).clamp(46.0, 62.0), top + height / 2.0),
             &fitted(&y.label, TEXT_SIZE, height + 20.0),
             TEXT_SIZE,
             Align::Upward,

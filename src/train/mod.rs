@@ -35,9 +35,9 @@ use learner::{Learner, Lesson};
 pub use progress::Progress;
 use targets::Targets;
 use teacher::Teacher;
-pub(crate) use verdict::{Check, Verdict};
+pub(crate) use verdict::Check;
 use weights::Weights;
-pub(crate) use work::{Work, work};
+pub(crate) use work::work;
 
 use crate::dynamics::{Noise, Units};
 use crate::error::Result;

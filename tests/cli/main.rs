@@ -1,5 +1,9 @@
 //! The `fullforce` command, run as a user runs it. One binary, because each costs a link.
 #![cfg(feature = "pipeline")]
 
+mod pipeline;
+mod publish;
+mod slurm;
+mod store;
 mod support;
 mod train;

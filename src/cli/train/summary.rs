@@ -7,11 +7,8 @@ use super::verdict::{self, Verdict};
 use crate::evaluate::Test;
 use crate::kernel::Simd;
 use crate::model_file::Model;
-use crate::task::Tally;
+use crate::task::{FEWEST_DETERMINED, Tally};
 use crate::train::Check;
-
-/// A share of fewer determined comparison trials than this says too little.
-const FEWEST_DETERMINED: usize = 50;
 
 pub(super) struct Summary<'a> {
     pub model: &'a Model,

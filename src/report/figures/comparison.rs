@@ -65,6 +65,7 @@ fn answer(score: &Score) -> Option<bool> {
 
 fn outcome(tally: &Tally) -> String {
     match tally.correct + tally.incorrect {
+        0 => "none determined".to_owned(),
         determined if determined < FEWEST_DETERMINED => {
             format!("{} of only {determined} correct", tally.correct)
         }

@@ -36,11 +36,11 @@ pub(super) fn training(figure: &Figure, results: &Results) -> Result<Drawing> {
 
 pub(super) fn noise(figure: &Figure, results: &Results) -> Result<Drawing> {
     let layout = Layout {
-        subject: "Median test error with white noise into each unit, in training and test.",
+        subject: "Median test error with white noise into each unit, in training and test. 2D is per ms.",
         across_label: parameter_label("units"),
         across: |settings| settings.units as f64,
         family: |settings| settings.noise_per_ms,
-        family_label: |level| format!("2D = {level}/ms"),
+        family_label: |level| format!("2D = {level}"),
     };
     draw(figure, results, &layout)
 }
@@ -69,7 +69,10 @@ fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Result<Drawing> 
     let mut canvas = Canvas::default();
     for &(method, _) in &methods {
         let entry = |&level: &f64| {
-            ((layout.family_label)(level), Mark::Line(Stroke::Solid, colour(method, level)))
+            (
+                format!("{}, {}", method_name(method), (layout.family_label)(level)),
+                Mark::Line(Stroke::Solid, colour(method, level)),
+            )
         };
         canvas.legend(levels.iter().map(entry));
     }

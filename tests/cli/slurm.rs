@@ -1,0 +1,67 @@
+//! The job scripts, run by a stand-in for sbatch. scripts/try-slurm.sh tries a real Slurm.
+#![cfg(unix)]
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use crate::pipeline::{SMALL, contents};
+use crate::support::{Folder, Outcome};
+
+const HOSTILE: &str = "a 'b' \"c\" $(touch owned) `touch owned` <d> & e";
+
+/// Runs a script at once, for each task of its array, and logs its arguments.
+const SBATCH: &str = r#"#!/bin/sh
+set -e
+printf '%s\n' "$@" >> arguments.log
+for script; do :; done
+tasks=$(sed -n 's/^#SBATCH --array=//p' "$script" | tr , ' ')
+for task in ${tasks:-0}; do SLURM_ARRAY_TASK_ID=$task sh "$script" >&2; done
+echo '17;cluster'
+"#;
+
+#[test]
+fn the_jobs_do_only_what_is_missing_and_text_stays_text() {
+    let folder = Folder::new();
+    let home = folder.path(HOSTILE);
+    fs::create_dir(&home).unwrap();
+    let name = format!("={HOSTILE}");
+    fs::write(home.join("p.yaml"), SMALL.replace("  a:", &format!("  {name:?}:"))).unwrap();
+    fs::write(folder.path("sbatch"), SBATCH).unwrap();
+    fs::set_permissions(folder.path("sbatch"), fs::Permissions::from_mode(0o755)).unwrap();
+    let path = format!("{}:{}", folder.path("").display(), std::env::var("PATH").unwrap());
+    let submit = || {
+        let mut command =
+            folder.command("slurm --submit --json --shards 3 --pipeline p.yaml --sbatch");
+        command
+            .arg(format!("--comment={HOSTILE}"))
+            .arg(&name)
+            .current_dir(&home)
+            .env("PATH", &path);
+        serde_json::from_str::<serde_json::Value>(&Outcome::of(&mut command).succeeds().stdout)
+            .unwrap()
+    };
+
+    assert_eq!(submit()["shards"], serde_json::json!([1, 2, 3]));
+    let log = fs::read_to_string(home.join("slurm/arguments.log")).unwrap();
+    assert!(
+        log.contains("--dependency=afterok:17\n")
+            && log.contains(&format!("--comment={HOSTILE}\n"))
+    );
+    let figures = contents(&folder, &format!("{HOSTILE}/figures"));
+    let [csv, svg] = [0, 1].map(|index| figures.values().nth(index).unwrap());
+    assert!(
+        roxmltree::Document::parse(svg)
+            .unwrap()
+            .descendants()
+            .any(|node| node.text() == Some(&name))
+    );
+    assert!(csv.lines().nth(1).unwrap().starts_with("\"'=a 'b' \"\"c\"\""));
+
+    assert_eq!(submit()["networks"], 0);
+    for lost in ["store", "slurm/stores/2"] {
+        fs::remove_dir_all(home.join(lost)).unwrap();
+    }
+    assert_eq!(submit()["shards"], serde_json::json!([2]));
+    assert!(contents(&folder, &format!("{HOSTILE}/figures")) == figures);
+    assert!(!home.join("owned").exists() && !home.join("slurm/owned").exists());
+}
