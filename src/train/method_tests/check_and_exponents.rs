@@ -5,7 +5,8 @@ use nalgebra::DVector;
 use super::{Made, refusal, settings, sine, trained};
 use crate::signal::Signal;
 use crate::task::{Request, Trial, paper_task};
-use crate::train::{Trainer, Verdict, check};
+use crate::train::verdict::Verdict;
+use crate::train::{Trainer, check};
 
 /// Before it learns, an echo-state network is `J^D` in the first state.
 fn untrained(words: &str) -> crate::Network {
