@@ -80,8 +80,7 @@ experiments:
   interval-as-worded:
     task: interval
     task_hint: true
-    sweep:
-      interval_layout: [paper]
+    interval_layout: paper
 
   # Comparisons that the paper does not make.
   methods:
@@ -134,6 +133,7 @@ figures:
   ours-methods: {kind: sweep, experiment: methods, across: units}
   ours-driven: {kind: sweep, experiment: [components, driven-size, driven-tau]}
   ours-stability: {kind: stability, experiment: stability}
+  ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
   ours-conventions: {kind: sweep, experiment: [waveforms, step-orders, noise-formulas]}
 
 # A check holds if its 95 % interval lies wholly between `above` and `below`, and fails if it lies

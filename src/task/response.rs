@@ -91,7 +91,7 @@ impl Tally {
 
     pub(crate) fn of_comparisons(scores: &[Score]) -> Self {
         let correct = scores.iter().filter(|score| score.matches()).count();
-        let incorrect = scores.iter().filter(|score| score.other_matches()).count();
+        let incorrect = scores.iter().filter(|s| !s.matches() && s.other_matches()).count();
         Self {
             correct,
             incorrect,

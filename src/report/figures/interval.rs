@@ -51,10 +51,12 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             column.title
         ));
     }
+    let settings = &columns[0].tests[0].0.settings;
     let caption = format!(
-        "Interval matching. A trial is correct if its error is under 0.25 at some shift within {} ms either way; \
+        "Interval matching, in the {} layout. A trial is correct if its error is under 0.25 at some shift within {} ms either way; \
          in a fixed window on the bump, {} are. Peaks after {LATEST_S} s are drawn at the top. {}",
-        columns[0].tests[0].0.settings.window_ms / 2.0,
+        settings.interval_layout,
+        settings.window_ms / 2.0,
         other_reading.join(" and "),
         pulses::size_note(figure)
     );

@@ -42,10 +42,12 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         Kind::Sweep => sweep::draw(figure, results),
         Kind::Stability => stability::draw(figure, results),
     }?;
-    // The layouts that the paper has are in its order.
-    let origin = match figure.kind {
-        Kind::Sweep | Kind::Stability => "Not a figure of the paper.".to_owned(),
-        kind => format!("Figure {}.", kind as usize + 1),
+    // The paper's eight kinds come first, in its order.
+    let number = figure.kind as usize + 1;
+    let origin = if number <= 8 && figure.name == format!("fig{number}") {
+        format!("Figure {number}.")
+    } else {
+        "Not a figure of the paper.".to_owned()
     };
     drawing.caption = format!("{origin} {}", drawing.caption);
     Ok(drawing)
