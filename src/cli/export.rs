@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{note, outputs};
+use super::outputs;
 use crate::error::{Error, Result};
-use crate::files::write_atomically;
 use crate::model_file::Model;
 
 #[derive(Args)]
@@ -27,8 +26,6 @@ impl Export {
         }
         let model = Model::load(&self.model)?;
         outputs::check(&[("--out", Some(&self.out))], &[Some(&self.model)])?;
-        write_atomically(&self.out, &model.to_mat())?;
-        note(format_args!("wrote {}", self.out.display()));
-        Ok(())
+        outputs::write(Some(&self.out), || model.to_mat())
     }
 }

@@ -1,6 +1,7 @@
 //! The command line. Results go to stdout, and progress and warnings to stderr.
 
 mod about;
+mod example;
 mod export;
 mod flags;
 mod graph;
@@ -58,6 +59,8 @@ enum Command {
     Inspect(inspect::Inspect),
     /// Write a saved network as a .mat file for MATLAB or Octave.
     Export(export::Export),
+    /// Write an example data file to train on.
+    Example(example::Example),
 }
 
 /// Exits with 0 when the work was done, 1 on a failed check or an I/O error, and 2 on bad input.
@@ -76,6 +79,7 @@ pub fn main() -> ExitCode {
         Command::Predict(predict) => predict.run(),
         Command::Inspect(inspect) => inspect.run(),
         Command::Export(export) => export.run(),
+        Command::Example(example) => example.run(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     note(format_args!("error: {error}"));

@@ -1,10 +1,11 @@
-//! Checks the files that a command will write, before the work that would be lost.
+//! The files that a command writes, which are checked before the work that would be lost.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::note;
 use crate::error::{Error, Result};
-use crate::files::TEMPORARY_PREFIX;
+use crate::files::{TEMPORARY_PREFIX, write_atomically};
 
 pub(super) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -41,5 +42,13 @@ pub(super) fn check(
         }
         taken.push(real);
     }
+    Ok(())
+}
+
+/// Writes a file if the user asked for it, and says so.
+pub(super) fn write(path: Option<&PathBuf>, bytes: impl FnOnce() -> Vec<u8>) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    write_atomically(path, &bytes())?;
+    note(format_args!("wrote {}", path.display()));
     Ok(())
 }

@@ -157,14 +157,14 @@ impl Dataset {
         self.steps(Part::Training) as f64 / self.training.len() as f64
     }
 
-    pub(crate) fn rows(&self, part: Part) -> Range<usize> {
+    fn rows(&self, part: Part) -> Range<usize> {
         match part {
             Part::Test if self.holds_out() => self.split..self.recording.positions.len(),
             _ => 0..self.split,
         }
     }
 
-    pub(crate) fn holds_out(&self) -> bool {
+    fn holds_out(&self) -> bool {
         self.split < self.recording.positions.len()
     }
 
@@ -173,9 +173,9 @@ impl Dataset {
         self.recording.counted(&self.test[test_trial % self.test.len()], &self.rows(part))
     }
 
-    /// The step of the test at which the held-out part starts, or 0 if there is none.
-    pub(crate) fn first_test_step(&self) -> usize {
-        if self.holds_out() { self.steps(Part::Training) } else { 0 }
+    /// The step of the test at which the held-out part starts.
+    pub(crate) fn held_out_from(&self) -> Option<usize> {
+        self.holds_out().then(|| self.steps(Part::Training))
     }
 }
 

@@ -11,6 +11,7 @@ mod statistics;
 #[cfg(test)]
 mod tests;
 pub(crate) mod theme;
+pub(crate) mod training_plot;
 
 use std::path::{Path, PathBuf};
 

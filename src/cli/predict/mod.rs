@@ -11,7 +11,6 @@ use super::flags::{Flags, flag};
 use super::{note, outputs};
 use crate::data::{DataOptions, Recording, SEGMENT_STEPS, TrialStart, Wanted};
 use crate::error::{Error, Result};
-use crate::files::write_atomically;
 use crate::kernel::Simd;
 use crate::model_file::Model;
 use crate::network::FreeRun;
@@ -93,16 +92,12 @@ impl Predict {
             return Err(Error::invalid(self.model.display(), "the network diverges", remedy));
         }
 
-        write_atomically(
-            &self.out,
-            &table::outputs(&self.out, &index, &model.encoding.outputs, &rows.outputs),
-        )?;
-        note(format_args!("wrote {}", self.out.display()));
-        if let Some(path) = &self.activity {
-            write_atomically(path, &table::activity(path, &index, &rows.activity))?;
-            note(format_args!("wrote {}", path.display()));
-        }
-        Ok(())
+        let scales = &model.encoding.outputs;
+        outputs::write(Some(&self.out), || {
+            table::outputs(&self.out, &index, scales, &rows.outputs)
+        })?;
+        let Some(path) = &self.activity else { return Ok(()) };
+        outputs::write(Some(path), || table::activity(path, &index, &rows.activity))
     }
 
     fn run_on_file(

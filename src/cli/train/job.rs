@@ -7,6 +7,7 @@ use crate::data::{DataOptions, Dataset, Part};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::model_file::{Model, Source};
+use crate::report::theme::counted;
 use crate::settings::table::Table;
 use crate::settings::{Settings, TaskName};
 use crate::task::{Task, paper_task};
@@ -67,22 +68,20 @@ impl Job {
         );
         let Some(dataset) = self.dataset() else { return lines };
         let recording = &dataset.recording;
-        let count =
-            |count: usize, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
         let seconds = |part| dataset.steps(part) as f64 * self.settings.dt_ms / 1000.0;
         lines.extend(recording.warnings().iter().map(|warning| format!("warning: {warning}")));
         lines.push(format!(
             "{}: {} in {}, {:.3} s; {}, {}, {}",
             recording.file(),
-            count(recording.positions.len(), "row"),
-            count(recording.trials.len(), "trial"),
+            counted(recording.positions.len(), "row"),
+            counted(recording.trials.len(), "trial"),
             seconds(Part::Test),
             match recording.inputs.names.len() {
                 0 => "a start pulse".to_owned(),
-                inputs => count(inputs, "input"),
+                inputs => counted(inputs, "input"),
             },
-            count(recording.targets.names.len(), "target"),
-            count(recording.hints.names.len(), "hint"),
+            counted(recording.targets.names.len(), "target"),
+            counted(recording.hints.names.len(), "hint"),
         ));
         if !will_train {
             return lines;

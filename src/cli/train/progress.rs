@@ -27,21 +27,18 @@ pub(super) struct Record {
     pub interrupted: bool,
 }
 
-/// With `stop_gently`, a first Ctrl-C or SIGTERM ends the training after the present trial.
-pub(super) fn train(
-    trainer: &mut Trainer,
-    settings: &Settings,
-    stop_gently: bool,
-) -> Result<Record> {
-    if stop_gently {
-        // Without the handler a signal ends the program at once, which is no worse than usual.
-        let _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(130);
-            }
-            note("stopping to save the network; press Ctrl-C again to lose it");
-        });
-    }
+/// From now on, a first Ctrl-C or SIGTERM ends the training after the present trial.
+pub(super) fn stop_gently() {
+    // Without the handler a signal ends the program at once, which is no worse than usual.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+        note("stopping to save the network; press Ctrl-C again to lose it");
+    });
+}
+
+pub(super) fn train(trainer: &mut Trainer, settings: &Settings) -> Result<Record> {
     let go_on = || match INTERRUPTED.load(Ordering::Relaxed) {
         true => ControlFlow::Break(()),
         false => ControlFlow::Continue(()),

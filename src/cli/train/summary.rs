@@ -60,7 +60,7 @@ impl Summary<'_> {
     }
 
     /// The paper judges its pulse tasks by their trials, and not by the error.
-    fn conclusion(&self) -> Vec<String> {
+    pub(super) fn conclusion(&self) -> Vec<String> {
         match &self.test.tally {
             Some(tally) if !self.test.diverged => vec![tally_in_words(tally)],
             _ => verdict::in_words(self.model, self.test),
