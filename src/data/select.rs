@@ -158,8 +158,9 @@ fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
     }
 }
 
+/// Letter case, padding, and a space for an underscore do not make another name.
 fn fold(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    name.split_whitespace().collect::<Vec<_>>().join("_").to_lowercase()
 }
 
 /// Whether this is how pandas or R leaves its row numbers.

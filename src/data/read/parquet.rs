@@ -1,7 +1,9 @@
 //! Parquet tables.
 
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use polars::prelude::{
     AnyValue, Column, DataType, ParallelStrategy, ParquetReader, PolarsResult, SerReader,
@@ -20,7 +22,21 @@ pub(super) struct Parquet<'a> {
 
 /// polars panics on some damaged files, and on types that this build of it leaves out.
 fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> std::result::Result<T, String> {
-    match catch_unwind(AssertUnwindSafe(work)) {
+    static GUARDS: AtomicUsize = AtomicUsize::new(0);
+    static QUIET: Once = Once::new();
+    // The user gets an error that names the file, so polars' own report would only alarm.
+    QUIET.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if GUARDS.load(Ordering::SeqCst) == 0 {
+                report(panic);
+            }
+        }));
+    });
+    GUARDS.fetch_add(1, Ordering::SeqCst);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    GUARDS.fetch_sub(1, Ordering::SeqCst);
+    match outcome {
         Ok(outcome) => outcome.map_err(|error| error.to_string()),
         Err(_) => Err("the Parquet reader gave up".to_owned()),
     }

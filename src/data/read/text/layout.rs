@@ -39,6 +39,11 @@ impl Row<'_> {
         self.numeric.contains(&true) && !is_comment(&self.cells)
     }
 
+    /// Whether some cell is more than a missing value or an infinity.
+    fn has_words(&self) -> bool {
+        self.cells.iter().any(|cell| !is_missing(cell) && cell.parse().map_or(true, f64::is_finite))
+    }
+
     fn names(&self, separator: u8) -> Vec<String> {
         let mut names: Vec<_> =
             self.cells[..self.width()].iter().map(|cell| cell.replace("\"\"", "\"")).collect();
@@ -104,23 +109,15 @@ fn attempt<'a>(text: &'a str, separator: u8, wanted: &Wanted) -> Option<(Fit, La
         Some(header) => rows[header].names(separator),
         None => (1..=width).map(|column| format!("column{column}")).collect(),
     };
-    let is_second_header = |row: &&Row| {
-        let is_word = |cell: &&&str| !is_missing(cell);
-        !row.is_data() && !is_comment(&row.cells) && row.cells.iter().filter(is_word).count() > 1
-    };
+    let is_second_header =
+        |row: &&Row| width > 1 && row.has_words() && !row.is_data() && !is_comment(&row.cells);
     let second_header = rows.get(start).filter(is_second_header).map(|row| row.line);
     start += usize::from(second_header.is_some());
-    // R's `write.table` leaves the row names out of the header.
-    let counts_rows = |pair: &[&Row]| {
-        let number = |row: &Row| row.cells[0].parse::<u64>().ok();
-        number(pair[0]).zip(number(pair[1])).is_some_and(|(first, second)| first < second)
-    };
-    let rows_are_named = tail.len() > 1 && tail.windows(2).all(counts_rows);
-    if names.len() + 1 == width && rows_are_named && (separator != b',' || width > 2) {
+    let body = rows[start..].iter().filter(|row| row.is_data());
+    if names.len() + 1 == width && have_row_names(body.clone(), width, text, separator) {
         names.insert(0, String::new());
     }
 
-    let body = rows[start..].iter().filter(|row| row.is_data());
     let notation = Notation::of(body.flat_map(|row| row.cells.iter().copied()), separator);
     let fit = (
         rows.iter().rev().take(3).any(Row::is_data),
@@ -136,6 +133,24 @@ fn attempt<'a>(text: &'a str, separator: u8, wanted: &Wanted) -> Option<(Fit, La
     Some((fit, Layout { separator, names, notation, body, second_header }))
 }
 
+/// R's `write.table` numbers the rows, and leaves that column out of the header. The test is strict,
+/// because a wrong guess would shift every name to the next column.
+fn have_row_names<'a>(
+    rows: impl Iterator<Item = &'a Row<'a>>,
+    width: usize,
+    text: &str,
+    separator: u8,
+) -> bool {
+    let is_quoted = |cell: &str| text[..cell.as_ptr().addr() - text.as_ptr().addr()].ends_with('"');
+    rows.zip(1u64..).all(|(row, count)| {
+        // Between commas, the extra cell is likelier to come from a decimal comma.
+        let is_name = row.cells[0].parse().is_ok_and(|number: u64| {
+            is_quoted(row.cells[0]) || number == count && separator != b','
+        });
+        is_name && row.cells.len() >= width
+    })
+}
+
 /// The row with the most wanted names, or else the last one above the data that could name them.
 fn find_header(
     rows: &[Row],
@@ -148,7 +163,8 @@ fn find_header(
     let counts_up = |row: &Row| row.cells.iter().zip(0..).all(|(cell, n)| cell.parse() == Ok(n));
     let candidates = rows.iter().enumerate().filter_map(|(index, row)| {
         let above = index < first_typical;
-        if !above && row.is_data() && !(index == first_typical && counts_up(row)) {
+        let is_sample = !above && row.is_data() && !(index == first_typical && counts_up(row));
+        if is_sample || !row.has_words() {
             return None;
         }
         let names = row.names(separator);

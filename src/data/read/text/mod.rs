@@ -9,11 +9,14 @@ pub(super) use notation::Notation;
 use records::{SPACES, is_comment};
 
 use super::{Places, Sheet, Source};
-use crate::data::select::Wanted;
+use crate::data::select::{Wanted, quote};
 use crate::error::{Error, Result};
 
 /// A longer line would take many times its length in memory once it is split into cells.
 const MOST_LINE_BYTES: usize = 16 << 20;
+
+/// How a spreadsheet's last row starts when it sums up the others.
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
 
 pub(super) struct Text<'a>(Layout<'a>);
 
@@ -61,6 +64,7 @@ impl Source for Text<'_> {
         let Layout { notation, second_header, .. } = self.0;
         let (mut records, mut cells) = (self.0.body.clone(), Vec::new());
         let (mut pending_empty, mut first_empty) = (None, None);
+        let (mut last_line, mut first_cells) = (0, [""; 2]);
         sheet.columns = vec![Vec::new(); numbers.len()];
         sheet.places = Places::Lines(Vec::new());
         while let Some(line) = records.next(&mut cells) {
@@ -78,6 +82,7 @@ impl Source for Text<'_> {
             }
             first_empty = first_empty.or(pending_empty);
             self.check_width(&cells, line, &sheet.file)?;
+            (last_line, first_cells) = (line, [first_cells[1], cells[0]]);
             let row = sheet.rows;
             sheet.rows += 1;
             sheet.check_size(sheet.rows, numbers.len())?;
@@ -96,6 +101,12 @@ impl Source for Text<'_> {
             }
         }
         let file = &sheet.file;
+        let [before, last] = first_cells;
+        if last != before && SUMMARIES.contains(&last.trim_end_matches(':').to_lowercase().as_str())
+        {
+            let problem = format!("the row {} is a summary, not a sample", quote(last));
+            return Err(Error::invalid(format!("{file}, line {last_line}"), problem, "remove it"));
+        }
         sheet.warnings.extend(second_header.map(|line| {
             format!("{file}, line {line}: taken as part of the header, since it has no numbers")
         }));

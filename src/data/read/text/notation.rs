@@ -59,8 +59,8 @@ impl Notation {
 }
 
 fn remedy(cell: &str) -> &'static str {
-    let is_date = cell.starts_with(|c: char| c.is_ascii_digit()) && cell.contains([':', '-', '/']);
-    if is_date {
+    let is_date = cell.contains(':') || cell.matches(['-', '/']).count() == 2;
+    if is_date && cell.starts_with(|c: char| c.is_ascii_digit()) {
         "give times as plain numbers from the start, or use --sample-ms in place of --time"
     } else {
         "correct or remove it, or leave the cell empty and use --fill interpolate"
