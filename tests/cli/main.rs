@@ -1,6 +1,8 @@
 //! The `fullforce` command, run as a user runs it. One binary, because each costs a link.
 #![cfg(feature = "pipeline")]
 
+mod data;
+mod model;
 mod pipeline;
 mod publish;
 mod slurm;
