@@ -202,6 +202,7 @@ claims:
         versus: {method: force}
         every: noise_per_ms
         below: 1
+  # Worse is a tenth more error than at 100 units. A rise that starts later and stays below that is missed.
   5b:
     says: Under noise, FORCE gets worse with N over some range; full-FORCE does not.
     checks:

@@ -1,5 +1,6 @@
 //! Reading users' text files, and writing files that are either whole or absent.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
@@ -76,10 +77,13 @@ pub(crate) fn write_together<'a>(
     for (path, bytes) in files {
         staged.push((stage(&folder_of(&path), bytes).map_err(Error::io("write", &path))?, path));
     }
+    let folders: BTreeSet<_> = staged.iter().map(|(_, path)| folder_of(path)).collect();
     for (file, path) in staged {
         file.persist(&path).map_err(|failure| Error::io("write", &path)(failure.error))?;
-        // Makes the rename itself durable. Not every system can open a folder.
-        let _ = File::open(folder_of(&path)).and_then(|folder| folder.sync_all());
+    }
+    for folder in folders {
+        // Makes the renames durable. Not every system can open a folder.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
     }
     Ok(())
 }

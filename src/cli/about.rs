@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::print;
-use super::project::{BUILT_IN_PIPELINE, PIPELINE_FILE, Source};
+use super::project::{PIPELINE_FILE, Source, built_in_pipeline};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::pipeline::published::BUILT_IN;
@@ -19,8 +19,9 @@ pub(super) struct Init {
 
 impl Init {
     pub(super) fn run(&self) -> Result<()> {
+        let pipeline = built_in_pipeline();
         let data = BUILT_IN.map(|(name, text)| (Path::new("data").join(name), text));
-        let all = data.into_iter().chain([(PathBuf::from(PIPELINE_FILE), BUILT_IN_PIPELINE)]);
+        let all = data.into_iter().chain([(PathBuf::from(PIPELINE_FILE), pipeline.as_str())]);
         let all: Vec<_> =
             all.map(|(path, text)| (self.folder.join(path), text.as_bytes())).collect();
         if let Some((path, _)) = all.iter().rfind(|(path, _)| path.symlink_metadata().is_ok()) {

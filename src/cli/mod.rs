@@ -44,7 +44,7 @@ enum Command {
     /// Show the stored results that no profile needs, and delete them with --yes.
     Prune(store::Prune),
     /// Write a profile's stored results into data/.
-    Publish(store::Lookup),
+    Publish(store::Publish),
     /// Write Slurm jobs for the results that are missing.
     Slurm(slurm::Slurm),
     /// Write out the built-in pipeline and its published results, to edit.
@@ -71,7 +71,7 @@ pub fn main() -> ExitCode {
         Command::Verify(verify) => verify.run(),
         Command::Merge(merge) => merge.run(),
         Command::Prune(prune) => prune.run(),
-        Command::Publish(lookup) => store::publish(&lookup),
+        Command::Publish(publish) => publish.run(),
         Command::Slurm(slurm) => slurm.run(),
         Command::Init(init) => init.run(),
         Command::Cite(source) => about::cite(&source),

@@ -12,11 +12,16 @@ use crate::error::{Error, Result};
 use crate::experiment::{DEFAULT_PROFILE, Pipeline, Profile};
 use crate::pipeline::published::Published;
 use crate::pipeline::{Execution, Outcome, Plan, Results, Store};
-use crate::report::file_stem;
+use crate::report::{Page, file_stem};
 
 pub(super) const PIPELINE_FILE: &str = "pipeline.yaml";
-pub(super) const BUILT_IN_PIPELINE: &str = include_str!("../../pipeline.yaml");
 pub(super) const DEFAULT_STORE: &str = "store";
+
+/// The project's own pipeline file, without the pages that exist only in the project.
+pub(super) fn built_in_pipeline() -> String {
+    let lines = include_str!("../../pipeline.yaml").split_inclusive('\n');
+    lines.filter(|line| !line.trim_start().starts_with("pages:")).collect()
+}
 
 #[derive(Args)]
 pub(super) struct Source {
@@ -56,7 +61,7 @@ impl Source {
                 note(format_args!(
                     "there is no {PIPELINE_FILE} here, so using the built-in one; `fullforce init` writes it out"
                 ));
-                Pipeline::parse(BUILT_IN_PIPELINE, Path::new("the built-in pipeline"))?
+                Pipeline::parse(&built_in_pipeline(), Path::new("the built-in pipeline"))?
             }
         };
         pipeline.profile(&self.profile)?;
@@ -95,6 +100,22 @@ impl Project {
             results.absorb(store.results.clone(), &self.store.display())?;
         }
         Ok(Known { all, reusable })
+    }
+
+    /// The profile's pages, and a complaint for each that is missing. They belong with the default
+    /// output, so there are none when the figures go `elsewhere`.
+    pub(super) fn pages(
+        &self,
+        profile: &Profile,
+        elsewhere: bool,
+    ) -> Result<(Vec<Page>, Vec<String>)> {
+        let paths = profile.pages.iter().filter(|_| !elsewhere).map(|page| self.folder.join(page));
+        let (found, missing): (Vec<_>, Vec<_>) = paths.partition(|path| path.exists());
+        let complaint = |path: &PathBuf| {
+            format!("{}: no such page; correct `pages` in the pipeline file", path.display())
+        };
+        let pages = found.iter().map(|path| Page::read(path, profile)).collect::<Result<_>>()?;
+        Ok((pages, missing.iter().map(complaint).collect()))
     }
 
     pub(super) fn default_out(&self, profile: &Profile) -> PathBuf {

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::project::{Source, Workers, warn};
 use super::{graph, print};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::experiment::{Need, Product};
 use crate::files;
 use crate::pipeline::{Plan, Shard, Store};
@@ -50,7 +50,8 @@ impl Run {
         let targets = profile.targets(&self.targets)?;
         let warnings: BTreeSet<_> =
             targets.needs.iter().flat_map(|need| need.point.warnings()).collect();
-        warnings.into_iter().for_each(|warning| warn(warning));
+        let (pages, missing_pages) = project.pages(profile, self.out.is_some())?;
+        warnings.into_iter().chain(&missing_pages).for_each(|warning| warn(warning));
         let mut plan = Plan::new(targets.needs.iter().cloned());
         if let Some(Shard { index, count }) = self.shard {
             plan = plan.split(count).swap_remove(index - 1);
@@ -63,6 +64,9 @@ impl Run {
         }?;
         let mut known = project.known(&store, self.fresh)?;
         for folder in &self.reuse {
+            if !Store::exists(folder) {
+                warn(&format!("{}: there is no store here to reuse", folder.display()));
+            }
             let results = Store::read_only(folder, warn)?.results;
             known.all.absorb(results.clone(), &folder.display())?;
             known.reusable.absorb(results, &folder.display())?;
@@ -94,16 +98,17 @@ impl Run {
             .run(&Plan::new(missing.needs().cloned().chain(errors)), Some(&mut store))?;
         known.all.absorb(store.results, &project.store.display())?;
 
-        let mut written = Vec::new();
-        if self.shard.is_none() {
-            let pages = self.out.is_none().then_some(project.folder.as_path());
-            for (path, bytes) in report::render(profile, &targets, &known.all, &out, pages)? {
-                if std::fs::read(&path).ok().as_ref() != Some(&bytes) {
-                    files::write_atomically(&path, &bytes)?;
-                }
-                written.push(path.display().to_string());
-            }
+        let (files, faults) = match self.shard {
+            None => report::render(profile, &targets, &known.all, &out, &pages)?,
+            Some(_) => Default::default(),
+        };
+        for (path, bytes) in report::outdated(&files) {
+            files::write_atomically(path, bytes)?;
         }
+        if !faults.is_empty() {
+            return Err(Error::Check(faults.join("\n")));
+        }
+        let written: Vec<_> = files.iter().map(|(path, _)| path.display().to_string()).collect();
         let (computed, reused) = (outcome.trained, plan.jobs.len() - outcome.trained);
         let is_divergence = |need: &&Need| {
             need.product == Product::Error

@@ -144,7 +144,7 @@ impl Prune {
             Store::read_only(&project.store, warn)
         }?;
         let needed: HashSet<Key> =
-            project.pipeline.needs().flat_map(|need| [need.key, need.training_key()]).collect();
+            project.pipeline.needs().flat_map(|need| [need.key, need.checkpoint_key()]).collect();
         let unneeded: Vec<_> =
             store.results.iter().filter(|(key, _)| !needed.contains(key)).collect();
         let mut checkpoints = store.checkpoints()?;
@@ -174,20 +174,35 @@ impl Prune {
     }
 }
 
-pub(super) fn publish(lookup: &Lookup) -> Result<()> {
-    let project = lookup.source.open()?;
-    project.require_file("publish")?;
-    let profile = project.pipeline.profile(&lookup.source.profile)?;
-    let store = Store::open(&project.store, warn)?;
-    let done =
-        Published::read(&project.data)?.publish(&project.pipeline, profile, &store.results)?;
-    let text = format!(
-        "{} holds {}, {} of them new; held back {} behind a missing replicate, and dropped {} that no profile needs",
-        project.data.display(),
-        counted(done.published, "result"),
-        done.added,
-        done.held_back,
-        done.dropped
-    );
-    report(lookup.json, json!(done), text)
+#[derive(Args)]
+pub(super) struct Publish {
+    #[command(flatten)]
+    lookup: Lookup,
+    /// Drop the published results that no profile needs.
+    #[arg(long)]
+    yes: bool,
+}
+
+impl Publish {
+    pub(super) fn run(&self) -> Result<()> {
+        let project = self.lookup.source.open()?;
+        project.require_file("publish")?;
+        let profile = project.pipeline.profile(&self.lookup.source.profile)?;
+        let store = Store::open(&project.store, warn)?;
+        let done = Published::read(&project.data)?.publish(
+            &project.pipeline,
+            profile,
+            &store.results,
+            self.yes,
+        )?;
+        let text = format!(
+            "{} holds {}, {} of them new; held back {} behind a missing replicate, and dropped {} that no profile needs",
+            project.data.display(),
+            counted(done.published, "result"),
+            done.added,
+            done.held_back,
+            done.dropped
+        );
+        report(self.lookup.json, json!(done), text)
+    }
 }

@@ -52,7 +52,8 @@ impl Verify {
                 project.data.display()
             )));
         }
-        let mut faults = Vec::new();
+        let (pages, mut faults) = project.pages(profile, self.out.is_some())?;
+        faults.extend(published.stale_provenance(&project.pipeline));
 
         let everything =
             Plan::new(project.pipeline.needs().filter(|need| published.results.has(need)));
@@ -64,14 +65,13 @@ impl Verify {
             ));
         }
 
-        let sample = if self.all {
-            everything
-        } else {
-            everything.sample(
+        let (sample, out_of_reach) = match self.all {
+            true => (everything, 0),
+            false => everything.sample(
                 self.sample_seed,
                 self.budget / cost::slowness()?,
                 self.workers.threads(),
-            )
+            ),
         };
         if sample.jobs.is_empty() && self.budget > 0.0 {
             return Err(Error::invalid(
@@ -94,18 +94,18 @@ impl Verify {
         }
 
         let out = self.out.clone().unwrap_or_else(|| project.default_out(profile));
-        let pages = self.out.is_none().then_some(project.folder.as_path());
-        let files =
-            match report::render(profile, &profile.everything(), &published.results, &out, pages) {
-                Err(Error::Check(fault)) => {
-                    faults.push(fault);
-                    Vec::new()
-                }
-                files => files?,
-            };
-        for (path, _) in
-            files.iter().filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
-        {
+        let (files, complaints) = match report::render(
+            profile,
+            &profile.everything(),
+            &published.results,
+            &out,
+            &pages,
+        ) {
+            Err(Error::Check(fault)) => (Vec::new(), vec![fault]),
+            rendered => rendered?,
+        };
+        faults.extend(complaints);
+        for (path, _) in report::outdated(&files) {
             faults.push(format!(
                 "{}: it does not follow from {}; `fullforce run` rewrites it",
                 path.display(),
@@ -123,14 +123,23 @@ impl Verify {
         }
         let (results, networks, total) =
             (recomputed.len(), sample.jobs.len(), published.results.len());
-        let text = format!(
-            "recomputed {results} of {total} results from {}, and every bit agrees; {} follow from them",
-            counted(networks, "network"),
-            counted(files.len(), "file")
-        );
+        let mut text =
+            format!("{} follow from the {total} published results", counted(files.len(), "file"));
+        if results > 0 {
+            text += &format!(
+                "\nrecomputed {results} of them from {}, and every bit agrees",
+                counted(networks, "network")
+            );
+        }
+        if out_of_reach > 0 {
+            text += &format!(
+                "\nno sample on this budget can reach {}; --all does",
+                counted(out_of_reach, "network")
+            );
+        }
         super::report(
             self.lookup.json,
-            json!({"recomputed": results, "networks": networks, "published": total, "files": files.len()}),
+            json!({"recomputed": results, "networks": networks, "out_of_reach": out_of_reach, "published": total, "files": files.len()}),
             text,
         )
     }

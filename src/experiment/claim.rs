@@ -1,8 +1,11 @@
 //! A claim of the paper, and the rule by which it is judged.
 
+use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
+
 use super::node::Node;
 use super::parameters::{self, canonical};
-use super::{Experiment, Figure, Kind, find};
+use super::{Experiment, Figure, Kind, Point, find};
 use crate::error::{Result, suggest};
 use crate::settings::table::choice;
 
@@ -39,8 +42,10 @@ pub(crate) struct Check {
     pub measure: Measure,
     /// Every point of the experiment, for `versus` to look in.
     pub whole: Experiment,
-    /// The points that `where` selects.
-    pub selected: Experiment,
+    /// The points that `where` selects, in the groups that are judged apart, each with its label.
+    pub selected: BTreeMap<Vec<String>, Vec<Arc<Point>>>,
+    /// Whether the profile has a point for every value that `where` lists.
+    pub complete: bool,
     /// `where`, in words.
     pub selection: String,
     /// The replicate of the figure, for [`Measure::Modulus`].
@@ -117,33 +122,55 @@ impl Check {
             name => Err(item
                 .refuse(format!("unknown parameter `{name}`"), suggest(name, parameters::names()))),
         };
-        let selected = whole.filtered(node.get("where"))?;
-        let in_words = |(name, values): &(String, Node)| {
-            let values = values.items().iter().map(|item| canonical(name, item));
-            Ok(format!("{name} {}", values.collect::<Result<Vec<_>>>()?.join("/")))
-        };
-        let mut selection =
-            node.section("where")?.iter().map(in_words).collect::<Result<Vec<_>>>()?;
+        let groups: Vec<String> =
+            node.list("every").iter().chain(node.list("some")).map(group).collect::<Result<_>>()?;
+        let mut points = whole.filtered(node.get("where"))?.points;
+        let (mut selection, mut complete) = (Vec::new(), true);
+        for (name, values) in node.section("where")? {
+            let values = values
+                .items()
+                .iter()
+                .map(|item| canonical(name, item))
+                .collect::<Result<Vec<_>>>()?;
+            complete &=
+                values.iter().all(|value| points.iter().any(|point| point.value(name) == *value));
+            selection.push(format!("{name} {}", values.join("/")));
+        }
         selection.sort();
-        node.get("versus").map(|versus| versus.only(&parameters::names())).transpose()?;
+
+        let swept: Vec<&str> = whole.axes.iter().map(String::as_str).collect();
+        node.get("versus").map(|versus| versus.only(&swept)).transpose()?;
         let versus = node
             .section("versus")?
             .iter()
             .map(|(name, value)| Ok((name.clone(), canonical(name, value)?)));
+        let versus: Vec<(String, String)> = versus.collect::<Result<_>>()?;
+        // A point is not compared with itself.
+        points.retain(|point| {
+            versus.is_empty() || versus.iter().any(|(name, value)| point.value(name) != *value)
+        });
+
+        let (mut selected, mut trainings) = (BTreeMap::<_, Vec<_>>::new(), HashSet::new());
+        for point in points {
+            let label: Vec<_> =
+                groups.iter().map(|name| format!("{name} {}", point.value(name))).collect();
+            if !trainings.insert((label.clone(), point.training_key)) {
+                let problem = "it pools several tests of one network, which are not independent";
+                return Err(node
+                    .refuse(problem, "choose one test with `where`, or judge each with `every`"));
+            }
+            selected.entry(label).or_default().push(point);
+        }
         Ok(Self {
             paper: node.optional("paper")?.unwrap_or_default(),
             measure,
             whole: whole.clone(),
             selected,
+            complete,
             selection: selection.join(", "),
             replicate,
-            versus: versus.collect::<Result<_>>()?,
-            groups: node
-                .list("every")
-                .iter()
-                .chain(node.list("some"))
-                .map(group)
-                .collect::<Result<_>>()?,
+            versus,
+            groups,
             one_suffices: node.get("some").is_some(),
             from_delay_ms: node.optional("from_delay_ms")?.unwrap_or(0.0),
             above,

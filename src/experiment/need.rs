@@ -87,6 +87,12 @@ impl Need {
         self.point.training_key.child(self.replicate, "training")
     }
 
+    /// Names the checkpoint of a training that ends at this need, so that a shorter run of the same
+    /// training leaves it alone.
+    pub(crate) fn checkpoint_key(&self) -> Key {
+        self.training_key().child(self.point.settings.train_trials as u64, "checkpoint")
+    }
+
     pub(crate) fn settings(&self) -> Settings {
         Settings { replicate: self.replicate, ..self.point.settings.clone() }
     }

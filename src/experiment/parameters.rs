@@ -15,6 +15,14 @@ use crate::settings::{Settings, TaskName};
 /// The parameter that names a data file.
 pub(super) const DATA: &str = "data";
 
+/// Parameters that any other task would ignore.
+const OF_ONE_TASK: [(&str, TaskName); 4] = [
+    ("waveform", TaskName::Oscillation),
+    ("interval_layout", TaskName::Interval),
+    ("window_ms", TaskName::Interval),
+    ("test_delays", TaskName::Comparison),
+];
+
 fn is_data_option(name: &str) -> bool {
     DataOptions::PARAMETERS.iter().any(|parameter| parameter.name == name)
 }
@@ -95,6 +103,16 @@ impl Resolver {
             pairs.clone().filter(|(name, _)| *name != DATA && !is_data_option(name)).chain(task),
         )?;
 
+        for (name, task) in OF_ONE_TASK {
+            if task != settings.task && own(&|own| own == name).is_some() {
+                return Err(Error::invalid(
+                    name,
+                    format!("it applies only to the {task} task"),
+                    "remove it",
+                ));
+            }
+        }
+
         let mut files = Vec::new();
         for (name, written) in settings.clone().files() {
             let path = self.folder.join(written);
@@ -114,8 +132,14 @@ impl Resolver {
                     "add `data`, or remove it",
                 ));
             }
-            let point = Point::new(settings, None, files, place)?;
-            return point.task().map(|_| point);
+            if settings.task == TaskName::Custom {
+                return Err(Error::invalid(
+                    "task",
+                    "`custom` needs a data file",
+                    "add `data`, or choose one of the paper's tasks",
+                ));
+            }
+            return Point::new(settings, None, files, place);
         };
 
         let decided = |name: &str| {

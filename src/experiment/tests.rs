@@ -45,6 +45,7 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
             "",
             "task: interval,",
             "task: interval, task_hint: true,",
+            "task: comparison,",
             "components: 5,",
             "method: innate,",
         ];
@@ -134,6 +135,10 @@ fn a_bad_experiment_is_refused_with_its_key_value_and_remedy() {
             &["limit is 50000"],
         ),
         ("task: custom", &["experiments.a.task", "data file"]),
+        (
+            "task: interval, sweep: {waveform: [chirp]}",
+            &["sweep.waveform[0]", "only to the oscillation task"],
+        ),
         ("target: y", &["experiments.a.target", "add `data`"]),
         ("data: absent.csv, target: y", &["absent.csv", "no such file"]),
         ("units: !big 3", &["tag"]),
@@ -155,6 +160,14 @@ fn a_bad_figure_claim_or_profile_is_refused() {
         ("claims: {c: {says: x, checks: [{measure: solved, experiment: a}]}}", &["`above`"]),
         ("profiles: {p: {experiments: {b: {units: 3}}}}", &["profiles.p.experiments.b"]),
         ("profiles: {p: {defaults: {tau_ms: -1}}}", &["profiles.p.defaults.tau_ms"]),
+        (
+            "claims: {c: {says: x, checks: [{measure: error, experiment: a, versus: {alpha: 2}, below: 1}]}}",
+            &["versus.alpha", "units, g"],
+        ),
+        (
+            "  b: {sweep: {train_trials: [1, 2]}}\nclaims: {c: {says: x, checks: [{measure: solved, experiment: b, below: 1}]}}",
+            &["not independent"],
+        ),
         ("sead: 3", &["did you mean `seed`?"]),
         ("seed: 1\n\tg: 2", &["line 5"]),
     ] {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::job::Event;
-use super::{Job, Plan, Results, Store, cost};
+use super::{Plan, Results, Store, cost};
 use crate::error::{Error, Result};
 use crate::experiment::Key;
 use crate::train::Speed;
@@ -66,7 +66,7 @@ impl Execution {
         let cpu = cost::cpu_name();
         let (sender, receiver) = sync_channel::<Message>(1024);
         let mut waiting = plan.jobs.iter();
-        // What is left of each running job's cost.
+        // What is left of each running job's cost, by the key of its checkpoint.
         let mut running: HashMap<Key, u64> = HashMap::new();
         let mut meter = Meter::new(plan, self.log);
         let (mut unwritten, mut finished, mut last_write) =
@@ -80,11 +80,12 @@ impl Execution {
                     meter.advance(job.cost(), 1);
                     continue;
                 }
-                running.insert(job.key, job.cost());
-                let checkpoint = store.and_then(|store| store.load_checkpoint(job.key));
+                let key = job.last().checkpoint_key();
+                running.insert(key, job.cost());
+                let checkpoint = store.and_then(|store| store.load_checkpoint(key));
                 let (job, sender, every) = (job.clone(), sender.clone(), self.checkpoint_every);
                 pool.spawn(move || {
-                    work(&job, &sender, |report| job.run(speed, checkpoint, every, report))
+                    work(key, &sender, |report| job.run(speed, checkpoint, every, report))
                 });
             }
 
@@ -136,18 +137,18 @@ impl Execution {
 
 /// Runs one job on a worker, and always reports its end, so that the owner never waits forever.
 fn work(
-    job: &Job,
+    key: Key,
     sender: &SyncSender<Message>,
     run: impl FnOnce(&dyn Fn(Event) -> ControlFlow<()>) -> Result<()>,
 ) {
-    let report = |event| match sender.send((job.key, Report::Event(event))) {
+    let report = |event| match sender.send((key, Report::Event(event))) {
         Ok(()) => ControlFlow::Continue(()),
         Err(_) => ControlFlow::Break(()),
     };
     let crashed =
-        |_| Err(Error::Check(format!("training {} crashed, which is a bug in fullforce", job.key)));
+        |_| Err(Error::Check(format!("training {key} crashed, which is a bug in fullforce")));
     let outcome = catch_unwind(AssertUnwindSafe(|| run(&report))).unwrap_or_else(crashed);
-    let _ = sender.send((job.key, Report::Done(outcome)));
+    let _ = sender.send((key, Report::Done(outcome)));
 }
 
 /// Progress with the time left: a bar on a terminal, and a line now and then elsewhere.

@@ -73,21 +73,23 @@ impl Plan {
 
     /// A seeded sample that `cores` finish in about `seconds` of nominal time. A long training is
     /// cut short after the tests that fit, and none takes more than half of the time.
-    pub(crate) fn sample(mut self, seed: u64, seconds: f64, cores: usize) -> Self {
+    /// Also returns how many trainings are too long for any such sample.
+    pub(crate) fn sample(mut self, seed: u64, seconds: f64, cores: usize) -> (Self, usize) {
         self.jobs.sort_by_cached_key(|job| job.key.child(seed, "sample"));
-        let (mut left, mut needs) = (seconds * cores as f64, Vec::new());
+        let (mut left, mut needs, mut too_long) = (seconds * cores as f64, Vec::new(), 0);
         for Job { key, needs: all } in self.jobs {
             let cost_of =
                 |count: usize| cost::seconds(Job { key, needs: all[..count].to_vec() }.cost());
             let fitting = (1..=all.len())
                 .take_while(|&count| cost_of(count) <= left.min(seconds / 2.0))
                 .last();
+            too_long += usize::from(cost_of(1) > seconds / 2.0);
             if let Some(count) = fitting {
                 left -= cost_of(count);
                 needs.extend_from_slice(&all[..count]);
             }
         }
-        Self::new(needs)
+        (Self::new(needs), too_long)
     }
 
     pub(crate) fn needs(&self) -> impl Iterator<Item = &Need> {

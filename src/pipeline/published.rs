@@ -16,6 +16,7 @@ use crate::files;
 /// The version of the format of data/.
 const FORMAT: u64 = 1;
 const PROVENANCE: &str = "provenance.json";
+const RESTORE: &str = "restore the folder, or move it away and publish again from the store";
 const MOST_BYTES: u64 = 1 << 30;
 /// The parameters that have their own column in runs.csv.
 const LABELS: [&str; 4] = ["task", "method", "units", "train_trials"];
@@ -105,9 +106,7 @@ impl Published {
 
     fn parse(folder: &Path, read: impl Fn(&str) -> Result<String>) -> Result<Self> {
         let path = folder.join(PROVENANCE);
-        let unreadable = |error| {
-            Error::invalid(path.display(), error, "restore it, or ignore data/ with --fresh")
-        };
+        let unreadable = |error| Error::invalid(path.display(), error, RESTORE);
         let json: serde_json::Value =
             serde_json::from_str(&read(PROVENANCE)?).map_err(unreadable)?;
         if json["format"] != FORMAT {
@@ -118,7 +117,7 @@ impl Published {
             return Err(Error::invalid(
                 path.display(),
                 problem,
-                "upgrade fullforce, or ignore data/ with --fresh",
+                "upgrade fullforce, or give another --data",
             ));
         }
         let provenance = serde_json::from_value(json).map_err(unreadable)?;
@@ -131,12 +130,7 @@ impl Published {
 
     fn parse_table(&mut self, product: Product, text: &str) -> Result<()> {
         let path = self.folder.join(file_name(product));
-        let altered = |what: String| {
-            Error::Check(format!(
-                "{}: {what}; restore the file, or ignore data/ with --fresh",
-                path.display()
-            ))
-        };
+        let altered = |what: String| Error::Check(format!("{}: {what}; {RESTORE}", path.display()));
         let header = header(product);
         let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(text.as_bytes());
         if !reader.headers().is_ok_and(|found| *found == header) {
@@ -175,6 +169,18 @@ impl Published {
         Ok(())
     }
 
+    /// A complaint, if the provenance is not that of this revision and this pipeline.
+    pub(crate) fn stale_provenance(&self, pipeline: &Pipeline) -> Option<String> {
+        let Provenance { revision, profile, pipeline_hash, .. } = &self.provenance;
+        let hash =
+            pipeline.profile(profile).map(|profile| profile.hash().to_string()).unwrap_or_default();
+        (*revision != crate::REVISION || *pipeline_hash != hash).then(|| {
+            let path = self.folder.join(PROVENANCE);
+            let now = format!("revision {} and pipeline {hash}", crate::REVISION);
+            format!("{}: it is of revision {revision} and pipeline {pipeline_hash}, not {now}; publish again", path.display())
+        })
+    }
+
     /// The file and line of one row of a result.
     pub(crate) fn place(&self, key: Key, row: usize) -> String {
         let product = self.results.get(key).map_or(Product::Error, |record| record.product);
@@ -188,6 +194,7 @@ impl Published {
         pipeline: &Pipeline,
         profile: &Profile,
         stored: &Results,
+        may_drop: bool,
     ) -> Result<Publication> {
         let mut available = self.results.clone();
         for need in profile.everything().needs {
@@ -226,6 +233,18 @@ impl Published {
                 record.seconds;
             added += 1;
         }
+        let published = needs.len();
+        let dropped = self.results.len() + added - published;
+        if dropped > 0 && !may_drop {
+            let problem = format!(
+                "publishing would drop {dropped} results that no profile of this pipeline needs"
+            );
+            return Err(Error::invalid(
+                self.folder.display(),
+                problem,
+                "give --yes to drop them, or another --data",
+            ));
+        }
         self.provenance
             .core_seconds_by_cpu
             .values_mut()
@@ -260,13 +279,7 @@ impl Published {
         files::write_together(
             files.iter().map(|(name, bytes)| (self.folder.join(name), &bytes[..])),
         )?;
-        let published = needs.len();
-        Ok(Publication {
-            published,
-            added,
-            held_back: candidates - published,
-            dropped: self.results.len() + added - published,
-        })
+        Ok(Publication { published, added, held_back: candidates - published, dropped })
     }
 }
 

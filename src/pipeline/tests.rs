@@ -112,7 +112,7 @@ fn tests_along_one_training_equal_separate_trainings_and_resume_from_any_checkpo
 fn a_sample_keeps_to_its_budget_and_follows_its_seed() {
     let plan = Plan::new(parse(BUILT_IN).unwrap().profile("quick").unwrap().everything().needs);
     let keys = |seed| {
-        let sample = plan.clone().sample(seed, 10.0, 2);
+        let sample = plan.clone().sample(seed, 10.0, 2).0;
         assert!((15.0..=20.01).contains(&sample.nominal_seconds()));
         sample.needs().map(|need| need.key).collect::<Vec<_>>()
     };

@@ -40,6 +40,23 @@ pub(crate) fn tally_of(point: &Point, scores: &[Score]) -> Tally {
     evaluate::tally(point.settings.task, scores).unwrap_or_default()
 }
 
+pub(crate) const TALLY_COLUMNS: [&str; 4] =
+    ["correct", "incorrect", "undetermined", "correct_in_window"];
+
+/// The cells under [`TALLY_COLUMNS`], over all replicates. They are empty where they do not apply.
+pub(crate) fn tally_cells(
+    results: &Results,
+    point: &Arc<Point>,
+    replicates: u64,
+) -> Result<[String; 4]> {
+    let tally = evaluate::tally(point.settings.task, &scores_of(results, point, replicates)?);
+    let counts = tally
+        .map(|t| [Some(t.correct), Some(t.incorrect), Some(t.undetermined), t.correct_in_window]);
+    Ok(counts
+        .unwrap_or_default()
+        .map(|count| count.map(|count| count.to_string()).unwrap_or_default()))
+}
+
 impl Summary {
     pub(crate) const COLUMNS: [&str; 6] =
         ["seeds", "solved", "diverged", "median_error", "median_low", "median_high"];

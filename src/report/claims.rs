@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::aggregate::{Summary, group_by, scores_of, tally_of};
+use super::aggregate::{Summary, scores_of, tally_of};
 use super::statistics::Estimate;
 use super::theme::{brief, counted};
 use crate::error::Result;
@@ -52,12 +52,9 @@ pub(crate) fn judge<'a>(claim: &'a Claim, results: &Results) -> Result<Judgement
 }
 
 fn find(check: &Check, results: &Results) -> Result<Finding> {
-    let label = |point: &Arc<Point>| {
-        check.groups.iter().map(|name| format!("{name} {}", point.value(name))).collect::<Vec<_>>()
-    };
     let mut findings = Vec::new();
-    for (label, points) in group_by(check.selected.points.iter().cloned(), label) {
-        let (estimate, mut basis) = compare(check, &points, results)?;
+    for (label, points) in &check.selected {
+        let (estimate, mut basis) = compare(check, points, results)?;
         if !label.is_empty() {
             basis += &format!(", at {}", label.join(" and "));
         }
@@ -69,11 +66,22 @@ fn find(check: &Check, results: &Results) -> Result<Finding> {
     };
     findings.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(margin(a).total_cmp(&margin(b))));
     let deciding = if check.one_suffices { findings.pop() } else { findings.into_iter().next() };
-    Ok(deciding.unwrap_or(Finding {
+    let no_runs = || Finding {
         estimate: Estimate::share(0, 0),
         verdict: Verdict::TooFewRuns,
         basis: "no runs".into(),
-    }))
+    };
+    let mut finding = deciding.unwrap_or_else(no_runs);
+    // One group can settle the check whatever the missing ones would show.
+    let settling = if check.one_suffices { Verdict::Replicated } else { Verdict::NotReplicated };
+    if !check.complete
+        && !check.selected.is_empty()
+        && (check.groups.is_empty() || finding.verdict != settling)
+    {
+        finding.verdict = Verdict::TooFewRuns;
+        finding.basis += "; some values of the rule were not run";
+    }
+    Ok(finding)
 }
 
 fn verdict(check: &Check, estimate: Estimate) -> Verdict {
@@ -101,11 +109,7 @@ fn compare(check: &Check, points: &[Arc<Point>], results: &Results) -> Result<(E
         };
         let differs_as_asked =
             |other: &Point| check.versus.iter().all(|(name, value)| other.value(name) == *value);
-        let mut others = check
-            .whole
-            .points
-            .iter()
-            .filter(|other| other.key != point.key && differs_as_asked(other));
+        let mut others = check.whole.points.iter().filter(|other| differs_as_asked(other));
         others
             .find(|other| check.whole.axes.iter().all(|axis| same(other, axis)))
             .map(|other| (point.clone(), other.clone()))

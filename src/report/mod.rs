@@ -15,7 +15,9 @@ pub(crate) mod training_plot;
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
+pub(crate) use pages::Page;
+
+use crate::error::{Error, Result};
 use crate::experiment::{CLAIMS, Profile, Targets};
 use crate::pipeline::Results;
 use crate::pipeline::text::{csv, number};
@@ -23,15 +25,15 @@ use crate::pipeline::text::{csv, number};
 /// A file to write, or to compare with what is there.
 pub(crate) type File = (PathBuf, Vec<u8>);
 
-/// The files that follow from `results`, under `out`. The profile's pages are included if there
-/// is a `project` folder to find them in.
+/// The files that follow from `results`: figures and verdicts under `out`, and `pages`. A figure
+/// that fails its check is left out with a complaint, and costs none of the others.
 pub(crate) fn render(
     profile: &Profile,
     targets: &Targets,
     results: &Results,
     out: &Path,
-    project: Option<&Path>,
-) -> Result<Vec<File>> {
+    pages: &[Page],
+) -> Result<(Vec<File>, Vec<String>)> {
     let stamp = format!(
         "fullforce {}, revision {}, profile {}, pipeline {}",
         env!("CARGO_PKG_VERSION"),
@@ -39,16 +41,22 @@ pub(crate) fn render(
         profile.name,
         profile.hash()
     );
-    let mut files = Vec::new();
+    let (mut files, mut faults) = (Vec::new(), Vec::new());
     for figure in &targets.figures {
-        let drawing = figures::draw(figure, results)?;
+        let drawing = match figures::draw(figure, results) {
+            Err(Error::Check(fault)) => {
+                faults.push(fault);
+                continue;
+            }
+            drawing => drawing?,
+        };
         let stem = file_stem(&figure.name);
         let svg = drawing.canvas.finish(&figure.name, &drawing.caption, &stamp);
         files.push((out.join(format!("{stem}.svg")), svg.into_bytes()));
         files.push((out.join(format!("{stem}.csv")), csv(&drawing.table)));
     }
     if !targets.whole {
-        return Ok(files);
+        return Ok((files, faults));
     }
     let judgements = profile
         .claims
@@ -61,13 +69,15 @@ pub(crate) fn render(
         files.push((out.join(format!("{CLAIMS}.md")), markdown.into_bytes()));
         files.push((out.join(format!("{CLAIMS}.csv")), csv(&claims_table(&judgements))));
     }
-    let paths = profile.pages.iter().filter_map(|page| Some(project?.join(page)));
-    // A copy of the pipeline file may live without its pages.
-    for path in paths.filter(|path| path.exists()) {
-        let page = pages::refreshed(&path, profile, &judgements, results)?;
-        files.push((path, page.into_bytes()));
+    for page in pages {
+        files.push((page.path.clone(), page.filled(profile, &judgements, results)?.into_bytes()));
     }
-    Ok(files)
+    Ok((files, faults))
+}
+
+/// The files that differ from what is on disk.
+pub(crate) fn outdated(files: &[File]) -> impl Iterator<Item = &File> {
+    files.iter().filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
 }
 
 fn claims_table(judgements: &[claims::Judgement]) -> Vec<Vec<String>> {

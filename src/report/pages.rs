@@ -3,9 +3,9 @@
 //! In a page, the lines between `<!-- fullforce: NAME -->` and `<!-- end -->` are generated.
 //! NAME is `verdicts`, `claims`, `sizes`, or `experiment` and an experiment's name.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::aggregate::{Summary, scores_of, tally_of};
+use super::aggregate::{Summary, TALLY_COLUMNS, tally_cells};
 use super::claims::Judgement;
 use super::theme::brief;
 use crate::error::{Error, Result, suggest};
@@ -74,11 +74,7 @@ fn experiment(experiment: &Experiment, results: &Results) -> Result<String> {
     let scored = experiment.points.iter().all(|point| point.is_scored());
     let mut header: Vec<&str> = experiment.axes.iter().map(String::as_str).collect();
     header.extend(["solved", "median error"]);
-    header.extend(
-        ["correct", "incorrect", "undetermined", "correct in the fixed window"]
-            .iter()
-            .filter(|_| scored),
-    );
+    header.extend(TALLY_COLUMNS.iter().filter(|_| scored));
     let mut rows = Vec::new();
     for summary in Summary::all(results, experiment)? {
         let mut row: Vec<_> =
@@ -88,63 +84,90 @@ fn experiment(experiment: &Experiment, results: &Results) -> Result<String> {
             brief(summary.median.value),
         ]);
         if scored {
-            let tally = tally_of(
-                &summary.point,
-                &scores_of(results, &summary.point, experiment.replicates)?,
-            );
-            row.extend(
-                [tally.correct, tally.incorrect, tally.undetermined].map(|count| count.to_string()),
-            );
-            row.push(tally.correct_in_window.map(|count| count.to_string()).unwrap_or_default());
+            row.extend(tally_cells(results, &summary.point, experiment.replicates)?);
         }
         rows.push(row);
     }
     Ok(table(&header, rows))
 }
 
-/// The page at `path` with its generated blocks up to date.
-pub(crate) fn refreshed(
-    path: &Path,
-    profile: &Profile,
-    judgements: &[Judgement],
-    results: &Results,
-) -> Result<String> {
-    let page = files::decode_text(files::read_limited(path, MOST_BYTES)?);
-    let (mut fresh, mut rest) = (String::new(), page.as_str());
-    while let Some((before, after)) = rest.split_once(START) {
-        let unclosed = || {
-            Error::invalid(
-                path.display(),
-                "a generated block has no end",
-                format!("close it with `{END}`"),
-            )
-        };
-        let (name, after) = after.split_once(" -->").ok_or_else(unclosed)?;
-        let named = profile
-            .experiments
-            .iter()
-            .find(|experiment| Some(&*experiment.name) == name.strip_prefix("experiment "));
-        let block = match (name, named) {
-            ("verdicts", _) => verdicts(judgements),
-            ("claims", _) => claims(judgements),
-            ("sizes", _) => sizes(profile),
-            (_, Some(named)) => experiment(named, results)?,
-            (_, None) => {
-                let experiments: Vec<_> =
-                    profile.experiments.iter().map(|e| format!("experiment {}", e.name)).collect();
-                let known = ["verdicts", "claims", "sizes"]
-                    .into_iter()
-                    .chain(experiments.iter().map(String::as_str));
-                return Err(Error::invalid(
+enum Block {
+    Verdicts,
+    Claims,
+    Sizes,
+    /// By its place in the profile.
+    Experiment(usize),
+}
+
+/// A Markdown file, cut at its generated blocks.
+pub(crate) struct Page {
+    pub(super) path: PathBuf,
+    /// Each block follows its text, which ends with the line that opens it.
+    parts: Vec<(String, Block)>,
+    rest: String,
+}
+
+impl Page {
+    pub(crate) fn read(path: &Path, profile: &Profile) -> Result<Self> {
+        let page = files::decode_text(files::read_limited(path, MOST_BYTES)?);
+        let experiments =
+            profile.experiments.iter().map(|experiment| format!("experiment {}", experiment.name));
+        let names: Vec<String> = ["verdicts", "claims", "sizes"]
+            .map(String::from)
+            .into_iter()
+            .chain(experiments)
+            .collect();
+        let (mut parts, mut rest) = (Vec::new(), page.as_str());
+        while let Some((before, after)) = rest.split_once(START) {
+            let unclosed = || {
+                Error::invalid(
                     path.display(),
-                    format!("unknown block `{name}`"),
-                    suggest(name, known),
-                ));
-            }
-        };
-        fresh += &format!("{before}{START}{name} -->\n{block}{END}");
-        rest =
-            after.split_once(END).filter(|(old, _)| !old.contains(START)).ok_or_else(unclosed)?.1;
+                    "a generated block has no end",
+                    format!("close it with `{END}`"),
+                )
+            };
+            let (name, after) = after.split_once(" -->").ok_or_else(unclosed)?;
+            let block = match names.iter().position(|known| known == name) {
+                Some(0) => Block::Verdicts,
+                Some(1) => Block::Claims,
+                Some(2) => Block::Sizes,
+                Some(index) => Block::Experiment(index - 3),
+                None => {
+                    let remedy = suggest(name, names.iter().map(String::as_str));
+                    return Err(Error::invalid(
+                        path.display(),
+                        format!("unknown block `{name}`"),
+                        remedy,
+                    ));
+                }
+            };
+            parts.push((format!("{before}{START}{name} -->\n"), block));
+            rest = after
+                .split_once(END)
+                .filter(|(old, _)| !old.contains(START))
+                .ok_or_else(unclosed)?
+                .1;
+        }
+        Ok(Self { path: path.to_owned(), parts, rest: rest.to_owned() })
     }
-    Ok(fresh + rest)
+
+    /// The page with its blocks up to date.
+    pub(super) fn filled(
+        &self,
+        profile: &Profile,
+        judgements: &[Judgement],
+        results: &Results,
+    ) -> Result<String> {
+        let mut page = String::new();
+        for (text, block) in &self.parts {
+            let table = match *block {
+                Block::Verdicts => verdicts(judgements),
+                Block::Claims => claims(judgements),
+                Block::Sizes => sizes(profile),
+                Block::Experiment(index) => experiment(&profile.experiments[index], results)?,
+            };
+            page += &format!("{text}{table}{END}");
+        }
+        Ok(page + &self.rest)
+    }
 }

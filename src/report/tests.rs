@@ -14,7 +14,8 @@ fn invented(profile: &Profile, values: impl Fn(&Need) -> Vec<f64>) -> Results {
 }
 
 fn rendered(profile: &Profile, results: &Results) -> Result<Vec<File>> {
-    render(profile, &profile.everything(), results, Path::new(""), None)
+    let (files, mut faults) = render(profile, &profile.everything(), results, Path::new(""), &[])?;
+    faults.pop().map_or(Ok(files), |fault| Err(Error::Check(fault)))
 }
 
 #[test]
@@ -116,7 +117,7 @@ fn a_figure_refuses_a_replicate_that_its_rule_does_not_choose() {
         };
         rendered(&profile, &invented(&profile, values)).map(drop).map_err(|error| error.to_string())
     };
-    assert!(outcome(1).unwrap_err().contains("name a later one"));
+    assert!(outcome(1).unwrap_err().contains("name replicate 2"));
     assert_eq!(outcome(2), Ok(()));
     assert!(outcome(3).unwrap_err().contains("name replicate 2"));
 }
@@ -124,4 +125,20 @@ fn a_figure_refuses_a_replicate_that_its_rule_does_not_choose() {
 #[test]
 fn a_name_cannot_leave_its_folder() {
     assert_eq!(file_stem("../a b/$(c)<&"), "%2E.%2Fa b%2F$(c)%3C&");
+}
+
+#[test]
+fn a_reference_point_is_not_compared_with_itself() {
+    let check = |groups, bound| {
+        format!("measure: error, versus: {{units: 1}}, {groups}: [method, units], {bound}")
+    };
+    assert_eq!(verdict(6, &check("every", "below: 1.1"), |_, _, _| 1.0), Verdict::Replicated);
+    assert_eq!(verdict(6, &check("some", "above: 1.1"), |_, _, _| 1.0), Verdict::NotReplicated);
+}
+
+#[test]
+fn values_that_were_not_run_cannot_make_a_claim_hold() {
+    let check = "measure: solved, where: {units: [1, 500]}, every: units, above: 0.8";
+    assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::TooFewRuns);
+    assert_eq!(verdict(20, check, |_, _, _| 1.0), Verdict::NotReplicated);
 }

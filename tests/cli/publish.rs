@@ -101,3 +101,25 @@ fn verify_finds_a_stale_figure_and_a_stale_page() {
     }
     folder.run("verify --budget 0").succeeds();
 }
+
+#[test]
+fn publish_drops_results_only_with_yes() {
+    let folder = published();
+    let data = contents(&folder, "data");
+    fs::write(folder.path("pipeline.yaml"), SMALL.replace("replicates: 3", "replicates: 2"))
+        .unwrap();
+    assert_fails(&folder, "verify --budget 0", "provenance.json: it is of revision");
+    folder.run("publish").is_refused(&["drop 8 results", "--yes"]);
+    assert!(contents(&folder, "data") == data);
+    assert_eq!(folder.json("publish --yes")["published"], 16);
+}
+
+#[test]
+fn a_bad_page_is_refused_before_any_work_and_a_missing_one_fails_verify() {
+    let folder = published();
+    fs::write(folder.path("page.md"), "<!-- fullforce: verdict -->\n<!-- end -->").unwrap();
+    folder.run("run --fresh --store unused").is_refused(&["page.md", "did you mean `verdicts`?"]);
+    assert!(!folder.path("unused").exists());
+    fs::remove_file(folder.path("page.md")).unwrap();
+    assert_fails(&folder, "verify --budget 0", "page.md");
+}

@@ -57,8 +57,10 @@ fn runs_that_are_killed_and_damaged_at_random_end_with_the_same_bytes() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_keeps_the_checkpoint_of_an_endless_training() {
-    let folder = project("version: 1\nexperiments: {a: {units: 30, train_trials: 1e8}}");
-    let mut child = start(&folder, "run --checkpoint-seconds 0");
+    let folder = project(
+        "version: 1\nexperiments: {a: {units: 30, train_trials: 1e8}, short: {units: 30, train_trials: 1}}",
+    );
+    let mut child = start(&folder, "run a --checkpoint-seconds 0");
     while files(&folder, "store/checkpoints").is_empty() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(10));
@@ -69,6 +71,9 @@ fn ctrl_c_keeps_the_checkpoint_of_an_endless_training() {
         .status()
         .unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
+    // Nor does a shorter run of the same training, or pruning, touch it.
+    folder.run("run short").succeeds();
+    folder.run("prune --yes").succeeds();
     assert_eq!(folder.json("status")["checkpoints"], 1);
 }
 
@@ -154,7 +159,7 @@ fn prune_deletes_only_what_no_profile_needs_and_only_with_yes() {
 }
 
 #[test]
-fn a_store_and_a_pipeline_of_format_1_still_open() {
+fn a_store_a_pipeline_and_published_results_of_format_1_still_open() {
     let fixture = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/store-v1");
     let folder = project(&fs::read_to_string(fixture.join("pipeline.yaml")).unwrap());
     let mut status = folder.command("status --json --store");
@@ -164,4 +169,9 @@ fn a_store_and_a_pipeline_of_format_1_still_open() {
         status["done"] == 2 && status["missing"] == 0 && status["stored_results"] == 3,
         "{status}"
     );
+    let mut status = folder.command("status --json --data");
+    let status: serde_json::Value =
+        serde_json::from_str(&Outcome::of(status.arg(fixture.join("data"))).succeeds().stdout)
+            .unwrap();
+    assert!(status["done"] == 2 && status["stored_results"] == 0, "{status}");
 }

@@ -23,12 +23,15 @@ pub(super) fn account(figure: &Figure, results: &Results) -> Result<String> {
         Rule::OnlyFullForceSolves => "the first that only full-FORCE solves",
         Rule::BothSolve => "the first that both methods solve",
     };
-    for replicate in (1..=figure.replicate).filter(|_| figure.rule != Rule::Unchosen) {
-        if fits(replicate)? != (replicate == figure.replicate) {
-            let remedy = if replicate < figure.replicate {
-                format!("name replicate {replicate}")
-            } else {
-                "name a later one, or use `rule: none`".into()
+    if figure.rule != Rule::Unchosen {
+        // Later replicates may not have been computed, which ends the search.
+        let mut outcomes = (1..=figure.experiments[0].replicates)
+            .map_while(|replicate| Some((replicate, fits(replicate).ok()?)));
+        let first = outcomes.find_map(|(replicate, fits)| fits.then_some(replicate));
+        if first != Some(figure.replicate) {
+            let remedy = match first {
+                Some(first) => format!("name replicate {first}"),
+                None => "none so far is, so run more replicates or use `rule: none`".to_owned(),
             };
             return Err(Error::Check(format!(
                 "figures.{}: replicate {} is not {rule}; {remedy}",

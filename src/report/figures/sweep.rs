@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::evaluate::SOLVED;
 use crate::experiment::{Experiment, Figure, Point};
 use crate::pipeline::Results;
-use crate::report::aggregate::{Summary, group_by};
+use crate::report::aggregate::{Summary, TALLY_COLUMNS, group_by, tally_cells};
 use crate::report::axis::Axis;
 use crate::report::canvas::Canvas;
 use crate::report::theme::{GREY, Mark, Stroke, method_name, parameter_label, series_colour};
@@ -50,7 +50,10 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             axis.as_str()
         });
     let axes: Vec<&str> = axes.into_iter().map(|(axis, _)| axis).collect();
-    let mut table = header(["experiment"].iter().chain(&axes).chain(&Summary::COLUMNS));
+    let scored = all().any(|summary| summary.point.is_scored());
+    let tally_columns = TALLY_COLUMNS.iter().filter(|_| scored);
+    let mut table =
+        header(["experiment"].iter().chain(&axes).chain(&Summary::COLUMNS).chain(tally_columns));
     for (index, (experiment, across, summaries)) in parts.iter().enumerate() {
         let values = group_by(&experiment.points, |point| point.value(across))
             .into_iter()
@@ -69,13 +72,10 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 summary.errors.iter().for_each(|&error| panel.dot((x, error), 1.7, colour, 0.35));
                 medians.push((x, summary.median.value));
                 let values = axes.iter().map(|axis| summary.point.value(axis));
-                table.push(
-                    [experiment.name.clone()]
-                        .into_iter()
-                        .chain(values)
-                        .chain(summary.cells())
-                        .collect(),
-                );
+                let tally = tally_cells(results, &summary.point, experiment.replicates)?;
+                let cells =
+                    values.chain(summary.cells()).chain(tally.into_iter().filter(|_| scored));
+                table.push([experiment.name.clone()].into_iter().chain(cells).collect());
             }
             medians.sort_by(|a, b| a.0.total_cmp(&b.0));
             panel.curve(&medians, Stroke::Solid, colour);
