@@ -80,8 +80,9 @@ fn sample(text: &str, separator: u8) -> Vec<Row<'_>> {
 }
 
 /// How well a separator explains the text, weightiest first: the sample ends in data; the wanted
-/// names found; the header is wide enough; the percentage of numeric columns; the rows of data.
-type Fit = (bool, usize, bool, usize, usize);
+/// names found; the header is wide enough; the percentage of numeric columns; the number of
+/// columns, since `1,2` under `u,y` is also one number under one name; the rows of data.
+type Fit = (bool, usize, bool, usize, usize, usize);
 
 fn attempt<'a>(text: &'a str, separator: u8, wanted: &Wanted) -> Option<(Fit, Layout<'a>)> {
     let rows = sample(text, separator);
@@ -124,6 +125,7 @@ fn attempt<'a>(text: &'a str, separator: u8, wanted: &Wanted) -> Option<(Fit, La
         wanted.found_in(&names),
         header.is_some() && names.len() >= width,
         100 * numeric_columns.len() / width,
+        width,
         tail.len(),
     );
     let body = match start.checked_sub(1) {
