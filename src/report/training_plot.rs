@@ -75,8 +75,9 @@ impl TrainingPlot<'_> {
         let x = Axis::linear("time from the start of the test (s)", targets.iter().map(|p| p.0));
         let unit = if self.model.source.is_some() { "units of the file" } else { "z" };
         let y = Axis::linear(unit, targets.iter().chain(&outputs).map(|point| point.1));
+        let part = if self.held_out_from.is_some() { "held-out " } else { "" };
         let title = match self.test.output_errors[trace.output] {
-            Some(error) => format!("{name}: error {}", brief(error)),
+            Some(error) => format!("{name}: {part}error {}", brief(error)),
             None => name.clone(),
         };
         let frame = canvas.row(1, 120.0)[0];

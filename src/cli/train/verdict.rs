@@ -70,6 +70,9 @@ pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
 
     let training = model.errors.as_ref().and_then(|errors| mean(errors.training_errors.as_ref()?));
     let fits_training = holds_out && training.is_some_and(|error| error < LEARNED);
+    if holds_out && training.is_some_and(|error| error >= FAILED) && verdict == Verdict::Failed {
+        lines.push("It failed on the training part too.".to_owned());
+    }
     let advice: &[&str] = match verdict {
         Verdict::Solved | Verdict::Learned => &[],
         Verdict::Diverged => &["Try a smaller --dt-ms, a larger --alpha or a smaller --g."],
@@ -78,7 +81,7 @@ pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
             &["Try more --units or --train-trials, or --task-hint on a task with pulses."]
         }
         _ if holds_out && model.encoding.pulse.is_some() => &[
-            "With no input, a network can repeat what it has seen, but not foresee anything else.",
+            "With no input, a network can at best repeat what it has seen, and foresee nothing else.",
             "Try --input columns that determine the target, or --holdout 0 to learn the trajectory.",
         ],
         _ if model.encoding.pulse.is_some() => &[
