@@ -1,12 +1,11 @@
 # The replication: what to simulate, what to draw, and how each claim is judged.
-# docs/pipeline.md describes every key. The top level is the `published` profile.
+# docs/pipeline.md describes every key. The profiles at the end set the sizes.
 version: 1
 seed: 1
 
 defaults:
   tau_ms: 10
   dt_ms: 1
-  g: 1.5
   alpha: 1
 
 experiments:
@@ -307,6 +306,19 @@ profiles:
   # What data/ and figures/ hold.
   published:
     pages: [README.md, docs/replication.md]
+    experiments:
+      size: {replicates: 20}
+      training: {replicates: 6}
+      long-training: {sweep: {train_trials: {from: 100, to: 2000, step: 100}}, replicates: 1}
+      noise: {replicates: 6}
+      waveforms: {replicates: 3}
+      step-orders: {replicates: 3}
+      noise-formulas: {replicates: 3}
+      interval-as-worded: *small-pulses
+      methods: {replicates: 3}
+      components: {replicates: 3}
+      driven-size: {replicates: 3}
+      driven-tau: {replicates: 3}
 
   # The paper's full counts.
   paper:

@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 Step = Callable[[float, float, bool], None]
 Timer = Callable[[], float]
 SIZES = (100, 300, 1000)
-ROUNDS = 9
+ROUNDS = 15
 KINDS = ("full-force", "force", "test")
 # The unavoidable work of a step that updates half the time, in units of N^2: reads of four bytes
 # in products with a vector, and f32 multiply-adds in updates (one in f64 counts twice).

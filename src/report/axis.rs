@@ -65,10 +65,18 @@ impl Axis {
         let tick = |decade: i32| {
             (libm::exp10(f64::from(decade)), "10".to_owned(), decade.to_string().replace('-', "−"))
         };
-        let ticks = (low as i32..=high as i32)
-            .step_by(((high - low) / 8.0).ceil() as usize)
-            .map(tick)
-            .collect();
+        let decades = (low as i32..=high as i32).step_by(((high - low) / 8.0).ceil() as usize);
+        let mut ticks: Vec<_> = decades.map(tick).collect();
+        // Two or three ticks are too few to read a value from.
+        if high - low <= 2.0 && low >= -3.0 && high <= 4.0 {
+            let plain = |decade: i32, factor: f64| {
+                let value = factor * libm::exp10(f64::from(decade));
+                (value, format!("{value:.*}", (-decade).max(0) as usize), String::new())
+            };
+            let below = (low as i32..high as i32)
+                .flat_map(|decade| [1.0, 2.0, 5.0].map(|factor| plain(decade, factor)));
+            ticks = below.chain([plain(high as i32, 1.0)]).collect();
+        }
         let margin = 0.03 * (high - low);
         Self {
             label: label.to_owned(),

@@ -159,7 +159,7 @@ fn arrays_of_one_two_and_three_axes_are_read() {
 fn parquet_gives_the_clean_result_and_damage_is_refused() {
     use polars::prelude::*;
     let mut table = df!(
-        "t_ms" => [0, 1, 2, 3],
+        "t_ms" => [0i16, 1, 2, 3],
         "u" => [0.5f32, -1.5, 2.5, 0.25],
         "y" => Y,
         "trial" => ["a", "a", "b", "b"],
