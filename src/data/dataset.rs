@@ -79,7 +79,7 @@ impl Dataset {
                 scaling::fit(&mut recording, split, Pulse::new(settings, period))?
             }
         };
-        recording.encode(&encoding)?;
+        recording.encode(&encoding, split)?;
         let options = options.clone();
         Ok(Self { recording, encoding, options, split, training, test, first_trial: 0 })
     }

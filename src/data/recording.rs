@@ -27,6 +27,45 @@ pub(crate) struct Group {
     pub(super) columns: Vec<Vec<f64>>,
 }
 
+impl Group {
+    /// If the columns are a model's own in another order, as a pattern may find them, sorts them.
+    fn follow(&mut self, names: &[String]) {
+        let places =
+            self.names.iter().enumerate().map(|(place, name)| (name.to_lowercase(), place));
+        let mut places: HashMap<String, usize> = places.collect();
+        let order = names.iter().map(|name| places.remove(&name.to_lowercase()));
+        if let Some(order) = order.collect::<Option<Vec<usize>>>() {
+            self.names = order.iter().map(|&place| self.names[place].clone()).collect();
+            self.columns =
+                order.iter().map(|&place| std::mem::take(&mut self.columns[place])).collect();
+        }
+    }
+
+    /// Says how many values are about to be invented, if any.
+    fn filling_note(
+        &self,
+        file: &str,
+        role: &str,
+        masked: &[bool],
+        split: usize,
+    ) -> Option<String> {
+        let missing = |rows: Range<usize>| -> usize {
+            let count = |column: &Vec<f64>| {
+                rows.clone().filter(|&row| column[row].is_nan() && !masked[row]).count()
+            };
+            self.columns.iter().map(count).sum()
+        };
+        let (before, after) = (missing(0..split), missing(split..masked.len()));
+        let mut note = format!("{file}: filled in {} of the {role} values", before + after);
+        if role == "target" && after > 0 {
+            note += &format!(
+                "; {after} of those are held out and count in the error, unless --mask marks them"
+            );
+        }
+        (before + after > 0).then_some(note)
+    }
+}
+
 /// Some steps of a trial, and the rows that they may draw on.
 #[derive(Clone, Debug)]
 pub(crate) struct Segment {
@@ -67,6 +106,12 @@ impl Recording {
                 names: places.iter().map(|&place| sheet.names[place].clone()).collect(),
                 columns: columns.by_ref().take(places.len()).collect(),
             });
+        if let Some(name) = targets.names.iter().find(|name| inputs.names.contains(name)) {
+            let (file, name) = (&sheet.file, quote(name));
+            sheet.warnings.push(format!(
+                "{file}: {name} is both an input and a target, so the network need only copy it"
+            ));
+        }
         if options.bias {
             inputs.names.push("(bias)".to_owned());
             inputs.columns.push(vec![1.0; sheet.rows]);
@@ -143,8 +188,9 @@ impl Recording {
         self.sheet.trials.get(trial).map(|(_, label)| label.as_str())
     }
 
-    /// Puts the signals in the network's units, and fills their gaps.
-    pub(crate) fn encode(&mut self, encoding: &Encoding) -> Result<()> {
+    /// Puts the signals in the network's order and units, and fills their gaps. No gap before the
+    /// row `split` is filled from a later row.
+    pub(crate) fn encode(&mut self, encoding: &Encoding, split: usize) -> Result<()> {
         let no_inputs = Scales::default();
         let inputs = if encoding.pulse.is_some() { &no_inputs } else { &encoding.inputs };
         for (group, scales, role) in [
@@ -156,6 +202,13 @@ impl Recording {
             if group.names.len() != scales.len() && (role == "input" || !group.names.is_empty()) {
                 return Err(wrong_count(&self.sheet.file, role, &group.names, &scales.names));
             }
+            group.follow(&scales.names);
+            self.sheet.warnings.extend(group.filling_note(
+                &self.sheet.file,
+                role,
+                &self.masked,
+                split,
+            ));
             for (channel, column) in group.columns.iter_mut().enumerate() {
                 for (row, value) in column.iter_mut().enumerate() {
                     let scaled = scales.apply(channel, *value);
@@ -167,6 +220,9 @@ impl Recording {
                     *value = scaled;
                 }
                 for rows in &self.trials {
+                    if rows.contains(&split) {
+                        gaps::interpolate(column, &self.positions, rows.start..split);
+                    }
                     gaps::interpolate(column, &self.positions, rows.clone());
                 }
             }

@@ -36,3 +36,25 @@ fn a_bad_value_names_its_flag() {
     folder.run("train --method ful-force").is_refused(&["--method", "`full-force`"]);
     folder.run("train --task-hint").is_refused(&["--task-hint", "no hint"]);
 }
+
+#[test]
+fn the_report_claims_no_more_than_was_tested() {
+    let folder = Folder::new();
+    let row = |t: i32| {
+        let u = (f64::from(t) / 20.0).sin();
+        format!("{u},{},{}\n", 2.0 * u, if t < 1500 { u } else { 0.0 })
+    };
+    std::fs::write(
+        folder.path("d.csv"),
+        (0..2000).map(row).fold("u,a,b\n".to_owned(), |text, row| text + &row),
+    )
+    .unwrap();
+    let train = "train --data d.csv --input u --target a,b --units 50 --epochs 5";
+    let result = folder.json(&format!("{train} --keep-learner --out n.npz"));
+    assert!(result["verdict"] == "undefined" && result["solved"] == false, "{result}");
+    assert!(result["message"].as_str().unwrap().contains("`b` cannot be scored"));
+    let resumed =
+        folder.run("train --resume n.npz --data d.csv --holdout 0.5 --epochs 1").succeeds();
+    assert!(resumed.stderr.contains("already learned from some of the rows"));
+    assert!(folder.run(&format!("{train} --method innate")).stderr.contains("leaves J as it is"));
+}

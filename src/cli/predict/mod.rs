@@ -114,7 +114,7 @@ impl Predict {
             ..Wanted::new(options)
         };
         let mut recording = Recording::read(path, &wanted, options, model.settings.dt_ms)?;
-        recording.encode(&model.encoding)?;
+        recording.encode(&model.encoding, recording.positions.len())?;
         for warning in recording.warnings() {
             note(format_args!("warning: {warning}"));
         }

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::Train;
-use crate::data::{DataOptions, Dataset, Part};
+use crate::data::{DataOptions, Dataset, Part, TrialStart};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::model_file::{Model, Source};
 use crate::report::theme::counted;
 use crate::settings::table::Table;
-use crate::settings::{Settings, TaskName};
+use crate::settings::{Method, Settings, TaskName};
 use crate::task::{Task, paper_task};
 
 enum Trials {
@@ -59,6 +59,23 @@ impl Job {
         Model { encoding: dataset.encoding.clone(), source: Some((**source).clone()), ..model }
     }
 
+    /// Ways in which the result would mean less than it seems to.
+    fn cautions(&self) -> impl Iterator<Item = &str> {
+        let now = if let Trials::File(_, source) = &self.trials { Some(&**source) } else { None };
+        let before = self.earlier.as_ref().and_then(|model| model.source.as_ref());
+        let seen = before.zip(now).is_some_and(|(before, now)| {
+            before.file == now.file && before.options.holdout < now.options.holdout
+        });
+        let resets = now.is_some_and(|now| now.options.trial_start == TrialStart::Reset);
+        let idle =
+            self.settings.method == Method::Innate && resets && self.settings.noise_per_ms == 0.0;
+        let cautions = [
+            (seen, "the model has already learned from some of the rows that are now held out"),
+            (idle, "without noise, innate training leaves J as it is; try --noise-per-ms 0.001"),
+        ];
+        cautions.into_iter().filter_map(|(applies, caution)| applies.then_some(caution))
+    }
+
     /// How the data were understood, while there is still time to stop.
     pub(super) fn preamble(&self, will_train: bool) -> Vec<String> {
         let done = self.earlier.as_ref().map_or(0, |model| model.settings.train_trials);
@@ -69,7 +86,8 @@ impl Job {
         let Some(dataset) = self.dataset() else { return lines };
         let recording = &dataset.recording;
         let seconds = |part| dataset.steps(part) as f64 * self.settings.dt_ms / 1000.0;
-        lines.extend(recording.warnings().iter().map(|warning| format!("warning: {warning}")));
+        let warnings = recording.warnings().iter().map(String::as_str).chain(self.cautions());
+        lines.extend(warnings.map(|warning| format!("warning: {warning}")));
         lines.push(format!(
             "{}: {} in {}, {:.3} s; {}, {}, {}",
             recording.file(),

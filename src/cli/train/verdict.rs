@@ -17,14 +17,15 @@ pub(super) enum Verdict {
     Partial,
     Failed,
     Diverged,
-    /// The target does not vary in the test, so no error can be normalised.
+    /// A target does not vary in the test, so its error cannot be normalised.
     Undefined,
 }
 
 impl Verdict {
-    pub(super) fn of(test: &Test) -> Self {
+    pub(super) fn of(model: &Model, test: &Test) -> Self {
         match test.error {
             _ if test.diverged => Self::Diverged,
+            Some(..LEARNED) if !unscored(model, test).is_empty() => Self::Undefined,
             None => Self::Undefined,
             Some(..SOLVED) => Self::Solved,
             Some(..LEARNED) => Self::Learned,
@@ -32,6 +33,16 @@ impl Verdict {
             Some(_) => Self::Failed,
         }
     }
+}
+
+/// The outputs that vary in training and not in the test. The mean error says nothing about them.
+fn unscored(model: &Model, test: &Test) -> Vec<String> {
+    let training = model.errors.iter().flat_map(|errors| errors.training_errors.iter().flatten());
+    let outputs = model.encoding.outputs.names.iter().zip(training.zip(&test.output_errors));
+    outputs
+        .filter(|(_, (training, test))| training.is_some() && test.is_none())
+        .map(|(name, _)| quote(name))
+        .collect()
 }
 
 pub(super) fn mean(errors: &[Option<f64>]) -> Option<f64> {
@@ -48,7 +59,7 @@ pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
         Some(_) if holds_out => "the held-out data",
         Some(_) => "its training data (nothing was held out)",
     };
-    let verdict = Verdict::of(test);
+    let verdict = Verdict::of(model, test);
     let mut lines = vec![match verdict {
         Verdict::Solved => format!("Solved: the error on {on} is under {SOLVED}."),
         Verdict::Learned => {
@@ -59,6 +70,12 @@ pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
             format!("The network failed on {on}: a constant at the mean would score 1.")
         }
         Verdict::Diverged => "Training failed: the network diverged.".to_owned(),
+        Verdict::Undefined if test.error.is_some() => {
+            format!(
+                "No verdict: {} cannot be scored, being constant in {on}.",
+                unscored(model, test).join(", ")
+            )
+        }
         Verdict::Undefined => format!("No verdict: the target does not vary in {on}."),
     }];
     let outputs = model.encoding.outputs.names.iter().zip(&test.output_errors);

@@ -117,7 +117,7 @@ impl Source for Arrays<'_> {
             return Err(Error::invalid(
                 &sheet.file,
                 "no array is chosen",
-                "name the times with --time",
+                "name the times with --time, or run the model alone with --duration-ms",
             ));
         };
         let (trials, rows) = (self.layouts[main].trials, self.layouts[main].rows);

@@ -114,3 +114,50 @@ fn the_default_epochs_follow_the_length_and_yield_to_the_user() {
     assert_eq!(trials("epochs=7", true), 7.0);
     assert_eq!(trials("", true), 200.0);
 }
+
+#[test]
+fn a_gap_in_training_is_not_filled_from_held_out_rows() {
+    let dataset = load(
+        "t_ms,y\n0,1\n1,2\n2,3\n3,\n4,\n5,100\n",
+        "time=t_ms target=y fill=interpolate holdout=0.33",
+    )
+    .unwrap();
+    assert_eq!(targets(&dataset), [[1.0, 2.0, 3.0, 3.0, 51.5, 100.0]]);
+    assert!(
+        dataset.recording.warnings()[0]
+            .contains("filled in 2 of the target values; 1 of those are held out")
+    );
+}
+
+#[test]
+fn a_models_columns_are_found_in_any_order() {
+    let first = load(table("a,b", 20, |row| format!("{row},{}", row % 3)), "target=*").unwrap();
+    let mut swapped =
+        load(table("b,a", 20, |row| format!("{},{row}", row % 3)), "target=*").unwrap();
+    swapped.recording.targets.columns =
+        vec![(0..20).map(|row| f64::from(row % 3)).collect(), (0..20).map(f64::from).collect()];
+    swapped.recording.encode(&first.encoding, 16).unwrap();
+    assert_eq!(swapped.recording.targets.names, ["a", "b"]);
+    assert_eq!(swapped.recording.targets.columns, first.recording.targets.columns);
+}
+
+#[test]
+fn what_could_be_misread_is_refused_or_warned_of() {
+    for grouped in ["1,136", "1.136"] {
+        assert_refused(
+            format!("t;y\n1;950\n2;{grouped}\n3;20\n"),
+            "target=y",
+            &["line 3", grouped, "thousands"],
+        );
+    }
+    assert_eq!(
+        targets(&load("t;y\n100;1,136\n101;2,500\n", "target=y holdout=0").unwrap()),
+        [[1.136, 2.5]]
+    );
+    let warning = |text: &str, options| load(text, options).unwrap().recording.warnings().concat();
+    assert!(
+        warning("note,y\na,1\n# b,2\nc,3\nd,4\n", "target=y")
+            .contains("line 3: rows that start with `# `")
+    );
+    assert!(warning("y\n1\n2\n3\n", "input=y target=y").contains("both an input and a target"));
+}

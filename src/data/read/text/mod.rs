@@ -5,6 +5,7 @@ mod notation;
 mod records;
 
 use layout::Layout;
+use notation::Grouping;
 pub(super) use notation::Notation;
 use records::{SPACES, is_comment};
 
@@ -65,6 +66,7 @@ impl Source for Text<'_> {
         let (mut records, mut cells) = (self.0.body.clone(), Vec::new());
         let (mut pending_empty, mut first_empty) = (None, None);
         let (mut last_line, mut first_cells) = (0, [""; 2]);
+        let (mut groupings, mut first_commented) = (vec![Grouping::default(); numbers.len()], None);
         sheet.columns = vec![Vec::new(); numbers.len()];
         sheet.places = Places::Lines(Vec::new());
         while let Some(line) = records.next(&mut cells) {
@@ -78,6 +80,9 @@ impl Source for Text<'_> {
                 continue;
             }
             if is_comment(&cells) {
+                if !one_column && cells.len() == self.0.names.len() {
+                    first_commented.get_or_insert(line);
+                }
                 continue;
             }
             first_empty = first_empty.or(pending_empty);
@@ -91,7 +96,10 @@ impl Source for Text<'_> {
             }
             let cell = |column: usize| cells.get(column).copied().unwrap_or("");
             for (slot, &column) in numbers.iter().enumerate() {
-                let number = notation.number(cell(column)).map_err(|(problem, remedy)| {
+                let number = groupings[slot]
+                    .see(notation, cell(column))
+                    .and_then(|()| notation.number(cell(column)));
+                let number = number.map_err(|(problem, remedy)| {
                     Error::invalid(sheet.cell(row, &sheet.names[column]), problem, remedy)
                 })?;
                 sheet.columns[slot].push(number);
@@ -109,6 +117,9 @@ impl Source for Text<'_> {
         }
         sheet.warnings.extend(second_header.map(|line| {
             format!("{file}, line {line}: taken as part of the header, since it has no numbers")
+        }));
+        sheet.warnings.extend(first_commented.map(|line| {
+            format!("{file}, line {line}: rows that start with `# ` are skipped as comments")
         }));
         sheet.warnings.extend(first_empty.map(|line| {
             format!("{file}, line {line}: empty rows are skipped; write NaN for a missing sample")

@@ -104,3 +104,35 @@ fn with_mark(cell: &str, mark: char) -> Option<f64> {
     let size: f64 = plain.parse().ok()?;
     Some(if negative { -size } else { size })
 }
+
+/// Watches a column for whole numbers with grouped thousands, such as `950` beside `1,136`, in a
+/// file that nowhere shows its decimal mark. Read as decimals, they would be a thousand times too small.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Grouping {
+    hundreds: bool,
+    marked: Option<String>,
+}
+
+impl Grouping {
+    pub(super) fn see(&mut self, notation: Notation, cell: &str) -> Result<(), Refusal> {
+        if notation.point || notation.comma {
+            return Ok(());
+        }
+        match cell.trim_start_matches('-').as_bytes() {
+            [b'1'..=b'9', b'0'..=b'9', b'0'..=b'9'] => self.hundreds = true,
+            [b'1'..=b'9', .., b'.' | b',', _, _, _] if self.marked.is_none() => {
+                self.marked = Some(quote(cell))
+            }
+            _ => return Ok(()),
+        }
+        match self.marked.as_ref().filter(|_| self.hundreds) {
+            Some(marked) => Err((
+                format!(
+                    "among whole numbers in the hundreds, {marked} can be a decimal or be in the thousands"
+                ),
+                "save the file without thousands separators, or with decimals on every value",
+            )),
+            None => Ok(()),
+        }
+    }
+}
