@@ -17,9 +17,10 @@ use crate::settings::{Settings, TaskName};
 use crate::task::paper_task;
 use crate::train::{Speed, Trainer, work};
 
-/// Nanoseconds for an `f32` entry of a matrix in the second-level cache, and for one beyond it.
+/// Nanoseconds for an `f32` entry of a matrix in the second-level cache, in the third, and in memory.
 const NEAR_NS: f64 = 0.030;
 const FAR_NS: f64 = 0.046;
+const MEMORY_NS: f64 = 0.165;
 /// Work that grows only as N, for each unit and step.
 const UNIT_NS: f64 = 1.5;
 /// A multiply-add in one of nalgebra's factorisations.
@@ -36,7 +37,9 @@ pub(crate) fn seconds(nanoseconds: u64) -> f64 {
 /// A step that passes over these entries. `spills` is the size at which they leave the cache.
 fn step_ns(units: usize, spills: f64, f32_entries: f64, f64_entries: f64) -> f64 {
     let far = (units as f64 / spills - 1.0).clamp(0.0, 1.0);
-    (NEAR_NS + far * (FAR_NS - NEAR_NS)) * (f32_entries + 1.5 * f64_entries)
+    let uncached = ((units as f64 - 1200.0) / 2800.0).clamp(0.0, 1.0).sqrt();
+    (NEAR_NS + far * (FAR_NS - NEAR_NS) + uncached * (MEMORY_NS - FAR_NS))
+        * (f32_entries + 1.5 * f64_entries)
         + UNIT_NS * units as f64
 }
 
