@@ -125,7 +125,7 @@ figures:
     kind: spectra
     experiment: size
     where: {units: 300}
-    replicate: 1
+    replicate: 3
     rule: first-that-both-solve
   fig7: {kind: interval, experiment: interval}
   fig8: {kind: comparison, experiment: comparison}
