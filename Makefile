@@ -25,7 +25,7 @@ lint:
 # Only the benchmark uses Python.
 .venv/ready: benches/requirements.txt
 	python3 -m venv .venv
-	$(PYTHON) -m pip install --quiet -r benches/requirements.txt ruff mypy
+	$(PYTHON) -m pip install --quiet -r benches/requirements.txt 'ruff==0.17.*' 'mypy==2.5.*'
 	touch $@
 
 lint-python: .venv/ready
