@@ -5,7 +5,7 @@
 
 use pulp::Simd as Isa;
 
-use super::line::{Float, Line, is_wide};
+use super::line::{Float, Line};
 use super::panels::{TILE, Tile};
 use super::{Panels, Simd, Vector};
 use crate::archive::Archive;
@@ -93,48 +93,31 @@ impl Triangle {
     }
 }
 
+/// Adds a strip's columns to `y`, and its dot products with `x` to the first line of `y`.
+///
+/// Narrow back ends lack the registers for eight sums, but spilling them costs less than reading
+/// the strip in several passes.
 #[inline(always)]
 fn strip_product<S: Isa>(s: S, blocks: &[[Line; TILE]], x: &[Line], y: &mut [Line]) {
-    let mut mirrored = [0.0; TILE];
-    if is_wide::<S>() {
-        columns_product::<S, TILE>(s, blocks, 0, x, y, &mut mirrored);
-    } else {
-        for first in (0..TILE).step_by(2) {
-            columns_product::<S, 2>(s, blocks, first, x, y, &mut mirrored);
-        }
+    let mut values = [Line::ZERO; TILE];
+    for (value, entry) in values.iter_mut().zip(x[0].lanes::<f64>()) {
+        *value = entry.splat(s);
     }
-    let mut sum: Line = bytemuck::cast(mirrored);
-    for (&column, value) in blocks[0].iter().zip(x[0].lanes::<f64>()) {
-        sum = f64::mul_add_line(s, column, value.splat(s), sum);
-    }
-    y[0] = f64::mul_add_line(s, 1.0.splat(s), sum, y[0]);
-}
-
-/// Adds `C` columns below the diagonal block to `y`, and their dot products with `x` to `mirrored`.
-#[inline(always)]
-fn columns_product<S: Isa, const C: usize>(
-    s: S,
-    blocks: &[[Line; TILE]],
-    first: usize,
-    x: &[Line],
-    y: &mut [Line],
-    mirrored: &mut [f64; TILE],
-) {
-    let mut values = [Line::ZERO; C];
-    for (c, value) in values.iter_mut().enumerate() {
-        *value = x[0].lanes::<f64>()[first + c].splat(s);
-    }
-    let mut dots = [Line::ZERO; C];
+    let mut dots = [Line::ZERO; TILE];
     for ((block, &x), y) in blocks[1..].iter().zip(&x[1..]).zip(&mut y[1..]) {
-        let block = &block[first..][..C];
         let mut sum = *y;
-        for c in 0..C {
+        for c in 0..TILE {
             dots[c] = f64::mul_add_line(s, block[c], x, dots[c]);
             sum = f64::mul_add_line(s, block[c], values[c], sum);
         }
         *y = sum;
     }
-    for c in 0..C {
-        mirrored[first + c] = f64::sum(dots[c]);
+    let mut sum = Line::ZERO;
+    for (mirrored, dot) in sum.lanes_mut().iter_mut().zip(dots) {
+        *mirrored = f64::sum(dot);
     }
+    for (&column, value) in blocks[0].iter().zip(values) {
+        sum = f64::mul_add_line(s, column, value, sum);
+    }
+    y[0] = f64::mul_add_line(s, 1.0.splat(s), sum, y[0]);
 }
