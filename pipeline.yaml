@@ -307,10 +307,10 @@ profiles:
   published:
     pages: [README.md, docs/replication.md]
     experiments:
-      size: {replicates: 20}
+      size: {replicates: 30}
       training: {replicates: 6}
       long-training: {sweep: {train_trials: {from: 100, to: 2000, step: 100}}, replicates: 1}
-      noise: {replicates: 6}
+      noise: {replicates: 10}
       waveforms: {replicates: 3}
       step-orders: {replicates: 3}
       noise-formulas: {replicates: 3}
