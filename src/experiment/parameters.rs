@@ -15,14 +15,6 @@ use crate::settings::{Settings, TaskName};
 /// The parameter that names a data file.
 pub(super) const DATA: &str = "data";
 
-/// Parameters that any other task would ignore.
-const OF_ONE_TASK: [(&str, TaskName); 4] = [
-    ("waveform", TaskName::Oscillation),
-    ("interval_layout", TaskName::Interval),
-    ("window_ms", TaskName::Interval),
-    ("test_delays", TaskName::Comparison),
-];
-
 fn is_data_option(name: &str) -> bool {
     DataOptions::PARAMETERS.iter().any(|parameter| parameter.name == name)
 }
@@ -103,15 +95,7 @@ impl Resolver {
             pairs.clone().filter(|(name, _)| *name != DATA && !is_data_option(name)).chain(task),
         )?;
 
-        for (name, task) in OF_ONE_TASK {
-            if task != settings.task && own(&|own| own == name).is_some() {
-                return Err(Error::invalid(
-                    name,
-                    format!("it applies only to the {task} task"),
-                    "remove it",
-                ));
-            }
-        }
+        settings.task.check_given(pairs.clone().skip(inherited).map(|(name, _)| name))?;
 
         let mut files = Vec::new();
         for (name, written) in settings.clone().files() {

@@ -104,6 +104,16 @@ choice! {
 }
 
 choice! {
+    /// How the two pulses of the comparison task reach the network.
+    pub enum ComparisonInputs {
+        /// One channel for both, so the network must remember whether a pulse is the first.
+        Shared = "shared",
+        /// A channel for each, as in the authors' demo of the interval task.
+        Separate = "separate",
+    }
+}
+
+choice! {
     /// The delays on which the comparison task is tested.
     pub enum TestDelays {
         /// As in training, 0.1 to 1 s.

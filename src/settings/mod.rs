@@ -90,7 +90,25 @@ table! {
             hint_gain: f64 = 1.0, 0.0..=1000.0;
             /// The training trials in which the innate method changes J. After them only w learns.
             innate_trials: usize = 50, 1..=MOST_TRIALS;
+            /// Whether the pulses of the comparison task share one input channel.
+            comparison_inputs: ComparisonInputs = ComparisonInputs::Shared;
         }
+    }
+}
+
+impl TaskName {
+    /// Refuses the first of the given parameters that only another task would use.
+    pub(crate) fn check_given<'a>(self, mut given: impl Iterator<Item = &'a str>) -> Result<()> {
+        given.try_for_each(|name| {
+            let owner = match name {
+                "waveform" => Self::Oscillation,
+                "interval_layout" | "window_ms" => Self::Interval,
+                "comparison_inputs" | "test_delays" => Self::Comparison,
+                _ => self,
+            };
+            let problem = format!("it applies only to the {owner} task");
+            if owner == self { Ok(()) } else { Err(Error::invalid(name, problem, "remove it")) }
+        })
     }
 }
 

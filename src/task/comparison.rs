@@ -2,12 +2,13 @@
 
 use super::response::{BUMP_MS, PULSE_MS, Question, Response};
 use super::{Phase, Request, Task, Trial};
-use crate::settings::TestDelays;
+use crate::settings::{ComparisonInputs, TestDelays};
 use crate::signal::Signal;
 
 pub(super) const MEAN_TRIAL_MS: f64 = 2.0 * PULSE_MS + 550.0 + BUMP_MS + 2400.0;
 
 pub(super) struct Comparison {
+    pub inputs: ComparisonInputs,
     pub test_delays: TestDelays,
     pub hint: bool,
 }
@@ -35,9 +36,16 @@ impl Task for Comparison {
         let during = |step, steps: std::ops::Range<usize>, height| {
             if steps.contains(&step) { height } else { 0.0 }
         };
-        let input = Signal::from_fn(steps, 1, |step, _| {
-            during(step, 0..pulse, first) + during(step, pulse + delay..onset, second)
-        });
+        let pulses =
+            |step| [during(step, 0..pulse, first), during(step, pulse + delay..onset, second)];
+        let input = match self.inputs {
+            ComparisonInputs::Shared => {
+                Signal::from_fn(steps, 1, |step, _| pulses(step)[0] + pulses(step)[1])
+            }
+            ComparisonInputs::Separate => {
+                Signal::from_fn(steps, 2, |step, channel| pulses(step)[channel])
+            }
+        };
         let hint = Signal::from_fn(steps, usize::from(self.hint), |step, _| {
             during(step, pulse..pulse + delay, first)
         });

@@ -114,9 +114,11 @@ pub fn paper_task(settings: &Settings) -> Result<Box<dyn Task>> {
         TaskName::Interval => {
             Ok(Box::new(interval::Interval { layout: settings.interval_layout, hint }))
         }
-        TaskName::Comparison => {
-            Ok(Box::new(comparison::Comparison { test_delays: settings.test_delays, hint }))
-        }
+        TaskName::Comparison => Ok(Box::new(comparison::Comparison {
+            inputs: settings.comparison_inputs,
+            test_delays: settings.test_delays,
+            hint,
+        })),
         TaskName::Custom => Err(Error::invalid(
             "task",
             "`custom` is not one of the paper's tasks",

@@ -1,6 +1,6 @@
 use super::*;
 use crate::evaluate::tally;
-use crate::settings::{IntervalLayout, TestDelays, Waveform};
+use crate::settings::{ComparisonInputs, IntervalLayout, TestDelays, Waveform};
 
 fn trials(settings: &Settings, phase: Phase, count: usize) -> Vec<Trial> {
     let task = paper_task(settings).unwrap();
@@ -106,6 +106,19 @@ fn comparison_trials_follow_the_protocol_and_only_the_test_extrapolates() {
         }
         assert_uniform(delays.into_iter(), shortest, longest);
         assert_uniform(heights.into_iter(), 0.125, 1.875);
+    }
+}
+
+#[test]
+fn separate_comparison_inputs_give_each_of_the_same_pulses_its_own_channel() {
+    let shared = hinted(TaskName::Comparison);
+    let separate = Settings { comparison_inputs: ComparisonInputs::Separate, ..shared.clone() };
+    let [shared, separate] = [shared, separate].map(|settings| trials(&settings, Phase::Train, 20));
+    for (one, two) in shared.into_iter().zip(separate) {
+        let pulses = [0, 1].map(|channel| bursts(&two.input, channel, 0.0));
+        assert_eq!(pulses.concat(), bursts(&one.input, 0, 0.0));
+        let input = Signal::from_fn(two.steps(), 1, |step, _| two.input.row(step).iter().sum());
+        assert_eq!(one, Trial { input, ..two });
     }
 }
 

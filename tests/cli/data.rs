@@ -108,6 +108,7 @@ fn flags_that_would_be_ignored_or_lose_a_file_are_refused() {
     folder.run("train --data d.csv").is_refused(&["--target"]);
     for (flags, part) in [
         ("--task interval", "--task"),
+        ("--waveform chirp", "--waveform"),
         ("--test-trials 3", "--holdout"),
         ("--epochs 2 --train-trials 3", "--epochs"),
         ("--sample-ms 2", "--sample-ms"),

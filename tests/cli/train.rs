@@ -35,6 +35,8 @@ fn a_bad_value_names_its_flag() {
     folder.run("train --dt-ms 30").is_refused(&["--dt-ms", "unstable"]);
     folder.run("train --method ful-force").is_refused(&["--method", "`full-force`"]);
     folder.run("train --task-hint").is_refused(&["--task-hint", "no hint"]);
+    folder.run("train --interval-layout paper").is_refused(&["--interval-layout", "interval task"]);
+    folder.run("train --task interval --waveform chirp").is_refused(&["--waveform", "only to"]);
 }
 
 #[test]

@@ -33,6 +33,8 @@ impl Job {
             None => Settings::from_pairs(command.settings.pairs())?,
         };
         settings.check_ranges()?;
+        let task = if command.data.is_some() { TaskName::Custom } else { settings.task };
+        task.check_given(command.settings.pairs().map(|(name, _)| name))?;
         memory::check(&settings, memory::available_bytes())?;
         let trials = match &command.data {
             Some(path) => load(command, path, earlier.as_ref(), &mut settings)?,
