@@ -59,7 +59,8 @@ impl Slurm {
         let profile = project.pipeline.profile(&self.lookup.source.profile)?;
         let plan = Plan::new(profile.targets(&self.targets)?.needs);
         let folder = absolute(&self.dir)?;
-        let known = project.known(&Store::read_only(&project.store, warn)?, self.fresh)?.reusable;
+        let store = Store::read_only(&project.store, warn)?;
+        let known = project.known(&store, self.fresh)?.reusable;
         let mut shards = Vec::new();
         for (index, shard) in plan.split(self.shards.into()).into_iter().enumerate() {
             let own = Store::read_only(&shard_stores(&folder).join((index + 1).to_string()), warn)?;
@@ -97,6 +98,8 @@ impl Slurm {
             shards,
             slowness: cost::slowness()?,
         };
+        // Every shard reads this store and the last job writes it, so a bad path should fail now.
+        store.create()?;
         for (name, script) in submission.scripts() {
             files::write_atomically(&folder.join(name), script.as_bytes())?;
         }

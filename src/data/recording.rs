@@ -146,19 +146,19 @@ impl Recording {
         let groups = [&self.inputs, &self.targets, &self.hints];
         for (name, values) in groups.iter().flat_map(|group| group.names.iter().zip(&group.columns))
         {
-            let needs = |row: usize| fill == Fill::Refuse && !self.masked[row];
-            let remedy = "correct it, or use --fill interpolate to bridge the gaps";
-            gaps::check(&self.sheet, name, values, needs, remedy)?;
             let is_empty = |rows: &&Range<usize>| {
                 let rows = (*rows).clone();
                 values[rows.clone()].iter().all(|v| v.is_nan())
                     && self.masked[rows].contains(&false)
             };
             if let Some(rows) = self.trials.iter().find(is_empty) {
-                let problem = "from here to the end of the trial there is no value to fill in from";
+                let problem = "every value is missing from here to the end of the trial";
                 let remedy = "remove the trial or the column";
                 return Err(Error::invalid(self.sheet.cell(rows.start, name), problem, remedy));
             }
+            let needs = |row: usize| fill == Fill::Refuse && !self.masked[row];
+            let remedy = "correct it, or use --fill interpolate to bridge the gaps";
+            gaps::check(&self.sheet, name, values, needs, remedy)?;
         }
         Ok(())
     }

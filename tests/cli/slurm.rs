@@ -37,8 +37,9 @@ fn the_jobs_do_only_what_is_missing_and_text_stays_text() {
             .arg(&name)
             .current_dir(&home)
             .env("PATH", &path);
-        serde_json::from_str::<serde_json::Value>(&Outcome::of(&mut command).succeeds().stdout)
-            .unwrap()
+        let outcome = Outcome::of(&mut command).succeeds();
+        assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+        serde_json::from_str::<serde_json::Value>(&outcome.stdout).unwrap()
     };
 
     assert_eq!(submit()["shards"], serde_json::json!([1, 2, 3]));

@@ -107,6 +107,7 @@ fn bad_cells_are_refused_with_their_place_and_a_remedy() {
             &["line 7, column `y`", "1 of", "--fill interpolate"],
         );
     }
+    assert_refused("u,y\n1,\n2,\n", "target=y", &["column `y`", "every value", "remove"]);
     assert_refused(with("oops"), OPTIONS, &["line 7, column `y`", "`oops` is not a number"]);
     assert_refused(with("inf"), OPTIONS, &["line 7, column `y`", "inf"]);
     assert_refused(with("3,5"), OPTIONS, &["line 7", "4 cells"]);
