@@ -68,6 +68,21 @@ experiments:
       units: [200, 400]
       step_order: [lagged, synchronous]
     replicates: 10
+  test-starts:
+    task: oscillation
+    sweep:
+      method: *both
+      units: [200, 400]
+      test_start: [continue, restart]
+    replicates: 10
+  # Figure 4's own networks, so this costs nothing more.
+  training-lengths:
+    task: oscillation
+    sweep:
+      method: *both
+      units: [200, 400]
+      train_trials: [100, 200, 1000]
+    replicates: 20
   noise-formulas:
     task: oscillation
     noise_per_ms: 0.01
@@ -80,6 +95,11 @@ experiments:
     task: interval
     task_hint: true
     interval_layout: paper
+  comparison-two-inputs:
+    task: comparison
+    comparison_inputs: separate
+    sweep:
+      test_delays: [trained, extrapolated]
 
   # Comparisons that the paper does not make.
   methods:
@@ -133,7 +153,8 @@ figures:
   ours-driven: {kind: sweep, experiment: [components, driven-size, driven-tau]}
   ours-stability: {kind: stability, experiment: stability}
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
-  ours-conventions: {kind: sweep, experiment: [waveforms, step-orders, noise-formulas]}
+  ours-comparison-two-inputs: {kind: comparison, experiment: comparison-two-inputs}
+  ours-conventions: {kind: sweep, experiment: [waveforms, step-orders, test-starts, training-lengths, noise-formulas]}
 
 # A check holds if its 95 % interval lies wholly between `above` and `below`, and fails if it lies
 # wholly outside. "Reliable" is more than 80 % of networks, and "rarely" is less than 25 %. A
@@ -270,8 +291,11 @@ profiles:
       comparison: *tiny-pulses
       waveforms: *tiny
       step-orders: *tiny
+      test-starts: *tiny
+      training-lengths: {sweep: {units: [20, 40], train_trials: [2, 4]}, replicates: 2}
       noise-formulas: *tiny
       interval-as-worded: *tiny-pulses
+      comparison-two-inputs: *tiny-pulses
       methods: *tiny
       components: {units: 40, train_trials: 4, sweep: {components: [2, 10]}, replicates: 2}
       driven-size: {units: 40, train_trials: 4, sweep: {driven_units: [20, 60]}, replicates: 2}
@@ -292,8 +316,11 @@ profiles:
       comparison: *small-pulses
       waveforms: &one-size {sweep: {units: [200]}, replicates: 2}
       step-orders: *one-size
+      test-starts: *one-size
+      training-lengths: {sweep: {units: [200], train_trials: [100, 200, 300]}, replicates: 2}
       noise-formulas: *one-size
       interval-as-worded: *small-pulses
+      comparison-two-inputs: *small-pulses
       methods: {sweep: {units: [100, 200, 300]}, replicates: 2}
       components: {replicates: 1}
       driven-size: {replicates: 1}
@@ -303,27 +330,13 @@ profiles:
       fig2: {replicate: 1, rule: none}
       fig6: {replicate: 1, rule: none}
 
-  # What data/ and figures/ hold.
+  # What data/ and figures/ hold: the sizes at the top of this file.
   published:
     pages: [README.md, docs/replication.md]
-    experiments:
-      size: {replicates: 30}
-      training: {replicates: 6}
-      long-training: {sweep: {train_trials: {from: 100, to: 2000, step: 100}}, replicates: 1}
-      noise: {replicates: 10}
-      waveforms: {replicates: 3}
-      step-orders: {replicates: 3}
-      noise-formulas: {replicates: 3}
-      interval-as-worded: *small-pulses
-      methods: {replicates: 3}
-      components: {replicates: 3}
-      driven-size: {replicates: 3}
-      driven-tau: {replicates: 3}
 
   # The paper's full counts.
   paper:
     experiments:
-      size: {replicates: 100}
       training: {replicates: 200}
       long-training: {replicates: 200}
       noise: {replicates: 200}

@@ -86,7 +86,7 @@ fn keys_are_pinned() {
 fn the_built_in_profiles_have_every_figure_and_the_paper_its_counts() {
     let pipeline = parse(BUILT_IN).unwrap();
     for name in ["smoke", "quick", "published", "paper"] {
-        assert_eq!(pipeline.profile(name).unwrap().everything().figures.len(), 13, "{name}");
+        assert_eq!(pipeline.profile(name).unwrap().everything().figures.len(), 14, "{name}");
     }
     let paper = pipeline.profile("paper").unwrap();
     for (figure, networks) in

@@ -8,6 +8,7 @@ use crate::pipeline::Results;
 use crate::report::axis::Axis;
 use crate::report::canvas::Canvas;
 use crate::report::theme::{CYAN, GREY, Mark, RED, YELLOW};
+use crate::settings::ComparisonInputs;
 use crate::task::{FEWEST_DETERMINED, Score, Tally};
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
@@ -49,8 +50,12 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             ));
         }
     }
+    let inputs = match columns[0].tests[0].0.settings.comparison_inputs {
+        ComparisonInputs::Shared => "both pulses on one input",
+        ComparisonInputs::Separate => "an input for each pulse",
+    };
     let caption = format!(
-        "Delayed comparison. Of the determined trials: {}. {}",
+        "Delayed comparison, with {inputs}. Of the determined trials: {}. {}",
         accounts.join("; "),
         pulses::size_note(figure)
     );
