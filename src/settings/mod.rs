@@ -98,17 +98,20 @@ table! {
 
 impl TaskName {
     /// Refuses the first of the given parameters that only another task would use.
-    pub(crate) fn check_given<'a>(self, mut given: impl Iterator<Item = &'a str>) -> Result<()> {
-        given.try_for_each(|name| {
+    pub(crate) fn check_given<'a>(self, given: impl Iterator<Item = &'a str>) -> Result<()> {
+        for name in given {
             let owner = match name {
                 "waveform" => Self::Oscillation,
                 "interval_layout" | "window_ms" => Self::Interval,
                 "comparison_inputs" | "test_delays" => Self::Comparison,
-                _ => self,
+                _ => continue,
             };
-            let problem = format!("it applies only to the {owner} task");
-            if owner == self { Ok(()) } else { Err(Error::invalid(name, problem, "remove it")) }
-        })
+            if owner != self {
+                let problem = format!("it applies only to the {owner} task");
+                return Err(Error::invalid(name, problem, "remove it"));
+            }
+        }
+        Ok(())
     }
 }
 
