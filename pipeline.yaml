@@ -1,12 +1,16 @@
 # The replication: what to simulate, what to draw, and how each claim is judged.
 # docs/pipeline.md describes every key. The profiles at the end set the sizes.
-version: 1
-seed: 1
+version: 2
+# Root seed 1 is for exploring. Root seed 2 gives the verdicts, by rules and sizes that came before its runs.
+seed: 2
 
 defaults:
   tau_ms: 10
   dt_ms: 1
   alpha: 1
+  noise_formula: demo
+  force_warm_up: demo
+  precision: compensated
 
 experiments:
   # Figures 2, 3 and 6.
@@ -15,6 +19,12 @@ experiments:
     sweep:
       method: &both [full-force, force]
       units: {from: 50, to: 500, step: 50}
+    replicates: 100
+  size-large:
+    task: oscillation
+    method: force
+    sweep:
+      units: [600, 700, 800]
     replicates: 100
 
   # Figure 4. A sweep over train_trials is one training, tested on a copy at each value.
@@ -31,27 +41,100 @@ experiments:
       method: *both
       units: [100, 200, 400]
       train_trials: {from: 100, to: 10000, step: 100}
-    replicates: 5
+    replicates: 40
 
   # Figure 5.
   noise:
     task: oscillation
     sweep:
       method: *both
-      noise_per_ms: [0.001, 0.01, 0.1, 1]
+      noise_per_ms: &levels [0.001, 0.01, 0.1, 1]
       units: {from: 100, to: 500, step: 100}
+    replicates: 200
+  noise-large:
+    task: oscillation
+    sweep:
+      method: *both
+      noise_per_ms: *levels
+      units: [700, 1000]
     replicates: 20
 
   # Figures 7 and 8.
   interval:
     task: interval
     sweep:
-      task_hint: [false, true]
+      task_hint: &hints [false, true]
+    replicates: 10
   comparison:
     task: comparison
-    sweep:
-      task_hint: [false, true]
+    comparison_inputs: separate
+    resting_output: -0.5
+    test_trials: 2000
+    sweep: &hints-and-delays
+      task_hint: *hints
       test_delays: [trained, extrapolated]
+    replicates: 10
+  # The other layout, which gets no verdict: one input and rest at 0, as the paper words it.
+  interval-as-worded:
+    task: interval
+    interval_layout: paper
+    sweep:
+      task_hint: *hints
+    replicates: 3
+  comparison-as-worded:
+    task: comparison
+    test_trials: 2000
+    sweep: *hints-and-delays
+    replicates: 3
+
+  # The search for the layout of Figures 7 and 8, on root seed 1. Its rule came before its runs:
+  #
+  # 1. Start from the authors' demo of the interval task, carried over to the comparison: an input
+  #    for each pulse, rest at -0.5, no wait, 1,000 trials, an update on every step, and alpha 1.
+  # 2. A layout's score says whether its networks do the task at all, and not how near they come to
+  #    the paper's numbers. For the interval task it is the share of trials correct with the hint.
+  #    For the comparison it is the share of trials that get an answer, right or wrong, with the
+  #    hint or without, whichever is less. Both are means over networks, on the trained delays.
+  # 3. Change one thing at a time in networks of 400 units, and try the paper's wording as a whole.
+  #    The best change, if it gains over 10 points, is tried at 1,000 units. It is taken if it gains
+  #    over 10 points there too, and costs at most 1.5 times as much.
+  # 4. The paper's wording, with one input and rest at 0, is run as the other layout, unless it wins.
+  # 5. Extrapolation is judged on all delays from 20 ms to 2 s. The unseen ones are shown beside it.
+  search-comparison-layout:
+    <<: &comparison-search
+      <<: &search {seed: 1, noise_formula: input, precision: single}
+      task: comparison
+      units: 400
+      test_trials: 200
+      replicates: 2
+    sweep:
+      comparison_inputs: [separate, shared]
+      resting_output: [-0.5, auto]
+      task_hint: *hints
+  search-comparison-wait:
+    <<: &comparison-demo {<<: *comparison-search, comparison_inputs: separate, resting_output: -0.5}
+    sweep: {answer_wait_ms: [300], task_hint: *hints}
+  search-comparison-length:
+    <<: *comparison-demo
+    sweep: {train_trials: [500, 1500], task_hint: *hints}
+  search-comparison-updates:
+    <<: *comparison-demo
+    sweep: {update_probability: [0.5], task_hint: *hints}
+  search-comparison-alpha:
+    <<: *comparison-demo
+    sweep: {alpha: [0.1, 10], task_hint: *hints}
+  search-interval-layout:
+    <<: &interval-search {<<: *search, task: interval, units: 400, test_trials: 200, replicates: 2, task_hint: true}
+    sweep: {interval_layout: [demo, paper], resting_output: [-0.5, 0]}
+  search-interval-length:
+    <<: *interval-search
+    sweep: {train_trials: [500, 1500]}
+  search-interval-updates:
+    <<: *interval-search
+    sweep: {update_probability: [0.5]}
+  search-interval-alpha:
+    <<: *interval-search
+    sweep: {alpha: [0.1, 10]}
 
   # How much the conventions that the paper leaves open matter.
   waveforms:
@@ -82,7 +165,7 @@ experiments:
       method: *both
       units: [200, 400]
       train_trials: [100, 200, 1000]
-    replicates: 20
+    replicates: 10
   noise-formulas:
     task: oscillation
     noise_per_ms: 0.01
@@ -91,15 +174,6 @@ experiments:
       units: [200, 400]
       noise_formula: [demo, input, state]
     replicates: 10
-  interval-as-worded:
-    task: interval
-    task_hint: true
-    interval_layout: paper
-  comparison-two-inputs:
-    task: comparison
-    comparison_inputs: separate
-    sweep:
-      test_delays: [trained, extrapolated]
 
   # Comparisons that the paper does not make.
   methods:
@@ -136,38 +210,48 @@ figures:
     kind: activity
     experiment: size
     where: {units: 300}
-    replicate: 1
-    rule: first-that-only-full-force-solves
-  fig3: {kind: size, experiment: size}
+  fig3: {kind: size, experiment: [size, size-large]}
   fig4: {kind: training, experiment: [training, long-training]}
-  fig5: {kind: noise, experiment: noise}
+  fig5: {kind: noise, experiment: [noise, noise-large]}
   fig6:
     kind: spectra
     experiment: size
     where: {units: 300}
-    replicate: 3
-    rule: first-that-both-solve
   fig7: {kind: interval, experiment: interval}
   fig8: {kind: comparison, experiment: comparison}
   ours-methods: {kind: sweep, experiment: methods, across: units}
   ours-driven: {kind: sweep, experiment: [components, driven-size, driven-tau]}
   ours-stability: {kind: stability, experiment: stability}
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
-  ours-comparison-two-inputs: {kind: comparison, experiment: comparison-two-inputs}
+  ours-comparison-as-worded: {kind: comparison, experiment: comparison-as-worded}
+  ours-search-interval: {kind: sweep, experiment: search-interval-*, show: correct}
+  ours-search-comparison: {kind: sweep, experiment: search-comparison-*, show: answered}
   ours-conventions: {kind: sweep, experiment: [waveforms, step-orders, test-starts, training-lengths, noise-formulas]}
 
+# Each claim gets two verdicts: whether its effect appears, and whether our number is the paper's.
 # A check holds if its 95 % interval lies wholly between `above` and `below`, and fails if it lies
-# wholly outside. "Reliable" is more than 80 % of networks, and "rarely" is less than 25 %. A
-# percentage of trials must be within 10 points of the paper's, and an error within a factor of 3.
+# wholly outside. For the numbers, "reliable" is more than 80 % of networks, and "rarely" is less than
+# 25 %; a percentage of trials must be within 10 points of the paper's, and an error within a factor of 3.
+# The rules of the numbers came before any run. Those of the effects were written after the results of
+# root seed 1 were known, and before any run of root seed 2.
 claims:
   "2":
     says: At N = 300, full-FORCE solves the oscillation; FORCE rarely does.
-    checks:
+    effect:
+      - {paper: more solve, measure: solved, experiment: size, where: {method: full-force, units: 300}, versus: {method: force}, above: 0.5}
+    number:
       - {paper: solves, measure: solved, experiment: size, where: {method: full-force, units: 300}, above: 0.8}
       - {paper: rarely, measure: solved, experiment: size, where: {method: force, units: 300}, below: 0.25}
   3a:
     says: full-FORCE is reliable from 200 units.
-    checks:
+    effect: &fewer-units
+      - paper: twice the units
+        measure: half-size
+        experiment: [size, size-large]
+        where: {method: force}
+        versus: {method: full-force}
+        above: 1.5
+    number:
       - paper: reliable
         measure: solved
         experiment: size
@@ -176,7 +260,8 @@ claims:
         above: 0.8
   3b:
     says: FORCE needs 400 units.
-    checks:
+    effect: *fewer-units
+    number:
       - paper: reliable
         measure: solved
         experiment: size
@@ -189,18 +274,20 @@ claims:
         where: {method: force, units: [200, 250, 300]}
         every: units
         below: 0.8
+  # The paper gives this claim and the next no number, so one rule answers both questions.
   3c:
     says: As N falls, full-FORCE degrades gradually, FORCE abruptly.
-    checks:
+    effect: &near-misses
       - paper: inaccurate but stable
         measure: near-misses
         experiment: size
         where: {method: full-force}
         versus: {method: force}
         above: 0
+    number: *near-misses
   "4":
     says: Long training does not rescue a network that is too small.
-    checks:
+    effect: &not-rescued
       - paper: not rescued
         measure: solved
         experiment: long-training
@@ -212,9 +299,19 @@ claims:
         where: {method: force, units: [100, 200], train_trials: 10000}
         every: units
         below: 0.5
+    number: *not-rescued
   5a:
     says: full-FORCE resists noise better.
-    checks:
+    effect:
+      - paper: lower error
+        measure: error
+        experiment: [noise, noise-large]
+        where: {method: full-force}
+        versus: {method: force}
+        every: noise_per_ms
+        if_a_median_is_under: 0.5
+        below: 1
+    number:
       - paper: lower error
         measure: error
         experiment: noise
@@ -222,10 +319,13 @@ claims:
         versus: {method: force}
         every: noise_per_ms
         below: 1
-  # Worse is a tenth more error than at 100 units. A rise that starts later and stays below that is missed.
   5b:
     says: Under noise, FORCE gets worse with N over some range; full-FORCE does not.
-    checks:
+    effect:
+      - {paper: worse, measure: rise, experiment: [noise, noise-large], where: {method: force}, above: 1.1}
+      - {paper: not worse, measure: rise, experiment: [noise, noise-large], where: {method: full-force}, below: 1.1}
+    # Here worse is a tenth more error than at 100 units. A rise that starts later and stays below that is missed.
+    number:
       - paper: worse
         measure: error
         experiment: noise
@@ -242,52 +342,82 @@ claims:
         below: 1.1
   6a:
     says: Solved networks of 300 units reach an error of about 1e-4.
-    checks:
+    effect:
+      - {paper: "0.83", measure: solved-error, experiment: size, where: {method: full-force, units: 300}, versus: {method: force}, above: 0.1, below: 10}
+    number:
       - {paper: "1.0e-4", measure: solved-error, experiment: size, where: {method: full-force, units: 300}, above: 3.3e-5, below: 3.0e-4}
       - {paper: "1.2e-4", measure: solved-error, experiment: size, where: {method: force, units: 300}, above: 4.0e-5, below: 3.6e-4}
   # A uniform disc of radius 1.5 has a median modulus of 1.06. Near is within 15 % of that.
   6b:
     says: full-FORCE shrinks most eigenvalues; FORCE leaves them near the circle of radius 1.5.
-    checks:
-      - {paper: shrunk, measure: modulus, figure: fig6, where: {method: full-force, units: 300}, below: 0.9}
-      - {paper: barely moved, measure: modulus, figure: fig6, where: {method: force, units: 300}, above: 0.9, below: 1.22}
+    effect:
+      - {paper: smaller, measure: modulus, experiment: size, where: {method: full-force, units: 300}, versus: {method: force}, below: 0.7}
+    number:
+      - {paper: shrunk, measure: modulus, experiment: size, where: {method: full-force, units: 300}, below: 0.9}
+      - {paper: barely moved, measure: modulus, experiment: size, where: {method: force, units: 300}, above: 0.9, below: 1.22}
   7a:
     says: Without a hint, 4 % of interval trials are correct, all with intervals under 300 ms.
-    checks:
-      - {paper: "0.04", measure: correct, experiment: interval, where: {units: 1000, task_hint: false}, below: 0.14}
-      - {paper: "0", measure: correct, experiment: interval, where: {units: 1000, task_hint: false}, from_delay_ms: 300, below: 0.02}
+    effect:
+      - <<: &interval {measure: correct, over: networks, experiment: interval, where: {units: 1000, task_hint: false}}
+        paper: poorly
+        below: 0.25
+      - {<<: *interval, paper: only short intervals, contrast_ms: [0, 300], above: 0}
+    number:
+      - {<<: *interval, paper: "0.04", below: 0.14}
+      - {<<: *interval, paper: "0", from_delay_ms: 300, below: 0.02}
   7b:
     says: With the hint, 91 % of interval trials are correct.
-    checks:
-      - {paper: "0.91", measure: correct, experiment: interval, where: {units: 1000, task_hint: true}, above: 0.81}
+    effect:
+      - {<<: *interval, paper: "0.87", where: {units: 1000, task_hint: true}, versus: {task_hint: false}, above: 0.3}
+    number:
+      - {<<: *interval, paper: "0.91", where: {units: 1000, task_hint: true}, above: 0.81}
   8a:
     says: Without a hint, 71 % of comparisons are correct.
-    checks:
-      - {paper: "0.71", measure: correct, experiment: comparison, where: {units: 1000, task_hint: false, test_delays: trained}, above: 0.61, below: 0.81}
+    effect: &hint-helps
+      - <<: &comparison {measure: correct, over: networks, experiment: comparison}
+        paper: "0.24"
+        measure: right-sign
+        where: {units: 1000, task_hint: true, test_delays: trained}
+        versus: {task_hint: false}
+        above: 0.05
+    number:
+      - {<<: *comparison, paper: "0.71", where: {units: 1000, task_hint: false, test_delays: trained}, above: 0.61, below: 0.81}
   8b:
     says: With the hint, 95 % of comparisons are correct.
-    checks:
-      - {paper: "0.95", measure: correct, experiment: comparison, where: {units: 1000, task_hint: true, test_delays: trained}, above: 0.85}
+    effect: *hint-helps
+    number:
+      - {<<: *comparison, paper: "0.95", where: {units: 1000, task_hint: true, test_delays: trained}, above: 0.85}
   8c:
     says: Extrapolating without a hint, 53 % of comparisons are correct.
-    checks:
-      - {paper: "0.53", measure: correct, experiment: comparison, where: {units: 1000, task_hint: false, test_delays: extrapolated}, above: 0.43, below: 0.63}
+    effect: &hint-extrapolates
+      - <<: *comparison
+        paper: "0.17"
+        measure: right-sign
+        contrast_ms: [100, 1000]
+        where: {units: 1000, task_hint: false, test_delays: extrapolated}
+        versus: {task_hint: true}
+        above: 0
+    number:
+      - {<<: *comparison, paper: "0.53", where: {units: 1000, task_hint: false, test_delays: extrapolated}, above: 0.43, below: 0.63}
   8d:
     says: Extrapolating with the hint, 94 % of comparisons are correct.
-    checks:
-      - {paper: "0.94", measure: correct, experiment: comparison, where: {units: 1000, task_hint: true, test_delays: extrapolated}, above: 0.84}
+    effect: *hint-extrapolates
+    number:
+      - {<<: *comparison, paper: "0.94", where: {units: 1000, task_hint: true, test_delays: extrapolated}, above: 0.84}
 
 # A profile changes the file above: mappings merge, and values and lists replace.
 profiles:
   # Every figure in seconds, from networks too small to learn anything.
   smoke:
+    seed: 1
+    without: &largest [size-large, noise-large, search-*]
     defaults: {dt_ms: 5, warm_up_trials: 1, test_trials: 2}
     experiments:
       size: &tiny {train_trials: 4, sweep: {units: [20, 40]}, replicates: 2}
       training: {sweep: {units: [20, 40], train_trials: [2, 4]}, replicates: 2}
       long-training: {sweep: {units: [20, 40], train_trials: [2, 4, 8]}, replicates: 1}
       noise: *tiny
-      interval: &tiny-pulses {units: 30, train_trials: 4, test_trials: 12}
+      interval: &tiny-pulses {units: 30, train_trials: 4, test_trials: 12, replicates: 2}
       comparison: *tiny-pulses
       waveforms: *tiny
       step-orders: *tiny
@@ -295,24 +425,26 @@ profiles:
       training-lengths: {sweep: {units: [20, 40], train_trials: [2, 4]}, replicates: 2}
       noise-formulas: *tiny
       interval-as-worded: *tiny-pulses
-      comparison-two-inputs: *tiny-pulses
+      comparison-as-worded: *tiny-pulses
       methods: *tiny
       components: {units: 40, train_trials: 4, sweep: {components: [2, 10]}, replicates: 2}
       driven-size: {units: 40, train_trials: 4, sweep: {driven_units: [20, 60]}, replicates: 2}
       driven-tau: {units: 40, train_trials: 4, sweep: {driven_tau_ms: [5, 20]}, replicates: 2}
       stability: *tiny
     figures:
-      fig2: {where: {units: 40}, replicate: 1, rule: none}
-      fig6: {where: {units: 40}, replicate: 1, rule: none}
+      fig2: {where: {units: 40}}
+      fig6: {where: {units: 40}}
 
   # Every figure from nothing, in under ten minutes on two cores.
   quick:
+    seed: 1
+    without: *largest
     experiments:
       size: {replicates: 2}
       training: {sweep: {train_trials: [100, 200, 300]}, replicates: 2}
       long-training: {sweep: {train_trials: {from: 100, to: 600, step: 100}}, replicates: 1}
       noise: {sweep: {units: [100, 200, 300]}, replicates: 2}
-      interval: &small-pulses {units: 300, train_trials: 200, test_trials: 100}
+      interval: &small-pulses {units: 300, train_trials: 200, test_trials: 100, replicates: 1}
       comparison: *small-pulses
       waveforms: &one-size {sweep: {units: [200]}, replicates: 2}
       step-orders: *one-size
@@ -320,23 +452,39 @@ profiles:
       training-lengths: {sweep: {units: [200], train_trials: [100, 200, 300]}, replicates: 2}
       noise-formulas: *one-size
       interval-as-worded: *small-pulses
-      comparison-two-inputs: *small-pulses
+      comparison-as-worded: *small-pulses
       methods: {sweep: {units: [100, 200, 300]}, replicates: 2}
       components: {replicates: 1}
       driven-size: {replicates: 1}
       driven-tau: {replicates: 1}
       stability: {replicates: 2}
-    figures:
-      fig2: {replicate: 1, rule: none}
-      fig6: {replicate: 1, rule: none}
 
-  # What data/ and figures/ hold: the sizes at the top of this file.
+  # What figures/ and the pages show until `confirmation` is complete: the exploring runs of root seed 1,
+  # with the defaults of the code.
   published:
     pages: [README.md, docs/replication.md]
+    seed: 1
+    defaults: {noise_formula: input, force_warm_up: driven, precision: single}
+    without: [size-large, noise-large, search-*, comparison-as-worded]
+    experiments:
+      long-training: {replicates: 5}
+      noise: {replicates: 20}
+      interval: {replicates: 1}
+      comparison: {comparison_inputs: shared, resting_output: auto, test_trials: 500, replicates: 1}
+      interval-as-worded: {sweep: {task_hint: [true]}, replicates: 1}
+      training-lengths: {replicates: 20}
+    figures:
+      fig2: {replicate: 1, rule: first-that-only-full-force-solves}
+      fig6: {replicate: 3, rule: first-that-both-solve}
+
+  # The runs that give the verdicts: root seed 2, at the sizes at the top of this file. data/ holds
+  # the finished part, and `fullforce status --profile confirmation` counts the rest.
+  confirmation:
+    without: [training]
 
   # The paper's full counts.
   paper:
+    without: [training]
     experiments:
-      training: {replicates: 200}
       long-training: {replicates: 200}
-      noise: {replicates: 200}
+      noise-large: {replicates: 200}

@@ -60,8 +60,8 @@ pub use model_file::Model;
 pub use network::Network;
 pub use rng::Stream;
 pub use settings::{
-    ComparisonInputs, HintWiring, IntervalLayout, Method, NoiseFormula, Settings, StepOrder,
-    TaskName, TestDelays, TestStart, Waveform,
+    ComparisonInputs, ForceWarmUp, HintWiring, IntervalLayout, Method, NoiseFormula, Precision,
+    Settings, StepOrder, TaskName, TestDelays, TestStart, Waveform,
 };
 pub use signal::Signal;
 pub use task::{Phase, Request, Tally, Task, Trial, paper_task};

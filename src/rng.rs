@@ -26,6 +26,8 @@ pub(crate) enum Purpose {
     DrivenConnections = 13,
     TargetMixtures = 14,
     Perturbation = 15,
+    TestState = 16,
+    Bootstrap = 17,
 }
 
 /// A seeded stream of random numbers that gives the same bits on every machine.

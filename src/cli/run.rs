@@ -98,7 +98,7 @@ impl Run {
             .run(&Plan::new(missing.needs().cloned().chain(errors)), Some(&mut store))?;
         known.all.absorb(store.results, &project.store.display())?;
 
-        let (files, faults) = match self.shard {
+        let report::Rendered { files, faults, verdicts } = match self.shard {
             None => report::render(profile, &targets, &known.all, &out, &pages)?,
             Some(_) => Default::default(),
         };
@@ -117,7 +117,7 @@ impl Run {
         let diverged = plan.needs().filter(is_divergence).count();
         if self.json {
             return print(
-                json!({"profile": profile.name, "computed": computed, "reused": reused, "diverged": diverged, "files": written}),
+                json!({"profile": profile.name, "computed": computed, "reused": reused, "diverged": diverged, "files": written, "claims": verdicts}),
             );
         }
         print(format_args!(

@@ -102,7 +102,7 @@ impl Verify {
             &pages,
         ) {
             Err(Error::Check(fault)) => (Vec::new(), vec![fault]),
-            rendered => rendered?,
+            rendered => rendered.map(|rendered| (rendered.files, rendered.faults))?,
         };
         faults.extend(complaints);
         for (path, _) in report::outdated(&files) {

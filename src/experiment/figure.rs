@@ -1,7 +1,7 @@
 //! A figure's entry in pipeline.yaml, and the results that it needs.
 
 use super::node::Node;
-use super::{Experiment, Need, Product, find};
+use super::{Catalogue, Experiment, Need, Product};
 use crate::error::{Result, suggest};
 use crate::settings::table::choice;
 use crate::settings::{Method, TaskName};
@@ -32,6 +32,18 @@ choice! {
     }
 }
 
+choice! {
+    /// What a sweep figure shows of each network. All but the error are shares of its test trials.
+    pub(crate) enum Shown {
+        Error = "error",
+        /// Of the determined trials.
+        Correct = "correct",
+        /// The comparisons that are determined.
+        Answered = "answered",
+        RightSign = "right-sign",
+    }
+}
+
 /// A figure of single networks has a column for each point, and no room for more than this.
 const MOST_COLUMNS: usize = 2;
 
@@ -45,6 +57,7 @@ pub(crate) struct Figure {
     pub rule: Rule,
     /// The parameter across a sweep figure, if not the experiment's last swept one.
     pub across: Option<String>,
+    pub shown: Shown,
 }
 
 impl Figure {
@@ -58,11 +71,13 @@ impl Figure {
             replicate: 1,
             rule: Rule::Unchosen,
             across: None,
+            shown: Shown::Error,
         }
     }
 
-    pub(super) fn resolve(name: &str, node: &Node, all: &[Experiment]) -> Result<Self> {
-        node.only(&["kind", "experiment", "where", "replicate", "rule", "across"])?;
+    /// `None` if the profile does without all of its experiments.
+    pub(super) fn resolve(name: &str, node: &Node, all: &Catalogue) -> Result<Option<Self>> {
+        node.only(&["kind", "experiment", "where", "replicate", "rule", "across", "show"])?;
         let kind = node.optional("kind")?.unwrap_or(Kind::Sweep);
         let of_networks: &[&str] = &["kind", "experiment", "where", "replicate", "rule"];
         node.only(match kind {
@@ -70,31 +85,38 @@ impl Figure {
             Kind::Size | Kind::Training | Kind::Noise | Kind::Stability => &of_networks[..3],
             Kind::Interval | Kind::Comparison => &of_networks[..4],
             Kind::Activity | Kind::Spectra => of_networks,
-            Kind::Sweep => &["kind", "experiment", "where", "across"],
+            Kind::Sweep => &["kind", "experiment", "where", "across", "show"],
         })?;
-        let experiment =
-            |named: &Node| find(named, "experiment", all, |e| &e.name)?.filtered(node.get("where"));
+        let named = all.named(node.list("experiment"))?;
+        if named.is_empty() && !node.list("experiment").is_empty() {
+            return Ok(None);
+        }
+        let experiments = named.iter().map(|experiment| experiment.filtered(node.get("where")));
         let figure = Self {
             name: name.to_owned(),
             kind,
-            experiments: node.list("experiment").iter().map(experiment).collect::<Result<_>>()?,
+            experiments: experiments.collect::<Result<_>>()?,
             replicate: node.optional("replicate")?.unwrap_or(1),
             rule: node.optional("rule")?.unwrap_or(Rule::Unchosen),
             across: node.optional("across")?,
+            shown: node.optional("show")?.unwrap_or(Shown::Error),
         };
         if kind != Kind::Schematic && figure.experiments.is_empty() {
-            let names: Vec<_> = all.iter().map(|experiment| experiment.name.as_str()).collect();
+            let names: Vec<_> =
+                all.experiments.iter().map(|experiment| experiment.name.as_str()).collect();
             return Err(node.refuse(
                 "the figure names no experiment",
                 format!("add `experiment:` with one of: {}", names.join(", ")),
             ));
         }
-        if figure.experiments.len() > 1 && !matches!(kind, Kind::Training | Kind::Sweep) {
+        if figure.experiments.len() > 1
+            && !matches!(kind, Kind::Size | Kind::Training | Kind::Noise | Kind::Sweep)
+        {
             return Err(node
                 .refuse(format!("a figure of kind {kind} shows one experiment"), "name only one"));
         }
         figure.experiments.iter().try_for_each(|experiment| figure.check_fit(node, experiment))?;
-        Ok(figure)
+        Ok(Some(figure))
     }
 
     /// Refuses an experiment that this kind of figure would show wrongly or only in part.
@@ -117,6 +139,16 @@ impl Figure {
                 format!("`{name}` does not sweep `{across}`"),
                 suggest(across, axes.iter().map(String::as_str)),
             ));
+        }
+        let has_it = |task| match self.shown {
+            Shown::Error => true,
+            Shown::Correct => matches!(task, TaskName::Interval | TaskName::Comparison),
+            Shown::Answered | Shown::RightSign => task == TaskName::Comparison,
+        };
+        if let Some(point) = points.iter().find(|point| !has_it(point.settings.task)) {
+            let problem =
+                format!("the {} task has no `{}` to show", point.settings.task, self.shown);
+            return Err(node.refuse(problem, "use `show: error`"));
         }
         let (shown, task): (&[&str], _) = match self.kind {
             Kind::Schematic | Kind::Sweep => return Ok(()),

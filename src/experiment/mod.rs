@@ -1,5 +1,7 @@
 //! pipeline.yaml, checked and resolved into profiles of experiments, figures and claims.
 
+mod catalogue;
+mod check;
 mod claim;
 mod figure;
 mod key;
@@ -15,8 +17,11 @@ mod yaml;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-pub(crate) use claim::{Check, Claim, Measure};
-pub(crate) use figure::{Figure, Kind, Rule};
+use catalogue::Catalogue;
+pub(crate) use catalogue::matching;
+pub(crate) use check::{Check, Group, Measure, Over, Sample};
+pub(crate) use claim::{Claim, Question};
+pub(crate) use figure::{Figure, Kind, Rule, Shown};
 pub(crate) use key::Key;
 pub(crate) use need::{Need, Product};
 use node::Node;
@@ -27,8 +32,8 @@ pub(crate) use sweep::Experiment;
 use crate::error::{Error, Result, suggest};
 use crate::files;
 
-/// The version of the format of pipeline.yaml.
-const VERSION: u64 = 1;
+/// The version of the format of pipeline.yaml. Each only adds keys to the one before.
+const VERSION: u64 = 2;
 /// The profile that is used when none is named. It exists even if the file does not list it.
 pub(crate) const DEFAULT_PROFILE: &str = "published";
 /// The stem of the files that hold the verdicts.
@@ -80,10 +85,10 @@ impl Pipeline {
     fn resolve(root: &Node, resolver: &mut Resolver) -> Result<Self> {
         // A newer format may have keys that this one lacks, so its version is the first complaint.
         if let Some(version) =
-            root.optional::<u64>("version")?.filter(|&version| version != VERSION)
+            root.optional::<u64>("version")?.filter(|version| !(1..=VERSION).contains(version))
         {
             let remedy = format!(
-                "this fullforce reads version {VERSION}, so upgrade it if the file is newer"
+                "this fullforce reads versions 1 to {VERSION}, so upgrade it if the file is newer"
             );
             return Err(root
                 .require("version")?
@@ -114,7 +119,7 @@ impl Pipeline {
             profiles.push(Profile::resolve(DEFAULT_PROFILE, root, &mut room, resolver)?);
         }
         for (name, changes) in listed {
-            changes.only(&["seed", "defaults", "experiments", "figures", "pages"])?;
+            changes.only(&["seed", "defaults", "experiments", "figures", "pages", "without"])?;
             for section in ["experiments", "figures"] {
                 let known: Vec<_> =
                     root.section(section)?.iter().map(|(name, _)| name.as_str()).collect();
@@ -167,8 +172,16 @@ impl Profile {
             }
         }
 
+        let sections = [root.section("experiments")?, root.section("figures")?];
+        let names: Vec<&str> =
+            sections.iter().copied().flatten().map(|(name, _)| &**name).collect();
+        let left_out = catalogue::expand(root.list("without"), "experiment or figure", &names)?;
+        let [(skipped, kept), (_, drawn)] = sections.map(|section| {
+            section.iter().partition::<Vec<_>, _>(|(name, _)| left_out.contains(&name.as_str()))
+        });
+
         let (mut experiments, mut runs) = (Vec::new(), 0);
-        for (name, node) in root.section("experiments")? {
+        for (name, node) in kept {
             let experiment = Experiment::resolve(name, node, &inherited, resolver)?;
             runs += experiment.replicates * experiment.points.len() as u64;
             if runs > sweep::MOST_RUNS || experiment.points.len() > *room {
@@ -181,25 +194,32 @@ impl Profile {
             *room -= experiment.points.len();
             experiments.push(experiment);
         }
-        let figures = root
-            .section("figures")?
+        let left_out = skipped.iter().map(|(name, _)| name.as_str()).collect();
+        let catalogue = Catalogue { experiments, left_out };
+        let figures = drawn
             .iter()
-            .map(|(name, node)| Figure::resolve(name, node, &experiments));
+            .filter_map(|(name, node)| Figure::resolve(name, node, &catalogue).transpose());
         let figures = figures.collect::<Result<Vec<_>>>()?;
-        if experiments.is_empty() && figures.is_empty() {
+        if catalogue.experiments.is_empty() && figures.is_empty() {
             return Err(root.refuse("there is nothing to run", "add `experiments`"));
         }
         let claims = root
             .section("claims")?
             .iter()
-            .map(|(name, node)| Claim::resolve(name, node, &experiments, &figures));
+            .map(|(name, node)| Claim::resolve(name, node, &catalogue, &figures));
         let claims = claims.collect::<Result<_>>()?;
         let pages = root
             .list("pages")
             .iter()
             .map(|page| page.text().map(PathBuf::from))
             .collect::<Result<_>>()?;
-        Ok(Self { name: name.to_owned(), experiments, figures, claims, pages })
+        Ok(Self {
+            name: name.to_owned(),
+            experiments: catalogue.experiments,
+            figures,
+            claims,
+            pages,
+        })
     }
 
     /// Every figure, a plot of each experiment that no figure shows, and the claims.
@@ -215,7 +235,8 @@ impl Profile {
             .experiments
             .iter()
             .flat_map(Experiment::needs)
-            .chain(self.figures.iter().flat_map(Figure::needs));
+            .chain(self.figures.iter().flat_map(Figure::needs))
+            .chain(self.claims.iter().flat_map(Claim::needs));
         Targets {
             figures,
             whole: true,
@@ -246,15 +267,22 @@ impl Profile {
             })
         };
         let figures = names.iter().map(named).collect::<Result<Vec<_>>>()?;
-        let needs = figures.iter().flat_map(Figure::needs).collect();
+        let mut needs: Vec<Need> = figures.iter().flat_map(Figure::needs).collect();
+        // What the claims want of these networks is kept too, or they would be trained again.
+        let tests: HashSet<_> = needs.iter().map(|need| (need.point.key, need.replicate)).collect();
+        let of_claims = self.claims.iter().flat_map(Claim::needs);
+        needs.extend(of_claims.filter(|need| tests.contains(&(need.point.key, need.replicate))));
         Ok(Targets { figures, whole: false, needs })
     }
 
     /// A hash of the profile's results and rules, which comments, names and order do not change.
     pub(crate) fn hash(&self) -> Key {
         let results = self.everything().needs.into_iter().map(|need| need.key);
-        let rules =
-            self.claims.iter().flat_map(|claim| &claim.checks).map(|check| Key::of([check.rule()]));
+        let rules = self
+            .claims
+            .iter()
+            .flat_map(|claim| &claim.checks)
+            .map(|(_, check)| Key::of([check.rule()]));
         let mut keys: Vec<Key> = results.chain(rules).collect();
         keys.sort();
         Key::of(keys.iter().map(|key| key.0.to_le_bytes()))

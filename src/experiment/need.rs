@@ -21,18 +21,26 @@ choice! {
         Spectrum = "spectra",
         /// The largest Lyapunov exponents.
         Exponents = "exponents",
+        /// The eigenvalues of `J` to six decimals, if the network solved its task.
+        SolvedSpectrum = "solved-spectra",
     }
 }
 
 impl Product {
-    pub(crate) const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Error,
         Self::Trials,
         Self::Activity,
         Self::Examples,
         Self::Spectrum,
         Self::Exponents,
+        Self::SolvedSpectrum,
     ];
+
+    /// The first format of the store and of data/ that can hold it.
+    pub(crate) fn format(self) -> u64 {
+        if self == Self::SolvedSpectrum { 2 } else { 1 }
+    }
 
     pub(crate) fn columns(self) -> &'static [&'static str] {
         match self {
@@ -50,7 +58,7 @@ impl Product {
                 "driven_1", "driven_2", "driven_3", "driven_4", "driven_5",
             ],
             Self::Examples => &["example", "time_ms", "input", "hint", "target", "output"],
-            Self::Spectrum => &["real", "imaginary"],
+            Self::Spectrum | Self::SolvedSpectrum => &["real", "imaginary"],
             Self::Exponents => &["untrained_per_s", "driven_per_s", "trained_per_s"],
         }
     }

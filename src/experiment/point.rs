@@ -52,7 +52,7 @@ impl Point {
     ) -> Result<Self> {
         settings.check()?;
         // A key follows a file's content, not its path.
-        let mut keyed = settings.clone();
+        let mut keyed = settings.effective();
         files.iter().try_for_each(|file| keyed.set(file.name, &file.hash.to_string()))?;
         let parts = |wanted: fn(&str) -> bool| {
             let data = data.iter().flat_map(|data| {
@@ -100,7 +100,7 @@ impl Point {
     pub(crate) fn mean_trial_steps(&self) -> f64 {
         match &self.data {
             Some(data) => data.dataset.mean_trial_steps(),
-            None => task::mean_trial_ms(self.settings.task) / self.settings.dt_ms,
+            None => task::mean_trial_ms(&self.settings) / self.settings.dt_ms,
         }
     }
 
@@ -125,8 +125,10 @@ impl Point {
                 .or_else(|| self.data.as_ref().and(options.get(name)))
                 .unwrap_or_default()
         };
+        let effective = self.settings.effective();
         let changed = parameters::names()
             .into_iter()
+            .filter(|name| effective.get(name) == self.settings.get(name))
             .filter(|name| !shown.contains(name) && self.value(name) != default(name));
         changed.map(|name| format!("{name}={}", self.value(name))).collect::<Vec<_>>().join(" ")
     }

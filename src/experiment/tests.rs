@@ -48,6 +48,7 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
             "task: comparison,",
             "components: 5,",
             "method: innate,",
+            "method: force,",
         ];
         let changed = bases.iter().find_map(|base| {
             let before = point(base).unwrap();
@@ -55,7 +56,9 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
                 parameter.choices.iter().copied().chain(["3", "0.25", file.to_str().unwrap()]);
             let mut after = values
                 .filter_map(|value| point(&format!("{base} {}: '{value}'", parameter.name)).ok());
-            after.find(|after| after.settings != before.settings).map(|after| (before, after))
+            after
+                .find(|after| after.settings.effective() != before.settings.effective())
+                .map(|after| (before, after))
         });
         let (before, after) =
             changed.unwrap_or_else(|| panic!("no other value for {}", parameter.name));
@@ -67,6 +70,46 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
             parameter.name
         );
     }
+}
+
+#[test]
+fn a_parameter_that_every_method_accepts_enters_only_the_keys_of_those_that_it_changes() {
+    let changed = |method: &str, parameter: &str| {
+        keys(&with_experiment(&format!("method: {method}")))
+            != keys(&with_experiment(&format!("method: {method}, {parameter}")))
+    };
+    for &method in <crate::Method as crate::settings::table::Value>::CHOICES {
+        assert_eq!(changed(method, "force_warm_up: demo"), method == "force", "{method}");
+        let is_batch = ["output-feedback", "batch-full-force"].contains(&method);
+        assert_eq!(changed(method, "precision: compensated"), !is_batch, "{method}");
+    }
+}
+
+#[test]
+fn a_profile_does_without_experiments_and_the_figures_that_need_them() {
+    let text = "version: 2\nexperiments: {a: {}, b1: {units: 1}, b2: {units: 2}}\n\
+        figures: {all: {experiment: [a, b*]}, second: {experiment: b*}}\nprofiles: {p: {without: b*}}";
+    let pipeline = parse(text).unwrap();
+    let shown = |profile| {
+        let figures = pipeline.profile(profile).unwrap().everything().figures;
+        figures.iter().map(|figure| figure.experiments.len()).collect::<Vec<_>>()
+    };
+    assert_eq!((shown("published"), shown("p")), (vec![3, 2], vec![1]));
+    assert_refused(&text.replace("without: b*", "without: c*"), &["profiles.p.without", "`c*`"]);
+}
+
+#[test]
+fn running_a_figure_keeps_the_spectra_that_a_claim_wants_of_its_networks() {
+    let pipeline = parse(BUILT_IN).unwrap();
+    let needs = pipeline.profile("confirmation").unwrap().targets(&["fig3".into()]).unwrap().needs;
+    let spectra = needs.iter().filter(|need| need.product == Product::SolvedSpectrum);
+    assert_eq!(spectra.map(|need| need.key).collect::<HashSet<_>>().len(), 200);
+}
+
+#[test]
+fn a_pipeline_of_format_1_keeps_the_hash_that_its_published_data_record() {
+    let pipeline = parse(include_str!("../../tests/fixtures/pipeline-v1.yaml")).unwrap();
+    assert_eq!(pipeline.profile("published").unwrap().hash().to_string(), "386a03931fd6872e");
 }
 
 #[test]
@@ -85,12 +128,13 @@ fn keys_are_pinned() {
 #[test]
 fn the_built_in_profiles_have_every_figure_and_the_paper_its_counts() {
     let pipeline = parse(BUILT_IN).unwrap();
-    for name in ["smoke", "quick", "published", "paper"] {
-        assert_eq!(pipeline.profile(name).unwrap().everything().figures.len(), 14, "{name}");
+    for name in ["smoke", "quick", "published", "confirmation", "paper"] {
+        let figures = pipeline.profile(name).unwrap().everything().figures;
+        assert!((1..=8).all(|n| figures.iter().any(|f| f.name == format!("fig{n}"))), "{name}");
     }
     let paper = pipeline.profile("paper").unwrap();
     for (figure, networks) in
-        [("fig3", 2000), ("fig4", 1200), ("fig5", 8000), ("fig7", 2), ("fig8", 2)]
+        [("fig3", 2300), ("fig4", 1200), ("fig5", 11_200), ("fig7", 20), ("fig8", 20)]
     {
         let needs = paper.targets(&[figure.to_owned()]).unwrap().needs;
         assert_eq!(
@@ -174,7 +218,7 @@ fn a_bad_figure_claim_or_profile_is_refused() {
         assert_refused(&format!("{base}{rest}\n"), parts);
     }
     assert_refused("", &["`version` is missing"]);
-    assert_refused("version: 2\nnovelty: 1", &["version 2", "upgrade"]);
+    assert_refused("version: 3\nnovelty: 1", &["version 3", "upgrade"]);
 }
 
 #[test]

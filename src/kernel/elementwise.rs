@@ -1,4 +1,4 @@
-//! The Euler step and the firing rate of every unit.
+//! Arithmetic on each entry by itself: the Euler step, the firing rate and compensated sums.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd as Isa;
@@ -16,6 +16,11 @@ impl Vector<f32> {
         dispatch!(simd, |s| relax(s, &mut self.lines, rate, &drive.lines))
     }
 
+    /// Adds `carry` to this, and leaves in `carry` what the sum rounded away.
+    pub(crate) fn absorb(&mut self, simd: Simd, carry: &mut Self) {
+        dispatch!(simd, |s| absorb(s, &mut self.lines, &mut carry.lines))
+    }
+
     /// `self = tanh(x)`, to within three units in the last place.
     pub(crate) fn set_tanh(&mut self, simd: Simd, x: &Self) {
         dispatch!(simd, |s| {
@@ -23,6 +28,16 @@ impl Vector<f32> {
                 *r = tanh(s, x);
             }
         })
+    }
+}
+
+/// Kahan's compensated sum.
+#[inline(always)]
+pub(super) fn absorb<S: Isa>(s: S, sums: &mut [Line], carries: &mut [Line]) {
+    for (sum, carry) in cast_slice_mut(sums).iter_mut().zip(cast_slice_mut(carries)) {
+        let moved = s.add_f32s(*sum, *carry);
+        *carry = s.sub_f32s(*carry, s.sub_f32s(moved, *sum));
+        *sum = moved;
     }
 }
 

@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 
 use pulp::Simd as Isa;
 
+use super::elementwise::absorb;
 use super::line::{Float, Line, is_wide};
 use super::{Simd, Vector};
 use crate::archive::Archive;
@@ -158,13 +159,46 @@ impl<T: Float> Panels<T> {
         let stride = self.stride;
         dispatch!(simd, |s| {
             for (pair, lines) in self.lines.chunks_mut(2 * stride).enumerate() {
-                for column in (0..stride).step_by(TILE) {
-                    let tile = Tile { left, right, rank, panel: 2 * pair, column, stride };
-                    let panels = lines.len() / stride;
-                    tile.subtract_from(s, &mut lines[column..], panels);
-                }
+                subtract_from_pair(s, lines, pair, stride, (left, right), rank);
             }
         })
+    }
+}
+
+impl Panels<f32> {
+    /// `A -= L R'` as a compensated sum: `carry` holds what earlier sums rounded away.
+    pub(crate) fn subtract_product_carrying(
+        &mut self,
+        simd: Simd,
+        carry: &mut Self,
+        (left, right): (&Self, &Self),
+        rank: usize,
+    ) {
+        let stride = self.stride;
+        dispatch!(simd, |s| {
+            let pairs = self.lines.chunks_mut(2 * stride).zip(carry.lines.chunks_mut(2 * stride));
+            for (pair, (lines, carried)) in pairs.enumerate() {
+                subtract_from_pair(s, carried, pair, stride, (left, right), rank);
+                absorb(s, lines, carried);
+            }
+        })
+    }
+}
+
+/// Subtracts its part of `L R'` from the lines of a pair of panels, or of a last single one.
+#[inline(always)]
+fn subtract_from_pair<S: Isa, T: Float>(
+    s: S,
+    lines: &mut [Line],
+    pair: usize,
+    stride: usize,
+    (left, right): (&Panels<T>, &Panels<T>),
+    rank: usize,
+) {
+    let panels = lines.len() / stride;
+    for column in (0..stride).step_by(TILE) {
+        let tile = Tile { left, right, rank, panel: 2 * pair, column, stride };
+        tile.subtract_from(s, &mut lines[column..], panels);
     }
 }
 

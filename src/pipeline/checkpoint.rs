@@ -3,12 +3,14 @@
 use std::fs;
 use std::path::PathBuf;
 
-use super::store::{FORMAT, Store, remove};
+use super::store::{Store, remove};
 use crate::archive::State;
 use crate::error::Result;
 use crate::experiment::Key;
 use crate::{files, npz};
 
+/// The version of a checkpoint's format.
+const FORMAT: u64 = 1;
 const FOLDER: &str = "checkpoints";
 
 /// The hash covers the key, so that a checkpoint under another training's name is refused too.

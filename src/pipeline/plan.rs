@@ -48,7 +48,8 @@ impl Plan {
         }
         let mut jobs: Vec<Job> =
             trainings.into_iter().map(|(key, needs)| Job::new(key, needs)).collect();
-        jobs.sort_by_cached_key(|job| (Reverse(job.cost()), job.key));
+        // Replicates go in order, so that an unfinished run has some to publish.
+        jobs.sort_by_cached_key(|job| (Reverse(job.cost()), job.last().replicate, job.key));
         Self { jobs }
     }
 

@@ -42,13 +42,11 @@ pub(super) fn make(trainer: &Trainer, needs: &[Need]) -> Result<Vec<Record>> {
             Product::Examples => {
                 recorder.examples.iter().flat_map(|example| example.rows.clone()).collect()
             }
-            Product::Spectrum => trainer
-                .network()
-                .eigenvalues()
-                .iter()
-                .flatten()
-                .flat_map(|value| [value.re, value.im])
-                .collect(),
+            Product::Spectrum => spectrum(trainer).collect(),
+            Product::SolvedSpectrum if test.solved() => {
+                spectrum(trainer).map(|part| (part * 1e6).round() / 1e6 + 0.0).collect()
+            }
+            Product::SolvedSpectrum => Vec::new(),
             Product::Exponents => {
                 let exponents = [
                     trainer.untrained_exponent()?,
@@ -61,6 +59,11 @@ pub(super) fn make(trainer: &Trainer, needs: &[Need]) -> Result<Vec<Record>> {
         Ok(Record::new(need.product, values))
     };
     needs.iter().map(record).collect()
+}
+
+/// The real and the imaginary part of each eigenvalue.
+fn spectrum(trainer: &Trainer) -> impl Iterator<Item = f64> + use<> {
+    trainer.network().eigenvalues().into_iter().flatten().flat_map(|value| [value.re, value.im])
 }
 
 /// The test trial nearest to a wanted delay and difference. The network's answer plays no part.

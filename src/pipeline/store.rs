@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::experiment::Key;
 use crate::files::{self, TEMPORARY_PREFIX};
 
-/// The version of the store's format.
-pub(super) const FORMAT: u64 = 1;
+/// The newest version of a segment's format. Each only adds kinds of result.
+const FORMAT: u64 = 2;
 /// Past this many segments, the smaller half is merged into one.
 const MOST_SEGMENTS: usize = 64;
 /// A temporary file this old belongs to a process that was killed.
@@ -107,7 +107,7 @@ impl Store {
                 .find_map(|path| Some((path, parse_name(path)?.0)).filter(|found| found.1 > FORMAT))
             {
                 let problem = format!(
-                    "the store has format {format}, and this fullforce reads format {FORMAT}"
+                    "the store has format {format}, and this fullforce reads formats up to {FORMAT}"
                 );
                 return Err(Error::invalid(
                     path.display(),
@@ -227,7 +227,12 @@ impl Store {
         let bytes = segment::encode(results)
             .map_err(std::io::Error::other)
             .map_err(Error::io("write in", &folder))?;
-        let path = folder.join(format!("v{FORMAT}-{}-{}.parquet", Key::of([&bytes]), unique_tag()));
+        let path = folder.join(format!(
+            "v{}-{}-{}.parquet",
+            results.format(),
+            Key::of([&bytes]),
+            unique_tag()
+        ));
         files::write_atomically(&path, &bytes)?;
         self.segments.insert(path, results.iter().map(|(key, _)| key).collect());
         Ok(())

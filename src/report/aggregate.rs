@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::statistics::Estimate;
 use crate::error::Result;
 use crate::evaluate::{self, SOLVED};
-use crate::experiment::{Experiment, Need, Point, Product};
+use crate::experiment::{Experiment, Need, Point, Product, Shown};
 use crate::pipeline::Results;
 use crate::pipeline::text::number;
-use crate::task::{Score, Tally};
+use crate::task::Score;
 
 /// The test errors at one point of a sweep.
 pub(crate) struct Summary {
@@ -23,35 +23,71 @@ pub(crate) fn error_of(results: &Results, point: &Arc<Point>, replicate: u64) ->
     Ok(if error.is_nan() { f64::INFINITY } else { error })
 }
 
-/// The test trials of every replicate at a point. There are none for a task without scoring.
+/// One network's test trials. There are none for a task without scoring.
+pub(crate) fn trials_of(
+    results: &Results,
+    point: &Arc<Point>,
+    replicate: u64,
+) -> Result<Vec<Score>> {
+    if !point.is_scored() {
+        return Ok(Vec::new());
+    }
+    Ok(results.require(&Need::new(point, replicate, Product::Trials))?.scores())
+}
+
+/// The test trials of every replicate at a point.
 pub(crate) fn scores_of(
     results: &Results,
     point: &Arc<Point>,
     replicates: u64,
 ) -> Result<Vec<Score>> {
-    let mut scores = Vec::new();
-    for replicate in (1..=replicates).filter(|_| point.is_scored()) {
-        scores.extend(results.require(&Need::new(point, replicate, Product::Trials))?.scores());
+    let trials = (1..=replicates).map(|replicate| trials_of(results, point, replicate));
+    Ok(trials.collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The hits among some trials, and how many trials they are out of.
+pub(crate) fn counts(shown: Shown, point: &Point, scores: &[Score]) -> (usize, usize) {
+    let tally = evaluate::tally(point.settings.task, scores).unwrap_or_default();
+    let determined = tally.correct + tally.incorrect;
+    match shown {
+        Shown::Error | Shown::Correct => (tally.correct, determined),
+        Shown::Answered => (determined, scores.len()),
+        Shown::RightSign => (tally.correct_by_sign.unwrap_or(0), scores.len()),
     }
-    Ok(scores)
 }
 
-pub(crate) fn tally_of(point: &Point, scores: &[Score]) -> Tally {
-    evaluate::tally(point.settings.task, scores).unwrap_or_default()
+/// What is `shown` of each network at a point.
+pub(crate) fn shown_of(results: &Results, summary: &Summary, shown: Shown) -> Result<Vec<f64>> {
+    if shown == Shown::Error {
+        return Ok(summary.errors.clone());
+    }
+    let share = |replicate| {
+        let (hits, trials) =
+            counts(shown, &summary.point, &trials_of(results, &summary.point, replicate)?);
+        Ok(hits as f64 / trials as f64)
+    };
+    (1..=summary.errors.len() as u64).map(share).collect()
 }
 
-pub(crate) const TALLY_COLUMNS: [&str; 4] =
-    ["correct", "incorrect", "undetermined", "correct_in_window"];
+pub(crate) const TALLY_COLUMNS: [&str; 5] =
+    ["correct", "incorrect", "undetermined", "correct_in_window", "correct_by_sign"];
 
 /// The cells under [`TALLY_COLUMNS`], over all replicates. They are empty where they do not apply.
 pub(crate) fn tally_cells(
     results: &Results,
     point: &Arc<Point>,
     replicates: u64,
-) -> Result<[String; 4]> {
+) -> Result<[String; 5]> {
     let tally = evaluate::tally(point.settings.task, &scores_of(results, point, replicates)?);
-    let counts = tally
-        .map(|t| [Some(t.correct), Some(t.incorrect), Some(t.undetermined), t.correct_in_window]);
+    let counts = tally.map(|t| {
+        [
+            Some(t.correct),
+            Some(t.incorrect),
+            Some(t.undetermined),
+            t.correct_in_window,
+            t.correct_by_sign,
+        ]
+    });
     Ok(counts
         .unwrap_or_default()
         .map(|count| count.map(|count| count.to_string()).unwrap_or_default()))

@@ -1,38 +1,31 @@
-//! Judges each claim by its rule.
+//! Judges each claim by its rules.
 //!
 //! A check holds when its 95 % interval lies wholly inside the rule's range, and fails when it
-//! lies wholly outside. Anything else is too few runs to tell.
+//! lies wholly outside. Anything else is undecided, whether for a tie or for a lack of runs.
 
-use std::sync::Arc;
-
-use super::aggregate::{Summary, scores_of, tally_of};
+use super::aggregate::Summary;
+use super::measures::Measurer;
+use super::rises;
 use super::statistics::Estimate;
-use super::theme::{brief, counted};
+use super::theme::brief;
 use crate::error::Result;
-use crate::evaluate::SOLVED;
-use crate::experiment::{Check, Claim, Measure, Need, Point, Product};
+use crate::experiment::{Check, Claim, Measure, Question, Sample};
 use crate::pipeline::Results;
-use crate::settings::TaskName;
 use crate::settings::table::choice;
-use crate::task::FEWEST_DETERMINED;
-
-/// A failed network with an error under this still follows part of its target.
-const NEAR_MISS: f64 = 0.5;
 
 choice! {
     /// From the worst to the best.
     pub(crate) enum Verdict {
         NotReplicated = "not replicated",
-        TooFewRuns = "too few runs to tell",
+        Undecided = "undecided",
         Replicated = "replicated",
     }
 }
 
 pub(crate) struct Judgement<'a> {
     pub claim: &'a Claim,
-    /// The worst of its checks' verdicts.
-    pub verdict: Verdict,
-    pub findings: Vec<Finding>,
+    /// One for each of its checks.
+    findings: Vec<Finding>,
 }
 
 /// The outcome of one check. Of several groups, it is the one that decides.
@@ -44,19 +37,40 @@ pub(crate) struct Finding {
 }
 
 pub(crate) fn judge<'a>(claim: &'a Claim, results: &Results) -> Result<Judgement<'a>> {
-    let findings =
-        claim.checks.iter().map(|check| find(check, results)).collect::<Result<Vec<_>>>()?;
-    let verdict =
-        findings.iter().map(|finding| finding.verdict).min().unwrap_or(Verdict::TooFewRuns);
-    Ok(Judgement { claim, verdict, findings })
+    let findings = claim.checks.iter().map(|(_, check)| find(check, results));
+    Ok(Judgement { claim, findings: findings.collect::<Result<_>>()? })
+}
+
+impl Judgement<'_> {
+    pub(crate) fn checks(&self) -> impl Iterator<Item = (Question, &Check, &Finding)> {
+        let checks = self.claim.checks.iter().zip(&self.findings);
+        checks.map(|((question, check), finding)| (*question, check, finding))
+    }
+
+    /// The worst verdict of the checks that answer `question`, if there are any.
+    pub(crate) fn verdict(&self, question: Question) -> Option<Verdict> {
+        self.checks().filter(|check| check.0 == question).map(|check| check.2.verdict).min()
+    }
 }
 
 fn find(check: &Check, results: &Results) -> Result<Finding> {
-    let mut findings = Vec::new();
-    for (label, points) in &check.selected {
-        let (estimate, mut basis) = compare(check, points, results)?;
-        if !label.is_empty() {
-            basis += &format!(", at {}", label.join(" and "));
+    let no_runs = |basis: &str| Finding {
+        estimate: Estimate::share(0, 0),
+        verdict: Verdict::Undecided,
+        basis: basis.into(),
+    };
+    if check.measure == Measure::Rise {
+        return Ok(rises::find(check, results)?.unwrap_or_else(|| no_runs("no runs")));
+    }
+    let (mut findings, mut passed_over) = (Vec::new(), Vec::new());
+    for (group, samples) in &check.selected {
+        if !applies(check, samples, results)? {
+            passed_over.push(group.to_string());
+            continue;
+        }
+        let (estimate, mut basis) = Measurer { check, results }.measure(samples)?;
+        if !group.is_empty() {
+            basis += &format!(", at {group}");
         }
         findings.push(Finding { estimate, verdict: verdict(check, estimate), basis });
     }
@@ -66,26 +80,38 @@ fn find(check: &Check, results: &Results) -> Result<Finding> {
     };
     findings.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(margin(a).total_cmp(&margin(b))));
     let deciding = if check.one_suffices { findings.pop() } else { findings.into_iter().next() };
-    let no_runs = || Finding {
-        estimate: Estimate::share(0, 0),
-        verdict: Verdict::TooFewRuns,
-        basis: "no runs".into(),
+    let Some(mut finding) = deciding else {
+        return Ok(no_runs(if passed_over.is_empty() {
+            "no runs"
+        } else {
+            "no median is low enough"
+        }));
     };
-    let mut finding = deciding.unwrap_or_else(no_runs);
+    if !passed_over.is_empty() {
+        finding.basis += &format!("; passed over {}", passed_over.join(", "));
+    }
     // One group can settle the check whatever the missing ones would show.
     let settling = if check.one_suffices { Verdict::Replicated } else { Verdict::NotReplicated };
-    if !check.complete
-        && !check.selected.is_empty()
-        && (check.groups.is_empty() || finding.verdict != settling)
-    {
-        finding.verdict = Verdict::TooFewRuns;
+    if !check.complete && (check.groups.is_empty() || finding.verdict != settling) {
+        finding.verdict = Verdict::Undecided;
         finding.basis += "; some values of the rule were not run";
     }
     Ok(finding)
 }
 
+/// Whether a group meets the check's condition on its medians.
+fn applies(check: &Check, samples: &[Sample], results: &Results) -> Result<bool> {
+    let Some(limit) = check.if_a_median_is_under else { return Ok(true) };
+    for sample in samples.iter().chain(samples.iter().filter_map(|own| check.counterpart(own))) {
+        if Summary::of(results, &sample.point, sample.replicates)?.median.value < limit {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 fn verdict(check: &Check, estimate: Estimate) -> Verdict {
-    let Some((low, high)) = estimate.interval else { return Verdict::TooFewRuns };
+    let Some((low, high)) = estimate.interval else { return Verdict::Undecided };
     if check.above.is_none_or(|above| low > above) && check.below.is_none_or(|below| high < below) {
         Verdict::Replicated
     } else if check.above.is_some_and(|above| high <= above)
@@ -93,112 +119,29 @@ fn verdict(check: &Check, estimate: Estimate) -> Verdict {
     {
         Verdict::NotReplicated
     } else {
-        Verdict::TooFewRuns
+        Verdict::Undecided
     }
-}
-
-/// The measure at `points`, set against their counterparts if the check has any.
-fn compare(check: &Check, points: &[Arc<Point>], results: &Results) -> Result<(Estimate, String)> {
-    if check.versus.is_empty() {
-        return measure(check, points, results);
-    }
-    let counterpart = |point: &Arc<Point>| {
-        let same = |other: &Point, axis: &String| {
-            check.versus.iter().any(|(name, _)| name == axis)
-                || other.value(axis) == point.value(axis)
-        };
-        let differs_as_asked =
-            |other: &Point| check.versus.iter().all(|(name, value)| other.value(name) == *value);
-        let mut others = check.whole.points.iter().filter(|other| differs_as_asked(other));
-        others
-            .find(|other| check.whole.axes.iter().all(|axis| same(other, axis)))
-            .map(|other| (point.clone(), other.clone()))
-    };
-    let (points, others): (Vec<_>, Vec<_>) = points.iter().filter_map(counterpart).unzip();
-    if check.measure == Measure::Error {
-        let pairs =
-            errors(check, &points, results)?.into_iter().zip(errors(check, &others, results)?);
-        // Two networks that both diverged are a tie.
-        let estimate = Estimate::median(pairs.map(|(a, b)| if a == b { 1.0 } else { a / b }));
-        return Ok((estimate, counted(estimate.samples, "pair")));
-    }
-    let ((ours, basis), (theirs, other_basis)) =
-        (measure(check, &points, results)?, measure(check, &others, results)?);
-    Ok((ours.less(theirs), format!("{basis} against {other_basis}")))
-}
-
-fn errors(check: &Check, points: &[Arc<Point>], results: &Results) -> Result<Vec<f64>> {
-    let summaries = points.iter().map(|point| Summary::of(results, point, check.whole.replicates));
-    Ok(summaries
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .flat_map(|summary| summary.errors)
-        .collect())
-}
-
-fn measure(check: &Check, points: &[Arc<Point>], results: &Results) -> Result<(Estimate, String)> {
-    let errors = errors(check, points, results)?;
-    let under = |limit: f64| errors.iter().filter(|&&error| error < limit).count();
-    let estimate = match check.measure {
-        Measure::Solved => Estimate::share(under(SOLVED), errors.len()),
-        Measure::NearMisses => {
-            Estimate::share(under(NEAR_MISS) - under(SOLVED), errors.len() - under(SOLVED))
-        }
-        Measure::Error => Estimate::median(errors),
-        Measure::SolvedError => {
-            Estimate::median(errors.into_iter().filter(|&error| error < SOLVED))
-        }
-        Measure::Modulus => {
-            let mut moduli = Vec::new();
-            for point in points {
-                let spectrum =
-                    results.require(&Need::new(point, check.replicate, Product::Spectrum))?;
-                moduli.extend(spectrum.rows().map(|row| libm::hypot(row[0], row[1])));
-            }
-            let estimate = Estimate::median(moduli);
-            return Ok((
-                estimate,
-                format!(
-                    "{} of {}",
-                    counted(estimate.samples, "eigenvalue"),
-                    counted(points.len(), "network")
-                ),
-            ));
-        }
-        Measure::Correct => return correct(check, points, results),
-    };
-    Ok((estimate, counted(estimate.samples, "network")))
-}
-
-fn correct(check: &Check, points: &[Arc<Point>], results: &Results) -> Result<(Estimate, String)> {
-    let (mut correct, mut determined, mut undetermined) = (0, 0, 0);
-    for point in points {
-        let mut scores = scores_of(results, point, check.whole.replicates)?;
-        scores.retain(|score| score.delay_ms >= check.from_delay_ms);
-        let tally = tally_of(point, &scores);
-        correct += tally.correct;
-        determined += tally.correct + tally.incorrect;
-        undetermined += tally.undetermined;
-    }
-    let mut estimate = Estimate::share(correct, determined);
-    estimate.interval = estimate.interval.filter(|_| determined >= FEWEST_DETERMINED);
-    let networks = counted(points.len() as u64 * check.whole.replicates, "network");
-    let mut basis = format!("{} of {networks}", counted(determined, "trial"));
-    if points.iter().any(|point| point.settings.task == TaskName::Comparison) {
-        basis += &format!(", and {undetermined} undetermined");
-    }
-    Ok((estimate, basis + "; the interval is over trials, not networks"))
 }
 
 impl Finding {
     /// Our value with its interval, in words.
     pub(crate) fn ours(&self) -> String {
-        match (self.estimate.samples, self.estimate.interval) {
-            _ if self.estimate.value.is_nan() => "none".to_owned(),
-            (_, Some((low, high))) => {
-                format!("{} ({} to {})", brief(self.estimate.value), brief(low), brief(high))
-            }
-            (_, None) => format!("{} (no interval)", brief(self.estimate.value)),
+        let Estimate { value, interval, .. } = self.estimate;
+        match interval {
+            _ if value.is_nan() => "none".to_owned(),
+            Some((low, high)) => format!("{} ({} to {})", brief(value), brief(low), brief(high)),
+            None => format!("{} (no interval)", brief(value)),
+        }
+    }
+
+    /// The verdict, with the bound on which an undecided interval lies.
+    pub(crate) fn outcome(&self, check: &Check) -> String {
+        let (low, high) = self.estimate.interval.unwrap_or((f64::NAN, f64::NAN));
+        let spanned =
+            check.above.iter().chain(&check.below).find(|&bound| (low..=high).contains(bound));
+        match spanned.filter(|_| self.verdict == Verdict::Undecided) {
+            Some(bound) => format!("{}: the interval spans {bound}", self.verdict),
+            None => self.verdict.to_string(),
         }
     }
 }

@@ -5,9 +5,12 @@ mod axis;
 mod canvas;
 mod claims;
 mod figures;
+mod measures;
 mod pages;
 mod panel;
+mod rises;
 mod statistics;
+mod tables;
 #[cfg(test)]
 mod tests;
 pub(crate) mod theme;
@@ -18,12 +21,22 @@ use std::path::{Path, PathBuf};
 pub(crate) use pages::Page;
 
 use crate::error::{Error, Result};
-use crate::experiment::{CLAIMS, Profile, Targets};
+use crate::experiment::{CLAIMS, Profile, Question, Targets};
 use crate::pipeline::Results;
-use crate::pipeline::text::{csv, number};
+use crate::pipeline::text::csv;
 
 /// A file to write, or to compare with what is there.
 pub(crate) type File = (PathBuf, Vec<u8>);
+
+/// What follows from a profile's results.
+#[derive(Default)]
+pub(crate) struct Rendered {
+    pub files: Vec<File>,
+    /// A complaint for each figure that failed its check.
+    pub faults: Vec<String>,
+    /// Each claim's `effect` and `number` verdicts, by its name.
+    pub verdicts: serde_json::Map<String, serde_json::Value>,
+}
 
 /// The files that follow from `results`: figures and verdicts under `out`, and `pages`. A figure
 /// that fails its check is left out with a complaint, and costs none of the others.
@@ -33,7 +46,7 @@ pub(crate) fn render(
     results: &Results,
     out: &Path,
     pages: &[Page],
-) -> Result<(Vec<File>, Vec<String>)> {
+) -> Result<Rendered> {
     let stamp = format!(
         "fullforce {}, revision {}, profile {}, pipeline {}",
         env!("CARGO_PKG_VERSION"),
@@ -56,7 +69,7 @@ pub(crate) fn render(
         files.push((out.join(format!("{stem}.csv")), csv(&drawing.table)));
     }
     if !targets.whole {
-        return Ok((files, faults));
+        return Ok(Rendered { files, faults, ..Rendered::default() });
     }
     let judgements = profile
         .claims
@@ -64,57 +77,29 @@ pub(crate) fn render(
         .map(|claim| claims::judge(claim, results))
         .collect::<Result<Vec<_>>>()?;
     if !judgements.is_empty() {
-        let markdown =
-            format!("{}\n{}\n{stamp}\n", pages::verdicts(&judgements), pages::claims(&judgements));
+        let markdown = format!(
+            "{}\n{}\n{stamp}\n",
+            tables::verdicts(&judgements),
+            tables::claims(&judgements)
+        );
         files.push((out.join(format!("{CLAIMS}.md")), markdown.into_bytes()));
-        files.push((out.join(format!("{CLAIMS}.csv")), csv(&claims_table(&judgements))));
+        files.push((out.join(format!("{CLAIMS}.csv")), csv(&tables::claims_csv(&judgements))));
     }
     for page in pages {
         files.push((page.path.clone(), page.filled(profile, &judgements, results)?.into_bytes()));
     }
-    Ok((files, faults))
+    let verdicts = judgements.iter().map(|judgement| {
+        let word = |question| judgement.verdict(question).map(|verdict| verdict.to_string());
+        let both =
+            serde_json::json!({"effect": word(Question::Effect), "number": word(Question::Number)});
+        (judgement.claim.name.clone(), both)
+    });
+    Ok(Rendered { files, faults, verdicts: verdicts.collect() })
 }
 
 /// The files that differ from what is on disk.
 pub(crate) fn outdated(files: &[File]) -> impl Iterator<Item = &File> {
     files.iter().filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
-}
-
-fn claims_table(judgements: &[claims::Judgement]) -> Vec<Vec<String>> {
-    let header = [
-        "claim",
-        "says",
-        "verdict",
-        "paper",
-        "rule",
-        "value",
-        "low",
-        "high",
-        "samples",
-        "from",
-        "check_verdict",
-    ];
-    let mut rows = vec![header.map(String::from).to_vec()];
-    for claims::Judgement { claim, verdict, findings } in judgements {
-        for (check, finding) in claim.checks.iter().zip(findings) {
-            let (low, high) = finding.estimate.interval.unwrap_or((f64::NAN, f64::NAN));
-            let mut row = vec![
-                claim.name.clone(),
-                claim.says.clone(),
-                verdict.to_string(),
-                check.paper.clone(),
-                check.rule(),
-            ];
-            row.extend([finding.estimate.value, low, high].map(number));
-            row.extend([
-                finding.estimate.samples.to_string(),
-                finding.basis.clone(),
-                finding.verdict.to_string(),
-            ]);
-            rows.push(row);
-        }
-    }
-    rows
 }
 
 /// A name as a file's name: what would leave the folder, or what a system forbids, is `%`-encoded.

@@ -14,7 +14,8 @@ fn invented(profile: &Profile, values: impl Fn(&Need) -> Vec<f64>) -> Results {
 }
 
 fn rendered(profile: &Profile, results: &Results) -> Result<Vec<File>> {
-    let (files, mut faults) = render(profile, &profile.everything(), results, Path::new(""), &[])?;
+    let Rendered { files, mut faults, .. } =
+        render(profile, &profile.everything(), results, Path::new(""), &[])?;
     faults.pop().map_or(Ok(files), |fault| Err(Error::Check(fault)))
 }
 
@@ -55,22 +56,25 @@ fn verdict(replicates: u64, check: &str, error: impl Fn(bool, usize, u64) -> f64
             need.replicate,
         )]
     };
-    judge(&profile.claims[0], &invented(&profile, value)).unwrap().verdict
+    judge(&profile.claims[0], &invented(&profile, value))
+        .unwrap()
+        .verdict(Question::Number)
+        .unwrap()
 }
 
 #[test]
 fn a_verdict_needs_the_whole_interval_on_one_side() {
     let check = "measure: solved, where: {method: force, units: 1}, above: 0.8";
     assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::Replicated);
-    assert_eq!(verdict(5, check, |_, _, _| 1e-4), Verdict::TooFewRuns);
+    assert_eq!(verdict(5, check, |_, _, _| 1e-4), Verdict::Undecided);
     assert_eq!(
         verdict(20, check, |_, _, replicate| if replicate > 3 { 1e-4 } else { 1.0 }),
-        Verdict::TooFewRuns
+        Verdict::Undecided
     );
     assert_eq!(verdict(5, check, |_, _, _| f64::NAN), Verdict::NotReplicated);
     assert_eq!(
         verdict(20, "measure: solved, where: {units: 9}, above: 0.8", |_, _, _| 1e-4),
-        Verdict::TooFewRuns
+        Verdict::Undecided
     );
 }
 
@@ -139,6 +143,131 @@ fn a_reference_point_is_not_compared_with_itself() {
 #[test]
 fn values_that_were_not_run_cannot_make_a_claim_hold() {
     let check = "measure: solved, where: {units: [1, 500]}, every: units, above: 0.8";
-    assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::TooFewRuns);
+    assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::Undecided);
     assert_eq!(verdict(20, check, |_, _, _| 1.0), Verdict::NotReplicated);
+}
+
+/// The finding of one check on `experiments`, whose results are made up by `values`.
+fn finding(
+    experiments: &str,
+    check: &str,
+    values: impl Fn(&Need) -> Vec<f64>,
+) -> (Verdict, f64, String) {
+    let text = format!(
+        "version: 2\nexperiments: {{{experiments}}}\nclaims: {{c: {{says: x, effect: [{{experiment: a*, {check}}}]}}}}"
+    );
+    let profile = parse(&text).unwrap().profiles.remove(0);
+    let judgement = judge(&profile.claims[0], &invented(&profile, values)).unwrap();
+    assert_eq!(judgement.verdict(Question::Number), None);
+    let (_, check, finding) = judgement.checks().next().unwrap();
+    (
+        finding.verdict,
+        finding.estimate.value,
+        format!("{} {}", finding.basis, finding.outcome(check)),
+    )
+}
+
+fn is_force(need: &Need) -> bool {
+    need.point.value("method") == "force"
+}
+
+#[test]
+fn the_size_at_which_half_solve_uses_sizes_that_only_one_method_has() {
+    let experiments = "a: {replicates: 100, sweep: {method: [full-force, force], units: [50, 100, 200]}}, \
+        a2: {replicates: 100, method: force, sweep: {units: [400, 800]}}";
+    // The share solved is logistic in log N, with its middle at 100 units, or for FORCE at 400.
+    let error = |need: &Need| {
+        let ratio = if is_force(need) { 400.0 } else { 100.0 } / need.point.settings.units as f64;
+        vec![if need.replicate as f64 <= (100.0 / (1.0 + ratio * ratio)).round() {
+            1e-4
+        } else {
+            1.0
+        }]
+    };
+    let check = |bound| {
+        format!(
+            "measure: half-size, where: {{method: force}}, versus: {{method: full-force}}, above: {bound}"
+        )
+    };
+    let (verdict, ratio, _) = finding(experiments, &check(1.5), error);
+    assert!(verdict == Verdict::Replicated && (ratio - 4.0).abs() < 0.05, "{ratio}");
+    assert_eq!(finding(experiments, &check(5.0), error).0, Verdict::NotReplicated);
+}
+
+#[test]
+fn a_rise_is_found_between_any_two_sizes_and_needs_enough_seeds() {
+    let verdicts = |replicates: u64, medians: [f64; 3]| {
+        let experiment = format!("a: {{replicates: {replicates}, sweep: {{units: [1, 2, 3]}}}}");
+        let error = |need: &Need| {
+            vec![medians[need.point.settings.units - 1] * (1.0 + 1e-3 * need.replicate as f64)]
+        };
+        ["above", "below"]
+            .map(|side| finding(&experiment, &format!("measure: rise, {side}: 1.1"), error).0)
+    };
+    assert_eq!(verdicts(20, [1.0, 0.5, 0.6]), [Verdict::Replicated, Verdict::NotReplicated]);
+    assert_eq!(verdicts(20, [1.0, 1.05, 0.6]), [Verdict::NotReplicated, Verdict::Replicated]);
+    assert_eq!(verdicts(3, [1.0, 0.5, 0.6]), [Verdict::Undecided; 2]);
+}
+
+#[test]
+fn a_tie_is_undecided_and_a_level_at_which_both_fail_can_be_passed_over() {
+    let experiment =
+        "a: {replicates: 20, sweep: {method: [full-force, force], noise_per_ms: [0.1, 1]}}";
+    let error = |need: &Need| match (need.point.settings.noise_per_ms, is_force(need)) {
+        (1.0, force) => vec![if force == need.replicate.is_multiple_of(2) { 0.99 } else { 1.0 }],
+        (_, force) => vec![if force { 0.9 } else { 0.3 }],
+    };
+    let check = "measure: error, where: {method: full-force}, versus: {method: force}, every: noise_per_ms, below: 1";
+    let (verdict, _, words) = finding(experiment, check, error);
+    assert!(verdict == Verdict::Undecided && words.ends_with("the interval spans 1"), "{words}");
+    let (verdict, ratio, words) =
+        finding(experiment, &format!("{check}, if_a_median_is_under: 0.5"), error);
+    assert_eq!((verdict, ratio), (Verdict::Replicated, 0.3 / 0.9));
+    assert!(words.contains("passed over noise_per_ms 1"), "{words}");
+}
+
+#[test]
+fn the_modulus_is_of_the_solved_networks_alone() {
+    let values = |need: &Need| match (need.product, is_force(need)) {
+        (Product::Error, _) => vec![1e-4],
+        (_, true) if need.replicate > 15 => Vec::new(),
+        (_, force) => [0.1, 0.3, 9.0]
+            .iter()
+            .flat_map(|&size| [0.0, if force { 4.0 * size } else { size }])
+            .collect(),
+    };
+    let check =
+        "measure: modulus, where: {method: full-force}, versus: {method: force}, below: 0.7";
+    let found = finding("a: {replicates: 20, sweep: {method: [full-force, force]}}", check, values);
+    assert_eq!(found, (Verdict::Replicated, 0.25, "20 networks against 15 replicated".into()));
+}
+
+#[test]
+fn shares_over_networks_pair_by_seed_and_count_weak_answers_by_their_sign() {
+    // 100 trials at a trained delay and 100 at an unseen one, all too weak to be determined. The
+    // hint makes 90 of each right. Without it 80 are, and at the unseen delay 60 less the replicate.
+    let values = |need: &Need| {
+        let right = match need.point.settings.task_hint {
+            true => [90, 90],
+            false => [80, 60 - need.replicate],
+        };
+        let trial =
+            |delay: f64, right: bool| [delay, 1.0, 0.0, 0.0, if right { 0.8 } else { 1.2 }, 1.0];
+        let trials =
+            (0..100).flat_map(|n| [trial(500.0, n < right[0]), trial(1500.0, n < right[1])]);
+        if need.product == Product::Error { vec![1.0] } else { trials.flatten().collect() }
+    };
+    let found = |replicates: u64, check: &str| {
+        let experiment = format!(
+            "a: {{task: comparison, replicates: {replicates}, sweep: {{task_hint: [false, true]}}}}"
+        );
+        let check = format!("over: networks, where: {{task_hint: false}}, {check}");
+        let (verdict, value, _) = finding(&experiment, &check, values);
+        (verdict, (value * 1e3).round())
+    };
+    let cost = "measure: right-sign, contrast_ms: [100, 1000], versus: {task_hint: true}, above: 0";
+    assert_eq!(found(3, cost), (Verdict::Replicated, 220.0));
+    assert_eq!(found(1, cost), (Verdict::Undecided, 210.0));
+    assert_eq!(found(3, "measure: right-sign, above: 0.75"), (Verdict::NotReplicated, 690.0));
+    assert_eq!(found(3, "measure: correct, above: 0.75").0, Verdict::Undecided);
 }

@@ -9,6 +9,7 @@
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd, Triangle, Vector};
+use crate::settings::Precision;
 
 const MOST_PENDING: usize = 32;
 
@@ -107,6 +108,8 @@ impl Rls {
 pub(crate) struct Recurrent {
     simd: Simd,
     flushed: Panels<f32>,
+    /// What the flushes have rounded away, if that is kept.
+    carry: Option<Panels<f32>>,
     pending_e: Panels<f32>,
     pending_q: Panels<f32>,
     pending: usize,
@@ -115,12 +118,13 @@ pub(crate) struct Recurrent {
 }
 
 impl Recurrent {
-    pub(crate) fn new(simd: Simd, start: Panels<f32>) -> Self {
+    pub(crate) fn new(simd: Simd, start: Panels<f32>, precision: Precision) -> Self {
         let units = start.shape().0;
         let pending = Panels::zeros(units, depth(units));
         Self {
             simd,
             flushed: start,
+            carry: (precision == Precision::Compensated).then(|| Panels::zeros(units, units)),
             pending_e: pending.clone(),
             pending_q: pending,
             pending: 0,
@@ -143,12 +147,13 @@ impl Recurrent {
         self.pending_q.set_column(self.pending, &gain.q);
         self.pending += 1;
         if self.pending == self.pending_e.shape().1 {
-            self.flushed.subtract_product(
-                self.simd,
-                &self.pending_e,
-                &self.pending_q,
-                self.pending,
-            );
+            let (e, q, rank) = (&self.pending_e, &self.pending_q, self.pending);
+            match &mut self.carry {
+                Some(carry) => {
+                    self.flushed.subtract_product_carrying(self.simd, carry, (e, q), rank)
+                }
+                None => self.flushed.subtract_product(self.simd, e, q, rank),
+            }
             self.pending = 0;
         }
     }
@@ -156,12 +161,19 @@ impl Recurrent {
     /// The matrix with every update applied. It flushes a copy, so looking changes nothing.
     pub(crate) fn matrix(&self) -> Panels<f32> {
         let mut matrix = self.flushed.clone();
-        matrix.subtract_product(self.simd, &self.pending_e, &self.pending_q, self.pending);
+        let (e, q, rank) = (&self.pending_e, &self.pending_q, self.pending);
+        match self.carry.clone() {
+            Some(mut carry) => {
+                matrix.subtract_product_carrying(self.simd, &mut carry, (e, q), rank)
+            }
+            None => matrix.subtract_product(self.simd, e, q, rank),
+        }
         matrix
     }
 
     pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
         self.flushed.exchange(archive, "j_flushed")?;
+        self.carry.iter_mut().try_for_each(|carry| carry.exchange(archive, "j_carry"))?;
         self.pending_e.exchange(archive, "j_pending_e")?;
         self.pending_q.exchange(archive, "j_pending_q")?;
         archive.count("j_pending", &mut self.pending, self.pending_e.shape().1)
@@ -175,11 +187,20 @@ pub(crate) struct Readout {
     /// One vector for each output.
     pub(crate) w: Vec<Vector<f32>>,
     pub(crate) z: Vec<f32>,
+    /// What the updates of each `w` have rounded away, or nothing if that is not kept.
+    carries: Vec<Vector<f32>>,
 }
 
 impl Readout {
     pub(crate) fn zeros(simd: Simd, units: usize, outputs: usize) -> Self {
-        Self { simd, w: vec![Vector::zeros(units); outputs], z: vec![0.0; outputs] }
+        let w = vec![Vector::zeros(units); outputs];
+        Self { simd, w, z: vec![0.0; outputs], carries: Vec::new() }
+    }
+
+    /// Zeros that are to learn.
+    pub(crate) fn learning(simd: Simd, units: usize, outputs: usize, precision: Precision) -> Self {
+        let kept = if precision == Precision::Compensated { outputs } else { 0 };
+        Self { carries: vec![Vector::zeros(units); kept], ..Self::zeros(simd, units, outputs) }
     }
 
     pub(crate) fn read(&mut self, r: &Vector<f32>) {
@@ -190,14 +211,22 @@ impl Readout {
 
     /// Moves the output that was last read toward `target`.
     pub(crate) fn learn(&mut self, gain: &Gain, target: &[f32]) {
-        for ((w, z), target) in self.w.iter_mut().zip(&self.z).zip(target) {
-            w.add_scaled(self.simd, gain.scale * (target - z), &gain.q);
+        let sums = if self.carries.is_empty() { &mut self.w } else { &mut self.carries };
+        for ((sum, z), target) in sums.iter_mut().zip(&self.z).zip(target) {
+            sum.add_scaled(self.simd, gain.scale * (target - z), &gain.q);
+        }
+        for (w, carry) in self.w.iter_mut().zip(&mut self.carries) {
+            w.absorb(self.simd, carry);
         }
     }
 
     pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
-        let mut weights = self.w.iter_mut().enumerate();
-        weights.try_for_each(|(output, w)| archive.array(&format!("w_{output}"), w))
+        for (name, vectors) in [("w", &mut self.w), ("w_carry", &mut self.carries)] {
+            for (output, vector) in vectors.iter_mut().enumerate() {
+                archive.array(&format!("{name}_{output}"), vector)?;
+            }
+        }
+        Ok(())
     }
 }
 

@@ -4,14 +4,15 @@ use super::{Readout, Recurrent, Rls};
 use crate::kernel::{Panels, Simd, Vector};
 use crate::network::to_matrix;
 use crate::rng::{Purpose, Stream};
+use crate::settings::Precision;
 
 /// The largest difference between RLS and the batch ridge solution, on noisy, correlated data.
-fn distance_from_ridge(units: usize, updates: usize, alpha: f64) -> f64 {
+fn distance_from_ridge(units: usize, updates: usize, alpha: f64, precision: Precision) -> f64 {
     let simd = Simd::available()[0];
     let mut random = Stream::new(7, 1, Purpose::FirstState, units);
     let mut rls = Rls::new(simd, units, alpha);
-    let mut j = Recurrent::new(simd, Panels::zeros(units, units));
-    let mut readout = Readout::zeros(simd, units, 1);
+    let mut j = Recurrent::new(simd, Panels::zeros(units, units), precision);
+    let mut readout = Readout::learning(simd, units, 1, precision);
     let mut correlation = DMatrix::<f64>::identity(units, units) * alpha;
     let mut cross = DMatrix::<f64>::zeros(units, units);
     let [mut r, mut target, mut error] = [(); 3].map(|()| Vector::<f32>::zeros(units));
@@ -44,15 +45,20 @@ fn distance_from_ridge(units: usize, updates: usize, alpha: f64) -> f64 {
 fn rls_equals_the_batch_ridge_solution_at_every_depth() {
     // 301 updates leave some pending at each depth.
     for (units, alpha) in [(1, 1.0), (31, 0.1), (33, 10.0), (257, 1.0), (641, 1.0)] {
-        let distance = distance_from_ridge(units, 301, alpha);
-        assert!(distance < 1e-5, "{units} units: {distance}");
+        for precision in [Precision::Single, Precision::Compensated] {
+            let distance = distance_from_ridge(units, 301, alpha, precision);
+            assert!(distance < 1e-5, "{units} units, {precision}: {distance}");
+        }
     }
 }
 
 #[test]
 fn rls_equals_the_batch_ridge_solution_after_a_million_updates() {
-    let distance = distance_from_ridge(17, 1_000_000, 1.0);
-    assert!(distance < 1e-4, "{distance}");
+    let [single, compensated] = [Precision::Single, Precision::Compensated]
+        .map(|precision| distance_from_ridge(17, 1_000_000, 1.0, precision));
+    assert!((1e-6..1e-4).contains(&single), "{single}");
+    // The weights are near 1, whose last bit is 1.2e-7.
+    assert!(compensated < 1.2e-7, "{compensated}");
 }
 
 #[test]

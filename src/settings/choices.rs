@@ -54,7 +54,7 @@ choice! {
     pub enum StepOrder {
         /// The authors' MATLAB demos: the task network learns to run one step behind.
         Lagged = "lagged",
-        /// The authors' Python demo: both networks move together by forward Euler.
+        /// The order of the authors' Python demo: both networks move together by forward Euler.
         Synchronous = "synchronous",
     }
 }
@@ -64,8 +64,30 @@ choice! {
     pub enum TestStart {
         /// Where training ended.
         Continue = "continue",
-        /// The first state, followed by the teacher-forced warm-up, as in the authors' demos.
+        /// The state in which training began, followed by the teacher-forced warm-up.
         Restart = "restart",
+        /// A new random state, followed by the teacher-forced warm-up, as in the authors' demos.
+        Demo = "demo",
+    }
+}
+
+choice! {
+    /// What a FORCE network receives in the warm-up.
+    pub enum ForceWarmUp {
+        /// The driven network's current, as a full-FORCE network does.
+        Driven = "driven",
+        /// Its own `J^D tanh(x)`, with the target fed back in place of `z`, as in the authors' demo.
+        Demo = "demo",
+    }
+}
+
+choice! {
+    /// How the updates of RLS are added to the `f32` weights.
+    pub enum Precision {
+        /// Each sum is rounded. After about 2,000 periods, updates are lost in that rounding.
+        Single = "single",
+        /// What a sum rounds away is kept, and added to the next.
+        Compensated = "compensated",
     }
 }
 

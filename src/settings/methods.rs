@@ -17,6 +17,19 @@ impl Method {
 }
 
 impl Settings {
+    /// Every method accepts `force_warm_up` and `precision`, so that a sweep over methods can set
+    /// them once. These settings give the same bits, with those that do nothing at their defaults.
+    pub(crate) fn effective(&self) -> Self {
+        let (mut settings, defaults) = (self.clone(), Self::default());
+        if self.method != Method::Force {
+            settings.force_warm_up = defaults.force_warm_up;
+        }
+        if matches!(self.method, Method::OutputFeedback | Method::BatchFullForce) {
+            settings.precision = defaults.precision;
+        }
+        settings
+    }
+
     pub(super) fn check_method(&self) -> Result<()> {
         let method = self.method;
         if !method.has_separate_driven_network() {

@@ -92,6 +92,14 @@ table! {
             innate_trials: usize = 50, 1..=MOST_TRIALS;
             /// Whether the pulses of the comparison task share one input channel.
             comparison_inputs: ComparisonInputs = ComparisonInputs::Shared;
+            /// The silence between the second pulse of the comparison task and its answer.
+            answer_wait_ms: f64 = 0.0, 0.0..=10_000.0;
+            /// The target of a pulse task between its bumps; auto for that of the task's layout.
+            resting_output: Option<f64> = None;
+            /// What a FORCE network receives in the warm-up. The other methods ignore it.
+            force_warm_up: ForceWarmUp = ForceWarmUp::Driven;
+            /// How the updates of RLS are added to the weights. The batch methods ignore it.
+            precision: Precision = Precision::Single;
         }
     }
 }
@@ -100,14 +108,16 @@ impl TaskName {
     /// Refuses the first of the given parameters that only another task would use.
     pub(crate) fn check_given<'a>(self, given: impl Iterator<Item = &'a str>) -> Result<()> {
         for name in given {
-            let owner = match name {
-                "waveform" => Self::Oscillation,
-                "interval_layout" | "window_ms" => Self::Interval,
-                "comparison_inputs" | "test_delays" => Self::Comparison,
+            let owners: &[Self] = match name {
+                "waveform" => &[Self::Oscillation],
+                "interval_layout" | "window_ms" => &[Self::Interval],
+                "comparison_inputs" | "test_delays" | "answer_wait_ms" => &[Self::Comparison],
+                "resting_output" => &[Self::Interval, Self::Comparison],
                 _ => continue,
             };
-            if owner != self {
-                let problem = format!("it applies only to the {owner} task");
+            if !owners.contains(&self) {
+                let owners: Vec<_> = owners.iter().map(Self::to_string).collect();
+                let problem = format!("it applies only to the {} task", owners.join(" or "));
                 return Err(Error::invalid(name, problem, "remove it"));
             }
         }
@@ -151,6 +161,7 @@ impl Settings {
     /// the name of the parameter.
     pub fn check(&self) -> Result<()> {
         self.check_ranges()?;
+        table::check_range("resting_output", &self.resting_output.unwrap_or(0.0), -10.0..=10.0)?;
         let refuse = |name, problem: String, remedy| Err(Error::invalid(name, problem, remedy));
         if self.dt_ms >= 2.0 * self.tau_ms {
             let problem = format!(

@@ -64,6 +64,20 @@ impl Value for f64 {
     }
 }
 
+/// A number that is worked out from other parameters unless it is given.
+impl Value for Option<f64> {
+    fn parse(text: &str) -> std::result::Result<Self, String> {
+        if text.eq_ignore_ascii_case("auto") {
+            return Ok(None);
+        }
+        f64::parse(text).map(Some).map_err(|remedy| format!("{remedy}, or auto"))
+    }
+
+    fn show(&self) -> String {
+        self.map_or_else(|| "auto".to_owned(), |number| number.show())
+    }
+}
+
 impl Value for u64 {
     fn parse(text: &str) -> std::result::Result<Self, String> {
         let exact = |number: &f64| number.fract() == 0.0 && (0.0..9e15).contains(number);

@@ -7,37 +7,38 @@ use crate::signal::Signal;
 
 pub(super) const MEAN_TRIAL_MS: f64 = 2.0 * PULSE_MS + 550.0 + BUMP_MS + 2400.0;
 
+/// The delays that training sees.
+pub(crate) const TRAINED_DELAYS_MS: std::ops::Range<f64> = 100.0..1000.0;
+
 pub(super) struct Comparison {
     pub inputs: ComparisonInputs,
     pub test_delays: TestDelays,
     pub hint: bool,
+    pub wait_ms: f64,
+    pub rest: f32,
 }
 
 impl Task for Comparison {
     fn trial(&self, request: &mut Request) -> Trial {
         let delay_ms = match (request.phase, self.test_delays) {
             (Phase::Test, TestDelays::Extrapolated) => request.random.uniform(20.0, 2000.0),
-            _ => request.random.uniform(100.0, 1000.0),
+            _ => request.random.uniform(TRAINED_DELAYS_MS.start, TRAINED_DELAYS_MS.end),
         };
         let [first, second] = [(); 2].map(|()| request.random.uniform(0.125, 1.875) as f32);
         let pause_ms = 400.0 + request.random.exponential(2000.0);
 
         let (pulse, delay) = (request.steps(PULSE_MS), request.steps(delay_ms));
-        let onset = 2 * pulse + delay;
-        let response = Response::new(
-            request,
-            Question::Which { difference: first - second },
-            delay,
-            onset,
-            0.0,
-        );
+        let second_end = 2 * pulse + delay;
+        let onset = second_end + request.steps(self.wait_ms);
+        let question = Question::Which { difference: first - second };
+        let response = Response::new(request, question, delay, second_end..onset, self.rest);
         let steps = onset + request.steps(BUMP_MS) + request.steps(pause_ms);
 
         let during = |step, steps: std::ops::Range<usize>, height| {
             if steps.contains(&step) { height } else { 0.0 }
         };
         let pulses =
-            |step| [during(step, 0..pulse, first), during(step, pulse + delay..onset, second)];
+            |step| [during(step, 0..pulse, first), during(step, pulse + delay..second_end, second)];
         let input = match self.inputs {
             ComparisonInputs::Shared => {
                 Signal::from_fn(steps, 1, |step, _| pulses(step)[0] + pulses(step)[1])

@@ -10,6 +10,8 @@ pub(super) const MEAN_TRIAL_MS: f64 = 2.0 * PULSE_MS + 2.0 * 1100.0 + BUMP_MS + 
 pub(super) struct Interval {
     pub layout: IntervalLayout,
     pub hint: bool,
+    /// `None` for the layout's own.
+    pub rest: Option<f32>,
 }
 
 impl Task for Interval {
@@ -23,7 +25,9 @@ impl Task for Interval {
         let (pulse, interval) = (request.steps(PULSE_MS), request.steps(interval_ms));
         let second = pulse + interval;
         let onset = 2 * second;
-        let response = Response::new(request, Question::When, interval, onset, rest);
+        let rest = self.rest.unwrap_or(rest);
+        let response =
+            Response::new(request, Question::When, interval, second + pulse..onset, rest);
         let steps = onset + request.steps(BUMP_MS) + request.steps(pause_ms);
 
         let input = Signal::from_fn(steps, channels, |step, channel| {

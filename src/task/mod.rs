@@ -7,6 +7,7 @@ mod response;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use comparison::TRAINED_DELAYS_MS;
 pub use response::Tally;
 pub(crate) use response::{FEWEST_DETERMINED, Response, Score};
 
@@ -106,18 +107,20 @@ pub(crate) struct Channels {
 /// The paper's task that `settings.task` names.
 pub fn paper_task(settings: &Settings) -> Result<Box<dyn Task>> {
     settings.check()?;
-    let hint = settings.task_hint;
+    let (hint, rest) = (settings.task_hint, settings.resting_output.map(|rest| rest as f32));
     match settings.task {
         TaskName::Oscillation => {
             Ok(Box::new(oscillation::Oscillation::new(settings.waveform, settings.dt_ms)))
         }
         TaskName::Interval => {
-            Ok(Box::new(interval::Interval { layout: settings.interval_layout, hint }))
+            Ok(Box::new(interval::Interval { layout: settings.interval_layout, hint, rest }))
         }
         TaskName::Comparison => Ok(Box::new(comparison::Comparison {
             inputs: settings.comparison_inputs,
             test_delays: settings.test_delays,
             hint,
+            wait_ms: settings.answer_wait_ms,
+            rest: rest.unwrap_or(0.0),
         })),
         TaskName::Custom => Err(Error::invalid(
             "task",
@@ -128,11 +131,11 @@ pub fn paper_task(settings: &Settings) -> Result<Box<dyn Task>> {
 }
 
 /// The mean length of a trial of one of the paper's tasks, for estimates of cost.
-pub(crate) fn mean_trial_ms(task: TaskName) -> f64 {
-    match task {
+pub(crate) fn mean_trial_ms(settings: &Settings) -> f64 {
+    match settings.task {
         TaskName::Oscillation | TaskName::Custom => oscillation::PERIOD_MS,
         TaskName::Interval => interval::MEAN_TRIAL_MS,
-        TaskName::Comparison => comparison::MEAN_TRIAL_MS,
+        TaskName::Comparison => comparison::MEAN_TRIAL_MS + settings.answer_wait_ms,
     }
 }
 

@@ -30,6 +30,7 @@ pub(crate) struct Response {
     question: Question,
     dt_ms: f64,
     delay: usize,
+    second_pulse_end: usize,
     onset: usize,
     length: usize,
     rest: f32,
@@ -61,6 +62,12 @@ impl Score {
     pub(crate) fn other_matches(&self) -> bool {
         self.other_error < MATCH
     }
+
+    /// Whether a comparison's answer, however weak, has the right sign. The output is nearer to the
+    /// right bump than to the opposite one exactly when its projection on that bump is positive.
+    pub(crate) fn has_right_sign(&self) -> bool {
+        self.error < self.other_error
+    }
 }
 
 /// The verdicts on the test trials of the interval or the comparison task.
@@ -75,6 +82,8 @@ pub struct Tally {
     pub undetermined: usize,
     /// Interval trials that match inside a fixed window on the bump, the paper's other reading.
     pub correct_in_window: Option<usize>,
+    /// Comparison trials, determined or not, whose answer has the right sign.
+    pub correct_by_sign: Option<usize>,
 }
 
 impl Tally {
@@ -86,6 +95,7 @@ impl Tally {
             incorrect: scores.len() - correct,
             undetermined: 0,
             correct_in_window: Some(in_window),
+            correct_by_sign: None,
         }
     }
 
@@ -97,19 +107,22 @@ impl Tally {
             incorrect,
             undetermined: scores.len() - correct - incorrect,
             correct_in_window: None,
+            correct_by_sign: Some(scores.iter().filter(|score| score.has_right_sign()).count()),
         }
     }
 }
 
 impl Response {
+    /// `wait` runs from the end of the second pulse to the start of the bump.
     pub(super) fn new(
         request: &Request,
         question: Question,
         delay: usize,
-        onset: usize,
+        wait: Range<usize>,
         rest: f32,
     ) -> Self {
-        Self { question, dt_ms: request.dt_ms, delay, onset, length: request.steps(BUMP_MS), rest }
+        let (dt_ms, length) = (request.dt_ms, request.steps(BUMP_MS));
+        Self { question, dt_ms, delay, second_pulse_end: wait.start, onset: wait.end, length, rest }
     }
 
     /// The trial with these signals that calls for this answer.
@@ -153,16 +166,17 @@ impl Response {
         };
         let (whole, middle) = (0..self.length, self.length / 2);
         let reach = ((window_ms / 2.0 / self.dt_ms).round() as usize).max(1);
-        let (second_pulse_end, error, other_error) = match self.question {
+        let second_pulse_end = self.second_pulse_end;
+        let (error, other_error) = match self.question {
             Question::When => {
                 let onsets = self.onset.saturating_sub(reach)..=self.onset + reach;
                 let best =
                     onsets.map(|onset| error(onset, whole.clone(), 1.0)).fold(f64::NAN, f64::min);
                 let window = middle.saturating_sub(reach)..self.length.min(middle + reach);
-                (self.onset - self.delay, best, error(self.onset, window, 1.0))
+                (best, error(self.onset, window, 1.0))
             }
             Question::Which { .. } => {
-                (self.onset, error(self.onset, whole.clone(), 1.0), error(self.onset, whole, -1.0))
+                (error(self.onset, whole.clone(), 1.0), error(self.onset, whole, -1.0))
             }
         };
         let height = |step: usize| match self.question {

@@ -123,11 +123,43 @@ fn separate_comparison_inputs_give_each_of_the_same_pulses_its_own_channel() {
 }
 
 #[test]
+fn a_wait_and_a_resting_output_move_only_the_target() {
+    for (task, answer_wait_ms) in [(TaskName::Comparison, 300.0), (TaskName::Interval, 0.0)] {
+        let plain = Settings { resting_output: Some(0.0), ..hinted(task) };
+        let moved = Settings { answer_wait_ms, resting_output: Some(0.25), ..hinted(task) };
+        let [plain, moved] = [plain, moved].map(|settings| trials(&settings, Phase::Test, 20));
+        for (plain, moved) in plain.into_iter().zip(moved) {
+            assert_eq!(bursts(&plain.input, 0, 0.0), bursts(&moved.input, 0, 0.0));
+            assert_eq!(bursts(&plain.hint, 0, 0.0), bursts(&moved.hint, 0, 0.0));
+            let later = moved.target.channel(0).skip(answer_wait_ms as usize);
+            assert!(later.eq(plain.target.channel(0).map(|value| value + 0.25)));
+            let score = moved.response.unwrap().score(&moved.target, 250.0);
+            assert!(score.error < 1e-12 && score.has_right_sign() || task == TaskName::Interval);
+            let peak = plain.response.unwrap().score(&plain.target, 250.0).target_peak_ms;
+            assert_eq!(score.target_peak_ms, peak + answer_wait_ms);
+        }
+    }
+}
+
+#[test]
+fn a_weak_answer_is_undetermined_but_has_a_sign() {
+    let trial = trials(&hinted(TaskName::Comparison), Phase::Test, 1).remove(0);
+    let score = |gain: f32| {
+        let output = Signal::from_fn(trial.steps(), 1, |step, _| gain * trial.target.row(step)[0]);
+        trial.response.as_ref().unwrap().score(&output, 250.0)
+    };
+    let tally = Tally::of_comparisons(&[0.1, 0.01, -0.1, 0.0].map(score));
+    assert_eq!((tally.undetermined, tally.correct_by_sign), (4, Some(2)));
+}
+
+#[test]
 fn the_mean_trial_lengths_are_those_of_the_tasks() {
     for task in [TaskName::Oscillation, TaskName::Interval, TaskName::Comparison] {
         let steps: usize =
             trials(&Settings::for_task(task), Phase::Train, 2000).iter().map(Trial::steps).sum();
-        assert!((steps as f64 / 2000.0 / mean_trial_ms(task) - 1.0).abs() < 0.04);
+        assert!(
+            (steps as f64 / 2000.0 / mean_trial_ms(&Settings::for_task(task)) - 1.0).abs() < 0.04
+        );
     }
 }
 

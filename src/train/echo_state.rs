@@ -28,7 +28,7 @@ impl EchoState {
         Self {
             simd,
             rls: Rls::new(simd, settings.units, settings.alpha),
-            readout: Readout::zeros(simd, settings.units, weights.outputs()),
+            readout: Readout::learning(simd, settings.units, weights.outputs(), settings.precision),
             weights,
             backwards: false,
         }

@@ -10,11 +10,12 @@ use crate::dynamics::Units;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd};
 use crate::rls::{Readout, Rls};
-use crate::settings::{Settings, StepOrder};
+use crate::settings::{ForceWarmUp, Settings, StepOrder};
 
 pub(super) struct Force {
     simd: Simd,
     order: StepOrder,
+    warm_up: ForceWarmUp,
     weights: Arc<Weights>,
     rls: Rls,
     /// The outputs, then the hints.
@@ -30,9 +31,10 @@ impl Force {
         Self {
             simd,
             order: settings.step_order,
+            warm_up: settings.force_warm_up,
             weights,
             rls: Rls::new(simd, units, settings.alpha),
-            readout: Readout::zeros(simd, units, signals),
+            readout: Readout::learning(simd, units, signals, settings.precision),
             targets: vec![0.0; signals],
             feedback: vec![0.0; signals],
             backwards: false,
@@ -41,6 +43,14 @@ impl Force {
 }
 
 impl Learner for Force {
+    fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
+        if self.warm_up == ForceWarmUp::Driven {
+            return units.current.copy_from_slice(lesson.target_current);
+        }
+        self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, false);
+        self.weights.add_drive(self.simd, lesson.f_out, lesson.f_hint, &mut units.current);
+    }
+
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.backwards = !self.backwards;
         self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);

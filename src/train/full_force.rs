@@ -37,8 +37,8 @@ impl FullForce {
             simd,
             order: settings.step_order,
             rls: Rls::new(simd, units, settings.alpha),
-            j: Recurrent::new(simd, j),
-            readout: Readout::zeros(simd, units, outputs),
+            j: Recurrent::new(simd, j, settings.precision),
+            readout: Readout::learning(simd, units, outputs, settings.precision),
             error: Vector::zeros(units),
         }
     }

@@ -40,8 +40,8 @@ impl Innate {
             start: Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state),
             untrained: None,
             rls: Rls::new(simd, settings.units, settings.alpha),
-            j: Recurrent::new(simd, weights.j_driven.clone()),
-            readout: Readout::zeros(simd, settings.units, weights.outputs()),
+            j: Recurrent::new(simd, weights.j_driven.clone(), settings.precision),
+            readout: Readout::learning(simd, settings.units, weights.outputs(), settings.precision),
             error: Vector::zeros(settings.units),
             weights,
         }
@@ -50,7 +50,7 @@ impl Innate {
 
 impl Learner for Innate {
     fn begin_trial(&mut self, index: usize, trial: &Trial, units: &Units) {
-        let Settings { units: size, alpha, innate_trials, .. } = self.settings;
+        let Settings { units: size, alpha, innate_trials, precision, .. } = self.settings;
         if index == 0 {
             self.start.clone_from(units);
         }
@@ -59,9 +59,9 @@ impl Learner for Innate {
         if index == innate_trials {
             // The readout so far only let a network be tested early. It was fitted to rates that
             // have since changed, so it starts again.
-            self.j = Recurrent::new(self.simd, self.j.matrix());
+            self.j = Recurrent::new(self.simd, self.j.matrix(), precision);
             self.rls = Rls::new(self.simd, size, alpha);
-            self.readout = Readout::zeros(self.simd, size, self.weights.outputs());
+            self.readout = Readout::learning(self.simd, size, self.weights.outputs(), precision);
         }
     }
 

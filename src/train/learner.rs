@@ -50,6 +50,11 @@ pub(crate) trait Learner: Send {
         false
     }
 
+    /// Sets the units' recurrent current on a step of the warm-up, in which nothing learns.
+    fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
+        units.current.copy_from_slice(lesson.target_current);
+    }
+
     /// Called before each training trial, with the units as the trial will find them.
     fn begin_trial(&mut self, _index: usize, _trial: &Trial, _units: &Units) {}
 

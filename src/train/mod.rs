@@ -90,11 +90,23 @@ impl<'a> Trainer<'a> {
 
     /// The same, with a chosen back end and number of threads.
     pub fn with_speed(task: &'a dyn Task, settings: &Settings, speed: Speed) -> Result<Self> {
+        Self::starting(task, settings, speed, Purpose::FirstState)
+    }
+
+    /// `state` names the stream from which the first state is drawn.
+    fn starting(
+        task: &'a dyn Task,
+        settings: &Settings,
+        speed: Speed,
+        state: Purpose,
+    ) -> Result<Self> {
         settings.check()?;
         let simd = speed.simd;
         let first = task::draw(task, settings, Phase::Train, 0, None)?;
         let channels = first.channels();
-        let weights = Arc::new(Weights::new(simd, settings, channels)?);
+        let mut weights = Weights::new(simd, settings, channels)?;
+        weights.draw_first_states(simd, settings, state);
+        let weights = Arc::new(weights);
         let driven = Driven::new(simd, settings, weights.clone());
         let targets = Targets::new(task, settings, channels, &driven, speed)?;
         let teacher = Teacher::new(driven, speed);
@@ -163,7 +175,8 @@ impl<'a> Trainer<'a> {
         if self.settings.method.is_driven_by_target() {
             self.teacher.teach(&trial, |step, driven_current| {
                 self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
-                self.units.current.copy_from_slice(self.targets.current(driven_current));
+                let lesson = Lesson::at(&trial, step, false, self.targets.current(driven_current));
+                self.learner.warm_up(&mut self.units, &lesson);
             });
         } else {
             let zeros = Vector::zeros(self.settings.units);
@@ -266,12 +279,14 @@ impl<'a> Trainer<'a> {
         watcher: &mut impl Watcher,
     ) -> Result<Test> {
         let mut network = FreeRun::new(self.simd, &self.network());
-        if settings.test_start == TestStart::Restart {
-            let mut restarted = Trainer::with_speed(
-                task,
-                settings,
-                Speed { simd: self.simd, threads: 1, replay: true },
-            )?;
+        let state = match settings.test_start {
+            TestStart::Continue => None,
+            TestStart::Restart => Some(Purpose::FirstState),
+            TestStart::Demo => Some(Purpose::TestState),
+        };
+        if let Some(state) = state {
+            let speed = Speed { simd: self.simd, threads: 1, replay: true };
+            let mut restarted = Trainer::starting(task, settings, speed, state)?;
             restarted.train_until(0, |_| ControlFlow::Continue(()))?;
             network.units = restarted.units;
         }

@@ -268,6 +268,13 @@ fn a_restarted_test_of_a_solved_network_is_solved_too() {
     let (continued, restarted) =
         (trainer.test().unwrap(), trainer.test_on(&*task, &restart, &mut ()).unwrap());
     assert!(continued.solved() && restarted.solved() && continued.error != restarted.error);
+    // With no warm-up to forget it, the new state of the authors' restart shows.
+    let error = |test_start, warm_up_trials| {
+        let settings = Settings { test_start, warm_up_trials, ..settings.clone() };
+        trainer.test_on(&*task, &settings, &mut ()).unwrap().error.unwrap()
+    };
+    assert!(error(TestStart::Demo, 10) < 0.01);
+    assert_ne!(error(TestStart::Demo, 0), error(TestStart::Restart, 0));
 }
 
 #[test]

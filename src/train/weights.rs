@@ -44,11 +44,6 @@ impl Weights {
             let mut stream = settings.sized_stream(purpose);
             Panels::from_fn(rows, columns, |_, _| (gain * stream.uniform(-1.0, 1.0)) as f32)
         };
-        let first_state = |size| {
-            let mut state = vec![0.0; size];
-            Normals::new(simd, settings.sized_stream(Purpose::FirstState)).fill(&mut state);
-            state
-        };
         let (hints, gain) = (channels.hints, settings.hint_gain);
         Self {
             j_driven: random_j_driven(simd, settings),
@@ -70,8 +65,15 @@ impl Weights {
                     )
                 }
             },
-            first_state: first_state(units),
-            driven_first_state: first_state(driven),
+            first_state: random_state(simd, settings, Purpose::FirstState, units),
+            driven_first_state: random_state(simd, settings, Purpose::FirstState, driven),
+        }
+    }
+
+    /// Takes the first state of both networks from the stream `purpose`.
+    pub(super) fn draw_first_states(&mut self, simd: Simd, settings: &Settings, purpose: Purpose) {
+        for state in [&mut self.first_state, &mut self.driven_first_state] {
+            *state = random_state(simd, settings, purpose, state.len());
         }
     }
 
@@ -107,6 +109,12 @@ impl Weights {
         }
         (j, readout)
     }
+}
+
+fn random_state(simd: Simd, settings: &Settings, purpose: Purpose, size: usize) -> Vec<f32> {
+    let mut state = vec![0.0; size];
+    Normals::new(simd, settings.sized_stream(purpose)).fill(&mut state);
+    state
 }
 
 /// A sparse `J^D` is the dense one of the same seed, thinned, and scaled to the same variance.

@@ -5,7 +5,7 @@
 //! the saving from replaying the driven network.
 
 use super::teacher::REPLAY_BYTES;
-use crate::settings::{Method, Settings};
+use crate::settings::{Method, Precision, Settings};
 use crate::task::mean_trial_ms;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,13 +47,15 @@ pub(crate) fn work(settings: &Settings) -> Work {
         Method::BatchFullForce => (targets, 1.5 * p * square, 7.0 * n * square / 6.0, 44.0),
     };
     let blocks = REPLAY_BYTES as f64 + 8192.0 * n.max(d);
-    let training_bytes = 4.0 * (d * k + mixtures) + bytes_per_entry * square;
+    // The bits that J has lost, and their copy in a checkpoint.
+    let carried = if settings.effective().precision == Precision::Compensated { 12.0 } else { 0.0 };
+    let training_bytes = 4.0 * (d * k + mixtures) + (bytes_per_entry + carried) * square;
 
     // The components need a covariance matrix, its eigenvectors and the sums behind them.
     // Reading J^D from a file takes as much.
     let finding = f64::from(settings.components > 0);
     let setting_up_bytes = 20.0 * driven * finding.max(f64::from(settings.driven_path().is_some()));
-    let steps = |trials: usize| trials as f64 * mean_trial_ms(settings.task) / settings.dt_ms;
+    let steps = |trials: usize| trials as f64 * mean_trial_ms(settings) / settings.dt_ms;
     let gathering = steps(settings.component_trials);
     Work {
         f32_per_step,

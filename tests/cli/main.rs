@@ -1,6 +1,7 @@
 //! The `fullforce` command, run as a user runs it. One binary, because each costs a link.
 #![cfg(feature = "pipeline")]
 
+mod authors;
 mod data;
 mod model;
 mod pipeline;

@@ -90,7 +90,12 @@ fn the_smoke_profile_is_pinned_and_the_same_on_any_back_end_and_thread_count() {
 fn the_published_verdicts_are_pinned() {
     let folder = Folder::new();
     // The store is empty, so only the networks that are drawn live are trained.
-    assert!(counts(folder.json("run")).0 <= 4);
+    let outcome = folder.json("run");
+    assert_eq!(
+        outcome["claims"]["2"],
+        serde_json::json!({"effect": "replicated", "number": "replicated"})
+    );
+    assert!(counts(outcome).0 <= 4);
     let claims = fs::read_to_string(folder.path("figures/claims.md")).unwrap();
     insta::assert_snapshot!(
         claims.lines().filter(|line| line.starts_with('|')).collect::<Vec<_>>().join("\n")

@@ -109,9 +109,9 @@ fn damaged_and_foreign_files_are_named_and_set_aside_and_a_newer_format_is_refus
     assert_eq!(fs::read_to_string(folder.path("store/set-aside/notes.parquet")).unwrap(), "mine");
     assert!(contents(&folder, "figures") == clean_figures());
 
-    let newer = folder.path("store/segments/v2-0123456789abcdef-x.parquet");
+    let newer = folder.path("store/segments/v3-0123456789abcdef-x.parquet");
     fs::write(&newer, "from the future").unwrap();
-    folder.run("run").is_refused(&["format 2", "upgrade"]);
+    folder.run("run").is_refused(&["format 3", "upgrade"]);
     assert!(newer.exists());
 }
 

@@ -15,8 +15,8 @@ use crate::error::{Error, Result};
 use crate::experiment::{Key, Pipeline, Product};
 use crate::files;
 
-/// The version of the format of data/.
-const FORMAT: u64 = 1;
+/// The newest version of the format of data/. Each only adds tables.
+const FORMAT: u64 = 2;
 const PROVENANCE: &str = "provenance.json";
 const RESTORE: &str = "restore the folder, or move it away and publish again from the store";
 const MOST_BYTES: u64 = 1 << 30;
@@ -28,14 +28,15 @@ macro_rules! built_in {
 }
 
 /// The files of data/ as they were when this program was built.
-pub(crate) const BUILT_IN: [(&str, &str); 7] = built_in!(
+pub(crate) const BUILT_IN: [(&str, &str); 8] = built_in!(
     "provenance.json",
     "runs.csv",
     "trials.csv",
     "activity.csv",
     "examples.csv",
     "spectra.csv",
-    "exponents.csv"
+    "exponents.csv",
+    "solved-spectra.csv"
 );
 
 #[derive(Debug, Default, Deserialize, Serialize)]
@@ -100,9 +101,9 @@ impl Published {
         let unreadable = |error| Error::invalid(path.display(), error, RESTORE);
         let json: serde_json::Value =
             serde_json::from_str(&read(PROVENANCE)?).map_err(unreadable)?;
-        if json["format"] != FORMAT {
+        if !(1..=FORMAT).any(|format| json["format"] == format) {
             let problem = format!(
-                "the format is {}, and this fullforce reads format {FORMAT}",
+                "the format is {}, and this fullforce reads formats 1 to {FORMAT}",
                 json["format"]
             );
             return Err(Error::invalid(
@@ -114,7 +115,10 @@ impl Published {
         let provenance = serde_json::from_value(json).map_err(unreadable)?;
         let mut published = Self { folder: folder.to_owned(), provenance, ..Self::default() };
         for product in Product::ALL {
-            published.parse_table(product, &read(&file_name(product))?)?;
+            // A table that the provenance does not list came later, and is empty.
+            if published.provenance.rows.contains_key(&file_name(product)) {
+                published.parse_table(product, &read(&file_name(product))?)?;
+            }
         }
         Ok(published)
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::{FORMAT, LABELS, PROVENANCE, Provenance, Published, check, file_name, header};
+use super::{LABELS, PROVENANCE, Provenance, Published, check, file_name, header};
 use crate::error::{Error, Result};
 use crate::experiment::{Need, Pipeline, Product, Profile};
 use crate::files;
@@ -84,13 +84,17 @@ impl Published {
             .values_mut()
             .for_each(|seconds| *seconds = (*seconds * 10.0).round() / 10.0);
         let mut files = Vec::new();
-        for product in Product::ALL {
+        // A folder stays in the oldest format that holds its results.
+        let formats = needs.iter().map(|need| need.product.format());
+        let format = formats.fold(self.provenance.format.max(1), u64::max);
+        let known = self.provenance.rows.clone();
+        for product in Product::ALL.into_iter().filter(|product| product.format() <= format) {
             let (bytes, rows) = table(product, &needs, &available)?;
             self.provenance.rows.insert(file_name(product), rows);
             files.push((file_name(product), bytes));
         }
         let provenance = Provenance {
-            format: FORMAT,
+            format,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             revision: crate::REVISION,
             profile: profile.name.clone(),
@@ -101,9 +105,12 @@ impl Published {
             PROVENANCE.to_owned(),
             format!("{:#}\n", serde_json::json!(provenance)).into_bytes(),
         ));
-        // With no results read, files of these names are the user's own.
-        let foreign = files.iter().map(|file| self.folder.join(&file.0)).find(|path| path.exists());
-        if let Some(path) = foreign.filter(|_| !self.folder.join(PROVENANCE).exists()) {
+        // A file that the provenance does not list is the user's own.
+        let unlisted =
+            files.iter().filter(|(name, _)| name != PROVENANCE && !known.contains_key(name));
+        if let Some(path) =
+            unlisted.map(|file| self.folder.join(&file.0)).find(|path| path.exists())
+        {
             return Err(Error::invalid(
                 path.display(),
                 "publishing would replace this file",

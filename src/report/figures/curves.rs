@@ -21,6 +21,8 @@ struct Layout {
     /// What differs between the curves of a panel.
     family: fn(&Settings) -> f64,
     family_label: fn(f64) -> String,
+    /// Whether further experiments carry on the curves, instead of having curves of their own.
+    joined: bool,
 }
 
 pub(super) fn training(figure: &Figure, results: &Results) -> Result<Drawing> {
@@ -30,6 +32,7 @@ pub(super) fn training(figure: &Figure, results: &Results) -> Result<Drawing> {
         across: |settings| settings.train_trials as f64 / TRIALS_PER_BATCH,
         family: |settings| settings.units as f64,
         family_label: |units| format!("N = {units}"),
+        joined: false,
     };
     draw(figure, results, &layout)
 }
@@ -41,14 +44,15 @@ pub(super) fn noise(figure: &Figure, results: &Results) -> Result<Drawing> {
         across: |settings| settings.units as f64,
         family: |settings| settings.noise_per_ms,
         family_label: |level| format!("2D = {level}"),
+        joined: true,
     };
     draw(figure, results, &layout)
 }
 
-/// Each experiment has curves of its own, so that no median mixes two sets of seeds.
 fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Result<Drawing> {
     let mut summaries = Vec::new();
     for (set, experiment) in figure.experiments.iter().enumerate() {
+        let set = if layout.joined { 0 } else { set };
         summaries
             .extend(Summary::all(results, experiment)?.into_iter().map(|summary| (set, summary)));
     }
@@ -76,7 +80,7 @@ fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Result<Drawing> 
         };
         canvas.legend(levels.iter().map(entry));
     }
-    if figure.experiments.len() > 1 {
+    if figure.experiments.len() > 1 && !layout.joined {
         let seeds = figure
             .experiments
             .iter()

@@ -13,7 +13,10 @@ use crate::report::theme::{
 };
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
-    let mut summaries = Summary::all(results, &figure.experiments[0])?;
+    let mut summaries = Vec::new();
+    for experiment in &figure.experiments {
+        summaries.extend(Summary::all(results, experiment)?);
+    }
     summaries.sort_by_key(|summary| (summary.point.settings.method, summary.point.settings.units));
     let methods = group_by(&summaries, |summary| summary.point.settings.method);
     let units = |summary: &Summary| summary.point.settings.units as f64;

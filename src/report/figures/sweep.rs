@@ -1,13 +1,14 @@
-//! The test error against any swept parameter, with a panel for each experiment.
+//! The test error, or a share of trials, against any swept parameter, with a panel for each experiment.
 
 use super::{Drawing, ERROR_LABEL, header, sample_note};
 use crate::error::Result;
 use crate::evaluate::SOLVED;
-use crate::experiment::{Experiment, Figure, Point};
+use crate::experiment::{Experiment, Figure, Point, Shown};
 use crate::pipeline::Results;
-use crate::report::aggregate::{Summary, TALLY_COLUMNS, group_by, tally_cells};
+use crate::report::aggregate::{Summary, TALLY_COLUMNS, group_by, shown_of, tally_cells};
 use crate::report::axis::Axis;
 use crate::report::canvas::Canvas;
+use crate::report::statistics::median;
 use crate::report::theme::{GREY, Mark, Stroke, method_name, parameter_label, series_colour};
 
 const MOST_COLUMNS: usize = 3;
@@ -33,14 +34,21 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         .iter()
         .enumerate()
         .map(|(index, label)| (label.as_str(), Mark::Line(Stroke::Solid, series_colour(index))));
-    canvas.legend(legend.take(MOST_LABELS).chain([
-        ("one network", Mark::Dot(GREY)),
-        ("solved below this", Mark::Line(Stroke::Dotted, GREY)),
-    ]));
-    let y = Axis::logarithmic(
-        ERROR_LABEL,
-        all().flat_map(|summary| summary.errors.clone()).chain([SOLVED]),
-    );
+    let is_error = figure.shown == Shown::Error;
+    let solved = is_error.then_some(("solved below this", Mark::Line(Stroke::Dotted, GREY)));
+    canvas.legend(legend.take(MOST_LABELS).chain([("one network", Mark::Dot(GREY))]).chain(solved));
+    let (subject, label) = match figure.shown {
+        Shown::Error => ("Test error of", ERROR_LABEL),
+        Shown::Correct => ("The determined trials that are correct, for", "share correct"),
+        Shown::Answered => {
+            ("The trials that get an answer, right or wrong, from", "share answered")
+        }
+        Shown::RightSign => ("The answers with the right sign, for", "share with the right sign"),
+    };
+    let y = match is_error {
+        true => Axis::logarithmic(label, all().flat_map(|s| s.errors.clone()).chain([SOLVED])),
+        false => Axis::linear(label, [0.0, 1.0]),
+    };
     let columns = parts.len().min(MOST_COLUMNS);
     let frames: Vec<_> =
         (0..parts.len().div_ceil(columns)).flat_map(|_| canvas.row(columns, 240.0)).collect();
@@ -61,7 +69,9 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             .collect();
         let scale = Scale::new(across, values);
         let mut panel = canvas.panel(frames[index], index, &experiment.name, &scale.axis, &y);
-        panel.level(SOLVED, GREY);
+        if is_error {
+            panel.level(SOLVED, GREY);
+        }
         let families = group_by(summaries, |summary| series(experiment, across, &summary.point));
         for (family, (label, members)) in families.iter().enumerate() {
             let colour = series_colour(labels.iter().position(|known| known == label).unwrap_or(0));
@@ -69,8 +79,9 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             let mut medians = Vec::new();
             for summary in members {
                 let x = scale.position(&summary.point.value(across), aside);
-                summary.errors.iter().for_each(|&error| panel.dot((x, error), 1.7, colour, 0.35));
-                medians.push((x, summary.median.value));
+                let shown = shown_of(results, summary, figure.shown)?;
+                shown.iter().for_each(|&value| panel.dot((x, value), 1.7, colour, 0.35));
+                medians.push((x, median(shown)));
                 let values = axes.iter().map(|axis| summary.point.value(axis));
                 let tally = tally_cells(results, &summary.point, experiment.replicates)?;
                 let cells =
@@ -81,10 +92,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             panel.curve(&medians, Stroke::Solid, colour);
         }
     }
-    let caption = format!(
-        "Test error of each network, and lines through the medians. {}",
-        sample_note(all())
-    );
+    let caption =
+        format!("{subject} each network, and lines through the medians. {}", sample_note(all()));
     Ok(Drawing { canvas, caption, table })
 }
 

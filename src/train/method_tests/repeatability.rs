@@ -4,7 +4,7 @@ use std::ops::ControlFlow::Continue;
 
 use super::{assorted, settings};
 use crate::kernel::Simd;
-use crate::settings::Settings;
+use crate::settings::{ForceWarmUp, Precision, Settings};
 use crate::train::{Speed, Trainer};
 
 /// Each variant, and how many hints its task has.
@@ -23,9 +23,31 @@ fn variants() -> impl Iterator<Item = (Settings, usize)> {
     variants.into_iter().map(move |(words, hints)| (settings(&format!("{shared} {words}")), hints))
 }
 
+/// The same, and each again with the conventions of the published runs.
+fn all_variants() -> impl Iterator<Item = (Settings, usize)> {
+    let (precision, force_warm_up) = (Precision::Compensated, ForceWarmUp::Demo);
+    let published =
+        move |(settings, hints)| (Settings { precision, force_warm_up, ..settings }, hints);
+    variants().chain(variants().map(published))
+}
+
+#[test]
+fn parameters_that_stay_out_of_a_key_change_no_bit_and_the_others_do() {
+    for ((plain, hints), (published, _)) in variants().zip(all_variants().skip(variants().count()))
+    {
+        let task = assorted(hints);
+        let [before, after, keyed] = [&plain, &published, &published.effective()]
+            .map(|s| super::trained(&task, s).network());
+        assert!(
+            after == keyed && (after == before) == (published.effective() == plain),
+            "{plain:?}"
+        );
+    }
+}
+
 #[test]
 fn every_back_end_and_thread_count_gives_the_same_bits() {
-    for (settings, hints) in variants() {
+    for (settings, hints) in all_variants() {
         let task = assorted(hints);
         let outcome = |speed| {
             let mut trainer = Trainer::with_speed(&task, &settings, speed).unwrap();
@@ -42,7 +64,7 @@ fn every_back_end_and_thread_count_gives_the_same_bits() {
 
 #[test]
 fn saving_restoring_and_testing_after_every_trial_change_no_bit() {
-    for (settings, hints) in variants() {
+    for (settings, hints) in all_variants() {
         let task = assorted(hints);
         let mut straight = super::trained(&task, &settings);
         // Nothing in training may depend on how long it is going to be.
