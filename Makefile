@@ -1,12 +1,16 @@
-# make figures [PROFILE=smoke|quick|published|paper] [FRESH=1]
+# make figures [PROFILE=smoke|quick|published|confirmation|paper] [FRESH=1]
 # make verify [BUDGET=seconds]
+# make fuzz [FUZZ_SECONDS=300] [FUZZ_TARGETS=text]
 PROFILE ?= published
 BUDGET ?= 60
+FUZZ_SECONDS ?= 300
+FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/targets/*.rs)))
 CARGO_PROFILE ?= release
 FULLFORCE = cargo run --locked --profile $(CARGO_PROFILE) --bin fullforce --
+OLDEST_RUST = $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 PYTHON = .venv/bin/python
 
-.PHONY: figures test verify lint lint-python bench
+.PHONY: figures test test-core test-python verify lint lint-python check-oldest package bench fuzz
 
 figures:
 	$(FULLFORCE) run --profile $(PROFILE) $(if $(filter-out 0,$(FRESH)),--fresh)
@@ -14,25 +18,59 @@ figures:
 test:
 	cargo test --locked
 
+# The library as it is without the default features.
+test-core:
+	cargo test --locked --no-default-features --test api
+	cargo run --locked --no-default-features --example fit_arrays
+
 verify:
 	$(FULLFORCE) verify --budget $(BUDGET)
 
+# rustfmt does not find the files that a registry's macro declares, so it is given them all.
 lint:
-	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
+	rustfmt --edition 2024 --check $$(find src tests benches examples fuzz python/src -name '*.rs')
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
 
-# Only the benchmark uses Python.
-.venv/ready: benches/requirements.txt
+# The toolchain comes from rustup if that has it, and otherwise from conda-forge.
+check-oldest:
+	@if rustup toolchain list 2>/dev/null | grep -q '^$(OLDEST_RUST)-'; then run="rustup run $(OLDEST_RUST)"; \
+	else test -x target/oldest/rust/bin/cargo || \
+	    micromamba create --quiet --yes --prefix $(CURDIR)/target/oldest/rust -c conda-forge 'rust=$(OLDEST_RUST)' || \
+	    { echo 'install Rust $(OLDEST_RUST) with rustup, or install micromamba' >&2; exit 1; }; \
+	  run="env PATH=$(CURDIR)/target/oldest/rust/bin:$$PATH"; fi; \
+	$$run rustc --version && $$run cargo check --locked --target-dir target/oldest
+
+.venv/ready: python/requirements.txt
 	python3 -m venv .venv
-	$(PYTHON) -m pip install --quiet -r benches/requirements.txt 'ruff==0.17.*' 'mypy==2.5.*'
+	$(PYTHON) -m pip install --quiet -r python/requirements.txt
 	touch $@
 
+# Builds the wheel, and installs it in .venv.
+package: .venv/ready
+	rm -rf target/wheels
+	.venv/bin/maturin build --profile $(CARGO_PROFILE) --interpreter $(PYTHON) --out target/wheels
+	$(PYTHON) -m pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
+
+test-python: package lint-python
+	$(PYTHON) -m mypy.stubtest --mypy-config-file pyproject.toml fullforce._core
+	$(PYTHON) -m pytest -q -p no:cacheprovider
+
 lint-python: .venv/ready
-	$(PYTHON) -m ruff check --no-cache benches
-	$(PYTHON) -m ruff format --no-cache --check benches
-	$(PYTHON) -m mypy --strict --ignore-missing-imports --cache-dir=/dev/null benches
+	$(PYTHON) -m ruff check --no-cache benches examples python
+	$(PYTHON) -m ruff format --no-cache --check benches examples python
+	$(PYTHON) -m mypy python/fullforce benches
 
 # A forced OpenBLAS kernel would slow the baselines.
-bench: .venv/ready
+bench: package
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) benches/compare.py
+	$(PYTHON) benches/from_python.py
+
+# An input that crashes a parser lands in its folder of tests/fixtures/fuzz, where a test replays it.
+fuzz:
+	RUSTC_WORKSPACE_WRAPPER=$(CURDIR)/fuzz/instrument.sh cargo build --locked --release -p fullforce-fuzz
+	for target in $(FUZZ_TARGETS); do \
+	  mkdir -p target/corpus/$$target && \
+	  target/release/$$target target/corpus/$$target tests/fixtures/fuzz/$$target -timeout=20 \
+	    -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=tests/fixtures/fuzz/$$target/ || exit 1; \
+	done

@@ -123,6 +123,15 @@ experiments:
   search-comparison-alpha:
     <<: *comparison-demo
     sweep: {alpha: [0.1, 10], task_hint: *hints}
+  search-comparison-full:
+    <<: [&full-size {units: 1000, test_trials: 500, replicates: 1}, *comparison-demo]
+    sweep: {alpha: [1, 0.1], task_hint: *hints, test_delays: &delays [trained, extrapolated]}
+  search-comparison-full-worded:
+    <<: [*full-size, *comparison-search]
+    sweep: {task_hint: *hints, test_delays: *delays}
+  search-comparison-full-two-inputs:
+    <<: [*full-size, *comparison-search]
+    sweep: {comparison_inputs: [separate], test_delays: *delays}
   search-interval-layout:
     <<: &interval-search {<<: *search, task: interval, units: 400, test_trials: 200, replicates: 2, task_hint: true}
     sweep: {interval_layout: [demo, paper], resting_output: [-0.5, 0]}
@@ -135,6 +144,9 @@ experiments:
   search-interval-alpha:
     <<: *interval-search
     sweep: {alpha: [0.1, 10]}
+  search-interval-full:
+    <<: [*full-size, *interval-search]
+    sweep: {interval_layout: [demo, paper]}
 
   # How much the conventions that the paper leaves open matter.
   waveforms:

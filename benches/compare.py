@@ -13,9 +13,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 import numpy as np
-from threadpoolctl import threadpool_info, threadpool_limits
-
 from baselines import Textbook, TunedBlas
+from threadpoolctl import threadpool_info, threadpool_limits
 
 Step = Callable[[float, float, bool], None]
 Timer = Callable[[], float]

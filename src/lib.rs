@@ -17,56 +17,54 @@
 //! With `default-features = false` the crate is only this library, without the command line, the
 //! pipeline or the figures. Equations are numbered as in the paper.
 
-// The core has crate-level helpers that only the pipeline calls.
-#![cfg_attr(not(feature = "pipeline"), allow(dead_code, unused_imports))]
+// The layers, from the bottom up. Each imports only from those before it.
+mod base;
 
-mod archive;
-mod data;
-mod dynamics;
-mod error;
-mod evaluate;
-mod files;
 mod kernel;
-mod least_squares;
-mod lyapunov;
-#[cfg(feature = "pipeline")]
-mod memory;
-mod model_file;
+
 mod network;
-mod npz;
-mod rls;
-mod rng;
-mod settings;
-mod signal;
+
+mod solve;
+
 mod task;
+
 mod train;
+
+mod analysis;
+
+mod io;
+
+mod data;
+
+mod fit;
+
+#[cfg(feature = "pipeline")]
+mod study;
 
 #[cfg(feature = "pipeline")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "pipeline")]
-mod experiment;
-#[cfg(feature = "pipeline")]
-mod pipeline;
-#[cfg(feature = "pipeline")]
-mod report;
 
-pub use nalgebra;
+#[cfg(any(feature = "fuzzing", all(test, feature = "pipeline")))]
+#[doc(hidden)]
+pub mod fuzzing;
 
-pub use error::{Error, Result};
-pub use evaluate::Test;
+pub use analysis::Check;
+pub use base::REVISION;
+pub use base::error::{Error, Result};
+pub use base::interrupt::interruptible;
+pub use base::rng::Stream;
+pub use base::settings::Settings;
+pub use base::settings::choices::*;
+pub use base::signal::Signal;
+pub use data::Arrays;
+pub use fit::{Data, Fit, Parameters, Report, Simulation, Verdict, fit};
+pub use io::model::Model;
 pub use kernel::Simd;
-pub use model_file::Model;
+pub use nalgebra;
 pub use network::Network;
-pub use rng::Stream;
-pub use settings::{
-    ComparisonInputs, ForceWarmUp, HintWiring, IntervalLayout, Method, NoiseFormula, Precision,
-    Settings, StepOrder, TaskName, TestDelays, TestStart, Waveform,
-};
-pub use signal::Signal;
-pub use task::{Phase, Request, Tally, Task, Trial, paper_task};
+#[cfg(feature = "pipeline")]
+pub use study::project::published_table;
+pub use task::{FallibleTask, Phase, Request, Tally, Task, Trial, draw_trial, paper_task};
+pub use train::evaluate::Test;
 pub use train::{Progress, Speed, Trainer};
-
-/// The revision of the arithmetic. Within a revision, the same settings give the same bits on
-/// every machine. It is part of every stored result's key.
-pub const REVISION: u32 = 1;

@@ -1,14 +1,13 @@
 //! `fullforce init` and `fullforce cite`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use super::print;
-use super::project::{PIPELINE_FILE, Source, built_in_pipeline};
-use crate::error::{Error, Result};
-use crate::files;
-use crate::pipeline::published::BUILT_IN;
+use super::project::Source;
+use crate::base::error::Result;
+use crate::study::project::{PIPELINE_FILE, init};
 
 #[derive(Args)]
 pub(super) struct Init {
@@ -19,19 +18,7 @@ pub(super) struct Init {
 
 impl Init {
     pub(super) fn run(&self) -> Result<()> {
-        let pipeline = built_in_pipeline();
-        let data = BUILT_IN.map(|(name, text)| (Path::new("data").join(name), text));
-        let all = data.into_iter().chain([(PathBuf::from(PIPELINE_FILE), pipeline.as_str())]);
-        let all: Vec<_> =
-            all.map(|(path, text)| (self.folder.join(path), text.as_bytes())).collect();
-        if let Some((path, _)) = all.iter().rfind(|(path, _)| path.symlink_metadata().is_ok()) {
-            return Err(Error::invalid(
-                path.display(),
-                "the file exists",
-                "move it, or name another folder",
-            ));
-        }
-        files::write_together(all)?;
+        init(&self.folder)?;
         print(format_args!(
             "wrote {PIPELINE_FILE} and data/ in {}; edit the first, then `fullforce run`",
             self.folder.display()
@@ -41,7 +28,7 @@ impl Init {
 
 pub(super) fn cite(source: &Source) -> Result<()> {
     let hash = source.open()?.pipeline.profile(&source.profile)?.hash();
-    let (version, revision) = (env!("CARGO_PKG_VERSION"), crate::REVISION);
+    let (version, revision) = (env!("CARGO_PKG_VERSION"), crate::base::REVISION);
     print(format_args!(
         "@article{{depasquale2018fullforce,
   author  = {{DePasquale, Brian and Cueva, Christopher J. and Rajan, Kanaka and Escola, G. Sean and Abbott, L. F.}},

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::outputs;
-use crate::error::{Error, Result};
-use crate::model_file::Model;
+use super::write;
+use crate::base::error::{Error, Result};
+use crate::base::files::{Guard, extension, write_atomically};
+use crate::io::model::Model;
 
 #[derive(Args)]
 pub(super) struct Export {
@@ -19,13 +20,13 @@ pub(super) struct Export {
 
 impl Export {
     pub(super) fn run(&self) -> Result<()> {
-        if outputs::extension(&self.out) != "mat" {
+        if extension(&self.out) != "mat" {
             let problem = format!("`{}` does not end in .mat", self.out.display());
             let remedy = "name a .mat file; Python opens the model file itself, with numpy.load";
             return Err(Error::invalid("--out", problem, remedy));
         }
         let model = Model::load(&self.model)?;
-        outputs::check(&[("--out", Some(&self.out))], &[Some(&self.model)])?;
-        outputs::write(Some(&self.out), || model.to_mat())
+        Guard::new([&self.model]).claim("--out", &self.out)?;
+        write(Some(&self.out), |path| write_atomically(path, &model.to_mat()))
     }
 }

@@ -1,11 +1,14 @@
 //! A flag for each parameter of a table, so that no parameter can lack one.
 
 use std::marker::PhantomData;
+use std::path::Path;
 
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use clap::{Arg, ArgMatches, Args, Command, CommandFactory, FromArgMatches};
 
-use crate::error::Error;
-use crate::settings::table::Table;
+use crate::base::error::Error;
+use crate::base::settings::table::Table;
+use crate::base::settings::{DataOptions, Settings};
+use crate::fit::{Parameters, Resources, RunOptions};
 
 /// The parameters of `T` that the command line gives, still as text.
 pub(super) struct Flags<T> {
@@ -13,25 +16,43 @@ pub(super) struct Flags<T> {
     table: PhantomData<T>,
 }
 
-impl<T: Table> Flags<T> {
-    pub(super) fn pairs(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
-        self.given.iter().map(|(name, text)| (*name, text.as_str()))
-    }
-
-    pub(super) fn has(&self, name: &str) -> bool {
-        self.pairs().any(|(given, _)| given == name)
-    }
-
-    /// Where an error's place is a parameter, names its flag instead.
-    pub(super) fn locate(error: Error) -> Error {
-        let known = |place: &str| T::PARAMETERS.iter().any(|parameter| parameter.name == place);
-        error.at(|place| if known(place) { flag(place) } else { place.to_owned() })
+impl<T> Flags<T> {
+    /// `parameters`, with those that the command line gives.
+    pub(super) fn added_to(&self, parameters: Parameters) -> Parameters {
+        self.given.iter().fold(parameters, |parameters, (name, text)| parameters.with(name, text))
     }
 }
 
 /// The flag of a parameter.
-pub(super) fn flag(name: &str) -> String {
+fn flag(name: &str) -> String {
     format!("--{}", name.replace('_', "-"))
+}
+
+/// A parameter as the command line writes it, if some command has such a flag.
+pub(super) fn as_flag(name: &str, value: &str) -> Option<String> {
+    let program = super::Arguments::command();
+    let mut flags = program.get_subcommands().flat_map(Command::get_arguments);
+    let spelled =
+        if matches!(value, "" | "true") { flag(name) } else { format!("{} {value}", flag(name)) };
+    flags.any(|argument| argument.get_id() == name).then_some(spelled)
+}
+
+/// Where an error's place is a parameter of a fit or a prediction, names its flag instead. Where it
+/// is the model, names that file.
+pub(super) fn locate(error: Error, model: Option<&Path>) -> Error {
+    let tables = [
+        Settings::PARAMETERS,
+        DataOptions::PARAMETERS,
+        Resources::PARAMETERS,
+        RunOptions::PARAMETERS,
+    ];
+    error.at(|place| match model {
+        Some(path) if place == "model" => path.display().to_string(),
+        _ if tables.iter().copied().flatten().any(|parameter| parameter.name == place) => {
+            flag(place)
+        }
+        _ => place.to_owned(),
+    })
 }
 
 impl<T: Table + Default> Args for Flags<T> {

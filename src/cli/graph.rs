@@ -2,53 +2,16 @@
 
 use std::collections::HashSet;
 
-use serde::Serialize;
 use serde_json::json;
 
 use super::print;
-use crate::error::Result;
-use crate::experiment::{Key, Need, Profile, Targets};
-use crate::pipeline::{Plan, cost};
-use crate::report::theme::{counted, duration};
+use crate::base::error::Result;
+use crate::study::pipeline::cost;
+use crate::study::project::{Run, Stages};
+use crate::study::report::theme::{counted, duration};
 
-/// How much of one figure's or experiment's work is cached.
-#[derive(Serialize)]
-pub(super) struct Stages {
-    pub name: String,
-    pub networks: usize,
-    pub networks_to_train: usize,
-    pub tests: usize,
-    pub tests_to_run: usize,
-}
-
-impl Stages {
-    pub(super) fn count<'a>(
-        name: &str,
-        needs: impl Iterator<Item = &'a Need>,
-        is_missing: impl Fn(&Need) -> bool,
-    ) -> Self {
-        let mut sets: [HashSet<(Key, u64)>; 4] = Default::default();
-        for need in needs {
-            for (index, key) in [need.point.training_key, need.point.key].into_iter().enumerate() {
-                sets[2 * index].insert((key, need.replicate));
-                if is_missing(need) {
-                    sets[2 * index + 1].insert((key, need.replicate));
-                }
-            }
-        }
-        let [networks, networks_to_train, tests, tests_to_run] = sets.map(|set| set.len());
-        Self { name: name.to_owned(), networks, networks_to_train, tests, tests_to_run }
-    }
-}
-
-pub(super) fn show(
-    profile: &Profile,
-    targets: &Targets,
-    plan: &Plan,
-    missing: &Plan,
-    threads: usize,
-    json: bool,
-) -> Result<()> {
+pub(super) fn show(run: &Run, threads: usize, json: bool) -> Result<()> {
+    let Run { profile, targets, plan, missing, .. } = run;
     let [planned, to_do] =
         [plan, missing].map(|plan| plan.needs().map(|need| need.key).collect::<HashSet<_>>());
     let mut figures = Vec::new();

@@ -6,11 +6,12 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use super::print;
-use super::train::error_table;
-use crate::data::{Scales, quote};
-use crate::error::Result;
-use crate::model_file::Model;
-use crate::settings::table::Table;
+use crate::base::error::Result;
+use crate::base::settings::table::Table;
+use crate::base::text::quote;
+use crate::fit::error_table;
+use crate::io::model::Model;
+use crate::network::Scales;
 
 /// Past this size the eigenvalues take minutes, so they wait to be asked for.
 const MOST_UNITS_UNASKED: usize = 1500;
@@ -39,7 +40,7 @@ impl Inspect {
             object["spectral_radius"] = json!(radius);
             object["lyapunov_exponent_per_s"] = json!(exponent);
             object["test_error"] = json!(model.test_error());
-            object["resumable"] = Value::Bool(model.learner.is_some());
+            object["resumable"] = Value::Bool(model.is_resumable());
             return print(object);
         }
 
@@ -51,7 +52,7 @@ impl Inspect {
                 Some(source) => format!("on {}", quote(&source.file)),
                 None => format!("on the {} task", model.settings.task),
             },
-            if model.learner.is_some() { "can be resumed" } else { "saved without its learner" }
+            if model.is_resumable() { "can be resumed" } else { "saved without its learner" }
         )];
         lines.push(match radius {
             Some(radius) => format!("The spectral radius of J is {radius:.4}."),

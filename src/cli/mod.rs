@@ -6,7 +6,7 @@ mod export;
 mod flags;
 mod graph;
 mod inspect;
-mod outputs;
+mod interrupt;
 mod predict;
 mod project;
 mod run;
@@ -15,13 +15,15 @@ mod store;
 mod train;
 mod verify;
 
+use std::ffi::OsString;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::respelled;
 
 /// Train recurrent networks with full-FORCE, and replicate DePasquale et al. (2018).
 #[derive(Parser)]
@@ -65,14 +67,31 @@ enum Command {
 
 /// Exits with 0 when the work was done, 1 on a failed check or an I/O error, and 2 on bad input.
 pub fn main() -> ExitCode {
-    let outcome: Result<()> = match Arguments::parse().command {
+    ExitCode::from(run(None, std::env::args_os()))
+}
+
+/// The same for these arguments, the program's name first. The caller must own the process: this
+/// takes over its signals and its panic hook, and exits on `--help` or an unknown flag.
+///
+/// Job scripts call `program`, or else this process's own executable.
+pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::data::is_expecting_a_panic() {
+            report_panic(panic);
+        }
+    }));
+    let command = Arguments::parse_from(arguments).command;
+    // A training that is stopped has saved a network, and says so as a failed check.
+    let is_training = matches!(command, Command::Train(_));
+    let outcome: Result<()> = match command {
         Command::Run(run) => run.run(),
         Command::Status(status) => status.run(),
         Command::Verify(verify) => verify.run(),
         Command::Merge(merge) => merge.run(),
         Command::Prune(prune) => prune.run(),
         Command::Publish(publish) => publish.run(),
-        Command::Slurm(slurm) => slurm.run(),
+        Command::Slurm(slurm) => slurm.run(program),
         Command::Init(init) => init.run(),
         Command::Cite(source) => about::cite(&source),
         Command::Train(train) => train.run(),
@@ -81,9 +100,17 @@ pub fn main() -> ExitCode {
         Command::Export(export) => export.run(),
         Command::Example(example) => example.run(),
     };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
-    note(format_args!("error: {error}"));
-    ExitCode::from(if matches!(error, Error::Invalid { .. }) { 2 } else { 1 })
+    match outcome.map_err(|error| error.spelled(&flags::as_flag)) {
+        Ok(()) => 0,
+        Err(error) if interrupt::has_come() && !is_training => {
+            note(error);
+            interrupt::EXIT_CODE
+        }
+        Err(error) => {
+            note(format_args!("error: {error}"));
+            if matches!(error, Error::Invalid { .. }) { 2 } else { 1 }
+        }
+    }
 }
 
 /// Prints a line of results. A reader that has gone away, such as `head`, is no error.
@@ -102,4 +129,16 @@ fn report(as_json: bool, json: serde_json::Value, text: String) -> Result<()> {
 /// Prints a line of progress or a warning. Losing one is no reason to stop the work.
 pub(crate) fn note(text: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+fn warn(text: &str) {
+    note(format_args!("warning: {}", respelled(text, &flags::as_flag)));
+}
+
+/// Writes a file if the user asked for it, and says so.
+fn write(path: Option<&PathBuf>, save: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    save(path)?;
+    note(format_args!("wrote {}", path.display()));
+    Ok(())
 }

@@ -6,14 +6,13 @@ use std::process::Command;
 use clap::Args;
 use serde_json::json;
 
-use super::project::warn;
 use super::store::Lookup;
-use super::{note, report};
-use crate::error::{Error, Result};
-use crate::files;
-use crate::pipeline::slurm::{SUBMIT_SCRIPT, Submission, shard_stores};
-use crate::pipeline::{Plan, Store, cost};
-use crate::report::theme::counted;
+use super::{note, report, warn};
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::study::pipeline::slurm::{SUBMIT_SCRIPT, Submission, shard_stores};
+use crate::study::pipeline::{Plan, Store, cost};
+use crate::study::report::theme::counted;
 
 #[derive(Args)]
 pub(super) struct Slurm {
@@ -54,7 +53,7 @@ fn absolute(path: &Path) -> Result<PathBuf> {
 }
 
 impl Slurm {
-    pub(super) fn run(&self) -> Result<()> {
+    pub(super) fn run(&self, program: Option<PathBuf>) -> Result<()> {
         let project = self.lookup.source.open()?;
         let profile = project.pipeline.profile(&self.lookup.source.profile)?;
         let plan = Plan::new(profile.targets(&self.targets)?.needs);
@@ -82,7 +81,9 @@ impl Slurm {
         run_arguments.extend(self.targets.iter().cloned());
         let submission = Submission {
             program: &absolute(
-                &std::env::current_exe().map_err(Error::io("locate", Path::new("fullforce")))?,
+                &program
+                    .map_or_else(std::env::current_exe, Ok)
+                    .map_err(Error::io("locate", Path::new("fullforce")))?,
             )?,
             folder: &folder,
             store: &absolute(&project.store)?,
@@ -99,6 +100,11 @@ impl Slurm {
             slowness: cost::slowness()?,
         };
         // Every shard reads this store and the last job writes it, so a bad path should fail now.
+        let mut guard = project.guard();
+        submission
+            .scripts()
+            .iter()
+            .try_for_each(|(name, _)| guard.claim("dir=", &folder.join(name)))?;
         store.create()?;
         for (name, script) in submission.scripts() {
             files::write_atomically(&folder.join(name), script.as_bytes())?;

@@ -1,19 +1,16 @@
 //! The commands that look after results: `status`, `merge`, `prune` and `publish`.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
 
-use super::graph::Stages;
-use super::project::{DEFAULT_STORE, Source, warn};
-use super::report;
-use crate::error::{Error, Result};
-use crate::experiment::{Key, Need};
-use crate::pipeline::published::Published;
-use crate::pipeline::{Results, Store};
-use crate::report::theme::counted;
+use super::project::Source;
+use super::{report, warn};
+use crate::base::error::Result;
+use crate::base::text::counted;
+use crate::study::experiment::Need;
+use crate::study::project::{DEFAULT_STORE, Stages, Unneeded, merge};
 
 /// The options of a command that only needs to find things.
 #[derive(Args)]
@@ -38,7 +35,7 @@ impl Status {
     pub(super) fn run(&self) -> Result<()> {
         let project = self.lookup.source.open()?;
         let profile = project.pipeline.profile(&self.lookup.source.profile)?;
-        let store = Store::read_only(&project.store, warn)?;
+        let store = project.open_store(false)?;
         let known = project.known(&store, self.fresh)?.all;
         let count = |name: &str, needs: Vec<Need>| {
             Stages::count(name, needs.iter(), |need| !known.has(need))
@@ -94,24 +91,8 @@ pub(super) struct Merge {
 }
 
 impl Merge {
-    /// Writes nothing until every store has been read and found to agree.
     pub(super) fn run(&self) -> Result<()> {
-        if let Some(folder) = self.from.iter().find(|folder| !Store::exists(folder)) {
-            return Err(Error::invalid(
-                folder.display(),
-                "there is no store here",
-                "give the folder that a run had as --store",
-            ));
-        }
-        let mut store = Store::open(&self.store, warn)?;
-        let (mut all, mut offered) = (store.results.clone(), 0);
-        for folder in &self.from {
-            let results: Results = Store::read_only(folder, warn)?.results;
-            offered += results.len();
-            all.absorb(results, &folder.display())?;
-        }
-        store.create()?;
-        let added = store.add(all, &"the merged stores")?;
+        let (added, offered) = merge(&self.from, &self.store, warn)?;
         let text = format!(
             "added {} to {}, and ignored {}",
             counted(added, "result"),
@@ -136,20 +117,7 @@ impl Prune {
 
     pub(super) fn run(&self) -> Result<()> {
         let project = self.lookup.source.open()?;
-        // Pruning by the built-in pipeline would delete everything that the user's own one needs.
-        project.require_file("prune")?;
-        let mut store = if self.yes {
-            Store::open(&project.store, warn)
-        } else {
-            Store::read_only(&project.store, warn)
-        }?;
-        let needed: HashSet<Key> =
-            project.pipeline.needs().flat_map(|need| [need.key, need.checkpoint_key()]).collect();
-        let unneeded: Vec<_> =
-            store.results.iter().filter(|(key, _)| !needed.contains(key)).collect();
-        let mut checkpoints = store.checkpoints()?;
-        checkpoints.retain(|key| !needed.contains(key));
-
+        let Unneeded { results: unneeded, checkpoints } = project.prune(self.yes)?;
         let listed = unneeded
             .iter()
             .take(Self::MOST_LISTED)
@@ -161,15 +129,11 @@ impl Prune {
         text += &format!(
             "no profile needs {} ({} of computing) or {}; {}",
             counted(unneeded.len(), "result"),
-            crate::report::theme::duration(seconds),
+            crate::study::report::theme::duration(seconds),
             counted(checkpoints.len(), "checkpoint"),
             if self.yes { "deleted them" } else { "--yes deletes them" }
         );
         let json = json!({"unneeded": unneeded.len(), "unneeded_checkpoints": checkpoints.len(), "deleted": self.yes});
-        if self.yes {
-            store.retain(|key| needed.contains(&key))?;
-            checkpoints.into_iter().try_for_each(|key| store.remove_checkpoint(key))?;
-        }
         report(self.lookup.json, json, text)
     }
 }
@@ -186,15 +150,8 @@ pub(super) struct Publish {
 impl Publish {
     pub(super) fn run(&self) -> Result<()> {
         let project = self.lookup.source.open()?;
-        project.require_file("publish")?;
-        let profile = project.pipeline.profile(&self.lookup.source.profile)?;
-        let store = Store::open(&project.store, warn)?;
-        let done = Published::read(&project.data)?.publish(
-            &project.pipeline,
-            profile,
-            &store.results,
-            self.yes,
-        )?;
+        let done =
+            project.publish(project.pipeline.profile(&self.lookup.source.profile)?, self.yes)?;
         let text = format!(
             "{} holds {}, {} of them new; held back {} behind a missing replicate, and dropped {} that no profile needs",
             project.data.display(),

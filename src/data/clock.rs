@@ -2,15 +2,20 @@
 
 use std::ops::Range;
 
-use super::options::{DataOptions, TimeUnit};
 use super::read::Sheet;
-use super::select::quote;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::settings::{DataOptions, TimeUnit};
+use crate::base::text::quote;
 
 /// A row this close to a step is on it, whatever rounding the file's times have suffered.
 const ON_A_STEP: f64 = 1e-3;
 /// A pause this many times the mean of the other intervals gets a warning.
 const LONG_PAUSE: f64 = 20.0;
+
+/// A time in steps, without the rounding that keeps it off a whole step.
+pub(crate) fn on_the_clock(steps: f64) -> f64 {
+    if (steps - steps.round()).abs() < ON_A_STEP { steps.round() } else { steps }
+}
 
 /// For each row, the time since the start of its trial, in steps of `dt_ms`.
 pub(super) fn positions(
@@ -27,18 +32,17 @@ pub(super) fn positions(
             unit_ms
         }
         None if options.sample_ms > 0.0 => options.sample_ms,
+        None if sheet.is_in_memory() => dt_ms,
         None => {
             sheet.warnings.push(format!(
-                "with no --time or --sample-ms, each row is taken as one time step of {dt_ms} ms"
+                "with no time= or sample_ms=, each row is taken as one time step of {dt_ms} ms"
             ));
             dt_ms
         }
     };
     let time = |row: usize| times.map_or(row as f64, |(_, times)| times[row]);
-    let position = |first: usize, row: usize| {
-        let steps = (time(row) - time(first)) * unit_ms / dt_ms;
-        if (steps - steps.round()).abs() < ON_A_STEP { steps.round() } else { steps }
-    };
+    let position =
+        |first: usize, row: usize| on_the_clock((time(row) - time(first)) * unit_ms / dt_ms);
     let mut positions = Vec::with_capacity(sheet.rows);
     for rows in trials {
         positions.extend(rows.clone().map(|row| position(rows.start, row)));
@@ -57,7 +61,7 @@ fn unit_ms(sheet: &Sheet, name: &str, times: &[f64], unit: TimeUnit) -> Result<f
             Err(Error::invalid(
                 sheet.cell(0, name),
                 format!("the times start {}, and their unit is ambiguous", first.join(", ")),
-                "give --time-unit s, ms, us or min",
+                "give time_unit=s, ms, us or min",
             ))
         }
     }
@@ -94,7 +98,7 @@ fn check_order(
                 false => format!("time runs backwards, from {before} to {now}"),
             };
             let remedy = "sort the rows and remove repeats; if a new trial starts here, name the \
-                          trial column with --trial; if the times are rounded, use --sample-ms";
+                          trial column with trial=; if the times are rounded, use sample_ms=";
             return Err(Error::invalid(sheet.cell(row, name), problem, remedy));
         }
         (total, intervals) = (total + (now - before), intervals + 1.0);

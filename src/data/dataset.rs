@@ -1,15 +1,15 @@
 //! A data file as a task: split, scaled, and served an epoch after another.
 
 use std::ops::Range;
-use std::path::Path;
 
-use super::encoding::{Encoding, Pulse};
-use super::options::{DataOptions, TrialStart};
+use super::read::Origin;
 use super::recording::{Recording, Segment};
 use super::scaling;
 use super::select::Wanted;
-use crate::error::{Error, Result};
-use crate::settings::{MOST_TRIALS, Settings, TaskName};
+use crate::base::error::{Error, Result};
+use crate::base::settings::{DataOptions, TrialStart};
+use crate::base::settings::{MOST_TRIALS, Settings, TaskName};
+use crate::network::{Encoding, Pulse};
 use crate::task::{Phase, Request, Task, Trial};
 
 /// The default epochs give about this many steps of training, within `MOST_DEFAULT_EPOCHS`.
@@ -37,6 +37,8 @@ pub(crate) struct Dataset {
     pub recording: Recording,
     pub encoding: Encoding,
     pub options: DataOptions,
+    /// A hash of the numbers that were read.
+    pub content: String,
     /// The rows before this one are for training.
     split: usize,
     training: Vec<Segment>,
@@ -46,25 +48,33 @@ pub(crate) struct Dataset {
 }
 
 impl Dataset {
-    /// Reads a file and fits the scaling. Of `settings`, only `dt_ms` and `tau_ms` matter here.
-    pub(crate) fn load(path: &Path, options: &DataOptions, settings: &Settings) -> Result<Self> {
-        Self::load_with(path, options, settings, None)
-    }
-
-    /// The same, with the encoding of an earlier training if there is one.
-    pub(crate) fn load_with(
-        path: &Path,
+    /// Reads the data, and fits the scaling unless an earlier training gives its `encoding`. Of
+    /// `settings`, only `dt_ms` and `tau_ms` matter here.
+    pub(crate) fn load(
+        origin: Origin,
         options: &DataOptions,
         settings: &Settings,
         encoding: Option<&Encoding>,
     ) -> Result<Self> {
         Settings { task: TaskName::Custom, ..settings.clone() }.check()?;
         let wanted = Wanted::new(options);
-        if wanted.targets.is_empty() {
-            let remedy = "name the columns that the network is to produce";
-            return Err(Error::invalid("target", "a data file needs a target", remedy));
+        let (place, lacks_target, remedy) = match origin {
+            Origin::File(_) => (
+                "target",
+                wanted.targets.is_empty(),
+                "name the columns that the network is to produce",
+            ),
+            Origin::Arrays(arrays) => (
+                "targets",
+                arrays.targets.first().is_none_or(|trial| trial.ncols() == 0),
+                "give at least one channel for the network to produce",
+            ),
+        };
+        if lacks_target {
+            return Err(Error::invalid(place, "the data need a target", remedy));
         }
-        let mut recording = Recording::read(path, &wanted, options, settings.dt_ms)?;
+        let mut recording = Recording::read(origin, &wanted, options, settings.dt_ms)?;
+        let content = recording.content();
         let split = split(&recording, options.holdout)?;
         let segments = |end: usize| -> Vec<Segment> {
             let trials = recording.trials.iter().take_while(|rows| rows.start < end);
@@ -81,7 +91,7 @@ impl Dataset {
         };
         recording.encode(&encoding, split)?;
         let options = options.clone();
-        Ok(Self { recording, encoding, options, split, training, test, first_trial: 0 })
+        Ok(Self { recording, encoding, options, content, split, training, test, first_trial: 0 })
     }
 
     /// `settings` with what the data decide. `given` says whether the user set a parameter.
@@ -111,7 +121,7 @@ impl Dataset {
         }
         if settings.task_hint {
             let problem = "only the paper's tasks have a hint of their own";
-            return Err(Error::invalid("task_hint", problem, "name hint columns with --hint"));
+            return Err(Error::invalid("task_hint", problem, "name hint columns with hint="));
         }
         settings.check()?;
         Ok(settings)
@@ -173,6 +183,27 @@ impl Dataset {
         self.recording.counted(&self.test[test_trial % self.test.len()], &self.rows(part))
     }
 
+    /// Whether a training trial is cut into parts.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn has_long_trials(&self) -> bool {
+        self.training.iter().any(|segment| segment.steps.start > 0)
+    }
+
+    /// Whether some target varies in the test. If none does, no network has a test error.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn can_be_scored(&self) -> bool {
+        let mut first: Option<Vec<f32>> = None;
+        self.test.iter().enumerate().any(|(index, segment)| {
+            let (target, counted) = (
+                self.recording.signal(&self.recording.targets, segment),
+                self.counted(index, Part::Test),
+            );
+            let mut rows =
+                (0..target.steps()).filter(|&step| counted[step]).map(|step| target.row(step));
+            rows.any(|row| first.get_or_insert_with(|| row.to_vec()) != row)
+        })
+    }
+
     /// The step of the test at which the held-out part starts.
     pub(crate) fn held_out_from(&self) -> Option<usize> {
         self.holds_out().then(|| self.steps(Part::Training))
@@ -194,6 +225,7 @@ impl Task for Dataset {
             hint: recording.signal(&recording.hints, segment),
             counted: Some(recording.counted(segment, &self.rows(part))),
             reset: self.options.trial_start == TrialStart::Reset && segment.steps.start == 0,
+            continues: segment.steps.start > 0,
             ..Trial::new(input, recording.signal(&recording.targets, segment))
         }
     }
@@ -216,7 +248,7 @@ fn split(recording: &Recording, holdout: f64) -> Result<usize> {
     } else if !training.contains(&false) {
         ("the mask leaves out all of the training part", "mark with 1 only what is to be left out")
     } else if !held_out.is_empty() && !held_out.contains(&false) {
-        ("the mask leaves out all of the held-out part", "change --holdout or the mask")
+        ("the mask leaves out all of the held-out part", "change holdout= or the mask")
     } else {
         return Ok(split);
     };

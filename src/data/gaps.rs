@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::read::Sheet;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// Past this, sums of values could overflow.
 const LARGEST: f64 = 1e290;
@@ -18,7 +18,7 @@ pub(super) fn check(
 ) -> Result<()> {
     if let Some(row) = values.iter().position(|value| value.abs() > LARGEST) {
         let problem = format!("{:e} is not a usable number", values[row]);
-        let remedy = "correct it, or leave the cell empty and use --fill interpolate";
+        let remedy = "correct it, or leave the cell empty and use fill=interpolate";
         return Err(Error::invalid(sheet.cell(row, name), problem, remedy));
     }
     let mut missing = (0..values.len()).filter(|&row| values[row].is_nan() && needs(row));

@@ -1,19 +1,13 @@
-//! Users' time series: from a file to the trials of a [`Task`](crate::Task).
+//! Users' time series: from a file or from arrays to the trials of a [`Task`](crate::Task).
 //!
 //! `read` turns any format into columns, [`Recording`] checks them and puts them on the network's
-//! clock, and [`Dataset`] splits, scales and serves them:
-//!
-//! ```text
-//! let dataset = Dataset::load(path, &options, &settings)?;
-//! let settings = dataset.complete(&settings, |name| the_user_gave(name))?;
-//! let trainer = Trainer::new(&dataset, &settings)?;
-//! ```
+//! clock, and [`Dataset`] splits, scales and serves them.
 
 mod clock;
 mod dataset;
-mod encoding;
+#[cfg(feature = "pipeline")]
+pub(crate) mod example;
 mod gaps;
-mod options;
 mod read;
 mod recording;
 mod resample;
@@ -22,8 +16,11 @@ mod select;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use clock::on_the_clock;
 pub(crate) use dataset::{Dataset, Part};
-pub(crate) use encoding::{Encoding, Pulse, Scales};
-pub(crate) use options::{DataOptions, TrialStart};
+pub use read::Arrays;
+pub(crate) use read::Origin;
+#[cfg(feature = "pipeline")]
+pub(crate) use read::is_expecting_a_panic;
 pub(crate) use recording::{Recording, SEGMENT_STEPS};
-pub(crate) use select::{Wanted, join, quote};
+pub(crate) use select::{Wanted, join};

@@ -2,16 +2,18 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
-use std::path::Path;
 
-use super::encoding::{Encoding, Scales};
-use super::options::{DataOptions, Fill};
-use super::read::{Sheet, read};
+use sha2::{Digest, Sha256};
+
+use super::read::{Origin, Sheet, read};
 use super::resample::{bracket, resample};
-use super::select::{Wanted, quote};
+use super::select::Wanted;
 use super::{clock, gaps};
-use crate::error::{Error, Result};
-use crate::signal::Signal;
+use crate::base::error::{Error, Result};
+use crate::base::settings::{DataOptions, Fill};
+use crate::base::signal::Signal;
+use crate::base::text::quote;
+use crate::network::{Encoding, Scales};
 
 /// The limit on the steps of one pass over a file: 55 hours at 1 ms.
 const MOST_STEPS: usize = 200_000_000;
@@ -59,7 +61,7 @@ impl Group {
         let mut note = format!("{file}: filled in {} of the {role} values", before + after);
         if role == "target" && after > 0 {
             note += &format!(
-                "; {after} of those are held out and count in the error, unless --mask marks them"
+                "; {after} of those are held out and count in the error, unless mask= marks them"
             );
         }
         (before + after > 0).then_some(note)
@@ -93,24 +95,29 @@ pub(crate) struct Recording {
 
 impl Recording {
     pub(crate) fn read(
-        path: &Path,
+        origin: Origin,
         wanted: &Wanted,
         options: &DataOptions,
         dt_ms: f64,
     ) -> Result<Self> {
         options.check()?;
-        let (mut sheet, chosen) = read(path, wanted)?;
+        let (mut sheet, chosen) = read(origin, wanted)?;
         let mut columns = std::mem::take(&mut sheet.columns).into_iter();
         let [mut inputs, mut targets, hints] =
             [chosen.inputs, chosen.targets, chosen.hints].map(|places| Group {
                 names: places.iter().map(|&place| sheet.names[place].clone()).collect(),
                 columns: columns.by_ref().take(places.len()).collect(),
             });
-        if let Some(name) = targets.names.iter().find(|name| inputs.names.contains(name)) {
+        let copied = targets.names.iter().find(|name| inputs.names.contains(name));
+        if let Some(name) = copied.filter(|_| !sheet.is_in_memory()) {
             let (file, name) = (&sheet.file, quote(name));
             sheet.warnings.push(format!(
                 "{file}: {name} is both an input and a target, so the network need only copy it"
             ));
+        }
+        if options.bias && inputs.names.is_empty() {
+            let remedy = "give the network inputs, or leave it out";
+            return Err(Error::invalid("bias", "it goes with an input, and there is none", remedy));
         }
         if options.bias {
             inputs.names.push("(bias)".to_owned());
@@ -157,7 +164,7 @@ impl Recording {
                 return Err(Error::invalid(self.sheet.cell(rows.start, name), problem, remedy));
             }
             let needs = |row: usize| fill == Fill::Refuse && !self.masked[row];
-            let remedy = "correct it, or use --fill interpolate to bridge the gaps";
+            let remedy = "correct it, or use fill=interpolate to bridge the gaps";
             gaps::check(&self.sheet, name, values, needs, remedy)?;
         }
         Ok(())
@@ -171,8 +178,37 @@ impl Recording {
         Err(Error::invalid(
             self.file(),
             format!("it lasts {steps:.3e} steps of {dt_ms} ms, and the limit is {MOST_STEPS}"),
-            "check --time-unit or --sample-ms, or raise --dt-ms and --tau-ms to suit slow signals",
+            "check time_unit= or sample_ms=, or raise dt_ms= and tau_ms= to suit slow signals",
         ))
+    }
+
+    /// A hash of the signals, their times, the trials and the mask, whatever the format or the names.
+    /// Take it before [`Self::encode`].
+    pub(super) fn content(&self) -> String {
+        let mut hasher = Sha256::new();
+        let mut add = |values: &mut dyn Iterator<Item = f64>| {
+            let bits =
+                values.map(|value| if value.is_nan() { u64::MAX } else { (value + 0.0).to_bits() });
+            let bytes: Vec<u8> = bits.flat_map(u64::to_le_bytes).collect();
+            hasher.update(Sha256::digest(bytes));
+        };
+        for group in [&self.inputs, &self.targets, &self.hints] {
+            group.columns.iter().for_each(|column| add(&mut column.iter().copied()));
+            add(&mut std::iter::empty());
+        }
+        // A clock's rounding does not make other data. Each trial shows by its position of 0.
+        add(&mut self.positions.iter().map(|position| (position * 1e3).round()));
+        add(&mut self.masked.iter().map(|&masked| f64::from(masked)));
+        hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+
+    /// The steps from one row to the next, if that is the same throughout to a hundredth.
+    pub(crate) fn steps_per_row(&self) -> Option<f64> {
+        let longest =
+            self.trials.iter().max_by_key(|rows| rows.len()).filter(|rows| rows.len() > 1)?;
+        let mean = self.positions[longest.end - 1] / (longest.len() - 1) as f64;
+        let mut pairs = self.trials.iter().flat_map(|rows| self.positions[rows.clone()].windows(2));
+        pairs.all(|pair| (pair[1] - pair[0] - mean).abs() <= 0.01 * mean).then_some(mean)
     }
 
     pub(crate) fn file(&self) -> &str {
@@ -200,7 +236,7 @@ impl Recording {
         ] {
             // A prediction reads the inputs alone.
             if group.names.len() != scales.len() && (role == "input" || !group.names.is_empty()) {
-                return Err(wrong_count(&self.sheet.file, role, &group.names, &scales.names));
+                return Err(wrong_count(&self.sheet, role, &group.names, &scales.names));
             }
             group.follow(&scales.names);
             self.sheet.warnings.extend(group.filling_note(
@@ -276,7 +312,7 @@ fn trial_rows(sheet: &Sheet, column: &str) -> Result<Vec<Range<usize>>> {
     Ok(ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect())
 }
 
-fn wrong_count(file: &str, role: &str, given: &[String], taken: &[String]) -> Error {
+fn wrong_count(sheet: &Sheet, role: &str, given: &[String], taken: &[String]) -> Error {
     let list = |names: &[String]| {
         let quoted: Vec<_> = names.iter().take(8).map(|name| quote(name)).collect();
         let more = if names.len() > 8 { ", ..." } else { "" };
@@ -286,13 +322,23 @@ fn wrong_count(file: &str, role: &str, given: &[String], taken: &[String]) -> Er
             format!("{} ({}{more})", names.len(), quoted.join(", "))
         }
     };
+    let (place, remedy) = match sheet.is_in_memory() {
+        true => (
+            format!("{role}s"),
+            "give a column for each, in the model's order, with time down the rows".to_owned(),
+        ),
+        false => (
+            sheet.file.clone(),
+            format!("choose as many columns with {role}=, in the model's order"),
+        ),
+    };
     Error::invalid(
-        file,
+        place,
         format!(
             "wrong number of {role}s: the model takes {}, and is given {}",
             list(taken),
             list(given)
         ),
-        format!("choose as many columns with --{role}, in the model's order"),
+        remedy,
     )
 }

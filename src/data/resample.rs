@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use crate::signal::Signal;
+use crate::base::signal::Signal;
 
 /// The filter's half-width, in steps.
 const REACH: f64 = 8.0;

@@ -1,9 +1,9 @@
 //! Fits the scaling of a recording, from its training part alone.
 
-use super::encoding::{Encoding, Pulse, Scales};
 use super::recording::{Group, Recording};
-use super::select::quote;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::quote;
+use crate::network::{Encoding, Pulse, Scales};
 
 /// A mean within this many spreads of zero is near it: the signal still varies enough to matter.
 const NEAR_ZERO: f64 = 5.0;

@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::options::DataOptions;
-use crate::error::{Error, Result, suggest};
+use crate::base::error::{Error, Result, suggest};
+use crate::base::settings::DataOptions;
+use crate::base::text::quote;
 
 /// The most channels that inputs, targets and hints may have together.
 pub(super) const MOST_CHANNELS: usize = 4096;
@@ -55,27 +56,27 @@ impl Wanted {
     }
 
     pub(super) fn choose(&self, names: &[String], file: &str) -> Result<Chosen> {
-        let single = |pattern: &String, flag: &str, optional: bool| {
+        let single = |pattern: &String, parameter: &str, optional: bool| {
             if pattern.is_empty() || optional && find(pattern, names).0.is_empty() {
                 return Ok(None);
             }
-            match resolve(std::slice::from_ref(pattern), names, &HashSet::new(), file, flag)?[..] {
+            match resolve(std::slice::from_ref(pattern), names, &HashSet::new(), file, parameter)?[..]
+            {
                 [column] => Ok(Some(column)),
                 ref several => Err(Error::invalid(
                     file,
                     format!("`{pattern}` matches {} columns", several.len()),
-                    format!("give {flag} the name of one"),
+                    format!("give {parameter} the name of one"),
                 )),
             }
         };
-        let trial = single(&self.trial, "--trial", self.optional[0])?;
-        let time = single(&self.time, "--time", false)?;
-        let mask = single(&self.mask, "--mask", self.optional[1])?;
+        let trial = single(&self.trial, "trial=", self.optional[0])?;
+        let time = single(&self.time, "time=", false)?;
+        let mask = single(&self.mask, "mask=", self.optional[1])?;
 
         // A pattern passes over columns that have a role, so the vaguest list must choose last.
         let mut taken: HashSet<usize> = [trial, time, mask].into_iter().flatten().collect();
-        let roles =
-            [(&self.targets, "--target"), (&self.hints, "--hint"), (&self.inputs, "--input")];
+        let roles = [(&self.targets, "target="), (&self.hints, "hint="), (&self.inputs, "input=")];
         let mut order = [0, 1, 2];
         order.sort_by_key(|&role| {
             let patterns = roles[role].0.iter().filter(|pattern| pattern.contains('*'));
@@ -113,17 +114,18 @@ fn resolve(
     names: &[String],
     taken: &HashSet<usize>,
     file: &str,
-    flag: &str,
+    parameter: &str,
 ) -> Result<Vec<usize>> {
     let (mut columns, mut seen) = (Vec::new(), HashSet::new());
     for pattern in patterns {
         let (mut found, by_pattern) = find(pattern, names);
         if found.is_empty() {
-            return Err(unknown(pattern, names, file, flag));
+            return Err(unknown(pattern, names, file, parameter));
         }
         found.retain(|column| !by_pattern || !taken.contains(column));
         if found.is_empty() {
-            let problem = format!("every column that {flag} `{pattern}` matches has another role");
+            let problem =
+                format!("every column that {parameter} `{pattern}` matches has another role");
             return Err(Error::invalid(file, problem, "name the columns in full"));
         }
         let mut distinct = HashSet::new();
@@ -179,7 +181,7 @@ fn glob(pattern: &str, name: &str) -> bool {
         .is_some()
 }
 
-fn unknown(pattern: &str, names: &[String], file: &str, flag: &str) -> Error {
+fn unknown(pattern: &str, names: &[String], file: &str, parameter: &str) -> Error {
     let named: Vec<&str> = names.iter().map(String::as_str).filter(|n| !n.is_empty()).collect();
     let listed: Vec<_> = named.iter().take(MOST_LISTED).map(|name| quote(name)).collect();
     let mut remedy = format!("the columns are {}", listed.join(", "));
@@ -190,12 +192,5 @@ fn unknown(pattern: &str, names: &[String], file: &str, flag: &str) -> Error {
     if nearest.ends_with('?') {
         remedy += &format!("; {nearest}");
     }
-    Error::invalid(file, format!("no column matches `{pattern}` ({flag})"), remedy)
-}
-
-/// A file's text in backticks, cut short and safe to print on a terminal.
-pub(crate) fn quote(text: &str) -> String {
-    let shown = text.chars().take(100).map(|c| if c.is_control() { '\u{fffd}' } else { c });
-    let more = if text.chars().nth(100).is_some() { "..." } else { "" };
-    format!("`{}{more}`", shown.collect::<String>())
+    Error::invalid(file, format!("no column matches `{pattern}` ({parameter})"), remedy)
 }

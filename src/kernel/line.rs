@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use pulp::Simd as Isa;
 
-use crate::archive::Stored;
+use crate::base::archive::Stored;
 
 /// Sixteen `f32` or eight `f64`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

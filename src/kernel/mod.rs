@@ -40,6 +40,8 @@ mod elementwise;
 mod line;
 mod normal;
 mod panels;
+#[cfg(test)]
+mod properties;
 mod simd;
 #[cfg(test)]
 mod tests;

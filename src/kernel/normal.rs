@@ -3,7 +3,7 @@
 use std::f32::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2};
 
 use super::Simd;
-use crate::rng::Stream;
+use crate::base::rng::Stream;
 
 /// Pairs made at a time: enough for the compiler to vectorise the loop.
 const PAIRS: usize = 128;

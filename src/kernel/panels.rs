@@ -10,8 +10,8 @@ use pulp::Simd as Isa;
 use super::elementwise::absorb;
 use super::line::{Float, Line, is_wide};
 use super::{Simd, Vector};
-use crate::archive::Archive;
-use crate::error::Result;
+use crate::base::archive::Archive;
+use crate::base::error::Result;
 
 /// Columns are padded to a multiple of this, the width of a tile.
 pub(super) const TILE: usize = 8;

@@ -1,6 +1,6 @@
 //! The choice of back end, made once at run time.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The vector instructions in use. Every back end gives the same bits; only the speed differs.
 #[derive(Clone, Copy, Debug)]

@@ -1,5 +1,5 @@
 use super::{Normals, Panels, Simd, Triangle, Vector};
-use crate::rng::{Purpose, Stream};
+use crate::base::rng::{Purpose, Stream};
 
 const AWKWARD: [usize; 7] = [1, 7, 16, 31, 33, 100, 257];
 

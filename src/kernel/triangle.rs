@@ -8,8 +8,8 @@ use pulp::Simd as Isa;
 use super::line::{Float, Line};
 use super::panels::{TILE, Tile};
 use super::{Panels, Simd, Vector};
-use crate::archive::Archive;
-use crate::error::Result;
+use crate::base::archive::Archive;
+use crate::base::error::Result;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Triangle {

@@ -1,26 +1,32 @@
 //! Delayed comparison: say which of two pulses was higher.
 
-use super::response::{BUMP_MS, PULSE_MS, Question, Response};
-use super::{Phase, Request, Task, Trial};
-use crate::settings::{ComparisonInputs, TestDelays};
-use crate::signal::Signal;
-
-pub(super) const MEAN_TRIAL_MS: f64 = 2.0 * PULSE_MS + 550.0 + BUMP_MS + 2400.0;
+use super::response::{BUMP_MS, PULSE_MS, Question, Response, Scoring, pulse_defaults};
+use super::{Description, Phase, Request, Task, Trial};
+use crate::base::settings::{ComparisonInputs, Settings, TaskName, TestDelays, names};
+use crate::base::signal::Signal;
 
 /// The delays that training sees.
 pub(crate) const TRAINED_DELAYS_MS: std::ops::Range<f64> = 100.0..1000.0;
 
-pub(super) struct Comparison {
-    pub inputs: ComparisonInputs,
-    pub test_delays: TestDelays,
-    pub hint: bool,
-    pub wait_ms: f64,
-    pub rest: f32,
-}
+pub(super) const DESCRIPTION: Description = Description {
+    make: |settings| Ok(Box::new(Comparison(settings.clone()))),
+    defaults: pulse_defaults,
+    parameters: &names![comparison_inputs, test_delays, answer_wait_ms, resting_output],
+    has_hint: true,
+    longest_step_ms: PULSE_MS,
+    mean_trial_ms: |settings| 2.0 * PULSE_MS + 550.0 + BUMP_MS + 2400.0 + settings.answer_wait_ms,
+    scoring: Some(Scoring::Choice),
+};
+
+struct Comparison(Settings);
 
 impl Task for Comparison {
+    fn fullforce_task_name(&self) -> TaskName {
+        TaskName::Comparison
+    }
+
     fn trial(&self, request: &mut Request) -> Trial {
-        let delay_ms = match (request.phase, self.test_delays) {
+        let delay_ms = match (request.phase, self.0.test_delays) {
             (Phase::Test, TestDelays::Extrapolated) => request.random.uniform(20.0, 2000.0),
             _ => request.random.uniform(TRAINED_DELAYS_MS.start, TRAINED_DELAYS_MS.end),
         };
@@ -29,9 +35,10 @@ impl Task for Comparison {
 
         let (pulse, delay) = (request.steps(PULSE_MS), request.steps(delay_ms));
         let second_end = 2 * pulse + delay;
-        let onset = second_end + request.steps(self.wait_ms);
+        let onset = second_end + request.steps(self.0.answer_wait_ms);
+        let rest = self.0.resting_output.unwrap_or(0.0) as f32;
         let question = Question::Which { difference: first - second };
-        let response = Response::new(request, question, delay, second_end..onset, self.rest);
+        let response = Response::new(request, question, delay, second_end..onset, rest);
         let steps = onset + request.steps(BUMP_MS) + request.steps(pause_ms);
 
         let during = |step, steps: std::ops::Range<usize>, height| {
@@ -39,7 +46,7 @@ impl Task for Comparison {
         };
         let pulses =
             |step| [during(step, 0..pulse, first), during(step, pulse + delay..second_end, second)];
-        let input = match self.inputs {
+        let input = match self.0.comparison_inputs {
             ComparisonInputs::Shared => {
                 Signal::from_fn(steps, 1, |step, _| pulses(step)[0] + pulses(step)[1])
             }
@@ -47,7 +54,7 @@ impl Task for Comparison {
                 Signal::from_fn(steps, 2, |step, channel| pulses(step)[channel])
             }
         };
-        let hint = Signal::from_fn(steps, usize::from(self.hint), |step, _| {
+        let hint = Signal::from_fn(steps, usize::from(self.0.task_hint), |step, _| {
             during(step, pulse..pulse + delay, first)
         });
         response.trial(input, hint)

@@ -1,192 +1,115 @@
 //! Tasks: the trials that a network learns from, and how its answers are scored.
+//!
+//! Each task is a file here with a [`Description`], and a line in the registry of the settings.
 
-mod comparison;
-mod interval;
-mod oscillation;
 mod response;
 #[cfg(test)]
 mod tests;
+mod trial;
 
+#[cfg(feature = "pipeline")]
 pub(crate) use comparison::TRAINED_DELAYS_MS;
 pub use response::Tally;
-pub(crate) use response::{FEWEST_DETERMINED, Response, Score};
+pub(crate) use response::{FEWEST_DETERMINED, Response, Score, Scoring};
+pub(crate) use trial::{Channels, draw};
+pub use trial::{FallibleTask, Phase, Request, Task, Trial, draw_trial};
 
-use crate::error::{Error, Result};
-use crate::rng::{Purpose, Stream};
-use crate::settings::{Settings, TaskName};
-use crate::signal::Signal;
+use crate::base::error::{Error, Result};
+use crate::base::settings::registry::{described, with_tasks};
+use crate::base::settings::table::{Table, Value};
+use crate::base::settings::{Name, Settings, TaskName};
 
-/// A source of trials. Every trial of a task must have the same numbers of channels.
-pub trait Task: Send + Sync {
-    /// Makes a trial. Draw any random numbers from `request.random`, so that runs can be repeated.
-    fn trial(&self, request: &mut Request) -> Trial;
-}
+with_tasks!(described);
 
-/// What a trial is wanted for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Phase {
-    /// The task network gets the target current, and nothing learns.
-    WarmUp,
-    /// The network learns.
-    Train,
-    /// The network runs free.
-    Test,
-}
-
-/// Says which trial a [`Task`] is to make.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Request {
-    /// What the trial is for.
-    pub phase: Phase,
-    /// Its place within the phase, counting from 0.
-    pub index: usize,
-    /// The time between the rows of its signals.
-    pub dt_ms: f64,
-    /// This trial's own random numbers.
-    pub random: Stream,
-}
-
-impl Request {
-    /// The nearest whole number of steps to a duration.
-    pub fn steps(&self, duration_ms: f64) -> usize {
-        (duration_ms / self.dt_ms).round() as usize
-    }
-}
-
-/// The signals of one trial, all of one length.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Trial {
-    /// `f_in`, which both networks receive.
-    pub input: Signal,
-    /// `f_out`, which the output should match.
-    pub target: Signal,
-    /// `f_hint`, which only the driven network receives, and only in training.
-    pub hint: Signal,
-    /// Whether each step counts in learning and in the error. `None` counts them all.
-    pub counted: Option<Vec<bool>>,
-    /// Start from rest, `x = 0`, instead of where the last trial ended.
-    pub reset: bool,
-    pub(crate) response: Option<Response>,
-}
-
-impl Trial {
-    /// A trial with no hint, in which every step counts and the state carries over.
-    pub fn new(input: Signal, target: Signal) -> Self {
-        let hint = Signal::zeros(target.steps(), 0);
-        Self { input, target, hint, counted: None, reset: false, response: None }
-    }
-
-    pub(crate) fn steps(&self) -> usize {
-        self.target.steps()
-    }
-
-    pub(crate) fn counts(&self, step: usize) -> bool {
-        self.counted.as_ref().is_none_or(|counted| counted[step])
-    }
-
-    pub(crate) fn channels(&self) -> Channels {
-        Channels {
-            inputs: self.input.channels(),
-            outputs: self.target.channels(),
-            hints: self.hint.channels(),
-        }
-    }
-}
-
-/// The numbers of channels in a task's signals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Channels {
-    pub inputs: usize,
-    pub outputs: usize,
-    pub hints: usize,
+/// What the rest of the program needs to know about a task.
+pub(crate) struct Description {
+    make: fn(&Settings) -> Result<Box<dyn Task>>,
+    /// Changes the default settings to this task's.
+    defaults: fn(&mut Settings),
+    /// The parameters that only some tasks use, of which this is one.
+    parameters: &'static [Name],
+    /// Whether it may have a hint.
+    has_hint: bool,
+    /// The longest time step that resolves its signals.
+    longest_step_ms: f64,
+    /// For estimates of cost.
+    pub mean_trial_ms: fn(&Settings) -> f64,
+    /// How single trials are judged, if they are.
+    pub scoring: Option<Scoring>,
 }
 
 /// The paper's task that `settings.task` names.
 pub fn paper_task(settings: &Settings) -> Result<Box<dyn Task>> {
-    settings.check()?;
-    let (hint, rest) = (settings.task_hint, settings.resting_output.map(|rest| rest as f32));
-    match settings.task {
-        TaskName::Oscillation => {
-            Ok(Box::new(oscillation::Oscillation::new(settings.waveform, settings.dt_ms)))
+    settings.check_task()?;
+    (settings.task.description().make)(settings)
+}
+
+impl TaskName {
+    /// Refuses the first of the given parameters that only another task would use.
+    pub(crate) fn check_given<'a>(self, given: impl Iterator<Item = &'a str>) -> Result<()> {
+        for name in given {
+            let uses =
+                |task: &&Self| task.description().parameters.iter().any(|own| &**own == name);
+            let users: Vec<_> = Self::ALL.iter().filter(uses).map(Self::to_string).collect();
+            if !users.is_empty() && !uses(&&self) {
+                let problem = format!("it applies only to the {} task", users.join(" or "));
+                return Err(Error::invalid(name, problem, "remove it"));
+            }
         }
-        TaskName::Interval => {
-            Ok(Box::new(interval::Interval { layout: settings.interval_layout, hint, rest }))
-        }
-        TaskName::Comparison => Ok(Box::new(comparison::Comparison {
-            inputs: settings.comparison_inputs,
-            test_delays: settings.test_delays,
-            hint,
-            wait_ms: settings.answer_wait_ms,
-            rest: rest.unwrap_or(0.0),
-        })),
-        TaskName::Custom => Err(Error::invalid(
-            "task",
-            "`custom` is not one of the paper's tasks",
-            "give a data file, or choose oscillation, interval or comparison",
-        )),
+        Ok(())
+    }
+
+    /// The verdicts on this task's scored trials, if it has any.
+    pub(crate) fn tally(self, scores: &[Score]) -> Option<Tally> {
+        self.description().scoring.map(|scoring| match scoring {
+            Scoring::Timing => Tally::of_intervals(scores),
+            Scoring::Choice => Tally::of_comparisons(scores),
+        })
     }
 }
 
-/// The mean length of a trial of one of the paper's tasks, for estimates of cost.
-pub(crate) fn mean_trial_ms(settings: &Settings) -> f64 {
-    match settings.task {
-        TaskName::Oscillation | TaskName::Custom => oscillation::PERIOD_MS,
-        TaskName::Interval => interval::MEAN_TRIAL_MS,
-        TaskName::Comparison => comparison::MEAN_TRIAL_MS + settings.answer_wait_ms,
+impl Settings {
+    /// The defaults for a task. The two pulse tasks use 1,000 units, update on every step, train
+    /// on 1,000 trials and test on 500.
+    pub fn for_task(task: TaskName) -> Self {
+        let mut settings = Self { task, ..Self::default() };
+        (task.description().defaults)(&mut settings);
+        settings
     }
-}
 
-/// Draws a trial from its seeded stream, and checks it against the `expected` channels.
-pub(crate) fn draw(
-    task: &dyn Task,
-    settings: &Settings,
-    phase: Phase,
-    index: usize,
-    expected: Option<Channels>,
-) -> Result<Trial> {
-    let purpose = match phase {
-        Phase::WarmUp => Purpose::WarmUpTrials,
-        Phase::Train => Purpose::TrainTrials,
-        Phase::Test => Purpose::TestTrials,
-    };
-    let random = settings.stream(purpose).for_trial(index);
-    let trial = task.trial(&mut Request { phase, index, dt_ms: settings.dt_ms, random });
+    /// Applies `(name, value)` pairs in order to the defaults of the task that they name last.
+    pub(crate) fn from_pairs<'a>(
+        pairs: impl Iterator<Item = (&'a str, &'a str)> + Clone,
+    ) -> Result<Self> {
+        let task = pairs.clone().filter(|(name, _)| *name == "task").last();
+        let mut settings = match task {
+            Some((name, text)) => Self::for_task(TaskName::parse_at(name, text)?),
+            None => Self::default(),
+        };
+        for (name, text) in pairs {
+            settings.set(name, text)?;
+        }
+        Ok(settings)
+    }
 
-    let refuse = |problem: String, remedy| {
-        Err(Error::invalid(format!("{phase:?} trial {index}"), problem, remedy))
-    };
-    let (steps, channels) = (trial.steps(), trial.channels());
-    if steps == 0 || channels.outputs == 0 {
-        return refuse("its target is empty".into(), "give it at least one step and one channel");
-    }
-    if let Some(expected) = expected.filter(|&expected| expected != channels) {
-        return refuse(
-            format!("it has {channels:?} and the first trial has {expected:?}"),
-            "give every trial the same channels",
-        );
-    }
-    let counted = trial.counted.as_ref().map_or(steps, Vec::len);
-    for (name, length) in
-        [("input", trial.input.steps()), ("hint", trial.hint.steps()), ("counted", counted)]
-    {
-        if length != steps {
-            return refuse(
-                format!("its {name} has {length} steps and its target {steps}"),
-                "give them one length",
-            );
+    /// Refuses values that are out of range, or that do not suit the task.
+    pub(crate) fn check_task(&self) -> Result<()> {
+        self.check_values()?;
+        let Description { longest_step_ms, has_hint, .. } = *self.task.description();
+        if self.dt_ms > longest_step_ms {
+            let problem = format!("{} is longer than the task's pulses", self.dt_ms);
+            return Err(Error::invalid("dt_ms", problem, format!("use {longest_step_ms} or less")));
         }
-    }
-    for (name, signal) in
-        [("input", &trial.input), ("target", &trial.target), ("hint", &trial.hint)]
-    {
-        if let Some(at) = signal.values().iter().position(|value| !value.is_finite()) {
-            let problem =
-                format!("its {name} is {} at step {}", signal.values()[at], at / signal.channels());
-            return refuse(problem, "give finite numbers");
+        if self.task_hint && !has_hint {
+            let problem = format!("the {} task has no hint", self.task);
+            let remedy = "turn it off, or choose interval or comparison";
+            return Err(Error::invalid("task_hint", problem, remedy));
         }
+        Ok(())
     }
-    Ok(trial)
+
+    /// The mean length of a trial, for estimates of cost.
+    pub(crate) fn mean_trial_ms(&self) -> f64 {
+        (self.task.description().mean_trial_ms)(self)
+    }
 }

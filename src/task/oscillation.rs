@@ -3,17 +3,27 @@
 use std::f64::consts::TAU;
 
 use super::response::PULSE_MS;
-use super::{Request, Task, Trial};
-use crate::settings::Waveform;
-use crate::signal::Signal;
+use super::{Description, Request, Task, Trial};
+use crate::base::settings::{TaskName, Waveform, names};
+use crate::base::signal::Signal;
 
-pub(super) const PERIOD_MS: f64 = 2000.0;
+const PERIOD_MS: f64 = 2000.0;
+
+pub(super) const DESCRIPTION: Description = Description {
+    make: |settings| Ok(Box::new(Oscillation::new(settings.waveform, settings.dt_ms))),
+    defaults: |_| (),
+    parameters: &names![waveform],
+    has_hint: false,
+    longest_step_ms: PULSE_MS,
+    mean_trial_ms: |_| PERIOD_MS,
+    scoring: None,
+};
 
 /// Every period is the same, so it is made once.
-pub(super) struct Oscillation(Trial);
+struct Oscillation(Trial);
 
 impl Oscillation {
-    pub(super) fn new(waveform: Waveform, dt_ms: f64) -> Self {
+    fn new(waveform: Waveform, dt_ms: f64) -> Self {
         let steps = (PERIOD_MS / dt_ms).round() as usize;
         let pulse = (PULSE_MS / dt_ms).round() as usize;
         let rising = |step: usize| {
@@ -38,6 +48,10 @@ impl Oscillation {
 }
 
 impl Task for Oscillation {
+    fn fullforce_task_name(&self) -> TaskName {
+        TaskName::Oscillation
+    }
+
     fn trial(&self, _: &mut Request) -> Trial {
         self.0.clone()
     }

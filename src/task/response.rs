@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::{Request, Trial};
-use crate::signal::Signal;
+use crate::base::settings::Settings;
+use crate::base::signal::Signal;
 
 pub(super) const PULSE_MS: f64 = 50.0;
 pub(super) const BUMP_MS: f64 = 500.0;
@@ -15,6 +16,19 @@ const BUMP_HEIGHT: f64 = 1.5;
 const MATCH: f64 = 0.25;
 /// A share of fewer determined trials than this gets no verdict.
 pub(crate) const FEWEST_DETERMINED: usize = 50;
+
+/// The sizes of the authors' demo of the interval task.
+pub(super) fn pulse_defaults(settings: &mut Settings) {
+    (settings.units, settings.update_probability) = (1000, 1.0);
+    (settings.train_trials, settings.test_trials) = (1000, 500);
+}
+
+/// What about the bump is judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scoring {
+    Timing,
+    Choice,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Question {
@@ -46,12 +60,13 @@ pub(crate) struct Score {
     /// When the target and the output peak, from the end of the second pulse.
     pub target_peak_ms: f64,
     pub output_peak_ms: f64,
-    /// Interval task: the error over the whole bump, at the best shift within the window.
-    /// Comparison task: the error against the right bump.
+    /// The error against the right bump. Where timing is judged, it is at the best shift within
+    /// the window.
     pub error: f64,
-    /// Interval task: the error inside the window on the bump's peak, with no shift.
-    /// Comparison task: the error against the opposite bump.
-    pub other_error: f64,
+    /// Where timing is judged, the error inside the window on the bump's peak, with no shift.
+    pub window_error: Option<f64>,
+    /// Where a choice is judged, the error against the opposite bump.
+    pub opposite_error: Option<f64>,
 }
 
 impl Score {
@@ -59,14 +74,18 @@ impl Score {
         self.error < MATCH
     }
 
-    pub(crate) fn other_matches(&self) -> bool {
-        self.other_error < MATCH
+    pub(crate) fn matches_in_window(&self) -> bool {
+        self.window_error.is_some_and(|error| error < MATCH)
+    }
+
+    pub(crate) fn matches_opposite(&self) -> bool {
+        self.opposite_error.is_some_and(|error| error < MATCH)
     }
 
     /// Whether a comparison's answer, however weak, has the right sign. The output is nearer to the
     /// right bump than to the opposite one exactly when its projection on that bump is positive.
     pub(crate) fn has_right_sign(&self) -> bool {
-        self.error < self.other_error
+        self.opposite_error.is_some_and(|opposite| self.error < opposite)
     }
 }
 
@@ -89,7 +108,7 @@ pub struct Tally {
 impl Tally {
     pub(crate) fn of_intervals(scores: &[Score]) -> Self {
         let correct = scores.iter().filter(|score| score.matches()).count();
-        let in_window = scores.iter().filter(|score| score.other_matches()).count();
+        let in_window = scores.iter().filter(|score| score.matches_in_window()).count();
         Self {
             correct,
             incorrect: scores.len() - correct,
@@ -101,7 +120,7 @@ impl Tally {
 
     pub(crate) fn of_comparisons(scores: &[Score]) -> Self {
         let correct = scores.iter().filter(|score| score.matches()).count();
-        let incorrect = scores.iter().filter(|s| !s.matches() && s.other_matches()).count();
+        let incorrect = scores.iter().filter(|s| !s.matches() && s.matches_opposite()).count();
         Self {
             correct,
             incorrect,
@@ -167,16 +186,16 @@ impl Response {
         let (whole, middle) = (0..self.length, self.length / 2);
         let reach = ((window_ms / 2.0 / self.dt_ms).round() as usize).max(1);
         let second_pulse_end = self.second_pulse_end;
-        let (error, other_error) = match self.question {
+        let (error, window_error, opposite_error) = match self.question {
             Question::When => {
                 let onsets = self.onset.saturating_sub(reach)..=self.onset + reach;
                 let best =
                     onsets.map(|onset| error(onset, whole.clone(), 1.0)).fold(f64::NAN, f64::min);
                 let window = middle.saturating_sub(reach)..self.length.min(middle + reach);
-                (best, error(self.onset, window, 1.0))
+                (best, Some(error(self.onset, window, 1.0)), None)
             }
             Question::Which { .. } => {
-                (error(self.onset, whole.clone(), 1.0), error(self.onset, whole, -1.0))
+                (error(self.onset, whole.clone(), 1.0), None, Some(error(self.onset, whole, -1.0)))
             }
         };
         let height = |step: usize| match self.question {
@@ -192,7 +211,8 @@ impl Response {
             target_peak_ms: (self.onset + middle - second_pulse_end) as f64 * self.dt_ms,
             output_peak_ms: (peak - second_pulse_end) as f64 * self.dt_ms,
             error,
-            other_error,
+            window_error,
+            opposite_error,
         }
     }
 }

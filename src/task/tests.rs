@@ -1,6 +1,6 @@
 use super::*;
-use crate::evaluate::tally;
-use crate::settings::{ComparisonInputs, IntervalLayout, TestDelays, Waveform};
+use crate::base::settings::{ComparisonInputs, IntervalLayout, TestDelays, Waveform};
+use crate::base::signal::Signal;
 
 fn trials(settings: &Settings, phase: Phase, count: usize) -> Vec<Trial> {
     let task = paper_task(settings).unwrap();
@@ -158,7 +158,7 @@ fn the_mean_trial_lengths_are_those_of_the_tasks() {
         let steps: usize =
             trials(&Settings::for_task(task), Phase::Train, 2000).iter().map(Trial::steps).sum();
         assert!(
-            (steps as f64 / 2000.0 / mean_trial_ms(&Settings::for_task(task)) - 1.0).abs() < 0.04
+            (steps as f64 / 2000.0 / Settings::for_task(task).mean_trial_ms() - 1.0).abs() < 0.04
         );
     }
 }
@@ -186,7 +186,7 @@ fn judge(task: TaskName, output: impl Fn(&Trial, usize) -> f32) -> (Tally, Vec<S
     };
     let scores: Vec<_> =
         trials(&Settings::for_task(task), Phase::Test, 40).iter().map(score).collect();
-    (tally(task, &scores).unwrap(), scores)
+    (task.tally(&scores).unwrap(), scores)
 }
 
 #[test]
@@ -199,7 +199,10 @@ fn a_perfect_output_is_always_correct_and_a_silent_one_never() {
         );
 
         let (_, scores) = judge(task, |trial, _| trial.target.row(0)[0]);
-        assert!(scores.iter().all(|score| score.error == 1.0 && score.other_error == 1.0));
+        assert!(
+            scores.iter().all(|score| score.error == 1.0
+                && score.window_error.or(score.opposite_error) == Some(1.0))
+        );
         for level in [0.0, -0.5, f32::NAN] {
             let (silent, _) = judge(task, |_, _| level);
             assert_eq!((silent.correct, silent.correct_in_window.unwrap_or(0)), (0, 0));

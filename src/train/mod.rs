@@ -1,52 +1,36 @@
-//! Training: the loop that every method shares.
+//! Training: the loop that every method shares, and the test.
 
-mod batch_full_force;
-mod check;
 mod checkpoint;
-mod driven;
-mod driven_file;
-mod echo_state;
-mod exponents;
-mod extended_force;
-mod force;
-mod full_force;
-mod innate;
+pub(crate) mod evaluate;
 mod learner;
 #[cfg(test)]
-mod method_tests;
-mod output_feedback;
+pub(crate) mod method_tests;
+mod methods;
 mod progress;
+mod rate;
+mod rule;
 mod targets;
-mod teacher;
 #[cfg(test)]
 mod tests;
-mod verdict;
 mod weights;
 mod work;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use nalgebra::{DMatrix, DVector};
-
-pub(crate) use check::check;
-pub(crate) use driven::Driven;
-use learner::{Learner, Lesson};
+use evaluate::{Test, Watcher, evaluate};
+use learner::{Learner, Start};
 pub use progress::Progress;
-use targets::Targets;
-use teacher::Teacher;
-pub(crate) use verdict::Check;
-use weights::Weights;
+pub(crate) use targets::Driven;
+#[cfg(any(test, feature = "pipeline"))]
 pub(crate) use work::work;
 
-use crate::dynamics::{Noise, Units};
-use crate::error::Result;
-use crate::evaluate::{Test, Watcher, evaluate};
-use crate::kernel::{Simd, Vector};
-use crate::network::{FreeRun, Network, to_matrix};
-use crate::rng::Purpose;
-use crate::settings::{Settings, TestStart};
-use crate::task::{self, Channels, Phase, Task, Trial};
+use crate::base::error::Result;
+use crate::base::rng::Purpose;
+use crate::base::settings::{Settings, TaskName, TestStart};
+use crate::kernel::{Panels, Simd};
+use crate::network::{FreeRun, Network};
+use crate::task::{self, Channels, FallibleTask, Phase, Task, Trial};
 
 /// Choices that change how fast a training runs, and never its result.
 #[derive(Clone, Copy, Debug)]
@@ -67,64 +51,75 @@ impl Speed {
     }
 }
 
-/// A network in training.
+/// A trainer's hold on its task.
+#[derive(Clone)]
+pub(crate) enum Held<'a> {
+    Borrowed(&'a dyn Task),
+    Shared(Arc<dyn FallibleTask>),
+}
+
+impl Held<'_> {
+    fn task(&self) -> &dyn FallibleTask {
+        match self {
+            Self::Borrowed(task) => task,
+            Self::Shared(task) => &**task,
+        }
+    }
+}
+
+/// A network in training. It can be sent to another thread.
 pub struct Trainer<'a> {
-    task: &'a dyn Task,
+    task: Held<'a>,
     settings: Settings,
     simd: Simd,
     channels: Channels,
-    weights: Arc<Weights>,
-    teacher: Teacher,
-    targets: Targets,
+    j_driven: Option<Arc<Panels<f32>>>,
     learner: Box<dyn Learner>,
-    units: Units,
+    /// Whether the latest trial started from rest.
+    resets: bool,
     warm_up_done: usize,
     trials_done: usize,
 }
 
 impl<'a> Trainer<'a> {
-    /// Checks the settings and draws the random weights.
-    pub fn new(task: &'a dyn Task, settings: &Settings) -> Result<Self> {
-        Self::with_speed(task, settings, Speed::detect()?)
-    }
-
-    /// The same, with a chosen back end and number of threads.
-    pub fn with_speed(task: &'a dyn Task, settings: &Settings, speed: Speed) -> Result<Self> {
-        Self::starting(task, settings, speed, Purpose::FirstState)
-    }
-
-    /// `state` names the stream from which the first state is drawn.
-    fn starting(
-        task: &'a dyn Task,
+    /// Checks the settings and starts the method. `read` gives the `J^D` that the settings name, if
+    /// they do, and `state` is the stream of the first state.
+    pub(crate) fn start(
+        task: Held<'a>,
         settings: &Settings,
         speed: Speed,
+        read: impl FnOnce() -> Result<Option<Arc<Panels<f32>>>>,
         state: Purpose,
     ) -> Result<Self> {
-        settings.check()?;
-        let simd = speed.simd;
-        let first = task::draw(task, settings, Phase::Train, 0, None)?;
+        settings.check_values()?;
+        let first = task::draw(task.task(), settings, Phase::Train, 0, None)?;
+        let mut settings = settings.clone();
+        settings.task = match task.task().fullforce_saved_name() {
+            // A task that hands on the paper's scored trials keeps the name that scores them.
+            TaskName::Custom if first.response.is_some() => settings.task,
+            name => name,
+        };
         let channels = first.channels();
-        let mut weights = Weights::new(simd, settings, channels)?;
-        weights.draw_first_states(simd, settings, state);
-        let weights = Arc::new(weights);
-        let driven = Driven::new(simd, settings, weights.clone());
-        let targets = Targets::new(task, settings, channels, &driven, speed)?;
-        let teacher = Teacher::new(driven, speed);
-        let mut learner = learner::for_method(simd, settings, &weights);
-        let mut units = Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state);
-        // The first step needs a current from "the step before".
-        learner.step(&mut units, &Lesson::at(&first, 0, false, &Vector::zeros(settings.units)));
-        let settings = settings.clone();
+        settings.check()?;
+        settings.check_hints(channels.hints)?;
+        let j_driven = read()?;
+        let learner = (settings.method.description().start)(&Start {
+            task: task.task(),
+            settings: &settings,
+            first: &first,
+            speed,
+            j_driven: j_driven.as_deref(),
+            state,
+        })?;
+        let (simd, resets) = (speed.simd, first.reset);
         Ok(Self {
             task,
             settings,
             simd,
             channels,
-            weights,
-            teacher,
-            targets,
+            j_driven,
             learner,
-            units,
+            resets,
             warm_up_done: 0,
             trials_done: 0,
         })
@@ -133,7 +128,8 @@ impl<'a> Trainer<'a> {
     /// Runs the warm-up and `settings.train_trials` trials, or what is left of them.
     ///
     /// `observer` is called after each trial. If it breaks, training stops there, and a later call
-    /// carries on as if it had not. Training also stops if the network diverges.
+    /// carries on as if it had not. Training also stops if the network diverges, or with the error
+    /// of a task that fails.
     pub fn train(&mut self, observer: impl FnMut(&Progress) -> ControlFlow<()>) -> Result<()> {
         self.train_until(self.settings.train_trials, observer)
     }
@@ -160,82 +156,26 @@ impl<'a> Trainer<'a> {
     }
 
     fn draw(&self, phase: Phase, index: usize) -> Result<Trial> {
-        task::draw(self.task, &self.settings, phase, index, Some(self.channels))
+        task::draw(self.task(), &self.settings, phase, index, Some(self.channels))
     }
 
-    /// One trial in which the task network gets the target current in place of its own. With a
-    /// method that never feeds the target into the network, it runs on its input alone.
     fn warm_up(&mut self) -> Result<Progress> {
         let trial = self.draw(Phase::WarmUp, self.warm_up_done)?;
-        let mut noise =
-            Noise::for_trial(self.simd, &self.settings, Purpose::WarmUpNoise, self.warm_up_done);
-        if trial.reset {
-            self.units.reset();
-        }
-        if self.settings.method.is_driven_by_target() {
-            self.teacher.teach(&trial, |step, driven_current| {
-                self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
-                let lesson = Lesson::at(&trial, step, false, self.targets.current(driven_current));
-                self.learner.warm_up(&mut self.units, &lesson);
-            });
-        } else {
-            let zeros = Vector::zeros(self.settings.units);
-            for step in 0..trial.steps() {
-                self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
-                self.learner.step(&mut self.units, &Lesson::at(&trial, step, false, &zeros));
-            }
-        }
+        self.learner.warm_up(self.warm_up_done, &trial)?;
         self.warm_up_done += 1;
-        Ok(Progress {
-            phase: Phase::WarmUp,
-            trials_done: self.warm_up_done,
-            steps: trial.steps(),
-            mean_squared_error: None,
-        })
+        let (trials_done, steps) = (self.warm_up_done, trial.steps());
+        Ok(Progress { phase: Phase::WarmUp, trials_done, steps, mean_squared_error: None })
     }
 
-    /// One training trial.
     fn learn(&mut self) -> Result<Progress> {
         let trial = self.draw(Phase::Train, self.trials_done)?;
-        let mut noise =
-            Noise::for_trial(self.simd, &self.settings, Purpose::TrainNoise, self.trials_done);
-        let mut updates = self.settings.stream(Purpose::Updates).for_trial(self.trials_done);
-        if trial.reset {
-            self.units.reset();
-        }
-        self.learner.begin_trial(self.trials_done, &trial, &self.units);
-        let needs_teacher = self.learner.needs_teacher();
-        let (mut squared_error, mut samples) = (0.0, 0);
-        // By now the driven network has given this step's target current, and has moved.
-        let mut learn = |step: usize, target_current: &Vector<f32>| {
-            let f_out = trial.target.row(step);
-            let update =
-                updates.uniform(0.0, 1.0) < self.settings.update_probability && trial.counts(step);
-            // x moves by forward Euler, with the current of the step before, and r = tanh(x).
-            self.units.advance(&self.weights.u_in, trial.input.row(step), noise.as_mut());
-            // The method computes J r and z, and on an update step learns from their errors.
-            self.learner.step(&mut self.units, &Lesson::at(&trial, step, update, target_current));
-            if trial.counts(step) {
-                let misses = self.learner.output().iter().zip(f_out).map(|(z, f)| f64::from(z - f));
-                samples += misses.len();
-                squared_error += misses.map(|miss| miss * miss).sum::<f64>();
-            }
-        };
-        if needs_teacher {
-            self.teacher.teach(&trial, |step, current| learn(step, self.targets.current(current)));
-        } else {
-            let zeros = Vector::zeros(self.settings.units);
-            (0..trial.steps()).for_each(|step| learn(step, &zeros));
+        let mean_squared_error = self.learner.learn(self.trials_done, &trial)?;
+        if !trial.continues {
+            self.resets = trial.reset;
         }
         self.trials_done += 1;
-        let mean_squared_error =
-            Some(squared_error / samples as f64).filter(|error| error.is_finite());
-        Ok(Progress {
-            phase: Phase::Train,
-            trials_done: self.trials_done,
-            steps: trial.steps(),
-            mean_squared_error,
-        })
+        let (trials_done, steps) = (self.trials_done, trial.steps());
+        Ok(Progress { phase: Phase::Train, trials_done, steps, mean_squared_error })
     }
 
     /// How many training trials are done, without the warm-up.
@@ -243,42 +183,63 @@ impl<'a> Trainer<'a> {
         self.trials_done
     }
 
+    pub(crate) fn task(&self) -> &dyn FallibleTask {
+        self.task.task()
+    }
+
     pub(crate) fn settings(&self) -> &Settings {
         &self.settings
     }
 
+    pub(crate) fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    pub(crate) fn channels(&self) -> Channels {
+        self.channels
+    }
+
+    pub(crate) fn resets(&self) -> bool {
+        self.resets
+    }
+
     /// Whether the state has stopped being finite.
     pub fn diverged(&self) -> bool {
-        !self.units.is_finite()
+        self.learner.diverged()
     }
 
     /// A copy of the network as it now stands. Taking it does not disturb the training.
     pub fn network(&self) -> Network {
-        let (j, readout) = self.learner.solution();
-        let w = |unit: usize, output: usize| readout.w[output][unit];
-        Network {
-            j: to_matrix(&j),
-            u_in: to_matrix(&self.weights.u_in),
-            w: DMatrix::from_fn(self.settings.units, self.channels.outputs, w),
-            x: DVector::from_column_slice(&self.units.x),
-            tau_ms: self.settings.tau_ms,
-            dt_ms: self.settings.dt_ms,
-        }
+        self.learner.network()
     }
 
     /// Tests a copy of the network on `settings.test_trials` new trials.
     pub fn test(&self) -> Result<Test> {
-        self.test_on(self.task, &self.settings, &mut ())
+        self.test_watching(&mut ())
+    }
+
+    pub(crate) fn test_watching(&self, watcher: &mut impl Watcher) -> Result<Test> {
+        self.test_on(self.task.clone(), &self.settings, watcher)
     }
 
     /// The same, with a task and settings that differ from the training's only in the test.
     pub(crate) fn test_on(
         &self,
-        task: &dyn Task,
+        task: Held,
         settings: &Settings,
         watcher: &mut impl Watcher,
     ) -> Result<Test> {
-        let mut network = FreeRun::new(self.simd, &self.network());
+        self.test_network(self.network(), task, settings, watcher)
+    }
+
+    /// The same, of any network with this one's size and channels.
+    pub(crate) fn test_network(
+        &self,
+        mut network: Network,
+        task: Held,
+        settings: &Settings,
+        watcher: &mut impl Watcher,
+    ) -> Result<Test> {
         let state = match settings.test_start {
             TestStart::Continue => None,
             TestStart::Restart => Some(Purpose::FirstState),
@@ -286,15 +247,18 @@ impl<'a> Trainer<'a> {
         };
         if let Some(state) = state {
             let speed = Speed { simd: self.simd, threads: 1, replay: true };
-            let mut restarted = Trainer::starting(task, settings, speed, state)?;
+            let read = || Ok(self.j_driven.clone());
+            let mut restarted = Trainer::start(task.clone(), settings, speed, read, state)?;
             restarted.train_until(0, |_| ControlFlow::Continue(()))?;
-            network.units = restarted.units;
+            network.x.copy_from_slice(restarted.learner.state());
         }
-        evaluate(network, task, settings, self.channels, watcher)
+        let running = FreeRun::new(self.simd, &network);
+        drop(network);
+        evaluate(running, task.task(), settings, self.channels, watcher)
     }
 
-    /// A copy of the driven network in its present state.
-    pub(crate) fn driven(&self) -> Driven {
-        self.teacher.driven.clone()
+    /// A copy of the driven network in its present state, if the method draws one.
+    pub(crate) fn driven(&self) -> Option<Driven> {
+        self.learner.driven()
     }
 }

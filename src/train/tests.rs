@@ -2,10 +2,12 @@ use std::ops::ControlFlow::Continue;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::weights::Weights;
 use super::*;
+use crate::base::settings::{Method, NoiseFormula, StepOrder, TaskName};
+use crate::base::signal::Signal;
 use crate::kernel::Normals;
-use crate::settings::{Method, NoiseFormula, StepOrder, TaskName};
-use crate::signal::Signal;
+use crate::network::{Noise, Units, to_matrix};
 use crate::task::{Request, paper_task};
 
 /// Short trials of random sinusoids, with any numbers of channels.
@@ -132,7 +134,7 @@ fn the_fast_path_agrees_with_the_plain_equations() {
             };
             let trainer = trained(&task, &settings, fastest());
             let (network, mut tested) = (trainer.network(), Vec::new());
-            trainer.test_on(&task, &settings, &mut tested).unwrap();
+            trainer.test_on(Held::Borrowed(&task), &settings, &mut tested).unwrap();
             let output = DMatrix::from_row_slice(75, outputs, tested[0].values());
             for (fast, plain) in
                 [network.j, network.w, output].into_iter().zip(oracle(&task, &settings))
@@ -192,7 +194,14 @@ fn a_settled_orbit_is_replayed() {
     let task = paper_task(&settings).unwrap();
     let [with, without] =
         [true, false].map(|replay| trained(&*task, &settings, Speed { replay, ..fastest() }));
-    assert!(with.teacher.replayed_steps >= 6000 && without.teacher.replayed_steps == 0);
+    let replayed = |replay| {
+        let mut teacher =
+            targets::Teacher::new(with.driven().unwrap(), Speed { replay, ..fastest() });
+        let trial = with.draw(Phase::Train, 0).unwrap();
+        (0..10).for_each(|_| teacher.teach(&trial, |_, _| Ok(())).unwrap());
+        teacher.replayed_steps
+    };
+    assert!(replayed(true) >= 6000 && replayed(false) == 0);
     assert!(with.network() == without.network());
 }
 
@@ -265,13 +274,15 @@ fn a_restarted_test_of_a_solved_network_is_solved_too() {
     let task = paper_task(&settings).unwrap();
     let trainer = trained(&*task, &settings, fastest());
     let restart = Settings { test_start: TestStart::Restart, ..settings.clone() };
-    let (continued, restarted) =
-        (trainer.test().unwrap(), trainer.test_on(&*task, &restart, &mut ()).unwrap());
+    let (continued, restarted) = (
+        trainer.test().unwrap(),
+        trainer.test_on(Held::Borrowed(&*task), &restart, &mut ()).unwrap(),
+    );
     assert!(continued.solved() && restarted.solved() && continued.error != restarted.error);
     // With no warm-up to forget it, the new state of the authors' restart shows.
     let error = |test_start, warm_up_trials| {
         let settings = Settings { test_start, warm_up_trials, ..settings.clone() };
-        trainer.test_on(&*task, &settings, &mut ()).unwrap().error.unwrap()
+        trainer.test_on(Held::Borrowed(&*task), &settings, &mut ()).unwrap().error.unwrap()
     };
     assert!(error(TestStart::Demo, 10) < 0.01);
     assert_ne!(error(TestStart::Demo, 0), error(TestStart::Restart, 0));
@@ -371,5 +382,12 @@ fn canaries_pin_the_arithmetic_of_this_revision() {
     ));
     let mut normals = Normals::new(fastest().simd, stream);
     lines.push(format!("normal: {:?}", [(); 3].map(|()| normals.next())));
-    insta::assert_snapshot!(format!("revision_{}", crate::REVISION), lines.join("\n"));
+    insta::assert_snapshot!(format!("revision_{}", crate::base::REVISION), lines.join("\n"));
+}
+
+#[test]
+fn a_network_is_refused_only_when_it_does_not_fit() {
+    let large = Settings { units: 10_000, ..Settings::default() };
+    assert!(Settings::default().check_memory(1 << 30).is_ok());
+    assert!(large.check_memory(1 << 30).unwrap_err().to_string().contains("1024 MiB is free"));
 }

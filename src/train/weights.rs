@@ -1,11 +1,10 @@
 //! The generate stage: the random weights and the first state, which never learn.
 
-use super::driven_file;
-use crate::error::Result;
+use super::learner::Start;
+use crate::base::rng::Purpose;
+use crate::base::settings::{HintWiring, Settings};
 use crate::kernel::{Normals, Panels, Simd, Vector};
-use crate::rls::Readout;
-use crate::rng::Purpose;
-use crate::settings::{HintWiring, Settings};
+use crate::network::Readout;
 use crate::task::Channels;
 
 /// Everything that a seed fixes before training. It is the same for every method.
@@ -27,14 +26,16 @@ pub(crate) struct Weights {
 }
 
 impl Weights {
-    /// The weights for a task with these channels, if the settings suit it.
-    pub(crate) fn new(simd: Simd, settings: &Settings, channels: Channels) -> Result<Self> {
-        settings.check_hints(channels.hints)?;
-        let mut weights = Self::generate(simd, settings, channels);
-        if let Some(path) = settings.driven_path() {
-            weights.j_driven = driven_file::read(path, settings.driven_size())?;
+    pub(super) fn new(start: &Start) -> Self {
+        let (simd, settings) = (start.speed.simd, start.settings);
+        let mut weights = Self::generate(simd, settings, start.first.channels());
+        if let Some(j_driven) = start.j_driven {
+            weights.j_driven.clone_from(j_driven);
         }
-        Ok(weights)
+        for state in [&mut weights.first_state, &mut weights.driven_first_state] {
+            *state = random_state(simd, settings, start.state, state.len());
+        }
+        weights
     }
 
     /// The weights that the seed alone gives.
@@ -67,13 +68,6 @@ impl Weights {
             },
             first_state: random_state(simd, settings, Purpose::FirstState, units),
             driven_first_state: random_state(simd, settings, Purpose::FirstState, driven),
-        }
-    }
-
-    /// Takes the first state of both networks from the stream `purpose`.
-    pub(super) fn draw_first_states(&mut self, simd: Simd, settings: &Settings, purpose: Purpose) {
-        for state in [&mut self.first_state, &mut self.driven_first_state] {
-            *state = random_state(simd, settings, purpose, state.len());
         }
     }
 

@@ -4,9 +4,39 @@
 //! rank-1 update each count the matrix's size. Terms that grow only as N are left out, and so is
 //! the saving from replaying the driven network.
 
-use super::teacher::REPLAY_BYTES;
-use crate::settings::{Method, Precision, Settings};
-use crate::task::mean_trial_ms;
+use super::targets::REPLAY_BYTES;
+use crate::base::error::{Error, Result};
+use crate::base::settings::{Precision, Settings};
+
+/// What a method counts its cost from.
+pub(crate) struct Sizes<'a> {
+    pub settings: &'a Settings,
+    /// N, and N^2.
+    pub units: f64,
+    pub square: f64,
+    /// The chance of an update.
+    pub p: f64,
+    /// The entries that a step of the driven network and of its targets passes over.
+    pub targets: f64,
+}
+
+/// A method's own part of the [`Work`].
+pub(crate) struct Cost {
+    pub f32_per_step: f64,
+    pub f64_per_step: f64,
+    pub solve_per_test: f64,
+    /// For each of the N^2 entries: what the learner holds, and the most of what a checkpoint, a
+    /// solve or a test's copies of J add to that.
+    pub bytes_per_entry: f64,
+}
+
+impl Sizes<'_> {
+    /// One product with J, and RLS, whose update multiplies by the triangle of P and changes it.
+    pub(super) fn rls(&self, bytes_per_entry: f64) -> Cost {
+        let (f32_per_step, f64_per_step) = (self.square, self.p * self.square);
+        Cost { f32_per_step, f64_per_step, solve_per_test: 0.0, bytes_per_entry }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Work {
@@ -32,20 +62,9 @@ pub(crate) fn work(settings: &Settings) -> Work {
     let (square, driven, p) = (n * n, d * d, settings.update_probability);
     let mixtures = (n - d).max(0.0) * d;
     let targets = driven + 2.0 * d * k + mixtures;
-    // Each update of RLS multiplies by the triangle of P, and changes it.
-    let rls = p * square;
-    let innate_share = (settings.innate_trials as f64 / settings.train_trials as f64).min(1.0);
-
-    // The bytes are for each of the N^2 entries: what the learner holds, and the most of what a
-    // checkpoint, a solve or a test's copies of J add to that.
-    let (f32_per_step, f64_per_step, solve_per_test, bytes_per_entry) = match settings.method {
-        Method::FullForce => (targets + (1.0 + p) * square, rls, 0.0, 28.0),
-        Method::Force | Method::EchoState => (square, rls, 0.0, 16.0),
-        Method::ExtendedForce => ((1.0 + p) * square, rls, 0.0, 28.0),
-        Method::Innate => (square + innate_share * (1.0 + p) * square, rls, 0.0, 28.0),
-        Method::OutputFeedback => (square, 0.5 * p * square, n * square / 6.0, 20.0),
-        Method::BatchFullForce => (targets, 1.5 * p * square, 7.0 * n * square / 6.0, 44.0),
-    };
+    let sizes = Sizes { settings, units: n, square, p, targets };
+    let Cost { f32_per_step, f64_per_step, solve_per_test, bytes_per_entry } =
+        (settings.method.description().cost)(&sizes);
     let blocks = REPLAY_BYTES as f64 + 8192.0 * n.max(d);
     // The bits that J has lost, and their copy in a checkpoint.
     let carried = if settings.effective().precision == Precision::Compensated { 12.0 } else { 0.0 };
@@ -53,9 +72,10 @@ pub(crate) fn work(settings: &Settings) -> Work {
 
     // The components need a covariance matrix, its eigenvectors and the sums behind them.
     // Reading J^D from a file takes as much.
-    let finding = f64::from(settings.components > 0);
-    let setting_up_bytes = 20.0 * driven * finding.max(f64::from(settings.driven_path().is_some()));
-    let steps = |trials: usize| trials as f64 * mean_trial_ms(settings) / settings.dt_ms;
+    let (finding, given) =
+        (f64::from(settings.components > 0), f64::from(settings.driven_path().is_some()));
+    let setting_up_bytes = 20.0 * driven * finding.max(given);
+    let steps = |trials: usize| trials as f64 * settings.mean_trial_ms() / settings.dt_ms;
     let gathering = steps(settings.component_trials);
     Work {
         f32_per_step,
@@ -65,6 +85,21 @@ pub(crate) fn work(settings: &Settings) -> Work {
         f64_once: finding * gathering * 0.5 * driven,
         solve_once: finding * 5.0 * d * driven,
         solve_per_test,
-        bytes: (4.0 * driven + blocks + training_bytes.max(setting_up_bytes)) as u64,
+        bytes: (4.0 * driven * (1.0 + given) + blocks + training_bytes.max(setting_up_bytes))
+            as u64,
+    }
+}
+
+impl Settings {
+    /// Refuses a network that `available` bytes cannot hold. The place in the error is `units`.
+    pub(crate) fn check_memory(&self, available: u64) -> Result<()> {
+        let needed = work(self).bytes;
+        if needed <= available {
+            return Ok(());
+        }
+        let (units, needed, available) = (self.units, needed >> 20, available >> 20);
+        let problem =
+            format!("{units} units need {needed} MiB of memory, and {available} MiB is free");
+        Err(Error::invalid("units", problem, "use fewer units, or free some memory"))
     }
 }

@@ -3,6 +3,7 @@
 
 mod authors;
 mod data;
+mod losses;
 mod model;
 mod pipeline;
 mod publish;

@@ -148,3 +148,40 @@ fn an_interrupted_training_is_saved_and_can_be_resumed() {
         2 * 791
     );
 }
+
+#[test]
+fn resuming_on_other_data_of_the_same_shape_warns_and_starts_at_their_start() {
+    let trials = |output: fn(f64) -> f64| {
+        let text = filter(100, output);
+        let rows = text
+            .lines()
+            .skip(1)
+            .enumerate()
+            .map(|(row, line)| format!("{line},{}\n", u8::from(row >= 30)));
+        "time_s,u,y,k\n".to_owned() + &rows.collect::<String>()
+    };
+    let folder = with_file(&trials(|y| y));
+    folder
+        .run(&format!(
+            "{TRAIN} --trial k --holdout 0 --units 5 --train-trials 1 --keep-learner --out n.npz"
+        ))
+        .succeeds();
+    fs::rename(folder.path("d.csv"), folder.path("renamed.csv")).unwrap();
+    fs::write(folder.path("d.csv"), trials(|y| -y)).unwrap();
+    for (file, steps, warns) in [("renamed.csv", 691, false), ("d.csv", 291, true)] {
+        let outcome = folder
+            .run(&format!("train --resume n.npz --data {file} --train-trials 1 --json"))
+            .succeeds();
+        assert!(outcome.stdout.contains(&format!("\"train_steps\":{steps},")), "{outcome:?}");
+        assert_eq!(outcome.stderr.lines().any(|line| line.starts_with("warning:")), warns);
+    }
+}
+
+#[test]
+fn a_model_of_format_version_1_resumes() {
+    let folder = with_file(include_str!("../fixtures/format_1.csv"));
+    fs::write(folder.path("n.npz"), include_bytes!("../fixtures/format_1.npz")).unwrap();
+    let result = folder.json("train --resume n.npz --data d.csv --epochs 1");
+    // This is what version 0.1.0 gave.
+    assert_eq!(result["test_error"], 1.2932192929206414);
+}

@@ -194,3 +194,32 @@ fn init_writes_the_built_in_pipeline_with_its_results_and_replaces_nothing() {
     folder.run("init").is_refused(&["pipeline.yaml", "exists"]);
     assert_eq!(fs::read_to_string(folder.path("pipeline.yaml")).unwrap(), SMALL);
 }
+
+#[test]
+fn a_constant_held_out_target_is_undefined_and_not_diverged() {
+    let folder = project(
+        "version: 1\nexperiments: {a: {data: d.csv, input: u, target: y, units: 5, epochs: 1}}",
+    );
+    let row = |t: i32| format!("{},{}\n", t % 7, if t < 150 { t % 5 } else { 0 });
+    fs::write(folder.path("d.csv"), "u,y\n".to_owned() + &(0..200).map(row).collect::<String>())
+        .unwrap();
+    assert!(folder.run("run").succeeds().stderr.contains("the error is undefined"));
+    let (outcome, files) = (folder.json("run"), contents(&folder, "figures"));
+    assert!(outcome["diverged"] == 0 && outcome["undefined"] == 1, "{outcome}");
+    assert!(files["a.csv"].contains("a,1,0,0,,") && !files["a.svg"].contains("diverged"));
+}
+
+#[test]
+fn only_innate_runs_on_long_trials_have_keys_that_format_1_did_not() {
+    let experiments = "version: 1\ndefaults: {input: u, target: y, units: 3, epochs: 1, holdout: 0}\n\
+        experiments: {a: {sweep: {data: [short.csv, long.csv], method: [innate, force]}}}";
+    let folder = project(experiments);
+    for (name, rows) in [("short.csv", 4000), ("long.csv", 4100)] {
+        let text: String = (0..rows).map(|t| format!("{},{}\n", t % 7, t % 5)).collect();
+        fs::write(folder.path(name), format!("u,y\n{text}")).unwrap();
+    }
+    let mut run = folder.command("run --json --data");
+    run.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/innate-v1"));
+    let outcome = crate::support::Outcome::of(&mut run).succeeds();
+    assert_eq!(counts(serde_json::from_str(&outcome.stdout).unwrap()), (1, 3));
+}

@@ -1,167 +1,150 @@
-//! NumPy arrays as columns: time, time by channels, or trials by time by channels.
+//! Arrays in memory as columns.
 
-use super::{MOST_FILE_BYTES, Places, Sheet, Source};
-use crate::data::select::{MOST_CHANNELS, quote};
-use crate::error::{Error, Result};
-use crate::npz::{Array, Header, Reader};
+use nalgebra::DMatrix;
 
-/// The name of the one array in an .npy file.
-const ONLY_ARRAY: &str = "data";
-const MOST_COLUMNS: usize = 100_000;
+use super::{MOST_TRIALS, Places, Sheet};
+use crate::base::error::{Error, Result};
+use crate::base::text::counted;
+use crate::data::select::{Chosen, MOST_CHANNELS};
+use crate::network::Scales;
 
-enum Store<'a> {
-    Npz(Reader<'a>),
-    Npy(&'a [u8]),
+/// Trials in memory, in your own units. Each matrix has a row for each time and a column for each
+/// channel, and trials may differ in length. One long recording is one trial. NaN is a missing value.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Arrays {
+    /// A matrix for each trial. With none, a pulse marks the start of each trial.
+    pub inputs: Vec<DMatrix<f64>>,
+    /// What the network is to produce. A prediction needs none.
+    pub targets: Vec<DMatrix<f64>>,
+    /// What only the driven network gets, and only in training.
+    pub hints: Vec<DMatrix<f64>>,
+    /// For each trial and row, whether to leave it out of learning and of the error.
+    pub mask: Vec<Vec<bool>>,
+    /// A name for each input. With none they are `input`, or `input[0]`, `input[1]` and so on.
+    pub input_names: Vec<String>,
+    /// Likewise `target`.
+    pub target_names: Vec<String>,
+    /// Likewise `hint`.
+    pub hint_names: Vec<String>,
 }
 
-/// What the axes of an array stand for.
-struct Layout {
-    name: String,
-    shape: Vec<usize>,
-    trials: Option<usize>,
-    rows: usize,
-    channels: usize,
-}
+/// A role's name, its trials and the names of its channels.
+type Role<'a> = (&'static str, &'a [DMatrix<f64>], &'a [String]);
 
-pub(super) struct Arrays<'a> {
-    store: Store<'a>,
-    layouts: Vec<Layout>,
-    /// The array and the channel behind each column.
-    columns: Vec<(usize, usize)>,
-}
-
-impl<'a> Arrays<'a> {
-    pub(super) fn from_npz(bytes: &'a [u8], file: &str) -> Result<Self> {
-        let mut reader = Reader::new(bytes, file, MOST_FILE_BYTES)?;
-        let mut shapes = Vec::new();
-        for name in reader.names().into_iter().take(MOST_CHANNELS) {
-            let shape = reader.header(&name)?.shape;
-            shapes.push((name, shape));
-        }
-        if shapes.is_empty() {
-            let problem = "this archive or workbook holds no NumPy arrays";
-            return Err(Error::invalid(file, problem, "save the data as CSV, Parquet or .npz"));
-        }
-        Ok(Self::new(Store::Npz(reader), &shapes))
+impl Arrays {
+    /// Inputs and targets, with no hints, mask or names.
+    pub fn new(inputs: Vec<DMatrix<f64>>, targets: Vec<DMatrix<f64>>) -> Self {
+        Self { inputs, targets, ..Self::default() }
     }
 
-    pub(super) fn from_npy(bytes: &'a [u8], file: &str) -> Result<Self> {
-        let shape = Header::read(&mut &*bytes, file)?.shape;
-        Ok(Self::new(Store::Npy(bytes), &[(ONLY_ARRAY.to_owned(), shape)]))
+    fn roles(&self) -> [Role<'_>; 3] {
+        [
+            ("input", &self.inputs, &self.input_names),
+            ("target", &self.targets, &self.target_names),
+            ("hint", &self.hints, &self.hint_names),
+        ]
     }
 
-    fn new(store: Store<'a>, shapes: &[(String, Vec<usize>)]) -> Self {
-        let layout = |(name, shape): &(String, Vec<usize>)| {
-            let in_trials = shapes.iter().any(|(_, all)| all.len() == 3 && all[..2] == shape[..]);
-            let (trials, rows, channels) = match shape[..] {
-                [trials, rows, channels] => (Some(trials), rows, channels),
-                [trials, rows] if in_trials => (Some(trials), rows, 1),
-                // A row vector is how MATLAB and its readers hold one channel.
-                [rows] | [1, rows] => (None, rows, 1),
-                [rows, channels] => (None, rows, channels),
-                _ => (None, 1, 1),
-            };
-            Layout { name: name.clone(), shape: shape.clone(), trials, rows, channels }
-        };
-        let layouts: Vec<Layout> = shapes.iter().map(layout).collect();
-        let columns = layouts.iter().enumerate().flat_map(|(array, layout)| {
-            (0..layout.listed_channels()).map(move |channel| (array, channel))
+    /// The rows in each trial, once every array is found to agree on them.
+    fn lengths(&self) -> Result<Vec<usize>> {
+        let of_roles = self.roles().map(|(role, trials, _)| {
+            (format!("{role}s"), trials.iter().map(DMatrix::nrows).collect::<Vec<_>>())
         });
-        Self { store, columns: columns.take(MOST_COLUMNS).collect(), layouts }
-    }
-
-    fn load(&mut self, array: usize, file: &str) -> Result<Array> {
-        let layout = &self.layouts[array];
-        // Loading comes first, so that a pickle is called a pickle whatever its shape.
-        let array = match &mut self.store {
-            Store::Npz(reader) => reader.array(&layout.name)?,
-            Store::Npy(bytes) => Array::read(&mut &**bytes, bytes.len() as u64, file)?,
+        let mask = ("mask".to_owned(), self.mask.iter().map(Vec::len).collect());
+        let mut given =
+            of_roles.into_iter().chain([mask]).filter(|(_, lengths)| !lengths.is_empty());
+        let Some((first, lengths)) = given.next() else {
+            return Err(Error::invalid("inputs", "there are no trials", "give at least one"));
         };
-        if !(1..=3).contains(&layout.shape.len()) || layout.channels > MOST_CHANNELS {
-            let remedy = format!(
-                "save it as time, time by channels, or trials by time by channels, with at most \
-                 {MOST_CHANNELS} channels; it may need transposing"
-            );
-            return Err(Error::invalid(file, layout.describe(), remedy));
+        if let Some(trial) = lengths.iter().position(|&rows| rows == 0) {
+            return Err(Error::invalid(first, format!("trial {trial} has no rows"), "remove it"));
         }
-        Ok(array)
-    }
-}
-
-impl Layout {
-    /// An array that is too wide has one column, so that choosing it gets the reason.
-    fn listed_channels(&self) -> usize {
-        if self.channels > MOST_CHANNELS { 1 } else { self.channels }
-    }
-
-    fn describe(&self) -> String {
-        format!("array {} has shape {:?}", quote(&self.name), self.shape)
-    }
-}
-
-impl Source for Arrays<'_> {
-    fn names(&self) -> Vec<String> {
-        let name = |&(array, channel): &(usize, usize)| match &self.layouts[array] {
-            layout if layout.listed_channels() == 1 => layout.name.clone(),
-            layout => format!("{}[{channel}]", layout.name),
-        };
-        self.columns.iter().map(name).collect()
-    }
-
-    fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()> {
-        let mut used: Vec<usize> =
-            numbers.iter().chain(&labels).map(|&c| self.columns[c].0).collect();
-        used.sort_unstable();
-        used.dedup();
-        let Some(&main) = used.iter().rev().max_by_key(|&&array| self.layouts[array].trials) else {
-            return Err(Error::invalid(
-                &sheet.file,
-                "no array is chosen",
-                "name the times with --time, or run the model alone with --duration-ms",
-            ));
-        };
-        let (trials, rows) = (self.layouts[main].trials, self.layouts[main].rows);
-        sheet.rows = rows.saturating_mul(trials.unwrap_or(1));
-        sheet.check_size(sheet.rows, numbers.len())?;
-        sheet.places = trials.map_or(Places::Rows, |_| Places::Trials(rows));
-        sheet.columns = vec![Vec::new(); numbers.len()];
-
-        let mut arrays = Vec::new();
-        for &array in &used {
-            arrays.push(self.load(array, &sheet.file)?);
+        if lengths.len() > MOST_TRIALS {
+            let problem = format!("{} trials pass the limit of {MOST_TRIALS}", lengths.len());
+            return Err(Error::invalid(first, problem, "use fewer"));
         }
-        for (&index, array) in used.iter().zip(arrays) {
-            let layout = &self.layouts[index];
-            // An array with no axis of trials, such as the times, serves every trial.
-            if layout.rows != rows || layout.trials.is_some_and(|own| Some(own) != trials) {
+        for (name, own) in given {
+            if own.len() != lengths.len() {
+                let problem = format!(
+                    "it has {}, and {first} has {}",
+                    counted(own.len(), "trial"),
+                    lengths.len()
+                );
+                return Err(Error::invalid(name, problem, "give both the same trials"));
+            }
+            if let Some(trial) = (0..own.len()).find(|&trial| own[trial] != lengths[trial]) {
+                let problem = format!(
+                    "trial {trial} has {}, and {} in {first}",
+                    counted(own[trial], "row"),
+                    lengths[trial]
+                );
+                return Err(Error::invalid(name, problem, "give both a row for each time"));
+            }
+        }
+        Ok(lengths)
+    }
+
+    pub(super) fn sheet(&self) -> Result<(Sheet, Chosen)> {
+        let lengths = self.lengths()?;
+        let (file, rows) = ("the arrays".to_owned(), lengths.iter().sum());
+        let mut sheet = Sheet { file, rows, places: Places::Indices, ..Sheet::default() };
+        let mut places = [const { Vec::new() }; 3];
+        for ((role, trials, names), places) in self.roles().into_iter().zip(&mut places) {
+            let channels = channels(role, trials, names)?;
+            let all = sheet.names.len() + channels;
+            if all > MOST_CHANNELS {
                 let problem =
-                    format!("{} and {}", self.layouts[main].describe(), layout.describe());
-                let remedy = "give them equal lengths: time first, or trials and then time";
-                return Err(Error::invalid(&sheet.file, problem, remedy));
+                    format!("it brings the channels to {all}, and the limit is {MOST_CHANNELS}");
+                return Err(Error::invalid(format!("{role}s"), problem, "put time down the rows"));
             }
-            let own_rows = rows * layout.trials.unwrap_or(1);
-            let at = |row: usize, column: usize| {
-                row % own_rows * layout.channels + self.columns[column].1
+            sheet.check_size(rows, all)?;
+            places.extend(sheet.names.len()..all);
+            sheet.names.extend(if names.is_empty() {
+                Scales::identity(role, channels).names
+            } else {
+                names.to_vec()
+            });
+            let column = |channel| {
+                trials.iter().flat_map(|trial| trial.column(channel).into_iter().copied()).collect()
             };
-            for (slot, &column) in numbers.iter().enumerate() {
-                if self.columns[column].0 == index {
-                    let number = |row| match array.is_text() {
-                        true => sheet.number_in_text(&array.text(at(row, column)), row, column),
-                        false => Ok(array.number(at(row, column))),
-                    };
-                    sheet.columns[slot] = (0..sheet.rows).map(number).collect::<Result<_>>()?;
-                }
-            }
-            if let Some(column) = labels.filter(|&c| self.columns[c].0 == index && trials.is_none())
-            {
-                for row in 0..sheet.rows {
-                    sheet.label(row, &array.text(at(row, column)), column)?;
-                }
-            }
+            sheet.columns.extend((0..channels).map(column));
         }
-        for trial in 0..trials.filter(|_| rows > 0).unwrap_or(0) {
-            sheet.label(trial * rows, &(trial + 1).to_string(), 0)?;
+        let mask = (!self.mask.is_empty()).then_some(sheet.names.len());
+        if mask.is_some() {
+            sheet.names.push("mask".to_owned());
+            sheet
+                .columns
+                .push(self.mask.iter().flatten().map(|&masked| f64::from(masked)).collect());
         }
-        Ok(())
+        if lengths.len() > 1 {
+            let firsts =
+                lengths.iter().scan(0, |next, rows| Some(std::mem::replace(next, *next + rows)));
+            sheet.trials =
+                firsts.enumerate().map(|(trial, row)| (row, trial.to_string())).collect();
+        }
+        let [inputs, targets, hints] = places;
+        Ok((sheet, Chosen { inputs, targets, hints, trial: None, time: None, mask }))
     }
+}
+
+/// The number of channels, on which every trial and the names must agree.
+fn channels(role: &str, trials: &[DMatrix<f64>], names: &[String]) -> Result<usize> {
+    let channels = trials.first().map_or(0, DMatrix::ncols);
+    if let Some(trial) = trials.iter().position(|trial| trial.ncols() != channels) {
+        let problem = format!(
+            "trial {trial} has {}, and the first has {channels}",
+            counted(trials[trial].ncols(), "channel")
+        );
+        return Err(Error::invalid(
+            format!("{role}s"),
+            problem,
+            "give every trial the same channels, with time down the rows",
+        ));
+    }
+    if !names.is_empty() && names.len() != channels {
+        let problem = format!("there are {} for {}", names.len(), counted(channels, "channel"));
+        return Err(Error::invalid(format!("{role}_names"), problem, "give one for each, or none"));
+    }
+    Ok(channels)
 }

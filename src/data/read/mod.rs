@@ -1,22 +1,35 @@
 //! Reads columns from a file of any format, which its first bytes tell.
 
 mod arrays;
+mod numpy;
 #[cfg(feature = "pipeline")]
 mod parquet;
 mod text;
 
 use std::path::Path;
 
-use super::select::{Chosen, Wanted, quote};
-use crate::error::{Error, Result};
-use crate::files::{decode_text, read_limited};
-use crate::npz::NPY_MAGIC;
+pub use arrays::Arrays;
+#[cfg(feature = "pipeline")]
+pub(crate) use parquet::is_expecting_a_panic;
+
+use super::select::{Chosen, Wanted};
+use crate::base::error::{Error, Result};
+use crate::base::files::{decode_text, read_limited};
+use crate::base::text::quote;
+use crate::io::npz::NPY_MAGIC;
 
 /// The limit on a file, and on what it unpacks to.
 pub(crate) const MOST_FILE_BYTES: u64 = 4 << 30;
 /// The limit on rows times columns in use. Each takes eight bytes.
 const MOST_CELLS: usize = 500_000_000;
 const MOST_TRIALS: usize = 1_000_000;
+
+/// Where data come from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Origin<'a> {
+    File(&'a Path),
+    Arrays(&'a Arrays),
+}
 
 /// A table in some format.
 trait Source {
@@ -35,6 +48,8 @@ enum Places {
     Lines(Vec<u32>),
     /// Arrays of trials by time, with this many rows in a trial.
     Trials(usize),
+    /// Arrays in memory, whose trials and rows count from 0 as their indices do.
+    Indices,
 }
 
 /// The columns in use, as the file has them. A missing value is NaN.
@@ -52,12 +67,20 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
+    pub(super) fn is_in_memory(&self) -> bool {
+        matches!(self.places, Places::Indices)
+    }
+
     /// Names the row within the file.
     pub(super) fn row(&self, row: usize) -> String {
         match &self.places {
             Places::Rows => format!("row {}", row + 1),
             Places::Lines(lines) => format!("line {}", lines[row]),
             Places::Trials(rows) => format!("trial {}, row {}", row / rows + 1, row % rows + 1),
+            Places::Indices => match self.trials.partition_point(|(first, _)| *first <= row) {
+                0 => format!("row {row}"),
+                next => format!("trial {}, row {}", next - 1, row - self.trials[next - 1].0),
+            },
         }
     }
 
@@ -98,18 +121,21 @@ impl Sheet {
     }
 }
 
-/// Reads the wanted columns of the file at `path`.
-pub(super) fn read(path: &Path, wanted: &Wanted) -> Result<(Sheet, Chosen)> {
-    let bytes = read_limited(path, MOST_FILE_BYTES)?;
-    let file = path.display().to_string();
+/// Reads the wanted columns.
+pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Sheet, Chosen)> {
+    let path = match origin {
+        Origin::File(path) => path,
+        Origin::Arrays(arrays) => return arrays.sheet(),
+    };
+    let (bytes, file) = (read_limited(path, MOST_FILE_BYTES)?, path.display().to_string());
     if let Some(kind) = foreign_format(&bytes) {
         let remedy = "save the data as CSV, Parquet or .npz";
         return Err(Error::invalid(file, format!("this is {kind}, which cannot be read"), remedy));
     }
     let text;
     let mut source: Box<dyn Source> = match &bytes[..] {
-        [b'P', b'K', 3 | 5, ..] => Box::new(arrays::Arrays::from_npz(&bytes, &file)?),
-        npy if npy.starts_with(NPY_MAGIC) => Box::new(arrays::Arrays::from_npy(&bytes, &file)?),
+        [b'P', b'K', 3 | 5, ..] => Box::new(numpy::Numpy::from_npz(&bytes, &file)?),
+        npy if npy.starts_with(NPY_MAGIC) => Box::new(numpy::Numpy::from_npy(&bytes, &file)?),
         #[cfg(feature = "pipeline")]
         [b'P', b'A', b'R', b'1', ..32, ..] => Box::new(parquet::Parquet::new(&bytes, &file)?),
         _ => {

@@ -1,8 +1,7 @@
 //! Parquet tables.
 
 use std::io::Cursor;
-use std::panic::{self, AssertUnwindSafe, catch_unwind};
-use std::sync::Once;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use polars::prelude::{
@@ -10,9 +9,9 @@ use polars::prelude::{
 };
 
 use super::{MOST_FILE_BYTES, Sheet, Source};
-use crate::data::select::quote;
-use crate::error::{Error, Result};
-use crate::npz::damaged;
+use crate::base::error::{Error, Result};
+use crate::base::text::quote;
+use crate::io::npz::damaged;
 
 pub(super) struct Parquet<'a> {
     bytes: &'a [u8],
@@ -20,19 +19,16 @@ pub(super) struct Parquet<'a> {
     rows: usize,
 }
 
+static GUARDS: AtomicUsize = AtomicUsize::new(0);
+
+/// Whether a panic now would be polars', and become an error that names the file. The owner of the
+/// process may then keep its report from the user.
+pub(crate) fn is_expecting_a_panic() -> bool {
+    GUARDS.load(Ordering::SeqCst) > 0
+}
+
 /// polars panics on some damaged files, and on types that this build of it leaves out.
 fn guarded<T>(work: impl FnOnce() -> PolarsResult<T>) -> std::result::Result<T, String> {
-    static GUARDS: AtomicUsize = AtomicUsize::new(0);
-    static QUIET: Once = Once::new();
-    // The user gets an error that names the file, so polars' own report would only alarm.
-    QUIET.call_once(|| {
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if GUARDS.load(Ordering::SeqCst) == 0 {
-                report(panic);
-            }
-        }));
-    });
     GUARDS.fetch_add(1, Ordering::SeqCst);
     let outcome = catch_unwind(AssertUnwindSafe(work));
     GUARDS.fetch_sub(1, Ordering::SeqCst);

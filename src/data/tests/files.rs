@@ -1,8 +1,8 @@
 //! Files as people save them.
 
 use super::*;
-use crate::npz::Writer;
-use crate::rng::Purpose;
+use crate::base::rng::Purpose;
+use crate::io::npz::Writer;
 
 const CLEAN: &str = "t_ms,u,y\n0,0.5,1.25\n1,-1.5,1234.5\n2,2.5,-3\n3,0.25,4.125\n";
 const OPTIONS: &str = "time=t_ms input=u target=y holdout=0";
@@ -101,11 +101,7 @@ fn patterns_pass_over_the_index_and_columns_with_another_role() {
 fn bad_cells_are_refused_with_their_place_and_a_remedy() {
     let with = |cell| CLEAN.replace('\n', "\r\n\r\n").replace("-3", cell);
     for missing in ["", "NaN", "NA", "#N/A"] {
-        assert_refused(
-            with(missing),
-            OPTIONS,
-            &["line 7, column `y`", "1 of", "--fill interpolate"],
-        );
+        assert_refused(with(missing), OPTIONS, &["line 7, column `y`", "1 of", "fill=interpolate"]);
     }
     assert_refused("u,y\n1,\n2,\n", "target=y", &["column `y`", "every value", "remove"]);
     assert_refused(with("oops"), OPTIONS, &["line 7, column `y`", "`oops` is not a number"]);
@@ -125,8 +121,8 @@ fn bad_cells_are_refused_with_their_place_and_a_remedy() {
 fn bad_times_trials_and_names_are_refused() {
     assert_refused(CLEAN.replace("\n2,", "\n1,"), OPTIONS, &["line 4, column `t_ms`", "repeats"]);
     assert_refused(CLEAN.replace("\n2,", "\n0,"), OPTIONS, &["line 4", "backwards"]);
-    assert_refused(CLEAN.replace("t_ms", "t"), "time=t target=y", &["ambiguous", "--time-unit"]);
-    assert_refused(CLEAN, "target=y sample_ms=1e9", &["limit", "--sample-ms"]);
+    assert_refused(CLEAN.replace("t_ms", "t"), "time=t target=y", &["ambiguous", "time_unit="]);
+    assert_refused(CLEAN, "target=y sample_ms=1e9", &["limit", "sample_ms="]);
     assert_refused(CLEAN, "target=z", &["`z`", "`t_ms`, `u`, `y`"]);
     assert_refused(CLEAN.replace('u', "y"), "target=y", &["more than one column"]);
     assert_refused("k,y\na,1\nb,2\na,3\n", "trial=k target=y", &["line 4", "began at line 2"]);

@@ -3,8 +3,8 @@ mod files;
 mod resample;
 
 use super::*;
-use crate::error::Result;
-use crate::settings::Settings;
+use crate::base::error::Result;
+use crate::base::settings::{DataOptions, Settings};
 
 /// Loads `bytes` as the file `data`, with options written as `name=value name=value`.
 fn load(bytes: impl AsRef<[u8]>, options: &str) -> Result<Dataset> {
@@ -13,13 +13,13 @@ fn load(bytes: impl AsRef<[u8]>, options: &str) -> Result<Dataset> {
     std::fs::write(&path, bytes).unwrap();
     let mut parsed = DataOptions::default();
     parsed.update(options.split_whitespace().map(|pair| pair.split_once('=').unwrap()))?;
-    Dataset::load(&path, &parsed, &Settings::default())
+    Dataset::load(Origin::File(&path), &parsed, &Settings::default(), None)
 }
 
 #[track_caller]
 fn assert_refused(bytes: impl AsRef<[u8]>, options: &str, parts: &[&str]) {
     let error = load(bytes, options).map(|_| ()).unwrap_err();
-    assert!(matches!(error, crate::Error::Invalid { .. }), "{error}");
+    assert!(matches!(error, crate::base::error::Error::Invalid { .. }), "{error}");
     for part in parts {
         assert!(error.to_string().contains(part), "no `{part}` in: {error}");
     }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
+use crate::base::rng::Purpose;
+use crate::base::settings::Settings;
 use crate::data::resample::resample;
-use crate::rng::Purpose;
-use crate::settings::Settings;
 
 /// The largest difference, away from the ends, between `expected` and resampled `signal`.
 fn miss(positions: &[f64], signal: impl Fn(f64) -> f64, expected: impl Fn(f64) -> f64) -> f64 {

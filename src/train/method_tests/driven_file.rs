@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{assorted, refusal, settings, trained};
-use crate::npz::Writer;
-use crate::settings::Settings;
+use crate::base::settings::Settings;
+use crate::io::npz::Writer;
 use crate::train::Trainer;
 
 fn from_file(path: &Path, words: &str) -> Settings {

@@ -3,14 +3,15 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{assorted, distance, settings, trained};
-use crate::dynamics::Units;
+use crate::base::rng::Purpose;
+use crate::base::settings::{Method, Settings, StepOrder};
 use crate::kernel::{Normals, Simd, Vector};
-use crate::least_squares::Moments;
+use crate::network::Units;
 use crate::network::to_matrix;
-use crate::rng::Purpose;
-use crate::settings::{Method, Settings, StepOrder};
+use crate::solve::least_squares::Moments;
 use crate::task::{self, Channels, Phase, Task};
-use crate::train::learner::{self, Lesson};
+use crate::train::methods::batch_full_force::BatchFullForce;
+use crate::train::rule::{Lesson, Rule};
 use crate::train::weights::Weights;
 
 /// `J` and `w`, for updates on every step that counts. It shares only the random numbers with the
@@ -135,7 +136,7 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
     let w = DMatrix::from_fn(n, 2, |_, _| 0.1 * normals.next());
     let (jd, u) = (to_matrix(&weights.j_driven), to_matrix(&weights.u));
 
-    let mut learner = learner::for_method(simd, &settings, &weights);
+    let mut learner = BatchFullForce::new(simd, &settings, weights);
     for _ in 0..200 {
         let x: Vec<f32> = (0..n).map(|_| normals.next()).collect();
         let mut units = Units::new(simd, 0.1, &x);

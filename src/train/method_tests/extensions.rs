@@ -1,12 +1,12 @@
 //! The driven network's freedoms, many hints, and the combinations that are refused.
 
 use super::{Made, assorted, distance, refusal, settings, sine, trained, wave};
-use crate::dynamics::Units;
-use crate::evaluate::Watcher;
+use crate::base::signal::Signal;
 use crate::kernel::{Simd, Vector};
+use crate::network::Units;
 use crate::network::to_matrix;
-use crate::signal::Signal;
 use crate::task::{Channels, Request, Trial};
+use crate::train::evaluate::Watcher;
 use crate::train::weights::Weights;
 use crate::train::{Trainer, work};
 
@@ -14,7 +14,7 @@ const SMALL: &str = "units=33 warm_up_trials=1 train_trials=4";
 
 fn weights(words: &str, hints: usize) -> Weights {
     let channels = Channels { inputs: 2, outputs: 1, hints };
-    Weights::new(Simd::available()[0], &settings(words), channels).unwrap()
+    Weights::generate(Simd::available()[0], &settings(words), channels)
 }
 
 #[test]
@@ -57,7 +57,8 @@ fn an_unconnected_driven_network_decays_with_its_own_tau() {
     let task = Made(|_: &mut Request| silence.clone());
     let mut driven = Trainer::new(&task, &settings("units=5 driven_units=9 g=0 driven_tau_ms=40"))
         .unwrap()
-        .driven();
+        .driven()
+        .unwrap();
     let start = driven.units.x.to_vec();
     (0..40).for_each(|step| driven.step(&silence, step, &mut Vector::zeros(9)));
     assert_eq!(start.len(), 9);
@@ -111,7 +112,7 @@ fn units_wired_to_recorded_cells_go_on_following_them_without_the_hint() {
     });
     let settings = settings("units=100 g=1.2 train_trials=40 hint_wiring=one-to-one hint_gain=5");
     let mut states = States(Vec::new());
-    assert!(trained(&task, &settings).test_on(&task, &settings, &mut states).unwrap().solved());
+    assert!(trained(&task, &settings).test_watching(&mut states).unwrap().solved());
     let States(states) = states;
     for cell in 0..40 {
         let unit = nalgebra::DVector::from_iterator(states.len(), states.iter().map(|x| x[cell]));

@@ -1,6 +1,5 @@
 //! Tests of the methods beside full-FORCE and FORCE, and the tasks that they share.
 
-mod check_and_exponents;
 mod driven_file;
 mod equations;
 mod extensions;
@@ -13,14 +12,14 @@ use std::ops::ControlFlow::Continue;
 use nalgebra::DMatrix;
 
 use super::Trainer;
-use crate::error::{Error, Result};
-use crate::settings::table::Table;
-use crate::settings::{Settings, TaskName};
-use crate::signal::Signal;
+use crate::base::error::{Error, Result};
+use crate::base::settings::table::Table;
+use crate::base::settings::{Settings, TaskName};
+use crate::base::signal::Signal;
 use crate::task::{Request, Task, Trial};
 
 /// A task made of a closure.
-struct Made<F>(F);
+pub(crate) struct Made<F>(pub F);
 
 impl<F: Fn(&mut Request) -> Trial + Send + Sync> Task for Made<F> {
     fn trial(&self, request: &mut Request) -> Trial {
@@ -29,7 +28,7 @@ impl<F: Fn(&mut Request) -> Trial + Send + Sync> Task for Made<F> {
 }
 
 /// Settings for a custom task, changed by `name=value` words.
-fn settings(words: &str) -> Settings {
+pub(crate) fn settings(words: &str) -> Settings {
     let mut settings = Settings { test_trials: 5, ..Settings::for_task(TaskName::Custom) };
     for (name, value) in words.split_whitespace().map(|word| word.split_once('=').unwrap()) {
         settings.set(name, value).unwrap();
@@ -37,7 +36,7 @@ fn settings(words: &str) -> Settings {
     settings
 }
 
-fn trained<'a>(task: &'a dyn Task, settings: &Settings) -> Trainer<'a> {
+pub(crate) fn trained<'a>(task: &'a dyn Task, settings: &Settings) -> Trainer<'a> {
     let mut trainer = Trainer::new(task, settings).unwrap();
     trainer.train(|_| Continue(())).unwrap();
     trainer
@@ -48,7 +47,7 @@ fn test_error(task: &dyn Task, words: &str) -> f64 {
 }
 
 /// The place and the problem of a refusal.
-fn refusal<T>(result: Result<T>) -> (String, String) {
+pub(crate) fn refusal<T>(result: Result<T>) -> (String, String) {
     match result {
         Err(Error::Invalid { place, problem, .. }) => (place, problem),
         _ => panic!("it was not refused as bad input"),
@@ -60,13 +59,13 @@ fn distance(found: &DMatrix<f32>, expected: &DMatrix<f64>) -> f64 {
     (found.map(f64::from) - expected).norm() / expected.norm()
 }
 
-fn wave(step: usize, period: f64, phase: f64) -> f32 {
+pub(crate) fn wave(step: usize, period: f64, phase: f64) -> f32 {
     libm::sin(TAU * step as f64 / period + phase) as f32
 }
 
 /// Short random trials with two inputs and three outputs. Every third resets, and every fifth step
 /// does not count.
-fn assorted(hints: usize) -> impl Task {
+pub(crate) fn assorted(hints: usize) -> impl Task {
     Made(move |request: &mut Request| {
         let steps = 61 + 7 * (request.index % 3);
         let mut signal = |channels| {
@@ -82,7 +81,7 @@ fn assorted(hints: usize) -> impl Task {
 }
 
 /// A sine wave of two cycles in 400 ms, with a pulse at the start to hold its phase.
-fn sine() -> impl Task {
+pub(crate) fn sine() -> impl Task {
     Made(|_: &mut Request| {
         Trial::new(
             Signal::from_fn(400, 1, |step, _| f32::from(step < 50)),

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow::Continue;
 
 use super::{assorted, settings};
+use crate::base::settings::{ForceWarmUp, Precision, Settings};
 use crate::kernel::Simd;
-use crate::settings::{ForceWarmUp, Precision, Settings};
 use crate::train::{Speed, Trainer};
 
 /// Each variant, and how many hints its task has.

@@ -1,9 +1,9 @@
 //! Each method on a task that suits it, for the first three replicates.
 
 use super::{Made, sine, test_error, wave};
-use crate::evaluate::SOLVED;
-use crate::signal::Signal;
+use crate::base::signal::Signal;
 use crate::task::{Request, Task, Trial};
+use crate::train::evaluate::SOLVED;
 
 fn errors(task: &dyn Task, words: &str) -> [f64; 3] {
     [1, 2, 3].map(|replicate| test_error(task, &format!("{words} replicate={replicate}")))

@@ -10,8 +10,9 @@ pub(super) use notation::Notation;
 use records::{SPACES, is_comment};
 
 use super::{Places, Sheet, Source};
-use crate::data::select::{Wanted, quote};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::quote;
+use crate::data::select::Wanted;
 
 /// A longer line would take many times its length in memory once it is split into cells.
 const MOST_LINE_BYTES: usize = 16 << 20;

@@ -1,6 +1,6 @@
 //! Numbers as people and spreadsheets write them.
 
-use crate::data::select::quote;
+use crate::base::text::quote;
 
 /// How pandas, R, MATLAB and spreadsheets mark a missing value, besides `NaN`.
 const MISSING: [&str; 12] =
@@ -61,9 +61,9 @@ impl Notation {
 fn remedy(cell: &str) -> &'static str {
     let is_date = cell.contains(':') || cell.matches(['-', '/']).count() == 2;
     if is_date && cell.starts_with(|c: char| c.is_ascii_digit()) {
-        "give times as plain numbers from the start, or use --sample-ms in place of --time"
+        "give times as plain numbers from the start, or use sample_ms= in place of time="
     } else {
-        "correct or remove it, or leave the cell empty and use --fill interpolate"
+        "correct or remove it, or leave the cell empty and use fill=interpolate"
     }
 }
 

@@ -1,0 +1,37 @@
+//! What can be learned about a network beside its error: its stability, and whether the paper's
+//! assumptions hold for its task.
+
+mod check;
+#[cfg(any(test, feature = "pipeline"))]
+mod exponents;
+pub(crate) mod lyapunov;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+pub use verdict::Check;
+
+use crate::base::error::Result;
+use crate::base::interrupt;
+use crate::task::{self, FallibleTask, Phase, Trial};
+use crate::train::Trainer;
+
+impl Trainer<'_> {
+    /// Calls `visit(index, trial, step)` for the first `steps` steps of a phase, trial after trial.
+    fn first_steps(
+        &self,
+        (task, phase): (&dyn FallibleTask, Phase),
+        steps: usize,
+        mut visit: impl FnMut(usize, &Trial, usize),
+    ) -> Result<()> {
+        let (mut index, mut left) = (0, steps);
+        while left > 0 {
+            let trial = task::draw(task, self.settings(), phase, index, Some(self.channels()))?;
+            let steps = trial.steps().min(left);
+            (0..steps)
+                .try_for_each(|step| interrupt::poll(step).map(|()| visit(index, &trial, step)))?;
+            (index, left) = (index + 1, left - steps);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! Reading users' text files, and writing files that are either whole or absent.
+
+#[cfg(feature = "pipeline")]
+mod guard;
+mod partial;
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{ErrorKind, Read};
+use std::path::{Path, PathBuf};
+
+#[cfg(feature = "pipeline")]
+pub(crate) use guard::Guard;
+use partial::stage;
+#[cfg(feature = "pipeline")]
+pub(crate) use partial::sweep;
+
+use crate::base::error::{Error, Result};
+
+/// In lower case, or nothing.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Reads a file that the user named, refusing it past `limit` bytes without reading the rest.
+pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let place = path.display();
+    let file = File::open(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => Error::invalid(&place, "no such file", "check the path"),
+        _ => Error::io("open", path)(error),
+    })?;
+    let metadata = file.metadata().map_err(Error::io("read", path))?;
+    if metadata.is_dir() {
+        return Err(Error::invalid(place, "this is a folder", "name a file"));
+    }
+    let mut bytes = Vec::new();
+    if metadata.len() <= limit {
+        bytes.reserve(metadata.len() as usize);
+        file.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
+    }
+    if metadata.len().max(bytes.len() as u64) > limit {
+        let problem = format!("the file is larger than the limit of {} MiB", limit >> 20);
+        return Err(Error::invalid(place, problem, "check that it is the right file, or split it"));
+    }
+    Ok(bytes)
+}
+
+/// Decodes text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252.
+pub(crate) fn decode_text(bytes: Vec<u8>) -> String {
+    let marked = encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let encoding = marked.or(match bytes[..] {
+        [1..=255, 0, _, 0, ..] => Some(encoding_rs::UTF_16LE),
+        [0, 1..=255, 0, ..] => Some(encoding_rs::UTF_16BE),
+        _ => None,
+    });
+    match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
+        }),
+    }
+}
+
+/// Makes a folder and proves that it can be written, so that long work is not done in vain.
+#[cfg(feature = "pipeline")]
+pub(crate) fn make_writable_folder(folder: &Path) -> Result<()> {
+    if folder.exists() && !folder.is_dir() {
+        return Err(Error::invalid(folder.display(), "this is a file", "name a folder"));
+    }
+    sweep(folder);
+    stage(folder, &[]).map(drop).map_err(Error::io("write in", folder))
+}
+
+/// Writes by temporary file, fsync and rename, making the folder if need be.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    // Renaming over a device or a pipe would replace it.
+    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+        return fs::write(path, bytes).map_err(Error::io("write", path));
+    }
+    write_together([(path.to_owned(), bytes)])
+}
+
+/// Writes every file before it renames any, so that a full disk replaces none of them.
+pub(crate) fn write_together<'a>(
+    files: impl IntoIterator<Item = (PathBuf, &'a [u8])>,
+) -> Result<()> {
+    let mut staged = Vec::new();
+    for (path, bytes) in files {
+        staged.push((stage(folder_of(&path), bytes).map_err(Error::io("write", &path))?, path));
+    }
+    let folders: BTreeSet<_> = staged.iter().map(|(_, path)| folder_of(path).to_owned()).collect();
+    for (file, path) in staged {
+        file.persist(&path).map_err(|failure| Error::io("write", &path)(failure.error))?;
+    }
+    for folder in folders {
+        partial::sweep(&folder);
+        // Makes the renames durable. Not every system can open a folder.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    }
+    Ok(())
+}

@@ -1,0 +1,56 @@
+//! Words and cells that messages and tables share.
+
+use std::borrow::Cow;
+
+/// A file's text in backticks, cut short and safe to print on a terminal.
+pub(crate) fn quote(text: &str) -> String {
+    let shown = text.chars().take(100).map(|c| if c.is_control() { '\u{fffd}' } else { c });
+    let more = if text.chars().nth(100).is_some() { "..." } else { "" };
+    format!("`{}{more}`", shown.collect::<String>())
+}
+
+/// Such as `1 seed` or `5 seeds`.
+pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A cell of a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe first.
+pub(crate) fn inert(text: &str) -> Cow<'_, str> {
+    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
+    let is_number = || text.parse::<f64>().is_ok_and(f64::is_finite);
+    if is_formula && !is_number() { format!("'{text}").into() } else { text.into() }
+}
+
+/// Rewrites each parameter in a message, written `name=` or `name=value`, as `spell(name, value)`
+/// gives it. What is in backticks is the user's own text, and stays.
+#[cfg(feature = "pipeline")]
+pub(crate) fn respelled(message: &str, spell: &dyn Fn(&str, &str) -> Option<String>) -> String {
+    let respell = |word: &str| {
+        let core = word.trim_start_matches('(').trim_end_matches([',', ';', '.', ')']);
+        let (name, value) = core.split_once('=')?;
+        let is_value =
+            value.chars().all(|c| c.is_ascii_lowercase()) || value.parse::<f64>().is_ok();
+        Some(word.replacen(core, &spell(name, value).filter(|_| is_value)?, 1))
+    };
+    let mut is_quoted = false;
+    let words = message.split_inclusive([' ', '\n']).map(|word| {
+        let (bare, was_quoted) = (word.trim_end(), is_quoted);
+        is_quoted ^= word.matches('`').count() % 2 == 1;
+        let spelled = respell(bare).filter(|_| !was_quoted);
+        spelled.map_or_else(|| word.to_owned(), |spelled| spelled + &word[bare.len()..])
+    });
+    words.collect()
+}
+
+#[cfg(all(test, feature = "pipeline"))]
+mod tests {
+    #[test]
+    fn parameters_are_respelled_and_the_users_text_is_not() {
+        let flag = |name: &str, value: &str| (name != "other").then(|| format!("<{name}|{value}>"));
+        assert_eq!(
+            super::respelled("g=1/a.csv: `a g= b` other= (g=), g=1.5.\ng=on", &flag),
+            "g=1/a.csv: `a g= b` other= (<g|>), <g|1.5>.\n<g|on>"
+        );
+    }
+}

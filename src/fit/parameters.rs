@@ -1,0 +1,112 @@
+//! Parameters by name, as the user gave them.
+
+use std::fmt::Display;
+
+use crate::base::error::{Error, Result, suggest};
+use crate::base::settings::table::{Parameter, Table, table};
+use crate::base::settings::{DataOptions, Settings};
+
+table! {
+    /// The parameters of a fit that change no result.
+    pub(crate) struct Resources {
+        resources {
+            /// Threads to use, which never changes the result; 0 for two from 200 units, given the cores.
+            threads: usize = 0;
+            /// Also keep what resuming needs.
+            keep_learner: bool = false;
+        }
+    }
+}
+
+table! {
+    /// The parameters of a prediction, beside those that read its data.
+    pub(crate) struct RunOptions {
+        run {
+            /// With no data, run alone for this long: on the start pulse if the network has one, or
+            /// else on zero input.
+            duration_ms: f64 = 0.0;
+            /// The same, for this many rows as far apart as those of the training data.
+            samples: usize = 0;
+            /// The level 2D of white noise into each unit, by the model's noise formula.
+            noise_per_ms: f64 = 0.0, 0.0..=1e6;
+            /// Units whose rates are held at zero, counting from 0, with commas between.
+            silence: String = String::new();
+        }
+    }
+}
+
+/// Parameters by the names that pipeline.yaml uses. One that is not given takes its default, or what
+/// suits the data. They are checked when they are used.
+///
+/// ```
+/// let parameters = fullforce::Parameters::new().with("units", 200).with("method", "force");
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Parameters(Vec<(String, String)>);
+
+impl Parameters {
+    /// None at all.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets one, in place of any earlier value.
+    #[must_use]
+    pub fn with(mut self, name: &str, value: impl Display) -> Self {
+        self.0.retain(|(given, _)| given != name);
+        self.0.push((name.to_owned(), value.to_string()));
+        self
+    }
+
+    /// The name, the default and the meaning of each parameter of a fit.
+    pub fn of_a_fit() -> Vec<(&'static str, String, &'static str)> {
+        fn list<T: Table + Default>() -> Vec<(&'static str, String, &'static str)> {
+            let entry = |p: &Parameter| {
+                (p.name, T::default().get(p.name).unwrap_or_default(), p.help.trim())
+            };
+            T::PARAMETERS.iter().map(entry).collect()
+        }
+        [list::<Settings>(), list::<DataOptions>(), list::<Resources>()].concat()
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|(given, _)| given == name)
+    }
+
+    /// Those that belong to the table `T`.
+    pub(super) fn of<T: Table>(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
+        let pairs = self.0.iter().map(|(name, text)| (name.as_str(), text.as_str()));
+        pairs.filter(|(name, _)| T::PARAMETERS.iter().any(|parameter| parameter.name == *name))
+    }
+
+    /// The table `T` with those that belong to it.
+    pub(super) fn table<T: Table + Default>(&self) -> Result<T> {
+        let mut table = T::default();
+        self.of::<T>().try_for_each(|(name, text)| table.set(name, text))?;
+        table.check_ranges()?;
+        Ok(table)
+    }
+
+    /// Refuses a name that is in none of these tables.
+    pub(super) fn only(&self, tables: &[&[Parameter]]) -> Result<()> {
+        let known = || tables.iter().copied().flatten().map(|parameter| parameter.name);
+        match self.0.iter().find(|(name, _)| known().all(|known| known != name)) {
+            Some((name, _)) => {
+                Err(Error::invalid(name, "unknown parameter", suggest(name, known())))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses those that choose a file's columns, since arrays come with their roles.
+    pub(super) fn refuse_columns(&self) -> Result<()> {
+        let columns = ["input", "target", "hint", "trial", "time", "time_unit", "mask"];
+        let Some(name) = columns.into_iter().find(|name| self.has(name)) else { return Ok(()) };
+        let remedy = "leave it out; sample_ms= gives the time between rows";
+        Err(Error::invalid(
+            name,
+            "it applies to the columns of a file, and these are arrays",
+            remedy,
+        ))
+    }
+}

@@ -1,0 +1,182 @@
+//! NumPy's .npz files: a zip archive of arrays. Writing is deterministic, and nothing is unpickled.
+
+mod npy;
+#[cfg(test)]
+mod tests;
+
+use std::io::{Cursor, Read, Write};
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
+
+pub(crate) use npy::{Array, Header, MAGIC as NPY_MAGIC};
+
+use crate::base::archive::{Numbers, State};
+use crate::base::error::{Error, Result};
+
+/// The most that an archive may unpack to. The largest network and its learner need 6.4 GB.
+pub(crate) const MOST_UNPACKED_BYTES: u64 = 8 << 30;
+
+/// Builds an archive. The same arrays in the same order always give the same bytes.
+pub(crate) struct Writer(ZipWriter<Cursor<Vec<u8>>>);
+
+impl Writer {
+    pub(crate) fn new() -> Self {
+        Self(ZipWriter::new(Cursor::default()))
+    }
+
+    /// Adds an array whose `values` are in row-major order.
+    pub(crate) fn f32(&mut self, name: &str, shape: &[usize], values: &[f32]) {
+        self.add(name, "<f4", shape, values, f32::to_le_bytes);
+    }
+
+    pub(crate) fn f64(&mut self, name: &str, shape: &[usize], values: &[f64]) {
+        self.add(name, "<f8", shape, values, f64::to_le_bytes);
+    }
+
+    /// Adds a string, which `str(file[name])` gives back in Python.
+    pub(crate) fn text(&mut self, name: &str, text: &str) {
+        self.strings(name, &[], &[text]);
+    }
+
+    /// Adds an array of strings.
+    pub(crate) fn strings(&mut self, name: &str, shape: &[usize], strings: &[&str]) {
+        let width = strings.iter().map(|text| text.chars().count()).max().unwrap_or(0).max(1);
+        let padded = |text: &&str| -> Vec<u32> {
+            text.chars().map(u32::from).chain(std::iter::repeat(0)).take(width).collect()
+        };
+        let points: Vec<u32> = strings.iter().flat_map(padded).collect();
+        self.add(name, &format!("<U{width}"), shape, &points, u32::to_le_bytes);
+    }
+
+    /// Adds each array of a training's state, with `prefix` before its name.
+    pub(crate) fn state(&mut self, prefix: &str, state: &State) {
+        for (name, numbers) in state {
+            let name = format!("{prefix}{name}");
+            match numbers {
+                Numbers::F32(values) => self.f32(&name, &[values.len()], values),
+                Numbers::F64(values) => self.f64(&name, &[values.len()], values),
+            }
+        }
+    }
+
+    fn add<T: Copy, const BYTES: usize>(
+        &mut self,
+        name: &str,
+        descr: &str,
+        shape: &[usize],
+        values: &[T],
+        to_bytes: impl Fn(T) -> [u8; BYTES],
+    ) {
+        // Weights do not compress, and stored bytes cannot change with a compressor's version.
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .last_modified_time(DateTime::default())
+            .system(System::Unix)
+            .large_file(size_of_val(values) >= 1 << 31);
+        let mut write = || -> zip::result::ZipResult<()> {
+            self.0.start_file(format!("{name}.npy"), options)?;
+            self.0.write_all(&npy::header_bytes(descr, shape))?;
+            for chunk in values.chunks(1 << 14) {
+                let bytes: Vec<_> = chunk.iter().map(|&value| to_bytes(value)).collect();
+                self.0.write_all(bytes.as_flattened())?;
+            }
+            Ok(())
+        };
+        write().expect("arrays with distinct names can be written to memory");
+    }
+
+    pub(crate) fn finish(self) -> Vec<u8> {
+        self.0.finish().expect("an archive can be written to memory").into_inner()
+    }
+}
+
+/// An archive whose arrays are unpacked only when asked for.
+pub(crate) struct Reader<'a> {
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+    place: String,
+    /// Each array's name and its entry in the archive.
+    arrays: Vec<(String, usize)>,
+}
+
+impl<'a> Reader<'a> {
+    /// `place` names the file in errors.
+    pub(crate) fn new(bytes: &'a [u8], place: &str, most_unpacked_bytes: u64) -> Result<Self> {
+        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(place, error))?;
+        let mut arrays = Vec::new();
+        let mut unpacked = 0u64;
+        for index in 0..zip.len() {
+            let entry = zip.by_index_data(index).map_err(|error| damaged(place, error))?;
+            unpacked = unpacked.saturating_add(entry.size());
+            let name = String::from_utf8_lossy(entry.name_raw());
+            arrays.extend(name.strip_suffix(".npy").map(|name| (name.to_owned(), index)));
+        }
+        if unpacked > most_unpacked_bytes {
+            let (size, limit) = (unpacked >> 20, most_unpacked_bytes >> 20);
+            let problem = format!("it unpacks to {size} MiB, and the limit is {limit} MiB");
+            return Err(Error::invalid(place, problem, "save fewer or shorter arrays"));
+        }
+        Ok(Self { zip, place: place.to_owned(), arrays })
+    }
+
+    /// The names of the arrays, in the order of the file.
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.arrays.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    /// An array's shape and type, without unpacking its values.
+    pub(crate) fn header(&mut self, name: &str) -> Result<Header> {
+        self.with_entry(name, |entry, _, place| Header::read(entry, place))
+    }
+
+    pub(crate) fn array(&mut self, name: &str) -> Result<Array> {
+        self.with_entry(name, Array::read)
+    }
+
+    /// The arrays whose names start with `prefix`, as [`Writer::state`] wrote them.
+    pub(crate) fn state(&mut self, prefix: &str) -> Result<State> {
+        let mut state = State::new();
+        for name in self.names() {
+            if let Some(key) = name.strip_prefix(prefix) {
+                state.insert(key.to_owned(), self.array(&name)?.numbers()?);
+            }
+        }
+        Ok(state)
+    }
+
+    fn with_entry<T>(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&mut dyn Read, u64, &str) -> Result<T>,
+    ) -> Result<T> {
+        let Some(&(_, index)) = self.arrays.iter().find(|(known, _)| known == name) else {
+            return Err(damaged(&self.place, format!("it has no array `{name}`")));
+        };
+        let place = format!("{}, array `{name}`", self.place);
+        let mut entry = self.zip.by_index(index).map_err(|error| damaged(&place, error))?;
+        let size = entry.size();
+        read(&mut entry, size, &place)
+    }
+}
+
+pub(crate) fn damaged(place: &str, cause: impl std::fmt::Display) -> Error {
+    Error::invalid(
+        place,
+        format!("the file is damaged or of another kind ({cause})"),
+        "check that it is the right file, and copy or save it again",
+    )
+}
+
+/// A training's state as an .npz file.
+#[cfg(any(test, feature = "pipeline"))]
+pub(crate) fn state_to_bytes(state: &State) -> Vec<u8> {
+    let mut writer = Writer::new();
+    writer.state("", state);
+    writer.finish()
+}
+
+/// The reverse of [`state_to_bytes`]. Checksums catch any damage; `place` names the file.
+#[cfg(any(test, feature = "pipeline"))]
+pub(crate) fn state_from_bytes(bytes: &[u8], place: &str) -> Result<State> {
+    Reader::new(bytes, place, MOST_UNPACKED_BYTES)?.state("")
+}

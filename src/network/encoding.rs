@@ -1,0 +1,77 @@
+//! What stands between the user's signals and the network's: the scaling and the start pulse.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::settings::Settings;
+use crate::base::signal::Signal;
+
+/// The oscillation task's pulse of 50 ms, in its time constants.
+const PULSE_TAUS: f64 = 5.0;
+
+/// The network sees `(value - offset) / scale` of each channel.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Scales {
+    pub names: Vec<String>,
+    pub offset: Vec<f64>,
+    pub scale: Vec<f64>,
+}
+
+impl Scales {
+    /// Channels that are already in the network's units.
+    pub(crate) fn identity(stem: &str, channels: usize) -> Self {
+        let name = |channel| if channels == 1 { stem.into() } else { format!("{stem}[{channel}]") };
+        let names = (0..channels).map(name).collect();
+        Self { names, offset: vec![0.0; channels], scale: vec![1.0; channels] }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    /// From the user's units to the network's.
+    pub(crate) fn apply(&self, channel: usize, value: f64) -> f64 {
+        (value - self.offset[channel]) / self.scale[channel]
+    }
+
+    /// From the network's units to the user's.
+    pub(crate) fn restore(&self, channel: usize, value: f64) -> f64 {
+        value * self.scale[channel] + self.offset[channel]
+    }
+
+    pub(crate) fn is_sound(&self) -> bool {
+        [self.offset.len(), self.scale.len()] == [self.len(); 2]
+            && self.scale.iter().all(|&scale| scale > 0.0)
+    }
+}
+
+/// The input of a network that was given none: 1 at the start of a trial, and then 0.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Pulse {
+    pub steps: usize,
+    /// The length of a trial, if the network learned to run from one into the next.
+    pub period_steps: Option<usize>,
+}
+
+impl Pulse {
+    pub(crate) fn new(settings: &Settings, period_steps: Option<usize>) -> Self {
+        let steps = (PULSE_TAUS * settings.tau_ms / settings.dt_ms).round() as usize;
+        Self { steps, period_steps }
+    }
+
+    /// The input at these steps of one trial.
+    pub(crate) fn signal(self, steps: Range<usize>) -> Signal {
+        Signal::from_fn(steps.len(), 1, |step, _| f32::from(steps.start + step < self.steps))
+    }
+}
+
+/// Everything needed to give a network the user's signals, and to read its answer.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Encoding {
+    /// One channel for each column of `u_in`, so a start pulse has one too.
+    pub inputs: Scales,
+    pub outputs: Scales,
+    pub hints: Scales,
+    pub pulse: Option<Pulse>,
+}

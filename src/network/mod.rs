@@ -1,0 +1,124 @@
+//! What a network is, and how it steps.
+
+mod encoding;
+mod free_run;
+mod readout;
+mod units;
+
+use nalgebra::{Complex, DMatrix, DVector, Schur};
+
+pub(crate) use encoding::{Encoding, Pulse, Scales};
+pub(crate) use free_run::FreeRun;
+pub(crate) use readout::Readout;
+pub(crate) use units::{Noise, Units};
+
+use crate::base::error::{Error, Result};
+use crate::base::settings::Settings;
+use crate::base::signal::Signal;
+use crate::kernel::{Panels, Simd};
+
+/// The task-performing network of equations 1 and 2. Each step is
+/// `x += dt/tau (-x + J tanh(x) + u_in f_in)`, then `z = w' tanh(x)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Network {
+    pub(crate) j: DMatrix<f32>,
+    pub(crate) u_in: DMatrix<f32>,
+    pub(crate) w: DMatrix<f32>,
+    pub(crate) x: DVector<f32>,
+    pub(crate) tau_ms: f64,
+    pub(crate) dt_ms: f64,
+}
+
+impl Network {
+    /// A network of your own matrices, in the state `x`. It refuses shapes that do not fit, a number
+    /// that is not finite, and a step at which Euler's method is unstable.
+    pub fn new(
+        j: DMatrix<f32>,
+        u_in: DMatrix<f32>,
+        w: DMatrix<f32>,
+        x: DVector<f32>,
+        tau_ms: f64,
+        dt_ms: f64,
+    ) -> Result<Self> {
+        let units = j.nrows();
+        Settings { units, tau_ms, dt_ms, ..Settings::default() }.check_values()?;
+        let parts = [
+            ("J", j.shape(), j.as_slice(), j.is_square()),
+            ("u_in", u_in.shape(), u_in.as_slice(), true),
+            ("w", w.shape(), w.as_slice(), w.ncols() > 0),
+            ("x", x.shape(), x.as_slice(), true),
+        ];
+        for (name, (rows, columns), values, has_its_columns) in parts {
+            if rows != units || !has_its_columns {
+                let problem = format!("it is {rows} by {columns}, and there are {units} units");
+                let remedy = "give J as N by N, u_in as N by inputs, w as N by outputs, and x as N";
+                return Err(Error::invalid(name, problem, remedy));
+            }
+            if let Some(at) = values.iter().position(|value| !value.is_finite()) {
+                let problem = format!("the entry [{}, {}] is {}", at % rows, at / rows, values[at]);
+                return Err(Error::invalid(name, problem, "give finite numbers"));
+            }
+        }
+        Ok(Self { j, u_in, w, x, tau_ms, dt_ms })
+    }
+
+    /// The recurrent weights, N by N; the row receives. For FORCE this is `J^D + u w'`.
+    pub fn j(&self) -> &DMatrix<f32> {
+        &self.j
+    }
+
+    /// The input weights, N by inputs.
+    pub fn u_in(&self) -> &DMatrix<f32> {
+        &self.u_in
+    }
+
+    /// The output weights, N by outputs.
+    pub fn w(&self) -> &DMatrix<f32> {
+        &self.w
+    }
+
+    /// The state in which training ended.
+    pub fn x(&self) -> &DVector<f32> {
+        &self.x
+    }
+
+    /// The output for `input`, starting from [`Self::x`], without noise.
+    pub fn run(&self, input: &Signal) -> Result<Signal> {
+        if input.channels() != self.u_in.ncols() {
+            let problem = format!(
+                "it has {} channels and the network takes {}",
+                input.channels(),
+                self.u_in.ncols()
+            );
+            return Err(Error::invalid("input", problem, "give the inputs that it was trained on"));
+        }
+        FreeRun::new(Simd::detect()?, self).run(input, None, |_, _| ())
+    }
+
+    /// The eigenvalues of `J`, largest modulus first. `None` if the network diverged, or in the
+    /// rare case that the iteration does not converge.
+    pub fn eigenvalues(&self) -> Option<Vec<Complex<f64>>> {
+        if !self.j.iter().all(|weight| weight.is_finite()) {
+            return None;
+        }
+        // The iteration divides by the largest entry.
+        if self.j.iter().all(|&weight| weight == 0.0) {
+            return Some(vec![Complex::default(); self.j.nrows()]);
+        }
+        // Uncapped, it can run forever. It typically needs three sweeps for each eigenvalue.
+        let schur = Schur::try_new(self.j.map(f64::from), f64::EPSILON, 100 * self.j.nrows())?;
+        let mut eigenvalues: Vec<_> = schur.complex_eigenvalues().iter().copied().collect();
+        eigenvalues
+            .sort_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()).then(b.im.total_cmp(&a.im)));
+        eigenvalues.iter().all(|value| value.norm_sqr().is_finite()).then_some(eigenvalues)
+    }
+}
+
+pub(crate) fn to_panels(matrix: &DMatrix<f32>) -> Panels<f32> {
+    Panels::from_fn(matrix.nrows(), matrix.ncols(), |row, column| matrix[(row, column)])
+}
+
+pub(crate) fn to_matrix(panels: &Panels<f32>) -> DMatrix<f32> {
+    let (rows, columns) = panels.shape();
+    DMatrix::from_fn(rows, columns, |row, column| panels.get(row, column))
+}

@@ -1,0 +1,87 @@
+//! A population of rate units and its step in time, shared by training and testing.
+
+use crate::base::archive::Archive;
+use crate::base::error::Result;
+use crate::base::rng::Purpose;
+use crate::base::settings::Settings;
+use crate::kernel::{Normals, Panels, Simd, Vector};
+
+/// The state of `tau dx/dt = -x + current + u_in f_in` (equation 1).
+#[derive(Clone, Debug)]
+pub(crate) struct Units {
+    simd: Simd,
+    /// The share of the way to its drive that `x` moves in a step: `dt / tau` for forward Euler.
+    rate: f32,
+    pub(crate) x: Vector<f32>,
+    /// `tanh(x)`.
+    pub(crate) r: Vector<f32>,
+    /// The recurrent current that the next step will use. The owner sets it after each step.
+    pub(crate) current: Vector<f32>,
+}
+
+impl Units {
+    pub(crate) fn new(simd: Simd, rate: f64, x: &[f32]) -> Self {
+        let zeros = Vector::zeros(x.len());
+        let mut units = Self {
+            simd,
+            rate: rate as f32,
+            x: Vector::from_slice(x),
+            r: zeros.clone(),
+            current: zeros,
+        };
+        units.r.set_tanh(simd, &units.x);
+        units
+    }
+
+    /// Moves `x` by one step and computes `r`. This uses up `current`.
+    pub(crate) fn advance(&mut self, u_in: &Panels<f32>, f_in: &[f32], noise: Option<&mut Noise>) {
+        u_in.accumulate(self.simd, f_in, &mut self.current);
+        self.x.relax(self.simd, self.rate, &self.current);
+        if let Some(noise) = noise {
+            noise.normals.fill(&mut noise.draws);
+            self.x.add_scaled(self.simd, noise.deviation, &noise.draws);
+        }
+        self.r.set_tanh(self.simd, &self.x);
+    }
+
+    /// Puts every unit at rest.
+    pub(crate) fn reset(&mut self) {
+        for vector in [&mut self.x, &mut self.r, &mut self.current] {
+            vector.fill(0.0);
+        }
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.x.iter().chain(self.current.iter()).all(|value| value.is_finite())
+    }
+
+    pub(crate) fn exchange(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
+        archive.array(&format!("{name}_x"), &mut self.x)?;
+        self.r.set_tanh(self.simd, &self.x);
+        archive.array(&format!("{name}_current"), &mut self.current)
+    }
+}
+
+/// One trial's independent white noise into each unit.
+#[derive(Clone, Debug)]
+pub(crate) struct Noise {
+    normals: Normals,
+    deviation: f32,
+    draws: Vector<f32>,
+}
+
+impl Noise {
+    /// `None` when the settings ask for no noise.
+    pub(crate) fn for_trial(
+        simd: Simd,
+        settings: &Settings,
+        purpose: Purpose,
+        index: usize,
+    ) -> Option<Self> {
+        (settings.noise_per_ms > 0.0).then(|| Self {
+            normals: Normals::new(simd, settings.sized_stream(purpose).for_trial(index)),
+            deviation: settings.noise_per_step(),
+            draws: Vector::zeros(settings.units),
+        })
+    }
+}

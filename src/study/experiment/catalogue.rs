@@ -1,0 +1,43 @@
+//! A profile's experiments, as its figures, claims and pages name them.
+
+use super::Experiment;
+use super::node::Node;
+use crate::base::error::{Result, suggest};
+
+pub(super) struct Catalogue<'a> {
+    pub experiments: Vec<Experiment>,
+    /// Those that the file has and this profile does without.
+    pub left_out: Vec<&'a str>,
+}
+
+/// The names that `pattern` means: itself, or else, if it ends in `*`, all that start as it does.
+pub(crate) fn matching<'a>(pattern: &str, names: &[&'a str]) -> Vec<&'a str> {
+    let start = pattern.strip_suffix('*').filter(|_| !names.contains(&pattern));
+    let matches = |name: &&str| start.map_or(*name == pattern, |start| name.starts_with(start));
+    names.iter().copied().filter(matches).collect()
+}
+
+/// The names that `items` mean. Each item must mean at least one.
+pub(super) fn expand<'a>(items: &[Node], what: &str, names: &[&'a str]) -> Result<Vec<&'a str>> {
+    let mut found = Vec::new();
+    for item in items {
+        let pattern = item.text()?;
+        let matches = matching(pattern, names);
+        if matches.is_empty() {
+            let remedy = suggest(pattern, names.iter().copied());
+            return Err(item.refuse(format!("there is no {what} `{pattern}`"), remedy));
+        }
+        found.extend(matches);
+    }
+    Ok(found)
+}
+
+impl Catalogue<'_> {
+    /// The experiments that `items` name, less those that are left out.
+    pub(super) fn named(&self, items: &[Node]) -> Result<Vec<&Experiment>> {
+        let own = self.experiments.iter().map(|experiment| experiment.name.as_str());
+        let names: Vec<&str> = own.chain(self.left_out.iter().copied()).collect();
+        let experiment = |name| self.experiments.iter().find(|experiment| experiment.name == name);
+        Ok(expand(items, "experiment", &names)?.into_iter().filter_map(experiment).collect())
+    }
+}

@@ -1,0 +1,46 @@
+//! Keys: hashes of everything that determines a result, and of nothing else.
+
+use std::fmt;
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use crate::base::error::Result;
+use crate::base::files;
+
+/// The first 64 bits of a SHA-256 hash, written as 16 hexadecimal digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Key(pub u64);
+
+impl Key {
+    /// Each part is hashed with its length, so that no two lists of parts run together.
+    pub(crate) fn of<P: AsRef<[u8]>>(parts: impl IntoIterator<Item = P>) -> Self {
+        let mut hasher = Sha256::new();
+        for part in parts {
+            hasher.update((part.as_ref().len() as u64).to_le_bytes());
+            hasher.update(part);
+        }
+        Self(hasher.finalize()[..8].iter().fold(0, |key, &byte| key << 8 | u64::from(byte)))
+    }
+
+    /// The hash of a file's content.
+    pub(crate) fn of_file(path: &Path) -> Result<Self> {
+        const MOST_BYTES: u64 = 4 << 30;
+        Ok(Self::of([files::read_limited(path, MOST_BYTES)?]))
+    }
+
+    /// A key for one replicate or product of what this key stands for.
+    pub(crate) fn child(self, number: u64, label: &str) -> Self {
+        Self::of([&self.0.to_le_bytes(), &number.to_le_bytes(), label.as_bytes()])
+    }
+
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        u64::from_str_radix(text, 16).ok().filter(|_| text.len() == 16).map(Self)
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{:016x}", self.0)
+    }
+}

@@ -1,0 +1,107 @@
+//! What a figure or a claim can ask of a trained network.
+
+use std::sync::Arc;
+
+use super::{Key, Point};
+use crate::base::settings::Settings;
+use crate::base::settings::table::choice;
+
+choice! {
+    /// A kind of result. Each is a table of numbers, and has its own file in data/.
+    pub(crate) enum Product {
+        /// The test error.
+        Error = "runs",
+        /// The score of each test trial of a pulse task.
+        Trials = "trials",
+        /// The output and five units, beside their targets, over the first two test trials.
+        Activity = "activity",
+        /// The signals and the output in a few typical test trials of a pulse task.
+        Examples = "examples",
+        /// The eigenvalues of `J`.
+        Spectrum = "spectra",
+        /// The largest Lyapunov exponents.
+        Exponents = "exponents",
+        /// The eigenvalues of `J` to six decimals, if the network solved its task.
+        SolvedSpectrum = "solved-spectra",
+    }
+}
+
+impl Product {
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Error,
+        Self::Trials,
+        Self::Activity,
+        Self::Examples,
+        Self::Spectrum,
+        Self::Exponents,
+        Self::SolvedSpectrum,
+    ];
+
+    /// The first format of the store and of data/ that can hold it.
+    pub(crate) fn format(self) -> u64 {
+        if self == Self::SolvedSpectrum { 2 } else { 1 }
+    }
+
+    pub(crate) fn columns(self) -> &'static [&'static str] {
+        match self {
+            Self::Error => &["test_error"],
+            Self::Trials => &[
+                "delay_ms",
+                "difference",
+                "target_peak_ms",
+                "output_peak_ms",
+                "error",
+                "other_error",
+            ],
+            Self::Activity => &[
+                "time_ms", "target", "output", "unit_1", "unit_2", "unit_3", "unit_4", "unit_5",
+                "driven_1", "driven_2", "driven_3", "driven_4", "driven_5",
+            ],
+            Self::Examples => &["example", "time_ms", "input", "hint", "target", "output"],
+            Self::Spectrum | Self::SolvedSpectrum => &["real", "imaginary"],
+            Self::Exponents => &["untrained_per_s", "driven_per_s", "trained_per_s"],
+        }
+    }
+
+    /// Whether it belongs to one named replicate, not to all of an experiment's.
+    pub(crate) fn is_of_one_network(self) -> bool {
+        matches!(self, Self::Activity | Self::Examples | Self::Spectrum)
+    }
+
+    /// Whether `run` trains the network again although data/ has the result, so that drawing the
+    /// figures always exercises the engine.
+    pub(crate) fn is_live(self) -> bool {
+        matches!(self, Self::Activity | Self::Spectrum)
+    }
+}
+
+/// One result that is wanted.
+#[derive(Clone, Debug)]
+pub(crate) struct Need {
+    pub point: Arc<Point>,
+    pub replicate: u64,
+    pub product: Product,
+    pub key: Key,
+}
+
+impl Need {
+    pub(crate) fn new(point: &Arc<Point>, replicate: u64, product: Product) -> Self {
+        let key = point.key.child(replicate, &product.to_string());
+        Self { point: point.clone(), replicate, product, key }
+    }
+
+    /// Needs with the same training key come from one training.
+    pub(crate) fn training_key(&self) -> Key {
+        self.point.training_key.child(self.replicate, "training")
+    }
+
+    /// Names the checkpoint of a training that ends at this need, so that a shorter run of the same
+    /// training leaves it alone.
+    pub(crate) fn checkpoint_key(&self) -> Key {
+        self.training_key().child(self.point.settings.train_trials as u64, "checkpoint")
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        Settings { replicate: self.replicate, ..self.point.settings.clone() }
+    }
+}

@@ -1,0 +1,178 @@
+//! One point of a sweep: fully resolved settings, and their keys.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use super::Key;
+use super::parameters::{self, DATA};
+use crate::base::error::{Error, Result};
+use crate::base::settings::table::Table;
+use crate::base::settings::{DataOptions, Method, Settings};
+use crate::data::Dataset;
+use crate::task::{self, FallibleTask, Scoring};
+
+#[derive(Debug)]
+pub(crate) struct Point {
+    /// Their `replicate` means nothing; each [`Need`](super::Need) has its own.
+    pub settings: Settings,
+    /// Covers what shapes the training, and leaves out when and how it is tested.
+    pub training_key: Key,
+    /// Covers every parameter.
+    pub key: Key,
+    /// Its experiment's place in the pipeline file, for errors.
+    pub place: String,
+    data: Option<Data>,
+    files: Vec<File>,
+    can_be_scored: OnceLock<bool>,
+}
+
+/// A data file, already in memory.
+#[derive(Debug)]
+pub(super) struct Data {
+    /// The path as the pipeline file gives it.
+    pub written: String,
+    pub hash: Key,
+    pub dataset: Arc<Dataset>,
+}
+
+/// A file that a setting names, which each training reads for itself.
+#[derive(Debug)]
+pub(super) struct File {
+    pub name: &'static str,
+    pub written: String,
+    pub path: PathBuf,
+    pub hash: Key,
+}
+
+impl Point {
+    pub(super) fn new(
+        settings: Settings,
+        data: Option<Data>,
+        files: Vec<File>,
+        place: &str,
+    ) -> Result<Self> {
+        settings.check()?;
+        // A key follows a file's content, not its path.
+        let mut keyed = settings.effective();
+        files.iter().try_for_each(|file| keyed.set(file.name, &file.hash.to_string()))?;
+        let parts = |wanted: fn(&str) -> bool| {
+            let data = data.iter().flat_map(|data| {
+                key_parts(&data.dataset.options, wanted)
+                    .into_iter()
+                    .chain([format!("{DATA}={}", data.hash)])
+            });
+            key_parts(&keyed, wanted).into_iter().chain(data).collect::<Vec<_>>()
+        };
+        let revision = format!("revision={}", crate::base::REVISION);
+        // Results under the key without this mark restarted the innate target in mid-trial.
+        let has_long_trials = data.as_ref().is_some_and(|data| data.dataset.has_long_trials());
+        let correction =
+            (settings.method == Method::Innate && has_long_trials).then(|| "innate=2".to_owned());
+        let training_key =
+            Key::of([revision].into_iter().chain(correction).chain(parts(|group| group != "test")));
+        let key =
+            Key::of([training_key.to_string()].into_iter().chain(parts(|group| group == "test")));
+        Ok(Self {
+            settings,
+            training_key,
+            key,
+            place: place.to_owned(),
+            data,
+            files,
+            can_be_scored: OnceLock::new(),
+        })
+    }
+
+    pub(crate) fn task(&self) -> Result<Arc<dyn FallibleTask>> {
+        match &self.data {
+            Some(data) => Ok(data.dataset.clone()),
+            None => Ok(Arc::new(task::paper_task(&self.settings)?)),
+        }
+    }
+
+    /// Refuses to go on if a file is no longer the one that the keys stand for.
+    pub(crate) fn check_files(&self) -> Result<()> {
+        self.files.iter().try_for_each(|file| match Key::of_file(&file.path)? == file.hash {
+            true => Ok(()),
+            false => Err(Error::Check(format!(
+                "{}: the file changed during the run; run again",
+                file.path.display()
+            ))),
+        })
+    }
+
+    /// What reading its data file had to say.
+    pub(crate) fn warnings(&self) -> &[String] {
+        self.data.as_ref().map_or(&[], |data| data.dataset.recording.warnings())
+    }
+
+    /// Whether single test trials are judged correct or not.
+    pub(crate) fn is_scored(&self) -> bool {
+        self.scoring().is_some()
+    }
+
+    pub(crate) fn scoring(&self) -> Option<Scoring> {
+        self.settings.task.description().scoring
+    }
+
+    /// Whether its test's target varies. If it does, a network without a test error has diverged.
+    pub(crate) fn can_be_scored(&self) -> bool {
+        *self
+            .can_be_scored
+            .get_or_init(|| self.data.as_ref().is_none_or(|data| data.dataset.can_be_scored()))
+    }
+
+    pub(crate) fn mean_trial_steps(&self) -> f64 {
+        match &self.data {
+            Some(data) => data.dataset.mean_trial_steps(),
+            None => self.settings.mean_trial_ms() / self.settings.dt_ms,
+        }
+    }
+
+    /// A parameter's value in its canonical spelling, or nothing if it does not apply.
+    pub(crate) fn value(&self, name: &str) -> String {
+        let file =
+            self.files.iter().find(|file| file.name == name).map(|file| file.written.clone());
+        let of_data = |data: &Data| {
+            if name == DATA { Some(data.written.clone()) } else { data.dataset.options.get(name) }
+        };
+        file.or_else(|| self.settings.get(name))
+            .or_else(|| self.data.as_ref().and_then(of_data))
+            .unwrap_or_default()
+    }
+
+    /// The parameters that differ from the task's defaults, apart from those `shown` elsewhere.
+    pub(crate) fn changes(&self, shown: &[&str]) -> String {
+        let (settings, options) = (Settings::for_task(self.settings.task), DataOptions::default());
+        let default = |name| {
+            settings
+                .get(name)
+                .or_else(|| self.data.as_ref().and(options.get(name)))
+                .unwrap_or_default()
+        };
+        let effective = self.settings.effective();
+        let changed = parameters::names()
+            .into_iter()
+            .filter(|name| effective.get(name) == self.settings.get(name))
+            .filter(|name| !shown.contains(name) && self.value(name) != default(name));
+        changed.map(|name| format!("{name}={}", self.value(name))).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// `name=value` for the parameters of the wanted groups, sorted by name. A parameter of the group
+/// `added` is left out at its default, so that results from before it existed stay valid.
+fn key_parts<T: Table + Default>(table: &T, wanted: fn(&str) -> bool) -> Vec<String> {
+    let defaults = T::default();
+    let mut parts: Vec<String> = T::PARAMETERS
+        .iter()
+        .filter(|parameter| wanted(parameter.group))
+        .filter(|parameter| {
+            parameter.group != "added" || table.get(parameter.name) != defaults.get(parameter.name)
+        })
+        .map(|parameter| {
+            format!("{}={}", parameter.name, table.get(parameter.name).unwrap_or_default())
+        })
+        .collect();
+    parts.sort();
+    parts
+}

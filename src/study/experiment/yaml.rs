@@ -1,0 +1,170 @@
+//! Parses YAML into a small tree whose nodes know their place. The only user of serde_yaml.
+
+use std::cell::Cell;
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, Visitor};
+
+use super::node::{Content, Node};
+use crate::base::error::{Error, Result};
+
+pub(super) const MOST_BYTES: u64 = 1 << 20;
+const MOST_DEPTH: usize = 32;
+/// The size of the tree once every alias is expanded, which stops an alias bomb.
+const MOST_EXPANDED_BYTES: usize = 32 << 20;
+/// The parser's time grows as the square of the open brackets, so they are counted beforehand.
+const MOST_OPEN_BRACKETS: usize = 1000;
+
+/// An error's place is a line, without the file.
+pub(super) fn parse(text: &str) -> Result<Node> {
+    check_brackets(text)?;
+    let budget = Cell::new(MOST_EXPANDED_BYTES);
+    let seed = Seed { path: String::new(), depth: 0, budget: &budget };
+    seed.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
+        let place =
+            error.location().map_or("the document".into(), |at| format!("line {}", at.line()));
+        let message = error.to_string();
+        match message.split_once("; ") {
+            Some((problem, remedy)) => Error::invalid(place, problem, remedy),
+            None if message.contains("repetition limit") => {
+                Error::invalid(place, "aliases expand too far", "use fewer aliases")
+            }
+            None => Error::invalid(
+                place,
+                message,
+                "correct the YAML there; indent with spaces, not tabs",
+            ),
+        }
+    })
+}
+
+fn check_brackets(text: &str) -> Result<()> {
+    let mut open = 0usize;
+    for (index, line) in text.lines().enumerate() {
+        for byte in line.bytes() {
+            match byte {
+                b'[' | b'{' => open += 1,
+                b']' | b'}' => open = open.saturating_sub(1),
+                _ => {}
+            }
+            if open > MOST_OPEN_BRACKETS {
+                let problem = format!("brackets are nested more than {MOST_DEPTH} deep");
+                return Err(Error::invalid(format!("line {}", index + 1), problem, "flatten them"));
+            }
+        }
+    }
+    Ok(())
+}
+
+struct Seed<'a> {
+    path: String,
+    depth: usize,
+    budget: &'a Cell<usize>,
+}
+
+impl Seed<'_> {
+    fn child(&self, path: String) -> Self {
+        Self { path, depth: self.depth + 1, budget: self.budget }
+    }
+
+    fn node<E: de::Error>(self, content: Content) -> std::result::Result<Node, E> {
+        let text = if let Content::Scalar(text) = &content { text.len() } else { 0 };
+        let left = self.budget.get().checked_sub(size_of::<Node>() + self.path.len() + text);
+        let limit = MOST_EXPANDED_BYTES >> 20;
+        let too_large = || {
+            E::custom(format!(
+                "with its aliases expanded the file passes {limit} MiB; use fewer aliases"
+            ))
+        };
+        self.budget.set(left.ok_or_else(too_large)?);
+        Ok(Node { path: self.path, content })
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Seed<'_> {
+    type Value = Node;
+
+    fn deserialize<D: de::Deserializer<'de>>(self, from: D) -> std::result::Result<Node, D::Error> {
+        if self.depth > MOST_DEPTH {
+            return Err(de::Error::custom(format!(
+                "nested more than {MOST_DEPTH} deep; flatten it"
+            )));
+        }
+        from.deserialize_any(self)
+    }
+}
+
+macro_rules! scalars {
+    ($($visit:ident: $type:ty),*) => {$(
+        fn $visit<E: de::Error>(self, value: $type) -> std::result::Result<Node, E> {
+            self.node(Content::Scalar(value.to_string()))
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for Seed<'_> {
+    type Value = Node;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a value, a list or a mapping")
+    }
+
+    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64, visit_str: &str);
+
+    fn visit_unit<E: de::Error>(self) -> std::result::Result<Node, E> {
+        self.node(Content::Empty)
+    }
+
+    fn visit_none<E: de::Error>(self) -> std::result::Result<Node, E> {
+        self.node(Content::Empty)
+    }
+
+    fn visit_enum<A: EnumAccess<'de>>(self, _: A) -> std::result::Result<Node, A::Error> {
+        Err(de::Error::custom(
+            "a tag has no meaning here; remove it, or quote text that starts with `!`",
+        ))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> std::result::Result<Node, A::Error> {
+        let mut items = Vec::new();
+        while let Some(item) =
+            list.next_element_seed(self.child(format!("{}[{}]", self.path, items.len())))?
+        {
+            items.push(item);
+        }
+        self.node(Content::List(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> std::result::Result<Node, A::Error> {
+        let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        while let Some(key) = map.next_key_seed(self.child(String::new()))? {
+            let Content::Scalar(key) = key.content else {
+                return Err(de::Error::custom("a key is not plain text; give it a name"));
+            };
+            if !seen.insert(key.clone()) {
+                return Err(de::Error::custom(format!(
+                    "the key `{key}` is repeated; keep one of the two"
+                )));
+            }
+            let path =
+                if self.path.is_empty() { key.clone() } else { format!("{}.{key}", self.path) };
+            let value = map.next_value_seed(self.child(path))?;
+            match (key == "<<", value) {
+                (true, Node { content: Content::List(items), .. }) => merged.extend(items),
+                (true, value) => merged.push(value),
+                (false, value) => entries.push((key, value)),
+            }
+        }
+        // YAML's merge key: entries that the mapping does not give itself.
+        for node in merged {
+            let Content::Map(inherited) = node.content else {
+                return Err(de::Error::custom(
+                    "`<<` is not given a mapping; give it an alias of one",
+                ));
+            };
+            entries.extend(inherited.into_iter().filter(|(key, _)| seen.insert(key.clone())));
+        }
+        self.node(Content::Map(entries))
+    }
+}

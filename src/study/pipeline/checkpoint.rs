@@ -1,0 +1,58 @@
+//! Unfinished trainings in the store: a hash, followed by the trainer's state as an .npz.
+
+use std::fs;
+use std::path::PathBuf;
+
+use super::store::{Store, remove};
+use crate::base::archive::State;
+use crate::base::error::Result;
+use crate::base::files;
+use crate::io::npz;
+use crate::study::experiment::Key;
+
+/// The version of a checkpoint's format.
+const FORMAT: u64 = 1;
+const FOLDER: &str = "checkpoints";
+
+/// The hash covers the key, so that a checkpoint under another training's name is refused too.
+fn seal(training: Key, bytes: &[u8]) -> [u8; 8] {
+    Key::of([&training.0.to_le_bytes(), bytes]).0.to_le_bytes()
+}
+
+impl Store {
+    fn checkpoint_path(&self, training: Key) -> PathBuf {
+        self.folder(FOLDER).join(format!("v{FORMAT}-{training}.checkpoint"))
+    }
+
+    pub(super) fn save_checkpoint(&self, training: Key, state: &State) -> Result<()> {
+        let bytes = npz::state_to_bytes(state);
+        files::write_atomically(
+            &self.checkpoint_path(training),
+            &[&seal(training, &bytes)[..], &bytes].concat(),
+        )
+    }
+
+    /// A damaged checkpoint is set aside, and the training starts again.
+    pub(super) fn load_checkpoint(&self, training: Key) -> Option<State> {
+        let path = self.checkpoint_path(training);
+        let file = fs::read(&path).ok()?;
+        let sealed =
+            file.split_first_chunk().filter(|(hash, bytes)| **hash == seal(training, bytes));
+        let state = sealed.and_then(|(_, bytes)| npz::state_from_bytes(bytes, FOLDER).ok());
+        if state.is_none() {
+            self.set_aside(&path, "it is truncated or altered");
+        }
+        state
+    }
+
+    pub(crate) fn remove_checkpoint(&self, training: Key) -> Result<()> {
+        remove(&self.checkpoint_path(training))
+    }
+
+    /// The trainings that have a checkpoint.
+    pub(crate) fn checkpoints(&self) -> Result<Vec<Key>> {
+        let prefix = format!("v{FORMAT}-");
+        let key = |path: &PathBuf| Key::parse(path.file_stem()?.to_str()?.strip_prefix(&prefix)?);
+        Ok(self.list(FOLDER)?.iter().filter_map(key).collect())
+    }
+}

@@ -1,0 +1,110 @@
+//! Groups the needed results into trainings, and splits those among shards.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+use std::str::FromStr;
+
+use super::{Job, Results, cost};
+use crate::study::experiment::{Key, Need};
+
+/// Part `index` of `count`, counting from 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Shard {
+    pub(crate) const MOST: usize = 100_000;
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let shard = || {
+            let (index, count) = text.split_once('/')?;
+            Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+        };
+        let valid =
+            |shard: &Self| (1..=shard.count).contains(&shard.index) && shard.count <= Self::MOST;
+        shard().filter(valid).ok_or_else(|| {
+            format!("give I/N, such as 2/3, with I from 1 to N and N at most {}", Self::MOST)
+        })
+    }
+}
+
+/// Trainings, the longest first.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    pub jobs: Vec<Job>,
+}
+
+impl Plan {
+    pub(crate) fn new(needs: impl IntoIterator<Item = Need>) -> Self {
+        let mut trainings: HashMap<Key, Vec<Need>> = HashMap::new();
+        for need in needs {
+            trainings.entry(need.training_key()).or_default().push(need);
+        }
+        let mut jobs: Vec<Job> =
+            trainings.into_iter().map(|(key, needs)| Job::new(key, needs)).collect();
+        // Replicates go in order, so that an unfinished run has some to publish.
+        jobs.sort_by_cached_key(|job| (Reverse(job.cost()), job.last().replicate, job.key));
+        Self { jobs }
+    }
+
+    /// Deals each training, longest first, to the shard with the least work so far. The costs are
+    /// whole numbers from a fixed model, so every machine deals the same way.
+    pub(crate) fn split(self, count: usize) -> Vec<Self> {
+        let mut shards = vec![Self::default(); count];
+        let mut loads: BinaryHeap<_> = (0..count).map(|index| Reverse((0u128, index))).collect();
+        for job in self.jobs {
+            if let Some(mut lightest) = loads.peek_mut() {
+                lightest.0.0 += u128::from(job.cost());
+                shards[lightest.0.1].jobs.push(job);
+            }
+        }
+        shards
+    }
+
+    /// What is still to do. A training whose results all exist needs nothing upstream of them.
+    pub(crate) fn without(&self, results: &Results) -> Self {
+        Self::new(self.needs().filter(|need| !results.has(need)).cloned())
+    }
+
+    /// A seeded sample that `cores` finish in about `seconds` of nominal time. A long training is
+    /// cut short after the tests that fit, and none takes more than half of the time.
+    /// Also returns how many trainings are too long for any such sample.
+    pub(crate) fn sample(mut self, seed: u64, seconds: f64, cores: usize) -> (Self, usize) {
+        self.jobs.sort_by_cached_key(|job| job.key.child(seed, "sample"));
+        let (mut left, mut needs, mut too_long) = (seconds * cores as f64, Vec::new(), 0);
+        for Job { key, needs: all } in self.jobs {
+            let cost_of =
+                |count: usize| cost::seconds(Job { key, needs: all[..count].to_vec() }.cost());
+            let fitting = (1..=all.len())
+                .take_while(|&count| cost_of(count) <= left.min(seconds / 2.0))
+                .last();
+            too_long += usize::from(cost_of(1) > seconds / 2.0);
+            if let Some(count) = fitting {
+                left -= cost_of(count);
+                needs.extend_from_slice(&all[..count]);
+            }
+        }
+        (Self::new(needs), too_long)
+    }
+
+    pub(crate) fn needs(&self) -> impl Iterator<Item = &Need> {
+        self.jobs.iter().flat_map(|job| &job.needs)
+    }
+
+    /// In seconds on one core of the machine that [`cost`] models.
+    pub(crate) fn nominal_seconds(&self) -> f64 {
+        self.jobs.iter().fold(0.0, |sum, job| sum + cost::seconds(job.cost()))
+    }
+
+    /// The same on several cores: no training runs on more than one.
+    pub(crate) fn nominal_wall_seconds(&self, cores: usize) -> f64 {
+        let longest = self.jobs.first().map_or(0.0, |job| cost::seconds(job.cost()));
+        longest.max(self.nominal_seconds() / cores as f64)
+    }
+}

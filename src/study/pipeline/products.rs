@@ -1,0 +1,168 @@
+//! The test stage: what is measured on a trained network and kept.
+
+use super::Record;
+use super::rows::{self, Activity, Exponents, UNITS_SHOWN, flat};
+use crate::base::error::Result;
+use crate::base::settings::{Settings, TaskName};
+use crate::base::signal::Signal;
+use crate::kernel::Vector;
+use crate::network::Units;
+use crate::study::experiment::{Need, Product};
+use crate::task::{Response, Trial};
+use crate::train::evaluate::Watcher;
+use crate::train::{Driven, Held, Trainer};
+
+/// Traces are kept at about this spacing, which is finer than a printed figure.
+const TRACE_MS: f64 = 10.0;
+const TRIALS_SHOWN: usize = 2;
+
+/// A record for each of `needs`, which all belong to one point and so share one test.
+pub(super) fn make(trainer: &Trainer, needs: &[Need]) -> Result<Vec<Record>> {
+    let (task, settings) = (needs[0].point.task()?, needs[0].settings());
+    let wants = |product| needs.iter().any(|need| need.product == product);
+    let mut recorder = Recorder {
+        settings: &settings,
+        stride: ((TRACE_MS / settings.dt_ms).round() as usize).max(1),
+        driven: wants(Product::Activity).then(|| trainer.driven()).flatten(),
+        rates: Vec::new(),
+        steps_before: 0,
+        activity: Vec::new(),
+        examples: if wants(Product::Examples) {
+            examples_wanted(settings.task)
+        } else {
+            Vec::new()
+        },
+    };
+    let test = trainer.test_on(Held::Shared(task), &settings, &mut recorder)?;
+    let record = |need: &Need| {
+        let values = match need.product {
+            Product::Error => Vec::from_iter(test.error),
+            Product::Trials => return Ok(Record::of_scores(&test.scores)),
+            Product::Activity => flat(&recorder.activity),
+            Product::Examples => {
+                recorder.examples.iter().flat_map(|example| flat(&example.rows)).collect()
+            }
+            Product::Spectrum => spectrum(trainer).collect(),
+            Product::SolvedSpectrum if test.solved() => {
+                spectrum(trainer).map(|part| (part * 1e6).round() / 1e6 + 0.0).collect()
+            }
+            Product::SolvedSpectrum => Vec::new(),
+            Product::Exponents => flat(&[Exponents {
+                untrained: trainer.untrained_exponent()?.unwrap_or(f64::NAN),
+                driven: trainer.driven_exponent()?.unwrap_or(f64::NAN),
+                trained: trainer.trained_exponent()?.unwrap_or(f64::NAN),
+            }]),
+        };
+        Ok(Record::new(need.product, values))
+    };
+    needs.iter().map(record).collect()
+}
+
+/// The real and the imaginary part of each eigenvalue.
+fn spectrum(trainer: &Trainer) -> impl Iterator<Item = f64> + use<> {
+    trainer.network().eigenvalues().into_iter().flatten().flat_map(|value| [value.re, value.im])
+}
+
+/// The test trial nearest to a wanted delay and difference. The network's answer plays no part.
+struct Example {
+    delay_ms: f64,
+    difference: f64,
+    distance: f64,
+    rows: Vec<rows::Example>,
+}
+
+/// The paper's examples, from the bottom of the panel up.
+fn examples_wanted(task: TaskName) -> Vec<Example> {
+    let wanted: &[(f64, f64)] = match task {
+        TaskName::Interval => {
+            &[(100.0, 0.0), (600.0, 0.0), (1100.0, 0.0), (1600.0, 0.0), (2100.0, 0.0)]
+        }
+        _ => &[(300.0, 1.2), (600.0, -0.2), (900.0, -1.2)],
+    };
+    let example = |&(delay_ms, difference)| Example {
+        delay_ms,
+        difference,
+        distance: f64::INFINITY,
+        rows: Vec::new(),
+    };
+    wanted.iter().map(example).collect()
+}
+
+impl Example {
+    fn distance_to(&self, response: &Response) -> f64 {
+        (response.delay_ms() - self.delay_ms).abs() / 1000.0
+            + 3.0 * (response.difference() - self.difference).abs()
+    }
+}
+
+struct Recorder<'a> {
+    settings: &'a Settings,
+    stride: usize,
+    /// Runs beside the test, only to show what the units were trained toward.
+    driven: Option<Driven>,
+    rates: Vec<[f64; UNITS_SHOWN]>,
+    steps_before: usize,
+    activity: Vec<Activity>,
+    examples: Vec<Example>,
+}
+
+/// Four decimals keep the text of data/ small.
+fn rounded(value: f32) -> f64 {
+    (f64::from(value) * 1e4).round() / 1e4 + 0.0
+}
+
+fn first_rates(units: &Units) -> [f64; UNITS_SHOWN] {
+    std::array::from_fn(|unit| units.r.get(unit).map_or(f64::NAN, |&r| rounded(r)))
+}
+
+impl Watcher for Recorder<'_> {
+    fn step(&mut self, trial: usize, step: usize, units: &Units) {
+        if self.driven.is_some() && trial < TRIALS_SHOWN && step.is_multiple_of(self.stride) {
+            self.rates.push(first_rates(units));
+        }
+    }
+
+    fn trial(&mut self, index: usize, trial: &Trial, output: &Signal) {
+        let time = |step: usize| step as f64 * self.settings.dt_ms;
+        let first = |signal: &Signal, step| {
+            signal.row(step).first().map_or(f64::NAN, |&value| rounded(value))
+        };
+        if let Some(driven) = self.driven.as_mut().filter(|_| index < TRIALS_SHOWN) {
+            let mut unused = Vector::zeros(self.settings.units);
+            for step in 0..trial.steps() {
+                driven.step(trial, step, &mut unused);
+                if step.is_multiple_of(self.stride) {
+                    self.activity.push(Activity {
+                        time_ms: time(self.steps_before + step),
+                        target: first(&trial.target, step),
+                        output: first(output, step),
+                        units: self.rates[step / self.stride],
+                        driven: first_rates(&driven.units),
+                    });
+                }
+            }
+            self.rates.clear();
+            self.steps_before += trial.steps();
+        }
+        let Some(response) = &trial.response else { return };
+        for (number, example) in self.examples.iter_mut().enumerate() {
+            if example.distance_to(response) < example.distance {
+                example.distance = example.distance_to(response);
+                let shown_ms =
+                    if self.settings.task == TaskName::Interval { 5200.0 } else { 2000.0 };
+                let steps = (0..trial.steps())
+                    .step_by(self.stride)
+                    .take_while(|&step| time(step) <= shown_ms);
+                let row = |step| rows::Example {
+                    number: (number + 1) as f64,
+                    time_ms: time(step),
+                    input: rounded(trial.input.row(step).iter().sum()),
+                    hint: first(&trial.hint, step),
+                    target: first(&trial.target, step),
+                    output: first(output, step),
+                };
+                example.rows = steps.map(row).collect();
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! data/: the published results, as sorted text tables with their provenance.
+//!
+//! Each row ends with a short hash of its other cells, so an altered row is named without
+//! recomputing it. That guards against accidents; `verify` guards against the rest.
+
+mod publish;
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use publish::Publication;
+
+use super::{Record, Results};
+use crate::base::error::{Error, Result};
+use crate::base::files;
+use crate::study::experiment::{Key, Pipeline, Product};
+
+/// The newest version of the format of data/. Each only adds tables.
+const FORMAT: u64 = 2;
+const PROVENANCE: &str = "provenance.json";
+const RESTORE: &str = "restore the folder, or move it away and publish again from the store";
+const MOST_BYTES: u64 = 1 << 30;
+/// The parameters that have their own column in runs.csv.
+const LABELS: [&str; 4] = ["task", "method", "units", "train_trials"];
+
+macro_rules! built_in {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../../data/", $name)))),*] };
+}
+
+/// The files of data/ as they were when this program was built.
+pub(crate) const BUILT_IN: [(&str, &str); 8] = built_in!(
+    "provenance.json",
+    "runs.csv",
+    "trials.csv",
+    "activity.csv",
+    "examples.csv",
+    "spectra.csv",
+    "exponents.csv",
+    "solved-spectra.csv"
+);
+
+#[derive(Debug, Default, Deserialize, Serialize)]
+struct Provenance {
+    format: u64,
+    version: String,
+    revision: u32,
+    profile: String,
+    pipeline_hash: String,
+    core_seconds_by_cpu: BTreeMap<String, f64>,
+    rows: BTreeMap<String, usize>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Published {
+    pub results: Results,
+    folder: PathBuf,
+    /// The line on which each result starts.
+    lines: HashMap<Key, usize>,
+    provenance: Provenance,
+}
+
+fn file_name(product: Product) -> String {
+    format!("{product}.csv")
+}
+
+fn header(product: Product) -> Vec<&'static str> {
+    let labels = if product == Product::Error {
+        [&LABELS[..], &["other_settings", "replicate"]].concat()
+    } else {
+        vec!["run"]
+    };
+    [&["key"], &labels[..], product.columns(), &["check"]].concat()
+}
+
+fn check<'a>(cells: impl Iterator<Item = &'a str>) -> String {
+    Key::of(cells).to_string()[..6].to_owned()
+}
+
+impl Published {
+    /// Every file that a folder of results can have.
+    pub(crate) fn paths(folder: &Path) -> impl Iterator<Item = PathBuf> {
+        BUILT_IN.iter().map(|(name, _)| folder.join(name))
+    }
+
+    pub(crate) fn built_in() -> Result<Self> {
+        let text =
+            |name: &str| BUILT_IN.iter().find(|file| file.0 == name).map_or("", |file| file.1);
+        Self::parse(Path::new("the built-in data"), |name| Ok(text(name).to_owned()))
+    }
+
+    /// A folder with none of the files holds no results.
+    pub(crate) fn read(folder: &Path) -> Result<Self> {
+        let is_ours = |name: &str| {
+            std::fs::read(folder.join(name)).is_ok_and(|bytes| bytes.starts_with(b"key,"))
+        };
+        if !folder.join(PROVENANCE).exists() && !is_ours(&file_name(Product::Error)) {
+            return Ok(Self { folder: folder.to_owned(), ..Self::default() });
+        }
+        Self::parse(folder, |name| {
+            files::read_limited(&folder.join(name), MOST_BYTES).map(files::decode_text)
+        })
+    }
+
+    pub(crate) fn parse(folder: &Path, read: impl Fn(&str) -> Result<String>) -> Result<Self> {
+        let path = folder.join(PROVENANCE);
+        let unreadable = |error| Error::invalid(path.display(), error, RESTORE);
+        let json: serde_json::Value =
+            serde_json::from_str(&read(PROVENANCE)?).map_err(unreadable)?;
+        if !(1..=FORMAT).any(|format| json["format"] == format) {
+            let problem = format!(
+                "the format is {}, and this fullforce reads formats 1 to {FORMAT}",
+                json["format"]
+            );
+            return Err(Error::invalid(
+                path.display(),
+                problem,
+                "upgrade fullforce, or give another data=",
+            ));
+        }
+        let provenance = serde_json::from_value(json).map_err(unreadable)?;
+        let mut published = Self { folder: folder.to_owned(), provenance, ..Self::default() };
+        for product in Product::ALL {
+            // A table that the provenance does not list came later, and is empty.
+            if published.provenance.rows.contains_key(&file_name(product)) {
+                published.parse_table(product, &read(&file_name(product))?)?;
+            }
+        }
+        Ok(published)
+    }
+
+    fn parse_table(&mut self, product: Product, text: &str) -> Result<()> {
+        let path = self.folder.join(file_name(product));
+        let altered = |what: String| Error::Check(format!("{}: {what}; {RESTORE}", path.display()));
+        let header = header(product);
+        let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(text.as_bytes());
+        if !reader.headers().is_ok_and(|found| *found == header) {
+            return Err(altered(format!("line 1 is not the header `{}`", header.join(","))));
+        }
+        let mut records: Vec<(Key, Vec<f64>)> = Vec::new();
+        let mut rows = 0;
+        for row in reader.records() {
+            let row = row.map_err(|error| altered(error.to_string()))?;
+            rows += 1;
+            let cells: Vec<&str> = row.iter().collect();
+            let parse = || {
+                let (stated, cells) = cells.split_last().filter(|_| cells.len() == header.len())?;
+                let number =
+                    |cell: &&str| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() };
+                let values: Option<Vec<f64>> =
+                    cells[cells.len() - product.columns().len()..].iter().map(number).collect();
+                Key::parse(cells[0]).zip(values).filter(|_| *stated == check(cells.iter().copied()))
+            };
+            let (key, values) = parse().ok_or_else(|| {
+                altered(format!("line {} has been altered: {}", rows + 1, cells.join(",")))
+            })?;
+            match records.last_mut().filter(|(last, _)| *last == key) {
+                Some((_, known)) => known.extend(values),
+                None => records.push((key, values)),
+            }
+            self.lines.entry(key).or_insert(rows + 1);
+        }
+        let expected = self.provenance.rows.get(&file_name(product)).copied().unwrap_or_default();
+        if rows != expected {
+            return Err(altered(format!("it has {rows} rows and {PROVENANCE} says {expected}")));
+        }
+        for (key, values) in records {
+            self.results.insert(key, Record::new(product, values), &path.display())?;
+        }
+        Ok(())
+    }
+
+    /// A complaint, if the provenance is not that of this revision and this pipeline.
+    pub(crate) fn stale_provenance(&self, pipeline: &Pipeline) -> Option<String> {
+        let Provenance { revision, profile, pipeline_hash, .. } = &self.provenance;
+        let hash =
+            pipeline.profile(profile).map(|profile| profile.hash().to_string()).unwrap_or_default();
+        (*revision != crate::base::REVISION || *pipeline_hash != hash).then(|| {
+            let path = self.folder.join(PROVENANCE);
+            let now = format!("revision {} and pipeline {hash}", crate::base::REVISION);
+            format!("{}: it is of revision {revision} and pipeline {pipeline_hash}, not {now}; publish again", path.display())
+        })
+    }
+
+    /// The file and line of one row of a result.
+    pub(crate) fn place(&self, key: Key, row: usize) -> String {
+        let product = self.results.get(key).map_or(Product::Error, |record| record.product);
+        let line = self.lines.get(&key).map_or(0, |line| line + row);
+        format!("{}: line {line} (key {key})", self.folder.join(file_name(product)).display())
+    }
+}

@@ -1,0 +1,128 @@
+//! Does data/ follow from the pipeline, and do the figures follow from data/?
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::Project;
+use crate::base::error::{Error, Result};
+use crate::base::text::counted;
+use crate::study::experiment::{Key, Profile};
+use crate::study::pipeline::{Execution, Plan, cost};
+use crate::study::report;
+
+/// How much to recompute.
+#[derive(Clone, Copy)]
+pub(crate) enum Extent {
+    All,
+    Sample { seconds: f64, seed: u64 },
+}
+
+/// What was checked and found right.
+#[derive(Serialize)]
+pub(crate) struct Verified {
+    /// The results that were recomputed, and the networks behind them.
+    pub recomputed: usize,
+    pub networks: usize,
+    /// The networks that are too long for any sample on this budget.
+    pub out_of_reach: usize,
+    pub published: usize,
+    pub files: usize,
+}
+
+impl Project {
+    /// `out` has the figures, if they are not where a run puts them.
+    pub(crate) fn verify(
+        &self,
+        profile: &Profile,
+        extent: Extent,
+        out: Option<PathBuf>,
+        execution: &Execution,
+    ) -> Result<Verified> {
+        let published = self.published()?;
+        if published.results.is_empty() {
+            return Err(Error::Check(format!(
+                "{} holds no results to verify; run, then publish",
+                self.data.display()
+            )));
+        }
+        let (pages, mut faults) = self.pages(profile, out.is_some())?;
+        faults.extend(published.stale_provenance(&self.pipeline));
+
+        let everything =
+            Plan::new(self.pipeline.needs().filter(|need| published.results.has(need)));
+        let explained: HashSet<Key> = everything.needs().map(|need| need.key).collect();
+        for (key, _) in published.results.iter().filter(|(key, _)| !explained.contains(key)) {
+            faults.push(format!(
+                "{}: no profile makes this result; publish again",
+                published.place(key, 0)
+            ));
+        }
+
+        let (sample, out_of_reach) = match extent {
+            Extent::All => (everything, 0),
+            Extent::Sample { seconds, seed } => {
+                let sample =
+                    everything.sample(seed, seconds / cost::slowness()?, execution.threads);
+                if sample.0.jobs.is_empty() && seconds > 0.0 {
+                    let problem = format!("{seconds} s is too short for any network");
+                    return Err(Error::invalid(
+                        "budget=",
+                        problem,
+                        "raise it, or give 0 to check only the files",
+                    ));
+                }
+                sample
+            }
+        };
+        let recomputed = execution.run(&sample, None)?.results;
+        for need in sample.needs() {
+            let (theirs, ours) = (published.results.require(need)?, recomputed.require(need)?);
+            if let Some(row) = theirs.first_difference(ours) {
+                let [theirs, ours] =
+                    [theirs, ours].map(|record| record.rows().nth(row).unwrap_or_default());
+                faults.push(format!(
+                    "{}: published {theirs:?}, but recomputed {ours:?}",
+                    published.place(need.key, row)
+                ));
+            }
+        }
+
+        let out = out.unwrap_or_else(|| self.default_out(profile));
+        let (files, complaints) = match report::render(
+            profile,
+            &profile.everything(),
+            &published.results,
+            &out,
+            &pages,
+        ) {
+            Err(Error::Check(fault)) => (Vec::new(), vec![fault]),
+            rendered => rendered.map(|rendered| (rendered.files, rendered.faults))?,
+        };
+        faults.extend(complaints);
+        for (path, _) in report::outdated(&files) {
+            faults.push(format!(
+                "{}: it does not follow from {}; `fullforce run` rewrites it",
+                path.display(),
+                self.data.display()
+            ));
+        }
+
+        if !faults.is_empty() {
+            let count = counted(faults.len(), "fault");
+            faults.truncate(50);
+            return Err(Error::Check(format!(
+                "verification found {count}:\n{}",
+                faults.join("\n")
+            )));
+        }
+        Ok(Verified {
+            recomputed: recomputed.len(),
+            networks: sample.jobs.len(),
+            out_of_reach,
+            published: published.results.len(),
+            files: files.len(),
+        })
+    }
+}

@@ -1,0 +1,147 @@
+//! Judges each claim by its rules.
+//!
+//! A check holds when its 95 % interval lies wholly inside the rule's range, and fails when it
+//! lies wholly outside. Anything else is undecided, whether for a tie or for a lack of runs.
+
+use super::aggregate::Summary;
+use super::measures::Measurer;
+use super::rises;
+use super::statistics::Estimate;
+use super::theme::brief;
+use crate::base::error::Result;
+use crate::base::settings::table::choice;
+use crate::study::experiment::{Check, Claim, Measure, Question, Sample};
+use crate::study::pipeline::Results;
+
+choice! {
+    /// From the worst to the best.
+    pub(crate) enum Verdict {
+        NotReplicated = "not replicated",
+        Undecided = "undecided",
+        Replicated = "replicated",
+    }
+}
+
+pub(crate) struct Judgement<'a> {
+    pub claim: &'a Claim,
+    /// One for each of its checks.
+    findings: Vec<Finding>,
+}
+
+/// The outcome of one check. Of several groups, it is the one that decides.
+pub(crate) struct Finding {
+    pub estimate: Estimate,
+    pub verdict: Verdict,
+    /// What the estimate rests on, in words.
+    pub basis: String,
+}
+
+pub(crate) fn judge<'a>(claim: &'a Claim, results: &Results) -> Result<Judgement<'a>> {
+    let findings = claim.checks.iter().map(|(_, check)| find(check, results));
+    Ok(Judgement { claim, findings: findings.collect::<Result<_>>()? })
+}
+
+impl Judgement<'_> {
+    pub(crate) fn checks(&self) -> impl Iterator<Item = (Question, &Check, &Finding)> {
+        let checks = self.claim.checks.iter().zip(&self.findings);
+        checks.map(|((question, check), finding)| (*question, check, finding))
+    }
+
+    /// The worst verdict of the checks that answer `question`, if there are any.
+    pub(crate) fn verdict(&self, question: Question) -> Option<Verdict> {
+        self.checks().filter(|check| check.0 == question).map(|check| check.2.verdict).min()
+    }
+}
+
+fn find(check: &Check, results: &Results) -> Result<Finding> {
+    let no_runs = |basis: &str| Finding {
+        estimate: Estimate::share(0, 0),
+        verdict: Verdict::Undecided,
+        basis: basis.into(),
+    };
+    if check.measure == Measure::Rise {
+        return Ok(rises::find(check, results)?.unwrap_or_else(|| no_runs("no runs")));
+    }
+    let (mut findings, mut passed_over) = (Vec::new(), Vec::new());
+    for (group, samples) in &check.selected {
+        if !applies(check, samples, results)? {
+            passed_over.push(group.to_string());
+            continue;
+        }
+        let (estimate, mut basis) = Measurer { check, results }.measure(samples)?;
+        if !group.is_empty() {
+            basis += &format!(", at {group}");
+        }
+        findings.push(Finding { estimate, verdict: verdict(check, estimate), basis });
+    }
+    let margin = |finding: &Finding| {
+        let value = finding.estimate.value;
+        (value - check.above.unwrap_or(f64::MIN)).min(check.below.unwrap_or(f64::MAX) - value)
+    };
+    findings.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(margin(a).total_cmp(&margin(b))));
+    let deciding = if check.one_suffices { findings.pop() } else { findings.into_iter().next() };
+    let Some(mut finding) = deciding else {
+        return Ok(no_runs(if passed_over.is_empty() {
+            "no runs"
+        } else {
+            "no median is low enough"
+        }));
+    };
+    if !passed_over.is_empty() {
+        finding.basis += &format!("; passed over {}", passed_over.join(", "));
+    }
+    // One group can settle the check whatever the missing ones would show.
+    let settling = if check.one_suffices { Verdict::Replicated } else { Verdict::NotReplicated };
+    if !check.complete && (check.groups.is_empty() || finding.verdict != settling) {
+        finding.verdict = Verdict::Undecided;
+        finding.basis += "; some values of the rule were not run";
+    }
+    Ok(finding)
+}
+
+/// Whether a group meets the check's condition on its medians.
+fn applies(check: &Check, samples: &[Sample], results: &Results) -> Result<bool> {
+    let Some(limit) = check.if_a_median_is_under else { return Ok(true) };
+    for sample in samples.iter().chain(samples.iter().filter_map(|own| check.counterpart(own))) {
+        if Summary::of(results, &sample.point, sample.replicates)?.median.value < limit {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn verdict(check: &Check, estimate: Estimate) -> Verdict {
+    let Some((low, high)) = estimate.interval else { return Verdict::Undecided };
+    if check.above.is_none_or(|above| low > above) && check.below.is_none_or(|below| high < below) {
+        Verdict::Replicated
+    } else if check.above.is_some_and(|above| high <= above)
+        || check.below.is_some_and(|below| low >= below)
+    {
+        Verdict::NotReplicated
+    } else {
+        Verdict::Undecided
+    }
+}
+
+impl Finding {
+    /// Our value with its interval, in words.
+    pub(crate) fn ours(&self) -> String {
+        let Estimate { value, interval, .. } = self.estimate;
+        match interval {
+            _ if value.is_nan() => "none".to_owned(),
+            Some((low, high)) => format!("{} ({} to {})", brief(value), brief(low), brief(high)),
+            None => format!("{} (no interval)", brief(value)),
+        }
+    }
+
+    /// The verdict, with the bound on which an undecided interval lies.
+    pub(crate) fn outcome(&self, check: &Check) -> String {
+        let (low, high) = self.estimate.interval.unwrap_or((f64::NAN, f64::NAN));
+        let spanned =
+            check.above.iter().chain(&check.below).find(|&bound| (low..=high).contains(bound));
+        match spanned.filter(|_| self.verdict == Verdict::Undecided) {
+            Some(bound) => format!("{}: the interval spans {bound}", self.verdict),
+            None => self.verdict.to_string(),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Figure 8: delayed comparison, without and with the hint.
+
+use super::Drawing;
+use super::pulses::{self, percent};
+use crate::base::error::Result;
+use crate::base::settings::{ComparisonInputs, TaskName, names};
+use crate::study::experiment::{Figure, Kind};
+use crate::study::pipeline::Results;
+use crate::study::report::axis::Axis;
+use crate::study::report::canvas::Canvas;
+use crate::study::report::theme::{CYAN, GREY, Mark, RED, YELLOW};
+use crate::task::{FEWEST_DETERMINED, Score, Tally};
+
+pub(super) const KIND: Kind = Kind {
+    name: "comparison",
+    number: Some(8),
+    keys: pulses::KEYS,
+    axes: Some(&names![task_hint, test_delays]),
+    task: Some(TaskName::Comparison),
+    needs: pulses::needs,
+    ..Kind::PLAIN
+};
+
+pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
+    let columns = pulses::columns(figure, results)?;
+    let mut canvas = Canvas::default();
+    let axis = ("example trials", &["easy +", "hard −", "easy −"][..]);
+    pulses::draw_examples(&mut canvas, figure, results, &columns, axis, (-1.9, 2.1))?;
+
+    let answers = [
+        ("answer +", Mark::Dot(CYAN)),
+        ("answer −", Mark::Dot(RED)),
+        ("undetermined", Mark::Dot(GREY)),
+    ];
+    canvas.legend(answers.into_iter().chain([("delays seen in training", Mark::Patch(YELLOW))]));
+    let x = Axis::linear("delay (s)", [0.0, 2.0]);
+    let y = Axis::linear("first height less second", [-1.75, 1.75]);
+    let mut accounts = Vec::new();
+    for (index, (frame, column)) in
+        canvas.row(columns.len(), 210.0).into_iter().zip(&columns).enumerate()
+    {
+        // The widest test is the one drawn.
+        let (_, scores) = &column.tests[column.tests.len() - 1];
+        let title = format!("{}: {}", column.title, outcome(&Tally::of_comparisons(scores)));
+        let mut panel = canvas.panel(frame, columns.len() + index, &title, &x, &y);
+        panel.band(0.1, 1.0, YELLOW);
+        for score in scores {
+            let (radius, colour) =
+                answer(score).map_or((1.3, GREY), |up| (2.2, if up { CYAN } else { RED }));
+            panel.dot((score.delay_ms / 1000.0, score.difference), radius, colour, 0.85);
+        }
+        for (point, scores) in &column.tests {
+            let tally = Tally::of_comparisons(scores);
+            let delays = point.settings.test_delays;
+            accounts.push(format!(
+                "{}, {delays} delays, {} ({} undetermined)",
+                column.title,
+                outcome(&tally),
+                tally.undetermined
+            ));
+        }
+    }
+    let inputs = match columns[0].tests[0].0.settings.comparison_inputs {
+        ComparisonInputs::Shared => "both pulses on one input",
+        ComparisonInputs::Separate => "an input for each pulse",
+    };
+    let caption = format!(
+        "Delayed comparison, with {inputs}. Of the determined trials: {}. {}",
+        accounts.join("; "),
+        pulses::size_note(figure)
+    );
+    Ok(Drawing { canvas, caption, table: pulses::table(figure, results, &columns)? })
+}
+
+/// Whether the network said that the first pulse was higher, if it said anything.
+fn answer(score: &Score) -> Option<bool> {
+    (score.matches() || score.matches_opposite())
+        .then_some(score.matches() == (score.difference > 0.0))
+}
+
+fn outcome(tally: &Tally) -> String {
+    match tally.correct + tally.incorrect {
+        0 => "none determined".to_owned(),
+        determined if determined < FEWEST_DETERMINED => {
+            format!("{} of only {determined} correct", tally.correct)
+        }
+        determined => format!("{} of {determined} correct", percent(tally.correct, determined)),
+    }
+}

@@ -1,0 +1,109 @@
+//! The plot stage. Each kind of figure is a file here with a `KIND` and a `draw`, and a line below.
+
+mod choice;
+mod curves;
+mod pulses;
+
+use super::aggregate::Summary;
+use super::canvas::Canvas;
+use super::theme::counted;
+use crate::base::error::Result;
+use crate::base::settings::Name;
+use crate::study::experiment::{Figure, Kinds, Point};
+use crate::study::pipeline::Results;
+use crate::study::pipeline::text::number;
+
+macro_rules! kinds {
+    ($($file:ident,)*) => {
+        $(mod $file;)*
+
+        pub(crate) const KINDS: Kinds = Kinds { all: &[$(&$file::KIND),*], default: &sweep::KIND };
+
+        fn draw_kind(figure: &Figure, results: &Results) -> Result<Drawing> {
+            let drawers = [$(($file::KIND.name, $file::draw as fn(&Figure, &Results) -> _)),*];
+            let (_, draw) = drawers.iter().find(|(name, _)| *name == figure.kind.name).expect("it is one of KINDS");
+            draw(figure, results)
+        }
+    };
+}
+
+kinds! {
+    schematic,
+    activity,
+    size,
+    training,
+    noise,
+    spectra,
+    interval,
+    comparison,
+    sweep,
+    stability,
+}
+
+const ERROR_LABEL: &str = "normalised test error";
+
+pub(super) struct Drawing {
+    pub canvas: Canvas,
+    pub caption: String,
+    /// The numbers behind the figure, under a header.
+    pub table: Vec<Vec<String>>,
+}
+
+pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
+    let mut drawing = draw_kind(figure, results)?;
+    let origin = match figure.kind.number.filter(|number| figure.name == format!("fig{number}")) {
+        Some(number) => format!("Figure {number}."),
+        None => "Not a figure of the paper.".to_owned(),
+    };
+    drawing.caption = format!("{origin} {}", drawing.caption);
+    Ok(drawing)
+}
+
+/// A table's first row: the parameters that label its rows, and then its other columns.
+fn header<'a>(labels: &[Name], columns: impl IntoIterator<Item = &'a &'a str>) -> Vec<Vec<String>> {
+    let labels = labels.iter().map(|name| name.to_string());
+    vec![labels.chain(columns.into_iter().map(|&name| name.to_owned())).collect()]
+}
+
+/// A row of a table: a point's values of `labels`, and then numbers.
+fn row(point: &Point, labels: &[Name], numbers: impl IntoIterator<Item = f64>) -> Vec<String> {
+    labels.iter().map(|name| point.value(name)).chain(numbers.into_iter().map(number)).collect()
+}
+
+/// The distinct values of a parameter, such as `300`, `100, 200` or `50 to 500`.
+fn values_of<'a>(
+    points: impl IntoIterator<Item = &'a Point>,
+    value: impl Fn(&Point) -> usize,
+) -> String {
+    let values: std::collections::BTreeSet<usize> = points.into_iter().map(value).collect();
+    match values.iter().map(usize::to_string).collect::<Vec<_>>().as_slice() {
+        [first, _, _, .., last] => format!("{first} to {last}"),
+        few => few.join(", "),
+    }
+}
+
+/// The sizes, the seeds and the divergences behind a figure of many networks.
+fn sample_note<'a>(summaries: impl IntoIterator<Item = &'a Summary> + Clone) -> String {
+    let points = || summaries.clone().into_iter().map(|summary| &*summary.point);
+    let seeds: std::collections::BTreeSet<_> =
+        summaries.clone().into_iter().map(|summary| summary.errors.len()).collect();
+    let seeds: Vec<_> = seeds.into_iter().rev().map(|count| counted(count, "seed")).collect();
+    let mut note = format!(
+        "N = {}; {} per point; {} training and {} test trials.",
+        values_of(points(), |point| point.settings.units),
+        seeds.join(" or "),
+        values_of(points(), |point| point.settings.train_trials),
+        values_of(points(), |point| point.settings.test_trials),
+    );
+    if points().any(|point| !point.can_be_scored()) {
+        note += " Where the test's target is constant, the error is undefined and is left out.";
+    }
+    let diverged: usize = summaries.into_iter().map(Summary::diverged).sum();
+    if diverged > 0 {
+        note += &format!(
+            " {} diverged: each counts as an infinite error, drawn as a cross at the top.",
+            counted(diverged, "run")
+        );
+    }
+    note
+}

@@ -1,0 +1,29 @@
+//! Figure 5: the median error against size, at each level of noise.
+
+use super::Drawing;
+use super::curves::{self, Layout};
+use crate::base::error::Result;
+use crate::base::settings::names;
+use crate::study::experiment::{Figure, Kind};
+use crate::study::pipeline::Results;
+use crate::study::report::theme::parameter_label;
+
+pub(super) const KIND: Kind = Kind {
+    name: "noise",
+    number: Some(5),
+    takes_several: true,
+    axes: Some(&names![method, units, noise_per_ms]),
+    ..Kind::PLAIN
+};
+
+pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
+    let layout = Layout {
+        subject: "Median test error with white noise into each unit, in training and test. 2D is per ms.",
+        across_label: parameter_label("units"),
+        across: |settings| settings.units as f64,
+        family: |settings| settings.noise_per_ms,
+        family_label: |level| format!("2D = {level}"),
+        joined: true,
+    };
+    curves::draw(figure, results, &layout)
+}

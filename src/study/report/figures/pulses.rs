@@ -1,0 +1,140 @@
+//! What Figures 7 and 8 share: a column without the hint and one with it, under example trials.
+
+use std::sync::Arc;
+
+use super::{header, row};
+use crate::base::error::Result;
+use crate::base::settings::{Settings, TaskName, TestDelays, names};
+use crate::study::experiment::{Experiment, Figure, Need, Point, Product};
+use crate::study::pipeline::Results;
+use crate::study::pipeline::rows::Example;
+use crate::study::report::aggregate::{group_by, trials_of};
+use crate::study::report::axis::Axis;
+use crate::study::report::canvas::Canvas;
+use crate::study::report::theme::{BLACK, GREY, Mark, ORANGE, Stroke};
+use crate::task::Score;
+
+pub(super) const KEYS: &[&str] = &["experiment", "where", "replicate"];
+
+pub(super) fn needs(figure: &Figure, experiment: &Experiment) -> Vec<Need> {
+    experiment.needs().chain(figure.of_replicate(experiment, Product::Examples)).collect()
+}
+
+/// One network's tests.
+pub(super) struct Column {
+    pub title: &'static str,
+    /// The test on the trained delays comes first.
+    pub tests: Vec<(Arc<Point>, Vec<Score>)>,
+}
+
+pub(super) fn columns(figure: &Figure, results: &Results) -> Result<Vec<Column>> {
+    let mut points = figure.experiments[0].points.clone();
+    points.sort_by_key(|point| {
+        (point.settings.task_hint, point.settings.test_delays != TestDelays::Trained)
+    });
+    let test =
+        |point: Arc<Point>| Ok((point.clone(), trials_of(results, &point, figure.replicate)?));
+    let column = |(hint, points): (bool, Vec<_>)| {
+        let tests = points.into_iter().map(test).collect::<Result<_>>()?;
+        Ok(Column { title: if hint { "with the hint" } else { "without a hint" }, tests })
+    };
+    group_by(points, |point| point.settings.task_hint).into_iter().map(column).collect()
+}
+
+/// Draws the legend and the first row. `axis` has a label and a name for each example, and
+/// `reach` is how far its signals go below and above zero.
+pub(super) fn draw_examples(
+    canvas: &mut Canvas,
+    figure: &Figure,
+    results: &Results,
+    columns: &[Column],
+    axis: (&str, &[&str]),
+    reach: (f64, f64),
+) -> Result<()> {
+    let ((axis_label, labels), (low, high)) = (axis, reach);
+    type Field = fn(&Example) -> f64;
+    let traces: [(_, Field, _, _); 4] = [
+        ("input", |row| row.input, Stroke::Solid, GREY),
+        ("hint, in training only", |row| row.hint, Stroke::Dotted, GREY),
+        ("output, z", |row| row.output, Stroke::Solid, ORANGE),
+        ("target", |row| row.target, Stroke::Dotted, BLACK),
+    ];
+    canvas.legend(traces.map(|(label, _, stroke, colour)| (label, Mark::Line(stroke, colour))));
+    let records = columns.iter().map(|column| {
+        results.require(&Need::new(&column.tests[0].0, figure.replicate, Product::Examples))
+    });
+    let records: Vec<&[Example]> =
+        records.map(|record| Ok(record?.typed())).collect::<Result<_>>()?;
+    let pitch = high - low;
+    let time =
+        Axis::linear("time (s)", records.iter().copied().flatten().map(|row| row.time_ms / 1000.0));
+    let ticks =
+        labels.iter().enumerate().map(|(index, &label)| (index as f64 * pitch, label.to_owned()));
+    let y = Axis::labelled(axis_label, (low, low + labels.len() as f64 * pitch), ticks);
+    for (index, frame) in canvas.row(columns.len(), 260.0).into_iter().enumerate() {
+        let mut panel = canvas.panel(frame, index, columns[index].title, &time, &y);
+        for (example, rows) in group_by(records[index], |row| row.number) {
+            let offset = (example - 1.0) * pitch;
+            for (_, value, stroke, colour) in traces {
+                panel.line(
+                    rows.iter().map(|row| (row.time_ms / 1000.0, value(row) + offset)),
+                    stroke,
+                    colour,
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Every test trial, and the traces of the examples.
+pub(super) fn table(
+    figure: &Figure,
+    results: &Results,
+    columns: &[Column],
+) -> Result<Vec<Vec<String>>> {
+    let labels = names![task_hint, test_delays];
+    let (trial, trace) = (Product::Trials.columns(), Product::Examples.columns());
+    let mut table = header(&labels, trial.iter().chain(trace));
+    for (point, _) in columns.iter().flat_map(|column| &column.tests) {
+        let trials = results.require(&Need::new(point, figure.replicate, Product::Trials))?;
+        table.extend(
+            trials
+                .rows()
+                .map(|values| row(point, &labels, [values, &vec![f64::NAN; trace.len()]].concat())),
+        );
+    }
+    for (point, _) in columns.iter().map(|column| &column.tests[0]) {
+        let traces = results.require(&Need::new(point, figure.replicate, Product::Examples))?;
+        table.extend(
+            traces
+                .rows()
+                .map(|values| row(point, &labels, [&vec![f64::NAN; trial.len()], values].concat())),
+        );
+    }
+    Ok(table)
+}
+
+/// The size of the run, and a warning if it is smaller than the paper's.
+pub(super) fn size_note(figure: &Figure) -> String {
+    let settings = &figure.experiments[0].points[0].settings;
+    let full = Settings::for_task(TaskName::Interval);
+    let reduced = settings.units < full.units || settings.train_trials < full.train_trials;
+    format!(
+        "N = {}; seed {}, replicate {}; {} training and {} test trials.{}",
+        settings.units,
+        settings.seed,
+        figure.replicate,
+        settings.train_trials,
+        settings.test_trials,
+        if reduced {
+            " This is smaller than the full size of 1000 units and 1000 trials, so expect it to do worse."
+        } else {
+            ""
+        }
+    )
+}
+
+pub(super) fn percent(part: usize, whole: usize) -> String {
+    format!("{:.0} %", 100.0 * part as f64 / whole.max(1) as f64)
+}

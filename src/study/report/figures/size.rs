@@ -1,0 +1,76 @@
+//! Figure 3: the test error of every network against its size.
+
+use super::{Drawing, ERROR_LABEL, header, row, sample_note};
+use crate::base::error::Result;
+use crate::base::settings::{Name, names};
+use crate::study::experiment::{Figure, Kind};
+use crate::study::pipeline::Results;
+use crate::study::report::aggregate::{Summary, group_by};
+use crate::study::report::axis::Axis;
+use crate::study::report::canvas::Canvas;
+use crate::study::report::theme::{
+    BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label,
+};
+use crate::train::evaluate::SOLVED;
+
+const LABELS: [Name; 2] = names![method, units];
+
+pub(super) const KIND: Kind =
+    Kind { name: "size", number: Some(3), takes_several: true, axes: Some(&LABELS), ..Kind::PLAIN };
+
+pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
+    let mut summaries = Vec::new();
+    for experiment in &figure.experiments {
+        summaries.extend(Summary::all(results, experiment)?);
+    }
+    summaries.sort_by_key(|summary| (summary.point.settings.method, summary.point.settings.units));
+    let methods = group_by(&summaries, |summary| summary.point.settings.method);
+    let units = |summary: &Summary| summary.point.settings.units as f64;
+
+    let mut canvas = Canvas::default();
+    let dots = methods.iter().map(|(method, _)| {
+        (format!("one {} network", method_name(*method)), Mark::Dot(method_colour(*method)))
+    });
+    let lines = [
+        ("median", Mark::Line(Stroke::Solid, BLACK)),
+        ("solved below this", Mark::Line(Stroke::Dotted, GREY)),
+    ];
+    canvas.legend(dots.chain(lines.map(|(label, mark)| (label.to_owned(), mark))));
+    let x = Axis::linear(&parameter_label("units"), summaries.iter().map(units));
+    let y = Axis::logarithmic(
+        ERROR_LABEL,
+        summaries.iter().flat_map(|summary| summary.errors.clone()).chain([SOLVED]),
+    );
+
+    let mut table = header(&LABELS, &["replicate", "test_error", "median_error"]);
+    for (index, (frame, (method, summaries))) in
+        canvas.row(methods.len(), 240.0).into_iter().zip(&methods).enumerate()
+    {
+        let mut panel = canvas.panel(frame, index, &method_name(*method), &x, &y);
+        panel.level(SOLVED, GREY);
+        for summary in summaries {
+            for (replicate, &error) in summary.errors.iter().enumerate() {
+                let decades = libm::log10(error / summary.median.value).abs().min(5.0);
+                panel.dot(
+                    (units(summary), error),
+                    1.6 + 0.9 * decades,
+                    method_colour(*method),
+                    0.4,
+                );
+                table.push(row(
+                    &summary.point,
+                    &LABELS,
+                    [(replicate + 1) as f64, error, summary.median.value],
+                ));
+            }
+        }
+        let medians: Vec<_> =
+            summaries.iter().map(|summary| (units(summary), summary.median.value)).collect();
+        panel.curve(&medians, Stroke::Solid, BLACK);
+    }
+    let caption = format!(
+        "Test error against size. A dot grows with its distance from the median, in decades. {}",
+        sample_note(&summaries)
+    );
+    Ok(Drawing { canvas, caption, table })
+}

@@ -1,0 +1,153 @@
+//! The test error, or a share of trials, against any swept parameter, with a panel for each experiment.
+
+use super::{Drawing, ERROR_LABEL, header, sample_note};
+use crate::base::error::Result;
+use crate::study::experiment::{Experiment, Figure, Kind, Point, Shown};
+use crate::study::pipeline::Results;
+use crate::study::report::aggregate::{Summary, TALLY_COLUMNS, group_by, shown_of, tally_cells};
+use crate::study::report::axis::Axis;
+use crate::study::report::canvas::Canvas;
+use crate::study::report::statistics::median;
+use crate::study::report::theme::{
+    GREY, Mark, Stroke, method_name, parameter_label, series_colour,
+};
+use crate::train::evaluate::SOLVED;
+
+const MOST_COLUMNS: usize = 3;
+/// Past this many series or names, a legend or an axis shows only some.
+const MOST_LABELS: usize = 24;
+
+pub(super) const KIND: Kind = Kind {
+    name: "sweep",
+    keys: &["experiment", "where", "across", "show"],
+    takes_several: true,
+    ..Kind::PLAIN
+};
+
+pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
+    let mut parts = Vec::new();
+    for experiment in &figure.experiments {
+        let across =
+            figure.across.as_ref().or(experiment.axes.last()).map_or("units", String::as_str);
+        parts.push((experiment, across, Summary::all(results, experiment)?));
+    }
+    let all = || parts.iter().flat_map(|(.., summaries)| summaries);
+    let labels = parts.iter().flat_map(|(experiment, across, _)| {
+        experiment.points.iter().map(|point| series(experiment, across, point))
+    });
+    let labels: Vec<String> =
+        group_by(labels, String::clone).into_iter().map(|(label, _)| label).collect();
+
+    let mut canvas = Canvas::default();
+    let legend = labels
+        .iter()
+        .enumerate()
+        .map(|(index, label)| (label.as_str(), Mark::Line(Stroke::Solid, series_colour(index))));
+    let is_error = figure.shown == Shown::Error;
+    let solved = is_error.then_some(("solved below this", Mark::Line(Stroke::Dotted, GREY)));
+    canvas.legend(legend.take(MOST_LABELS).chain([("one network", Mark::Dot(GREY))]).chain(solved));
+    let (subject, label) = match figure.shown {
+        Shown::Error => ("Test error of", ERROR_LABEL),
+        Shown::Correct => ("The determined trials that are correct, for", "share correct"),
+        Shown::Answered => {
+            ("The trials that get an answer, right or wrong, from", "share answered")
+        }
+        Shown::RightSign => ("The answers with the right sign, for", "share with the right sign"),
+    };
+    let y = match is_error {
+        true => Axis::logarithmic(label, all().flat_map(|s| s.errors.clone()).chain([SOLVED])),
+        false => Axis::linear(label, [0.0, 1.0]),
+    };
+    let columns = parts.len().min(MOST_COLUMNS);
+    let frames: Vec<_> =
+        (0..parts.len().div_ceil(columns)).flat_map(|_| canvas.row(columns, 240.0)).collect();
+
+    let axes =
+        group_by(figure.experiments.iter().flat_map(|experiment| &experiment.axes), |axis| {
+            axis.as_str()
+        });
+    let axes: Vec<&str> = axes.into_iter().map(|(axis, _)| axis).collect();
+    let scored = all().any(|summary| summary.point.is_scored());
+    let tally_columns = TALLY_COLUMNS.iter().filter(|_| scored);
+    let mut table = header(
+        &[],
+        ["experiment"].iter().chain(&axes).chain(&Summary::COLUMNS).chain(tally_columns),
+    );
+    for (index, (experiment, across, summaries)) in parts.iter().enumerate() {
+        let values = group_by(&experiment.points, |point| point.value(across))
+            .into_iter()
+            .map(|(value, _)| value)
+            .collect();
+        let scale = Scale::new(across, values);
+        let mut panel = canvas.panel(frames[index], index, &experiment.name, &scale.axis, &y);
+        if is_error {
+            panel.level(SOLVED, GREY);
+        }
+        let families = group_by(summaries, |summary| series(experiment, across, &summary.point));
+        for (family, (label, members)) in families.iter().enumerate() {
+            let colour = series_colour(labels.iter().position(|known| known == label).unwrap_or(0));
+            let aside = (family as f64 + 0.5) / families.len() as f64 - 0.5;
+            let mut medians = Vec::new();
+            for summary in members {
+                let x = scale.position(&summary.point.value(across), aside);
+                let shown = shown_of(results, summary, figure.shown)?;
+                shown.iter().for_each(|&value| panel.dot((x, value), 1.7, colour, 0.35));
+                medians.push((x, median(shown)));
+                let values = axes.iter().map(|axis| summary.point.value(axis));
+                let tally = tally_cells(results, &summary.point, experiment.replicates)?;
+                let cells =
+                    values.chain(summary.cells()).chain(tally.into_iter().filter(|_| scored));
+                table.push([experiment.name.clone()].into_iter().chain(cells).collect());
+            }
+            medians.sort_by(|a, b| a.0.total_cmp(&b.0));
+            panel.curve(&medians, Stroke::Solid, colour);
+        }
+    }
+    let caption =
+        format!("{subject} each network, and lines through the medians. {}", sample_note(all()));
+    Ok(Drawing { canvas, caption, table })
+}
+
+/// The name of the line that a point is on.
+fn series(experiment: &Experiment, across: &str, point: &Point) -> String {
+    let others = experiment.axes.iter().filter(|axis| *axis != across && *axis != "method");
+    let method = (across != "method").then(|| method_name(point.settings.method));
+    let parts: Vec<_> = method
+        .into_iter()
+        .chain(others.map(|axis| format!("{axis} {}", point.value(axis))))
+        .collect();
+    if parts.is_empty() { "median".to_owned() } else { parts.join(", ") }
+}
+
+/// A horizontal axis for numbers or for names.
+struct Scale {
+    axis: Axis,
+    names: Option<Vec<String>>,
+}
+
+impl Scale {
+    fn new(parameter: &str, values: Vec<String>) -> Self {
+        let label = parameter_label(parameter);
+        let number = |value: &String| value.parse::<f64>().ok().filter(|number| number.is_finite());
+        let Some(numbers) = values.iter().map(number).collect::<Option<Vec<f64>>>() else {
+            let ticks = values.iter().enumerate().map(|(index, name)| (index as f64, name.clone()));
+            let axis = Axis::labelled(
+                &label,
+                (-0.5, values.len() as f64 - 0.5),
+                ticks.step_by(values.len().div_ceil(MOST_LABELS)),
+            );
+            return Self { axis, names: Some(values) };
+        };
+        Self { axis: Axis::fitting(&label, &numbers), names: None }
+    }
+
+    /// Series sit side by side over a name, `aside` from -0.5 to 0.5.
+    fn position(&self, value: &str, aside: f64) -> f64 {
+        match &self.names {
+            Some(names) => {
+                names.iter().position(|name| name == value).unwrap_or(0) as f64 + 0.4 * aside
+            }
+            None => value.parse().unwrap_or(f64::NAN),
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Turns results into figures, tables and verdicts.
+
+mod aggregate;
+mod axis;
+mod canvas;
+mod claims;
+mod figures;
+mod measures;
+mod network_plot;
+mod pages;
+mod panel;
+mod rises;
+mod statistics;
+mod tables;
+#[cfg(test)]
+mod tests;
+pub(crate) mod theme;
+mod training_plot;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use figures::KINDS;
+pub(crate) use pages::Page;
+
+use crate::base::error::{Error, Result};
+use crate::study::experiment::{CLAIMS, Profile, Question, Targets};
+use crate::study::pipeline::Results;
+use crate::study::pipeline::text::csv;
+
+/// A file to write, or to compare with what is there.
+pub(crate) type File = (PathBuf, Vec<u8>);
+
+/// What follows from a profile's results.
+#[derive(Default)]
+pub(crate) struct Rendered {
+    pub files: Vec<File>,
+    /// A complaint for each figure that failed its check.
+    pub faults: Vec<String>,
+    /// Each claim's `effect` and `number` verdicts, by its name.
+    pub verdicts: serde_json::Map<String, serde_json::Value>,
+}
+
+/// The files that follow from `results`: figures and verdicts under `out`, and `pages`. A figure
+/// that fails its check is left out with a complaint, and costs none of the others.
+pub(crate) fn render(
+    profile: &Profile,
+    targets: &Targets,
+    results: &Results,
+    out: &Path,
+    pages: &[Page],
+) -> Result<Rendered> {
+    let stamp = format!(
+        "fullforce {}, revision {}, profile {}, pipeline {}",
+        env!("CARGO_PKG_VERSION"),
+        crate::base::REVISION,
+        profile.name,
+        profile.hash()
+    );
+    let (mut files, mut faults) = (Vec::new(), Vec::new());
+    for figure in &targets.figures {
+        let drawing = match figures::draw(figure, results) {
+            Err(Error::Check(fault)) => {
+                faults.push(fault);
+                continue;
+            }
+            drawing => drawing?,
+        };
+        let [svg_path, csv_path] = paths_of(&figure.name, "svg", out);
+        let svg = drawing.canvas.finish(&figure.name, &drawing.caption, &stamp);
+        files.push((svg_path, svg.into_bytes()));
+        files.push((csv_path, csv(&drawing.table)));
+    }
+    if !targets.whole {
+        return Ok(Rendered { files, faults, ..Rendered::default() });
+    }
+    let judgements = profile
+        .claims
+        .iter()
+        .map(|claim| claims::judge(claim, results))
+        .collect::<Result<Vec<_>>>()?;
+    if !judgements.is_empty() {
+        let markdown = format!(
+            "{}\n{}\n{stamp}\n",
+            tables::verdicts(&judgements),
+            tables::claims(&judgements)
+        );
+        let [markdown_path, csv_path] = paths_of(CLAIMS, "md", out);
+        files.push((markdown_path, markdown.into_bytes()));
+        files.push((csv_path, csv(&tables::claims_csv(&judgements))));
+    }
+    for page in pages {
+        files.push((page.path.clone(), page.filled(profile, &judgements, results)?.into_bytes()));
+    }
+    let verdicts = judgements.iter().map(|judgement| {
+        let word = |question| judgement.verdict(question).map(|verdict| verdict.to_string());
+        let both =
+            serde_json::json!({"effect": word(Question::Effect), "number": word(Question::Number)});
+        (judgement.claim.name.clone(), both)
+    });
+    Ok(Rendered { files, faults, verdicts: verdicts.collect() })
+}
+
+/// A figure's or the verdicts' own file, and that of its table.
+fn paths_of(name: &str, extension: &str, out: &Path) -> [PathBuf; 2] {
+    [extension, "csv"].map(|extension| out.join(format!("{}.{extension}", file_stem(name))))
+}
+
+/// The files that [`render`] gives under `out`, which are known before any result is.
+pub(crate) fn paths(profile: &Profile, targets: &Targets, out: &Path) -> Vec<PathBuf> {
+    let claims = (targets.whole && !profile.claims.is_empty()).then(|| paths_of(CLAIMS, "md", out));
+    targets
+        .figures
+        .iter()
+        .map(|figure| paths_of(&figure.name, "svg", out))
+        .chain(claims)
+        .flatten()
+        .collect()
+}
+
+/// The files that differ from what is on disk.
+pub(crate) fn outdated(files: &[File]) -> impl Iterator<Item = &File> {
+    files.iter().filter(|(path, bytes)| std::fs::read(path).ok().as_ref() != Some(bytes))
+}
+
+/// A name as a file's name: what would leave the folder, or what a system forbids, is `%`-encoded.
+pub(crate) fn file_stem(name: &str) -> String {
+    let unsafe_here = |(index, c): (usize, char)| {
+        c.is_ascii_control() || "%/\\:*?\"<>|".contains(c) || (index, c) == (0, '.')
+    };
+    name.char_indices()
+        .map(|at| if unsafe_here(at) { format!("%{:02X}", at.1 as u32) } else { at.1.to_string() })
+        .collect()
+}

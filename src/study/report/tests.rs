@@ -1,0 +1,273 @@
+use super::claims::{Verdict, judge};
+use super::*;
+use crate::study::experiment::tests::{BUILT_IN, parse};
+use crate::study::experiment::{Need, Product};
+use crate::study::pipeline::Record;
+
+/// Results made up by `values`, for every need of the profile.
+fn invented(profile: &Profile, values: impl Fn(&Need) -> Vec<f64>) -> Results {
+    let mut results = Results::default();
+    for need in profile.everything().needs {
+        results.insert(need.key, Record::new(need.product, values(&need)), &"a test").unwrap();
+    }
+    results
+}
+
+fn rendered(profile: &Profile, results: &Results) -> Result<Vec<File>> {
+    let Rendered { files, mut faults, .. } =
+        render(profile, &profile.everything(), results, Path::new(""), &[])?;
+    faults.pop().map_or(Ok(files), |fault| Err(Error::Check(fault)))
+}
+
+#[test]
+fn every_figure_survives_divergence_zeros_and_huge_values() {
+    let pipeline = parse(BUILT_IN).unwrap();
+    let one_point = parse("version: 1\nexperiments: {a: {}}\nfigures: {b: {kind: size, experiment: a}, c: {kind: noise, experiment: a}, d: {experiment: a}}").unwrap();
+    for profile in [pipeline.profile("smoke").unwrap(), &one_point.profiles[0]] {
+        for value in [f64::NAN, 0.0, 1e-300, 1e300] {
+            let results = invented(profile, |need| vec![value; need.product.columns().len()]);
+            for (path, bytes) in rendered(profile, &results).unwrap() {
+                let text = String::from_utf8(bytes).unwrap();
+                assert!(!text.contains("NaN"), "{path:?} with {value}");
+                if path.extension().unwrap() == "svg" {
+                    roxmltree::Document::parse(&text).unwrap();
+                    assert!(
+                        !value.is_nan()
+                            || !path.ends_with("fig3.svg")
+                            || text.contains("8 runs diverged")
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// The verdict of one check on 2 methods x 2 sizes, with `error(is_force, units, replicate)`.
+fn verdict(replicates: u64, check: &str, error: impl Fn(bool, usize, u64) -> f64) -> Verdict {
+    let text = format!(
+        "version: 1\nexperiments: {{a: {{replicates: {replicates}, sweep: {{method: [full-force, force], units: [1, 2]}}}}}}\n\
+         claims: {{c: {{says: x, checks: [{{experiment: a, {check}}}]}}}}"
+    );
+    let profile = parse(&text).unwrap().profiles.remove(0);
+    let value = |need: &Need| {
+        vec![error(
+            need.point.value("method") == "force",
+            need.point.settings.units,
+            need.replicate,
+        )]
+    };
+    judge(&profile.claims[0], &invented(&profile, value))
+        .unwrap()
+        .verdict(Question::Number)
+        .unwrap()
+}
+
+#[test]
+fn a_verdict_needs_the_whole_interval_on_one_side() {
+    let check = "measure: solved, where: {method: force, units: 1}, above: 0.8";
+    assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::Replicated);
+    assert_eq!(verdict(5, check, |_, _, _| 1e-4), Verdict::Undecided);
+    assert_eq!(
+        verdict(20, check, |_, _, replicate| if replicate > 3 { 1e-4 } else { 1.0 }),
+        Verdict::Undecided
+    );
+    assert_eq!(verdict(5, check, |_, _, _| f64::NAN), Verdict::NotReplicated);
+    assert_eq!(
+        verdict(20, "measure: solved, where: {units: 9}, above: 0.8", |_, _, _| 1e-4),
+        Verdict::Undecided
+    );
+}
+
+#[test]
+fn every_needs_each_group_and_some_needs_one() {
+    let only_large = |_, units, _| if units == 2 { 1e-4 } else { 1.0 };
+    assert_eq!(
+        verdict(20, "measure: solved, every: units, above: 0.8", only_large),
+        Verdict::NotReplicated
+    );
+    assert_eq!(
+        verdict(20, "measure: solved, some: units, above: 0.8", only_large),
+        Verdict::Replicated
+    );
+}
+
+#[test]
+fn a_ratio_pairs_networks_by_size_and_replicate() {
+    // The errors overlap widely between seeds, and only pairing shows the factor of two.
+    let error = |force, units, replicate: u64| {
+        (units as u64 * replicate).pow(4) as f64 * if force { 2.0 } else { 1.0 }
+    };
+    let check = "measure: error, where: {method: full-force}, versus: {method: force}, above: 0.49, below: 0.51";
+    assert_eq!(verdict(6, check, error), Verdict::Replicated);
+}
+
+#[test]
+fn a_figure_refuses_a_replicate_that_its_rule_does_not_choose() {
+    let outcome = |replicate| {
+        let text = format!(
+            "version: 1\nexperiments: {{a: {{replicates: 4, sweep: {{method: [full-force, force]}}}}}}\n\
+             figures: {{f: {{kind: spectra, experiment: a, replicate: {replicate}, rule: first-that-both-solve}}}}"
+        );
+        let profile = parse(&text).unwrap().profiles.remove(0);
+        let values = |need: &Need| match need.product {
+            Product::Error => {
+                vec![if need.replicate == 1 && need.point.value("method") == "force" {
+                    1.0
+                } else {
+                    1e-4
+                }]
+            }
+            _ => vec![1.0, 0.0],
+        };
+        rendered(&profile, &invented(&profile, values)).map(drop).map_err(|error| error.to_string())
+    };
+    assert!(outcome(1).unwrap_err().contains("name replicate 2"));
+    assert_eq!(outcome(2), Ok(()));
+    assert!(outcome(3).unwrap_err().contains("name replicate 2"));
+}
+
+#[test]
+fn a_name_cannot_leave_its_folder() {
+    assert_eq!(file_stem("../a b/$(c)<&"), "%2E.%2Fa b%2F$(c)%3C&");
+}
+
+#[test]
+fn a_reference_point_is_not_compared_with_itself() {
+    let check = |groups, bound| {
+        format!("measure: error, versus: {{units: 1}}, {groups}: [method, units], {bound}")
+    };
+    assert_eq!(verdict(6, &check("every", "below: 1.1"), |_, _, _| 1.0), Verdict::Replicated);
+    assert_eq!(verdict(6, &check("some", "above: 1.1"), |_, _, _| 1.0), Verdict::NotReplicated);
+}
+
+#[test]
+fn values_that_were_not_run_cannot_make_a_claim_hold() {
+    let check = "measure: solved, where: {units: [1, 500]}, every: units, above: 0.8";
+    assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::Undecided);
+    assert_eq!(verdict(20, check, |_, _, _| 1.0), Verdict::NotReplicated);
+}
+
+/// The finding of one check on `experiments`, whose results are made up by `values`.
+fn finding(
+    experiments: &str,
+    check: &str,
+    values: impl Fn(&Need) -> Vec<f64>,
+) -> (Verdict, f64, String) {
+    let text = format!(
+        "version: 2\nexperiments: {{{experiments}}}\nclaims: {{c: {{says: x, effect: [{{experiment: a*, {check}}}]}}}}"
+    );
+    let profile = parse(&text).unwrap().profiles.remove(0);
+    let judgement = judge(&profile.claims[0], &invented(&profile, values)).unwrap();
+    assert_eq!(judgement.verdict(Question::Number), None);
+    let (_, check, finding) = judgement.checks().next().unwrap();
+    (
+        finding.verdict,
+        finding.estimate.value,
+        format!("{} {}", finding.basis, finding.outcome(check)),
+    )
+}
+
+fn is_force(need: &Need) -> bool {
+    need.point.value("method") == "force"
+}
+
+#[test]
+fn the_size_at_which_half_solve_uses_sizes_that_only_one_method_has() {
+    let experiments = "a: {replicates: 100, sweep: {method: [full-force, force], units: [50, 100, 200]}}, \
+        a2: {replicates: 100, method: force, sweep: {units: [400, 800]}}";
+    // The share solved is logistic in log N, with its middle at 100 units, or for FORCE at 400.
+    let error = |need: &Need| {
+        let ratio = if is_force(need) { 400.0 } else { 100.0 } / need.point.settings.units as f64;
+        vec![if need.replicate as f64 <= (100.0 / (1.0 + ratio * ratio)).round() {
+            1e-4
+        } else {
+            1.0
+        }]
+    };
+    let check = |bound| {
+        format!(
+            "measure: half-size, where: {{method: force}}, versus: {{method: full-force}}, above: {bound}"
+        )
+    };
+    let (verdict, ratio, _) = finding(experiments, &check(1.5), error);
+    assert!(verdict == Verdict::Replicated && (ratio - 4.0).abs() < 0.05, "{ratio}");
+    assert_eq!(finding(experiments, &check(5.0), error).0, Verdict::NotReplicated);
+}
+
+#[test]
+fn a_rise_is_found_between_any_two_sizes_and_needs_enough_seeds() {
+    let verdicts = |replicates: u64, medians: [f64; 3]| {
+        let experiment = format!("a: {{replicates: {replicates}, sweep: {{units: [1, 2, 3]}}}}");
+        let error = |need: &Need| {
+            vec![medians[need.point.settings.units - 1] * (1.0 + 1e-3 * need.replicate as f64)]
+        };
+        ["above", "below"]
+            .map(|side| finding(&experiment, &format!("measure: rise, {side}: 1.1"), error).0)
+    };
+    assert_eq!(verdicts(20, [1.0, 0.5, 0.6]), [Verdict::Replicated, Verdict::NotReplicated]);
+    assert_eq!(verdicts(20, [1.0, 1.05, 0.6]), [Verdict::NotReplicated, Verdict::Replicated]);
+    assert_eq!(verdicts(3, [1.0, 0.5, 0.6]), [Verdict::Undecided; 2]);
+}
+
+#[test]
+fn a_tie_is_undecided_and_a_level_at_which_both_fail_can_be_passed_over() {
+    let experiment =
+        "a: {replicates: 20, sweep: {method: [full-force, force], noise_per_ms: [0.1, 1]}}";
+    let error = |need: &Need| match (need.point.settings.noise_per_ms, is_force(need)) {
+        (1.0, force) => vec![if force == need.replicate.is_multiple_of(2) { 0.99 } else { 1.0 }],
+        (_, force) => vec![if force { 0.9 } else { 0.3 }],
+    };
+    let check = "measure: error, where: {method: full-force}, versus: {method: force}, every: noise_per_ms, below: 1";
+    let (verdict, _, words) = finding(experiment, check, error);
+    assert!(verdict == Verdict::Undecided && words.ends_with("the interval spans 1"), "{words}");
+    let (verdict, ratio, words) =
+        finding(experiment, &format!("{check}, if_a_median_is_under: 0.5"), error);
+    assert_eq!((verdict, ratio), (Verdict::Replicated, 0.3 / 0.9));
+    assert!(words.contains("passed over noise_per_ms 1"), "{words}");
+}
+
+#[test]
+fn the_modulus_is_of_the_solved_networks_alone() {
+    let values = |need: &Need| match (need.product, is_force(need)) {
+        (Product::Error, _) => vec![1e-4],
+        (_, true) if need.replicate > 15 => Vec::new(),
+        (_, force) => [0.1, 0.3, 9.0]
+            .iter()
+            .flat_map(|&size| [0.0, if force { 4.0 * size } else { size }])
+            .collect(),
+    };
+    let check =
+        "measure: modulus, where: {method: full-force}, versus: {method: force}, below: 0.7";
+    let found = finding("a: {replicates: 20, sweep: {method: [full-force, force]}}", check, values);
+    assert_eq!(found, (Verdict::Replicated, 0.25, "20 networks against 15 replicated".into()));
+}
+
+#[test]
+fn shares_over_networks_pair_by_seed_and_count_weak_answers_by_their_sign() {
+    // 100 trials at a trained delay and 100 at an unseen one, all too weak to be determined. The
+    // hint makes 90 of each right. Without it 80 are, and at the unseen delay 60 less the replicate.
+    let values = |need: &Need| {
+        let right = match need.point.settings.task_hint {
+            true => [90, 90],
+            false => [80, 60 - need.replicate],
+        };
+        let trial =
+            |delay: f64, right: bool| [delay, 1.0, 0.0, 0.0, if right { 0.8 } else { 1.2 }, 1.0];
+        let trials =
+            (0..100).flat_map(|n| [trial(500.0, n < right[0]), trial(1500.0, n < right[1])]);
+        if need.product == Product::Error { vec![1.0] } else { trials.flatten().collect() }
+    };
+    let found = |replicates: u64, check: &str| {
+        let experiment = format!(
+            "a: {{task: comparison, replicates: {replicates}, sweep: {{task_hint: [false, true]}}}}"
+        );
+        let check = format!("over: networks, where: {{task_hint: false}}, {check}");
+        let (verdict, value, _) = finding(&experiment, &check, values);
+        (verdict, (value * 1e3).round())
+    };
+    let cost = "measure: right-sign, contrast_ms: [100, 1000], versus: {task_hint: true}, above: 0";
+    assert_eq!(found(3, cost), (Verdict::Replicated, 220.0));
+    assert_eq!(found(1, cost), (Verdict::Undecided, 210.0));
+    assert_eq!(found(3, "measure: right-sign, above: 0.75"), (Verdict::NotReplicated, 690.0));
+    assert_eq!(found(3, "measure: correct, above: 0.75").0, Verdict::Undecided);
+}

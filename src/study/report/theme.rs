@@ -1,0 +1,91 @@
+//! The colours, strokes and words that every figure shares.
+
+use crate::base::settings::Method;
+pub(crate) use crate::base::text::counted;
+
+pub(crate) type Colour = (u8, u8, u8);
+
+pub(crate) const BLACK: Colour = (20, 20, 20);
+pub(crate) const WHITE: Colour = (255, 255, 255);
+pub(crate) const GREY: Colour = (140, 140, 140);
+pub(crate) const ORANGE: Colour = (232, 113, 10);
+pub(crate) const BLUE: Colour = (20, 100, 190);
+pub(crate) const RED: Colour = (214, 39, 40);
+pub(crate) const CYAN: Colour = (0, 178, 204);
+pub(crate) const YELLOW: Colour = (255, 243, 176);
+/// For series that the paper gives no colour.
+const SERIES: [Colour; 8] =
+    [ORANGE, BLUE, (0, 148, 105), (190, 85, 160), (120, 80, 40), CYAN, (90, 90, 90), (170, 160, 0)];
+
+pub(crate) const TEXT_SIZE: f64 = 12.0;
+pub(crate) const SMALL_SIZE: f64 = 11.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stroke {
+    Thin,
+    Solid,
+    Dotted,
+    Dashed,
+}
+
+/// What a legend shows beside a label.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mark {
+    Line(Stroke, Colour),
+    Dot(Colour),
+    Patch(Colour),
+}
+
+pub(crate) fn series_colour(index: usize) -> Colour {
+    SERIES[index % SERIES.len()]
+}
+
+pub(crate) fn method_colour(method: Method) -> Colour {
+    series_colour(method as usize)
+}
+
+pub(crate) fn method_name(method: Method) -> String {
+    method.description().title.to_owned()
+}
+
+/// Shade `index` of `count`, from dark to light.
+pub(crate) fn shade(colour: Colour, index: usize, count: usize) -> Colour {
+    let lightness = if count > 1 { index as f64 / (count - 1) as f64 - 0.45 } else { 0.0 };
+    let toward = if lightness < 0.0 { 0.0 } else { 255.0 };
+    let mix = |channel: u8| {
+        (f64::from(channel) + (toward - f64::from(channel)) * lightness.abs()).round() as u8
+    };
+    (mix(colour.0), mix(colour.1), mix(colour.2))
+}
+
+/// A parameter's name as an axis label, with its unit.
+pub(crate) fn parameter_label(name: &str) -> String {
+    let (words, unit) = match (name.strip_suffix("_per_ms"), name.strip_suffix("_ms")) {
+        (Some(words), _) => (words, " (1/ms)"),
+        (None, Some(words)) => (words, " (ms)"),
+        (None, None) if name == "units" => ("number of units", ", N"),
+        (None, None) => (name, ""),
+    };
+    format!("{}{unit}", words.replace('_', " "))
+}
+
+/// Two significant digits, for captions and tables.
+pub(crate) fn brief(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        size if size.is_nan() => "undefined".to_owned(),
+        size if !size.is_finite() => "diverged".to_owned(),
+        0.01..0.1 => format!("{value:.3}"),
+        0.1..10.0 => format!("{value:.2}"),
+        10.0..1000.0 => format!("{value:.0}"),
+        _ => format!("{value:.1e}"),
+    }
+}
+
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds {
+        ..100.0 => format!("{seconds:.0} s"),
+        ..6000.0 => format!("{:.1} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}

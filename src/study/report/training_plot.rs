@@ -1,0 +1,79 @@
+//! The figure of `train --plot`: outputs on their targets, and the learning curve.
+
+use super::axis::Axis;
+use super::canvas::Canvas;
+use super::theme::{BLACK, Colour, Mark, Stroke, YELLOW, brief, method_colour, method_name};
+use crate::fit::{Report, Trace};
+
+impl Report {
+    /// A figure of the outputs on their targets, and of the learning curve.
+    pub fn svg(&self) -> String {
+        let settings = &self.model.settings;
+        let colour = method_colour(settings.method);
+        let mut canvas = Canvas::default();
+        let marks = [
+            ("target", Mark::Line(Stroke::Dotted, BLACK)),
+            ("output, running free", Mark::Line(Stroke::Solid, colour)),
+        ];
+        let held_out = self.held_out_from.map(|_| ("held out", Mark::Patch(YELLOW)));
+        canvas.legend(marks.into_iter().chain(held_out));
+        for (index, trace) in self.traces.iter().enumerate() {
+            self.draw_trace(&mut canvas, index, trace, colour);
+        }
+        self.draw_curve(&mut canvas, colour);
+
+        let source = match &self.model.source {
+            Some(source) => source.file.clone(),
+            None => format!("the {} task", settings.task),
+        };
+        let title = format!("{} on {source}", method_name(settings.method));
+        let shown = match (self.traces.len(), self.test.output_errors.len()) {
+            (shown, all) if shown < all => format!(", {shown} of {all} outputs"),
+            _ => String::new(),
+        };
+        let caption = format!(
+            "{title}: N = {}, seed {}{shown}. {}",
+            settings.units, settings.seed, self.conclusion[0]
+        );
+        canvas.finish(&title, &caption, "")
+    }
+
+    fn seconds(&self, steps: f64) -> f64 {
+        steps * self.model.settings.dt_ms / 1000.0
+    }
+
+    fn draw_trace(&self, canvas: &mut Canvas, index: usize, trace: &Trace, colour: Colour) {
+        let scales = &self.model.encoding.outputs;
+        let point = |step: usize, value: f32| {
+            (self.seconds(step as f64), scales.restore(trace.output, f64::from(value)))
+        };
+        let (targets, outputs): (Vec<_>, Vec<_>) =
+            trace.points.iter().map(|&(step, f, z)| (point(step, f), point(step, z))).unzip();
+        let name = &scales.names[trace.output];
+        let x = Axis::linear("time from the start of the test (s)", targets.iter().map(|p| p.0));
+        let unit = if self.model.source.is_some() { "units of the file" } else { "z" };
+        let y = Axis::linear(unit, targets.iter().chain(&outputs).map(|point| point.1));
+        let part = if self.held_out_from.is_some() { "held-out " } else { "" };
+        let title = match self.test.output_errors[trace.output] {
+            Some(error) => format!("{name}: {part}error {}", brief(error)),
+            None => name.clone(),
+        };
+        let frame = canvas.row(1, 120.0)[0];
+        let mut panel = canvas.panel(frame, index, &title, &x, &y);
+        if let Some((step, last)) = self.held_out_from.zip(targets.last()) {
+            panel.band(self.seconds(step as f64), last.0, YELLOW);
+        }
+        panel.line(outputs, Stroke::Solid, colour);
+        panel.line(targets, Stroke::Dotted, BLACK);
+    }
+
+    fn draw_curve(&self, canvas: &mut Canvas, colour: Colour) {
+        let points = self.history.curve.iter().map(|&(steps, error)| (self.seconds(steps), error));
+        let points: Vec<_> = points.filter(|&(_, error)| error > 0.0).collect();
+        let x = Axis::linear("time in training (s)", points.iter().map(|p| p.0).chain([0.0]));
+        let y = Axis::logarithmic("squared error", points.iter().map(|point| point.1));
+        let title = "Learning curve: the mean error while the weights change, in scaled units";
+        let frame = canvas.row(1, 120.0)[0];
+        canvas.panel(frame, self.traces.len(), title, &x, &y).curve(&points, Stroke::Solid, colour);
+    }
+}

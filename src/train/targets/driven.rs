@@ -1,0 +1,58 @@
+//! The target-generating network of equations 7 and 10.
+
+use std::sync::Arc;
+
+use crate::base::settings::{Settings, StepOrder};
+use crate::kernel::{Simd, Vector};
+use crate::network::Units;
+use crate::task::Trial;
+use crate::train::weights::Weights;
+
+/// A random network that is driven by the target and the hint. It never learns.
+#[derive(Clone, Debug)]
+pub(crate) struct Driven {
+    simd: Simd,
+    order: StepOrder,
+    pub(crate) weights: Arc<Weights>,
+    /// The share of the way to its drive that `xD` moves in a step.
+    pub(crate) rate: f64,
+    /// Between steps, its `current` is `J^D tanh(xD)`.
+    pub(crate) units: Units,
+}
+
+impl Driven {
+    pub(crate) fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+        let ratio = settings.dt_ms / settings.driven_time_constant_ms();
+        let rate = match settings.step_order {
+            StepOrder::Lagged => -libm::expm1(-ratio),
+            StepOrder::Synchronous => ratio,
+        };
+        let mut units = Units::new(simd, rate, &weights.driven_first_state);
+        weights.j_driven.multiply(simd, &units.r, &mut units.current, false);
+        Self { simd, order: settings.step_order, weights, rate, units }
+    }
+
+    /// The same network in its first state.
+    pub(crate) fn restarted(&self, settings: &Settings) -> Self {
+        Self::new(self.simd, settings, self.weights.clone())
+    }
+
+    /// Moves by one step, and gives the target current `J^D tanh(xD) + u f_out + u_hint f_hint`:
+    /// from before the move in the lagged order, and from after it in the synchronous one.
+    pub(crate) fn step(&mut self, trial: &Trial, step: usize, target_current: &mut Vector<f32>) {
+        let (simd, weights, units) = (self.simd, &*self.weights, &mut self.units);
+        let add_drive = |current: &mut Vector<f32>| {
+            weights.add_drive(simd, trial.target.row(step), trial.hint.row(step), current);
+        };
+        add_drive(&mut units.current);
+        if self.order == StepOrder::Lagged {
+            target_current.copy_from_slice(&units.current);
+        }
+        units.advance(&weights.driven_u_in, trial.input.row(step), None);
+        weights.j_driven.multiply(simd, &units.r, &mut units.current, step % 2 == 1);
+        if self.order == StepOrder::Synchronous {
+            target_current.copy_from_slice(&units.current);
+            add_drive(target_current);
+        }
+    }
+}

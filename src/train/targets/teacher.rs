@@ -1,0 +1,159 @@
+//! Supplies the driven network's target currents as cheaply as possible.
+//!
+//! The driven network does not depend on the learner, which allows three savings. It runs a block
+//! of steps at a time, so that `J^D` and the learner's matrices do not compete for the cache. It
+//! can run ahead on a second thread. And a block that starts from the same bits with the same
+//! signals as an earlier one is replayed, which a periodic task often allows after a few periods.
+//!
+//! Left alone, a stable orbit never repeats its bits: rounding keeps successive periods about 1e-6
+//! apart. So a trial that starts within [`SAME_STATE`] of a recent trial's start begins from
+//! exactly that state. This is part of the arithmetic, and happens with replay on or off.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::mpsc::sync_channel;
+
+use super::driven::Driven;
+use crate::base::archive::Archive;
+use crate::base::error::Result;
+use crate::kernel::Vector;
+use crate::network::Units;
+use crate::task::Trial;
+use crate::train::Speed;
+
+/// The most memory that recorded blocks may take.
+pub(crate) const REPLAY_BYTES: usize = 48 << 20;
+/// Fingerprints of past blocks are forgotten once there are this many.
+const MOST_FINGERPRINTS: usize = 1 << 14;
+
+/// States that differ by less than this in every unit differ only by accumulated rounding.
+const SAME_STATE: f32 = 1e-5;
+/// Orbits that take up to this many trials to close are recognised.
+const REMEMBERED_STARTS: usize = 4;
+
+/// A target current for each step of a block.
+type Block = Arc<Vec<Vector<f32>>>;
+
+#[derive(Debug)]
+pub(crate) struct Teacher {
+    pub(crate) driven: Driven,
+    speed: Speed,
+    /// The driven network at the start of recent trials, the latest first.
+    starts: Vec<Units>,
+    /// Blocks to write into again once the learner has let go of them.
+    spare: Vec<Block>,
+    /// The bits of the state and the signals that determine the present block.
+    cause: Vec<u32>,
+    /// Only a block that has been seen before is recorded, so a task that never repeats costs no memory.
+    seen: HashSet<u64>,
+    hasher: RandomState,
+    recorded: HashMap<Vec<u32>, (Block, Units)>,
+    recorded_bytes: usize,
+    pub(crate) replayed_steps: u64,
+}
+
+impl Teacher {
+    pub(crate) fn new(driven: Driven, speed: Speed) -> Self {
+        Self {
+            starts: vec![driven.units.clone(); REMEMBERED_STARTS],
+            driven,
+            speed,
+            spare: Vec::new(),
+            cause: Vec::new(),
+            seen: HashSet::new(),
+            hasher: RandomState::new(),
+            recorded: HashMap::new(),
+            recorded_bytes: 0,
+            replayed_steps: 0,
+        }
+    }
+
+    /// Calls `learn(step, target_current)` for each step of the trial, in order.
+    pub(crate) fn teach(
+        &mut self,
+        trial: &Trial,
+        mut learn: impl FnMut(usize, &Vector<f32>) -> Result<()>,
+    ) -> Result<()> {
+        if trial.reset {
+            self.driven.units.reset();
+        }
+        self.close_orbit();
+        // Large networks miss the cache anyway, and short blocks let the learner start sooner.
+        let length = if self.driven.units.x.len() < 640 { 250 } else { 50 };
+        let ranges = (0..trial.steps())
+            .step_by(length)
+            .map(|start| start..trial.steps().min(start + length));
+        let mut hand_over = |(steps, block): (Range<usize>, Block)| {
+            steps.zip(block.iter()).try_for_each(|(step, current)| learn(step, current))
+        };
+        let ahead = self.speed.threads > 1 && trial.steps() > length;
+        let mut blocks = ranges.map(|steps| (steps.clone(), self.block(trial, steps)));
+        if !ahead {
+            return blocks.try_for_each(hand_over);
+        }
+        std::thread::scope(|scope| {
+            let (sender, receiver) = sync_channel(4);
+            scope.spawn(move || blocks.try_for_each(|block| sender.send(block)));
+            receiver.into_iter().try_for_each(&mut hand_over)
+        })
+    }
+
+    fn close_orbit(&mut self) {
+        let units = &mut self.driven.units;
+        let same =
+            |start: &&Units| start.x.iter().zip(&*units.x).all(|(a, b)| (a - b).abs() < SAME_STATE);
+        if let Some(start) = self.starts.iter().find(same) {
+            units.clone_from(start);
+        }
+        self.starts.rotate_right(1);
+        self.starts[0].clone_from(units);
+    }
+
+    pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.driven.units.exchange(archive, "driven")?;
+        let mut starts = self.starts.iter_mut().enumerate();
+        starts.try_for_each(|(age, start)| start.exchange(archive, &format!("driven_start_{age}")))
+    }
+
+    fn block(&mut self, trial: &Trial, steps: Range<usize>) -> Block {
+        let units = self.driven.units.x.len();
+        let mut record = false;
+        if self.speed.replay {
+            self.cause.clear();
+            self.cause.extend(bytemuck::cast_slice::<f32, u32>(&self.driven.units.x));
+            for signal in [&trial.input, &trial.target, &trial.hint] {
+                self.cause.extend(bytemuck::cast_slice::<f32, u32>(signal.rows(steps.clone())));
+            }
+            if let Some((block, end)) = self.recorded.get(&self.cause) {
+                self.driven.units.clone_from(end);
+                self.replayed_steps += steps.len() as u64;
+                return block.clone();
+            }
+            if self.seen.len() == MOST_FINGERPRINTS {
+                self.seen.clear();
+            }
+            let bytes = 4 * (self.cause.len() + (steps.len() + 3) * (units + 32));
+            record = !self.seen.insert(self.hasher.hash_one(&self.cause))
+                && self.recorded_bytes + bytes <= REPLAY_BYTES;
+            self.recorded_bytes += if record { bytes } else { 0 };
+        }
+
+        let free = self.spare.iter_mut().position(|block| Arc::get_mut(block).is_some());
+        let mut block = free.map_or_else(Block::default, |free| self.spare.swap_remove(free));
+        let currents = Arc::make_mut(&mut block);
+        if record || currents.len() < steps.len() {
+            currents.resize(steps.len(), Vector::zeros(units));
+        }
+        for (step, current) in steps.zip(currents) {
+            self.driven.step(trial, step, current);
+        }
+        if record {
+            self.recorded.insert(self.cause.clone(), (block.clone(), self.driven.units.clone()));
+        } else {
+            self.spare.push(block.clone());
+        }
+        block
+    }
+}
