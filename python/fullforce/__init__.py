@@ -1,0 +1,21 @@
+"""Train recurrent networks with full-FORCE (DePasquale et al., 2018).
+
+Time comes before channels. A series is ``(time,)`` or ``(time, channels)``, and trials are
+``(trials, time, channels)`` or a list of series::
+
+    net = fullforce.Network(units=300, sample_ms=2.0).fit(inputs, targets)
+    net.predict(inputs)
+"""
+
+from ._core import VERSION as _VERSION
+from ._network import Network, load, train
+from ._outcomes import FitWarning, Report, Run, Test
+from ._results import results
+
+__version__: str = _VERSION
+__all__ = ["FitWarning", "Network", "Report", "Run", "Test", "load", "results", "train"]
+
+# Pickles and help then name the public place, and not the file that happens to hold each.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+del _name

@@ -1,0 +1,30 @@
+"""The examples in the docs run as they are written."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import fullforce
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_a_pages_examples_run_and_learn(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
+        exec(block, names)  # noqa: S102
+    networks = [value for value in names.values() if isinstance(value, fullforce.Network)]
+    assert networks and all(net.test().error < 0.1 for net in networks)
+
+
+def test_the_notebook_runs_and_shows_its_plots(tmp_path):
+    notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/svg+xml" in output.get("data", {}) for output in outputs) >= 3
+    assert not [output.text for output in outputs if output.get("name") == "stderr"]
