@@ -199,7 +199,11 @@ class Network(Estimator):
             wanted[np.concatenate(lesson.masks)] = np.nan
         if np.isnan(wanted).all(axis=0).any():
             raise ValueError("targets: no row is left to score; mask fewer rows")
-        missed = np.nansum((np.concatenate(trials).reshape(wanted.shape) - wanted) ** 2, axis=0)
+        # In units of the largest target, so that no square underflows.
+        unit = np.nanmax(np.abs(wanted), axis=0)
+        unit[unit == 0] = 1
+        given, wanted = np.concatenate(trials).reshape(wanted.shape) / unit, wanted / unit
+        missed = np.nansum((given - wanted) ** 2, axis=0)
         spread = np.nansum((wanted - np.nanmean(wanted, axis=0)) ** 2, axis=0)
         # A constant target scores 1 if it is met exactly, and otherwise 0.
         return float(np.mean(1 - np.divide(missed, spread, out=np.sign(missed), where=spread > 0)))

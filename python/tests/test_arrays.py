@@ -163,3 +163,9 @@ def spoiled(array, index, value):
 def test_bad_input_names_the_argument_the_place_and_the_remedy(series, call, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         call(*series)
+
+
+def test_the_score_does_not_depend_on_the_targets_unit(series):
+    inputs, targets = series
+    plain, tiny = (small().fit(inputs, y).score(inputs, y) for y in (targets, targets * 1e-200))
+    assert tiny == pytest.approx(plain) and plain < 0.9999

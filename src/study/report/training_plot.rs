@@ -51,7 +51,7 @@ impl Report {
             trace.points.iter().map(|&(step, f, z)| (point(step, f), point(step, z))).unzip();
         let name = &scales.names[trace.output];
         let x = Axis::linear("time from the start of the test (s)", targets.iter().map(|p| p.0));
-        let unit = if self.model.source.is_some() { "units of the file" } else { "z" };
+        let unit = if self.model.source.is_some() { "units of the data" } else { "z" };
         let y = Axis::linear(unit, targets.iter().chain(&outputs).map(|point| point.1));
         let part = if self.held_out_from.is_some() { "held-out " } else { "" };
         let title = match self.test.output_errors[trace.output] {
