@@ -49,7 +49,7 @@ check-oldest:
 # Builds the wheel, and installs it in .venv.
 package: .venv/ready
 	rm -rf target/wheels
-	.venv/bin/maturin build --profile $(CARGO_PROFILE) --interpreter $(PYTHON) --out target/wheels
+	.venv/bin/maturin build --locked --profile $(CARGO_PROFILE) --interpreter $(PYTHON) --out target/wheels
 	$(PYTHON) -m pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
 
 test-python: package lint-python
