@@ -15,7 +15,7 @@ import numpy as np
 
 import fullforce
 
-ROUNDS = 5
+ROUNDS = 7
 UNITS, EPOCHS, ROWS = 300, 10, 20_000
 
 
@@ -34,28 +34,31 @@ def main() -> None:
     def fit(seed: int = 1) -> None:
         fullforce.Network(units=UNITS, epochs=EPOCHS, threads=1, seed=seed).fit(inputs, targets)
 
-    def two(threads: int) -> None:
+    def two(work: Callable[[int], object], threads: int) -> None:
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fit, (1, 2)))
+            list(pool.map(work, (1, 2)))
 
     with tempfile.TemporaryDirectory() as folder:
         np.savez(Path(folder) / "data.npz", u=inputs, y=targets)
         flags = f"--units {UNITS} --epochs {EPOCHS} --threads 1 --holdout 0 --sample-ms 1"
         command = [str(program), *f"train --data data.npz --input u --target y {flags}".split()]
-        contenders: list[Callable[[], object]] = [
-            lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True),
-            fit,
-            lambda: two(1),
-            lambda: two(2),
-        ]
-        rounds = [[seconds(work) for work in contenders] for _ in range(ROUNDS)]
-    line, python, in_turn, together = np.min(rounds, axis=0)
+
+        def call(seed: int = 1) -> None:
+            subprocess.run(
+                [*command, f"--seed={seed}"], cwd=folder, check=True, capture_output=True
+            )
+
+        # The last pair shows what two cores can give on this machine.
+        pairs: dict[tuple[str, str], list[Callable[[], object]]] = {
+            ("from Python", "the command line"): [fit, call],
+            ("two, in turn", "two threads"): [lambda: two(fit, 1), lambda: two(fit, 2)],
+            ("two commands, in turn", "at once"): [lambda: two(call, 1), lambda: two(call, 2)],
+        }
+        rounds = [[list(map(seconds, pair)) for pair in pairs.values()] for _ in range(ROUNDS)]
     print(f"\nA whole fit of {UNITS} units on one thread, Python {sys.version.split()[0]}.\n")
     print("| what | seconds | beside | seconds | ratio |\n|---|---|---|---|---|")
-    print(f"| from Python | {python:.2f} | the command line | {line:.2f} | {python / line:.2f} |")
-    print(
-        f"| two, in turn | {in_turn:.2f} | two threads | {together:.2f} | {in_turn / together:.2f} |"
-    )
+    for (what, beside), (own, other) in zip(pairs, np.min(rounds, axis=0), strict=True):
+        print(f"| {what} | {own:.2f} | {beside} | {other:.2f} | {own / other:.2f} |")
 
 
 if __name__ == "__main__":
