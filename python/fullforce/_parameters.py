@@ -12,7 +12,7 @@ import numpy as np
 from . import _core
 
 # Arrays come with their roles, so nothing chooses columns.
-_ELSEWHERE = {"input", "target", "hint", "trial", "time", "time_unit", "mask", "task"}
+_ELSEWHERE = {"input", "target", "hint", "trial", "time", "time_unit", "mask", "axes", "task"}
 
 
 def _typed(text: str) -> Any:

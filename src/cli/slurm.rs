@@ -36,9 +36,13 @@ pub(super) struct Slurm {
     /// Ignore the published results.
     #[arg(long)]
     fresh: bool,
-    /// An option for sbatch, such as --sbatch=--partition=short. It can be repeated.
+    /// An option for sbatch, such as --sbatch=--partition=short. It can be repeated. Those for
+    /// time, memory, cores and indices go to the array alone.
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
     sbatch: Vec<String>,
+    /// An option for the sbatch of the job that merges and draws. It can be repeated.
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
+    sbatch_finish: Vec<String>,
     /// Submit the jobs.
     #[arg(long)]
     submit: bool,
@@ -95,6 +99,8 @@ impl Slurm {
                 .map(|out| option("out", out))
                 .collect::<Result<_>>()?,
             sbatch_options: &self.sbatch,
+            finish_options: &self.sbatch_finish,
+            data_bytes: cost::data_bytes(&project.pipeline),
             cores: self.jobs.into(),
             shards,
             slowness: cost::slowness()?,

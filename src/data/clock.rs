@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::read::Sheet;
+use super::read::{Sheet, unit_ms_in_name};
 use crate::base::error::{Error, Result};
 use crate::base::settings::{DataOptions, TimeUnit};
 use crate::base::text::quote;
@@ -51,36 +51,15 @@ pub(super) fn positions(
 }
 
 fn unit_ms(sheet: &Sheet, name: &str, times: &[f64], unit: TimeUnit) -> Result<f64> {
-    match if unit == TimeUnit::Auto { unit_in_name(name) } else { unit } {
-        TimeUnit::Microseconds => Ok(1e-3),
-        TimeUnit::Milliseconds => Ok(1.0),
-        TimeUnit::Seconds => Ok(1e3),
-        TimeUnit::Minutes => Ok(6e4),
-        TimeUnit::Auto => {
-            let first: Vec<_> = times.iter().take(3).map(f64::to_string).collect();
-            Err(Error::invalid(
-                sheet.cell(0, name),
-                format!("the times start {}, and their unit is ambiguous", first.join(", ")),
-                "give time_unit=s, ms, us or min",
-            ))
-        }
-    }
-}
-
-fn unit_in_name(name: &str) -> TimeUnit {
-    let name = name.to_lowercase();
-    let mut words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let (last, follows_a_word) = (words.next_back().unwrap_or(""), words.next().is_some());
-    match last {
-        "us" | "µs" | "μs" | "usec" | "microseconds" => TimeUnit::Microseconds,
-        "ms" | "msec" | "millis" | "milliseconds" => TimeUnit::Milliseconds,
-        "sec" | "secs" | "seconds" => TimeUnit::Seconds,
-        "minutes" => TimeUnit::Minutes,
-        // Alone, these could as well be a sample number and a minimum.
-        "s" if follows_a_word => TimeUnit::Seconds,
-        "min" if follows_a_word => TimeUnit::Minutes,
-        _ => TimeUnit::Auto,
-    }
+    let of_dates = sheet.is_dated.then_some(1.0);
+    of_dates.or(unit.ms()).or_else(|| unit_ms_in_name(name)).ok_or_else(|| {
+        let first: Vec<_> = times.iter().take(3).map(f64::to_string).collect();
+        Error::invalid(
+            sheet.cell(0, name),
+            format!("the times start {}, and their unit is ambiguous", first.join(", ")),
+            "give time_unit=s, ms, us or min",
+        )
+    })
 }
 
 fn check_order(

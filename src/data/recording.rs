@@ -220,6 +220,21 @@ impl Recording {
         &self.sheet.warnings
     }
 
+    /// See [`Sheet::is_corrected`].
+    #[cfg(any(feature = "pipeline", test))]
+    pub(crate) fn is_corrected(&self) -> bool {
+        self.sheet.is_corrected
+    }
+
+    /// The memory that the values take.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn bytes(&self) -> u64 {
+        let groups = [&self.inputs, &self.targets, &self.hints];
+        // Besides the signals: the times, the positions, the mask and the lines.
+        let columns = groups.iter().map(|group| group.columns.len()).sum::<usize>() + 4;
+        (self.positions.len() * columns * size_of::<f64>()) as u64
+    }
+
     pub(crate) fn label(&self, trial: usize) -> Option<&str> {
         self.sheet.trials.get(trial).map(|(_, label)| label.as_str())
     }

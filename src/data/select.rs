@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::base::error::{Error, Result, suggest};
-use crate::base::settings::DataOptions;
+use crate::base::settings::{Axes, DataOptions};
 use crate::base::text::quote;
 
 /// The most channels that inputs, targets and hints may have together.
@@ -11,7 +11,7 @@ pub(super) const MOST_CHANNELS: usize = 4096;
 const MOST_LISTED: usize = 60;
 
 /// Names or patterns for each role.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Wanted {
     pub inputs: Vec<String>,
     pub targets: Vec<String>,
@@ -19,6 +19,7 @@ pub(crate) struct Wanted {
     pub trial: String,
     pub time: String,
     pub mask: String,
+    pub axes: Axes,
     /// Whether a file may lack the trial column and the mask, because only a model asks for them.
     pub optional: [bool; 2],
 }
@@ -43,6 +44,7 @@ impl Wanted {
             trial: options.trial.clone(),
             time: options.time.clone(),
             mask: options.mask.clone(),
+            axes: options.axes,
             optional: [false; 2],
         }
     }
@@ -145,7 +147,7 @@ fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
         (0..names.len()).filter(|&column| test(&names[column])).collect()
     };
     let folded = fold(pattern);
-    let readings: [&dyn Fn(&str) -> bool; 3] = [
+    let readings: [&dyn Fn(&str) -> bool; 4] = [
         &|name| name == pattern,
         &|name| fold(name) == folded,
         // An array `x` stands for its channels `x[0]`, `x[1]` and so on.
@@ -153,6 +155,8 @@ fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
             let parts = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
             parts.is_some_and(|(array, at)| at.parse::<u32>().is_ok() && fold(array) == folded)
         },
+        // Whole parts of a name from a stacked header, as `nose` is of `nose/x`.
+        &|name| name.contains('/') && format!("/{}/", fold(name)).contains(&format!("/{folded}/")),
     ];
     match readings.into_iter().map(columns).find(|found| !found.is_empty()) {
         Some(found) => (found, false),

@@ -100,7 +100,7 @@ impl Parameters {
 
     /// Refuses those that choose a file's columns, since arrays come with their roles.
     pub(super) fn refuse_columns(&self) -> Result<()> {
-        let columns = ["input", "target", "hint", "trial", "time", "time_unit", "mask"];
+        let columns = ["input", "target", "hint", "trial", "time", "time_unit", "mask", "axes"];
         let Some(name) = columns.into_iter().find(|name| self.has(name)) else { return Ok(()) };
         let remedy = "leave it out; sample_ms= gives the time between rows";
         Err(Error::invalid(

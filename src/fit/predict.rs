@@ -8,7 +8,7 @@ use super::simulation::Index;
 use super::{Data, Parameters, Simulation};
 use crate::base::error::{Error, Result};
 use crate::base::settings::table::{Table, Value};
-use crate::base::settings::{DataOptions, Settings, TaskName, TimeUnit, TrialStart};
+use crate::base::settings::{Axes, DataOptions, Settings, TaskName, TimeUnit, TrialStart};
 use crate::base::signal::Signal;
 use crate::data::{Origin, Recording, SEGMENT_STEPS, Wanted, join, on_the_clock};
 use crate::io::model::Model;
@@ -255,7 +255,7 @@ impl Model {
         ] {
             column.clear();
         }
-        options.time_unit = TimeUnit::Auto;
+        (options.time_unit, options.axes) = (TimeUnit::Auto, Axes::Auto);
         Ok(())
     }
 }
@@ -275,8 +275,11 @@ fn check_given(data: &Data, parameters: &Parameters) -> Result<()> {
         Data::None => &["sample_ms", "fill"],
         Data::File(_) | Data::Arrays(_) => &["duration_ms", "samples"],
     };
-    let columns: &[&str] =
-        if let Data::None = data { &["input", "trial", "time", "time_unit", "mask"] } else { &[] };
+    let columns: &[&str] = if let Data::None = data {
+        &["input", "trial", "time", "time_unit", "mask", "axes"]
+    } else {
+        &[]
+    };
     if let Some(name) =
         TRAINING_ONLY.iter().chain(unused).chain(columns).find(|name| parameters.has(name))
     {

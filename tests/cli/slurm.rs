@@ -46,6 +46,7 @@ fn the_jobs_do_only_what_is_missing_and_text_stays_text() {
     let log = fs::read_to_string(home.join("slurm/arguments.log")).unwrap();
     assert!(
         log.contains("--dependency=afterok:17\n")
+            && log.contains("--clusters=cluster\n")
             && log.contains(&format!("--comment={HOSTILE}\n"))
     );
     let figures = contents(&folder, &format!("{HOSTILE}/figures"));
@@ -65,4 +66,23 @@ fn the_jobs_do_only_what_is_missing_and_text_stays_text() {
     assert_eq!(submit()["shards"], serde_json::json!([2]));
     assert!(contents(&folder, &format!("{HOSTILE}/figures")) == figures);
     assert!(!home.join("owned").exists() && !home.join("slurm/owned").exists());
+}
+
+#[test]
+fn both_jobs_ask_for_the_memory_of_the_data_file() {
+    let folder = Folder::new();
+    let pipeline = "version: 2\nexperiments: {a: {data: d.csv, target: y, sample_ms: 1, units: 5}}";
+    fs::write(folder.path("p.yaml"), pipeline).unwrap();
+    let megabytes = |rows: usize| {
+        fs::write(folder.path("d.csv"), "y\n".to_owned() + &"1.5\n2.5\n".repeat(rows / 2)).unwrap();
+        Outcome::of(&mut folder.command("slurm --pipeline p.yaml")).succeeds();
+        ["shards", "finish"].map(|job| {
+            let script = fs::read_to_string(folder.path(&format!("slurm/{job}.sbatch"))).unwrap();
+            let line = script.lines().find_map(|line| line.strip_prefix("#SBATCH --mem=")).unwrap();
+            line.trim_end_matches('M').parse::<usize>().unwrap()
+        })
+    };
+    let (few, many) = (megabytes(10), megabytes(500_000));
+    // The values and their positions alone take 8 MB.
+    assert!(many[0] > few[0] + 8 && many[1] > few[1] + 8, "{few:?} {many:?}");
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Component, Path, PathBuf};
 
-use super::{folder_of, stage};
+use super::{MOST_LINKS, folder_of, stage, through_links};
 use crate::base::error::{Error, Result};
 
 /// The files that a piece of work reads, and those that it has already claimed to write.
@@ -14,8 +14,6 @@ pub(crate) struct Guard {
 
 /// Where a path leads, through every link, whether or not its last parts exist yet.
 fn resolved(path: &Path) -> PathBuf {
-    /// As many links as Linux follows.
-    const MOST_LINKS: usize = 40;
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     for _ in 0..MOST_LINKS {
         let mut real = PathBuf::new();
@@ -85,7 +83,9 @@ impl Guard {
         if path.exists() && !path.is_file() {
             return Ok(());
         }
-        stage(folder_of(path), &[]).map(drop).map_err(Error::io("write", path))
+        stage(folder_of(&through_links(path.to_owned())), &[])
+            .map(drop)
+            .map_err(Error::io("write", path))
     }
 
     /// Refuses a folder whose files the work may move or delete, if one of the others is in it.

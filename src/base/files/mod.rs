@@ -75,6 +75,32 @@ pub(crate) fn make_writable_folder(folder: &Path) -> Result<()> {
     stage(folder, &[]).map(drop).map_err(Error::io("write in", folder))
 }
 
+/// As many links as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// The file that a symbolic link leads to, whether or not it exists yet.
+fn through_links(mut path: PathBuf) -> PathBuf {
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = path.read_link() else { break };
+        path = folder_of(&path).join(target);
+    }
+    path
+}
+
+/// Gives `new` the group and the permissions of the file that it will replace, where that is allowed.
+fn inherit(new: &File, old: &Path) {
+    let Ok(old) = fs::metadata(old) else { return };
+    #[cfg(unix)]
+    let _ = std::os::unix::fs::fchown(new, None, Some(std::os::unix::fs::MetadataExt::gid(&old)));
+    let _ = new.set_permissions(old.permissions());
+}
+
+/// Whether a file is not there. Over NFS, one that another machine has just removed is stale.
+#[cfg(feature = "pipeline")]
+pub(crate) fn is_gone(error: &std::io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::StaleNetworkFileHandle)
+}
+
 /// Writes by temporary file, fsync and rename, making the folder if need be.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     // Renaming over a device or a pipe would replace it.
@@ -90,7 +116,10 @@ pub(crate) fn write_together<'a>(
 ) -> Result<()> {
     let mut staged = Vec::new();
     for (path, bytes) in files {
-        staged.push((stage(folder_of(&path), bytes).map_err(Error::io("write", &path))?, path));
+        let path = through_links(path);
+        let file = stage(folder_of(&path), bytes).map_err(Error::io("write", &path))?;
+        inherit(file.as_file(), &path);
+        staged.push((file, path));
     }
     let folders: BTreeSet<_> = staged.iter().map(|(_, path)| folder_of(path).to_owned()).collect();
     for (file, path) in staged {
@@ -102,4 +131,24 @@ pub(crate) fn write_together<'a>(
         let _ = File::open(folder).and_then(|folder| folder.sync_all());
     }
     Ok(())
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use super::*;
+
+    #[test]
+    fn a_write_keeps_a_link_and_the_permissions_of_its_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let [link, real] = ["link", "shared/real"].map(|name| folder.path().join(name));
+        symlink("shared/real", &link).unwrap();
+        write_atomically(&link, b"first").unwrap();
+        fs::set_permissions(&real, fs::Permissions::from_mode(0o660)).unwrap();
+        write_atomically(&link, b"second").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(fs::read(&real).unwrap(), b"second");
+        assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o660);
+    }
 }

@@ -15,6 +15,42 @@ choice! {
     }
 }
 
+impl TimeUnit {
+    pub(crate) fn ms(self) -> Option<f64> {
+        match self {
+            Self::Auto => None,
+            Self::Microseconds => Some(1e-3),
+            Self::Milliseconds => Some(1.0),
+            Self::Seconds => Some(1e3),
+            Self::Minutes => Some(6e4),
+        }
+    }
+}
+
+choice! {
+    /// What the axes of a file's arrays stand for.
+    pub(crate) enum Axes {
+        /// Trials, then time, then channels, with a warning if the shape suggests another order.
+        Auto = "auto",
+        TimeChannel = "time,channel",
+        ChannelTime = "channel,time",
+        TrialTime = "trial,time",
+        TimeTrial = "time,trial",
+        TrialTimeChannel = "trial,time,channel",
+        TrialChannelTime = "trial,channel,time",
+        TimeTrialChannel = "time,trial,channel",
+        TimeChannelTrial = "time,channel,trial",
+        ChannelTimeTrial = "channel,time,trial",
+        ChannelTrialTime = "channel,trial,time",
+    }
+}
+
+impl Axes {
+    pub(crate) fn is_given(self) -> bool {
+        self != Self::Auto
+    }
+}
+
 choice! {
     /// What becomes of a missing value.
     pub(crate) enum Fill {
@@ -66,6 +102,10 @@ table! {
             /// The fraction to test on: the last trials, or the end of one recording. With 0 the
             /// test is on the training data.
             holdout: f64 = 0.2, 0.0..=0.99;
+        }
+        added {
+            /// The order of an array's axes, such as channel,time or time,trial,channel.
+            axes: Axes = Axes::Auto;
         }
         test {
             /// Passes over the training data; 0 chooses enough for its length.

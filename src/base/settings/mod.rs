@@ -8,7 +8,7 @@ pub(crate) mod table;
 use std::path::Path;
 
 pub(crate) use choices::*;
-pub(crate) use data::{DataOptions, Fill, TimeUnit, TrialStart};
+pub(crate) use data::{Axes, DataOptions, Fill, TimeUnit, TrialStart};
 use table::{Table, table};
 
 use crate::base::error::{Error, Result};

@@ -1,25 +1,32 @@
 //! Reads columns from a file of any format, which its first bytes tell.
 
 mod arrays;
+mod axes;
+mod dates;
 mod numpy;
 #[cfg(feature = "pipeline")]
 mod parquet;
 mod text;
+mod units;
 
+use std::io::Read;
 use std::path::Path;
 
 pub use arrays::Arrays;
 #[cfg(feature = "pipeline")]
 pub(crate) use parquet::is_expecting_a_panic;
+pub(super) use units::unit_ms_in_name;
 
 use super::select::{Chosen, Wanted};
 use crate::base::error::{Error, Result};
 use crate::base::files::{decode_text, read_limited};
 use crate::base::text::quote;
-use crate::io::npz::NPY_MAGIC;
+use crate::io::npz::{NPY_MAGIC, damaged};
 
 /// The limit on a file, and on what it unpacks to.
 pub(crate) const MOST_FILE_BYTES: u64 = 4 << 30;
+/// A gzip stream does not say how long it is, so it must be unpacked to find that out.
+const MOST_GUNZIPPED_BYTES: u64 = 1 << 30;
 /// The limit on rows times columns in use. Each takes eight bytes.
 const MOST_CELLS: usize = 500_000_000;
 const MOST_TRIALS: usize = 1_000_000;
@@ -63,6 +70,12 @@ pub(super) struct Sheet {
     /// The first row and the label of each trial. Empty for one recording.
     pub trials: Vec<(usize, String)>,
     pub warnings: Vec<String>,
+    /// Whether the times were dates, and are now milliseconds.
+    pub is_dated: bool,
+    /// Whether results that are stored under the file's hash alone come from a misreading of it.
+    pub is_corrected: bool,
+    /// The place of the times among `columns`.
+    time: Option<usize>,
     places: Places,
 }
 
@@ -113,6 +126,13 @@ impl Sheet {
         Err(Error::invalid(&self.file, problem, "use fewer columns, or a part of the recording"))
     }
 
+    fn take_dates(&mut self, cells: &[&str], column: usize) -> Result<Vec<f64>> {
+        self.is_dated = true;
+        dates::elapsed_ms(cells).map_err(|(row, problem, remedy)| {
+            Error::invalid(self.cell(row, &self.names[column]), problem, remedy)
+        })
+    }
+
     /// Reads a number that a typed format stores as text.
     fn number_in_text(&self, text: &str, row: usize, column: usize) -> Result<f64> {
         text::Notation::default().number(text.trim()).map_err(|(problem, remedy)| {
@@ -128,14 +148,22 @@ pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Sheet, Chosen)> {
         Origin::Arrays(arrays) => return arrays.sheet(),
     };
     let (bytes, file) = (read_limited(path, MOST_FILE_BYTES)?, path.display().to_string());
+    let bytes = if bytes.starts_with(b"\x1f\x8b") { gunzip(&bytes, &file)? } else { bytes };
     if let Some(kind) = foreign_format(&bytes) {
         let remedy = "save the data as CSV, Parquet or .npz";
         return Err(Error::invalid(file, format!("this is {kind}, which cannot be read"), remedy));
     }
+    let is_numpy = bytes.starts_with(b"PK") || bytes.starts_with(NPY_MAGIC);
+    if wanted.axes.is_given() && !is_numpy {
+        let problem = "axes= is for arrays, and this is a table";
+        return Err(Error::invalid(file, problem, "give axes=auto, with a row for each time"));
+    }
     let text;
     let mut source: Box<dyn Source> = match &bytes[..] {
-        [b'P', b'K', 3 | 5, ..] => Box::new(numpy::Numpy::from_npz(&bytes, &file)?),
-        npy if npy.starts_with(NPY_MAGIC) => Box::new(numpy::Numpy::from_npy(&bytes, &file)?),
+        [b'P', b'K', 3 | 5, ..] => Box::new(numpy::Numpy::from_npz(&bytes, wanted.axes, &file)?),
+        npy if npy.starts_with(NPY_MAGIC) => {
+            Box::new(numpy::Numpy::from_npy(&bytes, wanted.axes, &file)?)
+        }
         #[cfg(feature = "pipeline")]
         [b'P', b'A', b'R', b'1', ..32, ..] => Box::new(parquet::Parquet::new(&bytes, &file)?),
         _ => {
@@ -146,6 +174,7 @@ pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Sheet, Chosen)> {
     let mut sheet = Sheet { names: source.names(), file, ..Sheet::default() };
     let chosen = wanted.choose(&sheet.names, &sheet.file)?;
     let signals = chosen.inputs.iter().chain(&chosen.targets).chain(&chosen.hints);
+    sheet.time = chosen.time.map(|_| signals.clone().count());
     let numbers: Vec<usize> = signals.chain(&chosen.time).chain(&chosen.mask).copied().collect();
     source.read(&numbers, chosen.trial, &mut sheet)?;
     if sheet.rows == 0 {
@@ -154,10 +183,22 @@ pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Sheet, Chosen)> {
     Ok((sheet, chosen))
 }
 
+fn gunzip(bytes: &[u8], file: &str) -> Result<Vec<u8>> {
+    let mut unpacked = Vec::new();
+    let mut stream = flate2::read::MultiGzDecoder::new(bytes).take(MOST_GUNZIPPED_BYTES);
+    stream.read_to_end(&mut unpacked).map_err(|cause| damaged(file, format!("gzip: {cause}")))?;
+    if stream.limit() == 0 {
+        let problem =
+            format!("it unpacks past the limit of {} MiB for gzip", MOST_GUNZIPPED_BYTES >> 20);
+        return Err(Error::invalid(file, problem, "unpack it first"));
+    }
+    Ok(unpacked)
+}
+
 /// Formats that people have their data in, and that would otherwise pass for broken text.
 fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
     let starts: [(&[u8], _); 6] = [
-        (b"\x1f\x8b", "a gzip archive"),
+        (b"\x1f\x8b", "a gzip archive within another"),
         (b"\x89HDF", "an HDF5 or NWB file"),
         (b"MATLAB 5.0 MAT", "a MATLAB file"),
         (b"MATLAB 7.3 MAT", "a MATLAB file"),

@@ -1,8 +1,9 @@
-//! NumPy arrays as columns: time, time by channels, or trials by time by channels.
+//! NumPy arrays as columns.
 
+use super::axes::Layout;
 use super::{MOST_FILE_BYTES, Places, Sheet, Source};
 use crate::base::error::{Error, Result};
-use crate::base::text::quote;
+use crate::base::settings::Axes;
 use crate::data::select::MOST_CHANNELS;
 use crate::io::npz::{Array, Header, Reader};
 
@@ -15,24 +16,16 @@ enum Store<'a> {
     Npy(&'a [u8]),
 }
 
-/// What the axes of an array stand for.
-struct Layout {
-    name: String,
-    shape: Vec<usize>,
-    trials: Option<usize>,
-    rows: usize,
-    channels: usize,
-}
-
 pub(super) struct Numpy<'a> {
     store: Store<'a>,
+    axes: Axes,
     layouts: Vec<Layout>,
     /// The array and the channel behind each column.
     columns: Vec<(usize, usize)>,
 }
 
 impl<'a> Numpy<'a> {
-    pub(super) fn from_npz(bytes: &'a [u8], file: &str) -> Result<Self> {
+    pub(super) fn from_npz(bytes: &'a [u8], axes: Axes, file: &str) -> Result<Self> {
         let mut reader = Reader::new(bytes, file, MOST_FILE_BYTES)?;
         let mut shapes = Vec::new();
         for name in reader.names().into_iter().take(MOST_CHANNELS) {
@@ -43,32 +36,20 @@ impl<'a> Numpy<'a> {
             let problem = "this archive or workbook holds no NumPy arrays";
             return Err(Error::invalid(file, problem, "save the data as CSV, Parquet or .npz"));
         }
-        Ok(Self::new(Store::Npz(reader), &shapes))
+        Ok(Self::new(Store::Npz(reader), axes, &shapes))
     }
 
-    pub(super) fn from_npy(bytes: &'a [u8], file: &str) -> Result<Self> {
+    pub(super) fn from_npy(bytes: &'a [u8], axes: Axes, file: &str) -> Result<Self> {
         let shape = Header::read(&mut &*bytes, file)?.shape;
-        Ok(Self::new(Store::Npy(bytes), &[(ONLY_ARRAY.to_owned(), shape)]))
+        Ok(Self::new(Store::Npy(bytes), axes, &[(ONLY_ARRAY.to_owned(), shape)]))
     }
 
-    fn new(store: Store<'a>, shapes: &[(String, Vec<usize>)]) -> Self {
-        let layout = |(name, shape): &(String, Vec<usize>)| {
-            let in_trials = shapes.iter().any(|(_, all)| all.len() == 3 && all[..2] == shape[..]);
-            let (trials, rows, channels) = match shape[..] {
-                [trials, rows, channels] => (Some(trials), rows, channels),
-                [trials, rows] if in_trials => (Some(trials), rows, 1),
-                // A row vector is how MATLAB and its readers hold one channel.
-                [rows] | [1, rows] => (None, rows, 1),
-                [rows, channels] => (None, rows, channels),
-                _ => (None, 1, 1),
-            };
-            Layout { name: name.clone(), shape: shape.clone(), trials, rows, channels }
-        };
-        let layouts: Vec<Layout> = shapes.iter().map(layout).collect();
+    fn new(store: Store<'a>, axes: Axes, shapes: &[(String, Vec<usize>)]) -> Self {
+        let layouts = Layout::of_all(shapes, axes);
         let columns = layouts.iter().enumerate().flat_map(|(array, layout)| {
             (0..layout.listed_channels()).map(move |channel| (array, channel))
         });
-        Self { store, columns: columns.take(MOST_COLUMNS).collect(), layouts }
+        Self { store, axes, columns: columns.take(MOST_COLUMNS).collect(), layouts }
     }
 
     fn load(&mut self, array: usize, file: &str) -> Result<Array> {
@@ -78,25 +59,8 @@ impl<'a> Numpy<'a> {
             Store::Npz(reader) => reader.array(&layout.name)?,
             Store::Npy(bytes) => Array::read(&mut &**bytes, bytes.len() as u64, file)?,
         };
-        if !(1..=3).contains(&layout.shape.len()) || layout.channels > MOST_CHANNELS {
-            let remedy = format!(
-                "save it as time, time by channels, or trials by time by channels, with at most \
-                 {MOST_CHANNELS} channels; it may need transposing"
-            );
-            return Err(Error::invalid(file, layout.describe(), remedy));
-        }
+        layout.check(self.axes, file)?;
         Ok(array)
-    }
-}
-
-impl Layout {
-    /// An array that is too wide has one column, so that choosing it gets the reason.
-    fn listed_channels(&self) -> usize {
-        if self.channels > MOST_CHANNELS { 1 } else { self.channels }
-    }
-
-    fn describe(&self) -> String {
-        format!("array {} has shape {:?}", quote(&self.name), self.shape)
     }
 }
 
@@ -137,12 +101,17 @@ impl Source for Numpy<'_> {
             if layout.rows != rows || layout.trials.is_some_and(|own| Some(own) != trials) {
                 let problem =
                     format!("{} and {}", self.layouts[main].describe(), layout.describe());
-                let remedy = "give them equal lengths: time first, or trials and then time";
+                let remedy = "give them equal lengths in time, and name their order with axes=";
                 return Err(Error::invalid(&sheet.file, problem, remedy));
             }
-            let own_rows = rows * layout.trials.unwrap_or(1);
+            let is_time = sheet.time.is_some_and(|slot| self.columns[numbers[slot]].0 == index);
+            if !self.axes.is_given() && !is_time {
+                sheet
+                    .warnings
+                    .extend(layout.doubt(trials).map(|doubt| format!("{}: {doubt}", sheet.file)));
+            }
             let at = |row: usize, column: usize| {
-                row % own_rows * layout.channels + self.columns[column].1
+                layout.index(row / rows, row % rows, self.columns[column].1)
             };
             for (slot, &column) in numbers.iter().enumerate() {
                 if self.columns[column].0 == index {

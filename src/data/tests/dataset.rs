@@ -157,7 +157,7 @@ fn what_could_be_misread_is_refused_or_warned_of() {
     let warning = |text: &str, options| load(text, options).unwrap().recording.warnings().concat();
     assert!(
         warning("note,y\na,1\n# b,2\nc,3\nd,4\n", "target=y")
-            .contains("line 3: rows that start with `# `")
+            .contains("line 3: rows that start as comments")
     );
     assert!(warning("y\n1\n2\n3\n", "input=y target=y").contains("both an input and a target"));
 }

@@ -1,6 +1,7 @@
 mod dataset;
 mod files;
 mod resample;
+mod rigs;
 
 use super::*;
 use crate::base::error::Result;

@@ -68,8 +68,10 @@ impl Point {
         let has_long_trials = data.as_ref().is_some_and(|data| data.dataset.has_long_trials());
         let correction =
             (settings.method == Method::Innate && has_long_trials).then(|| "innate=2".to_owned());
-        let training_key =
-            Key::of([revision].into_iter().chain(correction).chain(parts(|group| group != "test")));
+        let was_misread = data.as_ref().is_some_and(|data| data.dataset.recording.is_corrected());
+        let marks =
+            [revision].into_iter().chain(correction).chain(was_misread.then(|| "reading=2".into()));
+        let training_key = Key::of(marks.chain(parts(|group| group != "test")));
         let key =
             Key::of([training_key.to_string()].into_iter().chain(parts(|group| group == "test")));
         Ok(Self {
@@ -104,6 +106,14 @@ impl Point {
     /// What reading its data file had to say.
     pub(crate) fn warnings(&self) -> &[String] {
         self.data.as_ref().map_or(&[], |data| data.dataset.recording.warnings())
+    }
+
+    /// Its data file's hash, and the most memory that reading the file takes.
+    pub(crate) fn data_memory(&self) -> Option<(Key, u64)> {
+        let Data { hash, dataset, .. } = self.data.as_ref()?;
+        // The file is in memory, perhaps unpacked beside itself, while its columns grow by doubling.
+        let file = std::fs::metadata(dataset.recording.file()).map_or(0, |found| found.len());
+        Some((*hash, 2 * file + 3 * dataset.recording.bytes()))
     }
 
     /// Whether single test trials are judged correct or not.

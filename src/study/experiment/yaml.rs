@@ -1,6 +1,6 @@
 //! Parses YAML into a small tree whose nodes know their place. The only user of serde_yaml.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell, RefMut};
 use std::collections::HashSet;
 use std::fmt;
 
@@ -16,12 +16,35 @@ const MOST_EXPANDED_BYTES: usize = 32 << 20;
 /// The parser's time grows as the square of the open brackets, so they are counted beforehand.
 const MOST_OPEN_BRACKETS: usize = 1000;
 
+/// The keys whose values name columns or files, where `1.10` is not `1.1`.
+const NAMING_KEYS: [&str; 8] =
+    ["input", "target", "hint", "trial", "time", "mask", "data", "driven_file"];
+
 /// An error's place is a line, without the file.
 pub(super) fn parse(text: &str) -> Result<Node> {
     check_brackets(text)?;
-    let budget = Cell::new(MOST_EXPANDED_BYTES);
-    let seed = Seed { path: String::new(), depth: 0, budget: &budget };
-    seed.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
+    let spelling = RefCell::default();
+    let pass = || {
+        let budget = Cell::new(MOST_EXPANDED_BYTES);
+        let seed = Seed {
+            path: String::new(),
+            depth: 0,
+            is_name: false,
+            budget: &budget,
+            spelling: &spelling,
+        };
+        seed.deserialize(serde_yaml::Deserializer::from_str(text))
+    };
+    // A scalar's text can only be asked for before its type is known, so that takes a second pass.
+    let tree = pass().and_then(|tree| {
+        let again = {
+            let mut spelling: RefMut<Spelling> = spelling.borrow_mut();
+            spelling.visited = 0;
+            !spelling.numbers.is_empty()
+        };
+        if again { pass() } else { Ok(tree) }
+    });
+    tree.map_err(|error| {
         let place =
             error.location().map_or("the document".into(), |at| format!("line {}", at.line()));
         let message = error.to_string();
@@ -57,15 +80,24 @@ fn check_brackets(text: &str) -> Result<()> {
     Ok(())
 }
 
+/// The names that YAML takes for numbers, by their place in the order of the visit.
+#[derive(Default)]
+struct Spelling {
+    visited: usize,
+    numbers: HashSet<usize>,
+}
+
 struct Seed<'a> {
     path: String,
     depth: usize,
+    is_name: bool,
     budget: &'a Cell<usize>,
+    spelling: &'a RefCell<Spelling>,
 }
 
 impl Seed<'_> {
     fn child(&self, path: String) -> Self {
-        Self { path, depth: self.depth + 1, budget: self.budget }
+        Self { path, depth: self.depth + 1, ..*self }
     }
 
     fn node<E: de::Error>(self, content: Content) -> std::result::Result<Node, E> {
@@ -91,13 +123,22 @@ impl<'de> DeserializeSeed<'de> for Seed<'_> {
                 "nested more than {MOST_DEPTH} deep; flatten it"
             )));
         }
-        from.deserialize_any(self)
+        let is_misspelt = {
+            let mut spelling = self.spelling.borrow_mut();
+            spelling.visited += 1;
+            spelling.numbers.contains(&spelling.visited)
+        };
+        if is_misspelt { from.deserialize_str(self) } else { from.deserialize_any(self) }
     }
 }
 
 macro_rules! scalars {
     ($($visit:ident: $type:ty),*) => {$(
         fn $visit<E: de::Error>(self, value: $type) -> std::result::Result<Node, E> {
+            if self.is_name {
+                let spelling = &mut *self.spelling.borrow_mut();
+                spelling.numbers.insert(spelling.visited);
+            }
             self.node(Content::Scalar(value.to_string()))
         }
     )*};
@@ -110,7 +151,11 @@ impl<'de> Visitor<'de> for Seed<'_> {
         formatter.write_str("a value, a list or a mapping")
     }
 
-    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64, visit_str: &str);
+    scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64);
+
+    fn visit_str<E: de::Error>(self, text: &str) -> std::result::Result<Node, E> {
+        self.node(Content::Scalar(text.to_owned()))
+    }
 
     fn visit_unit<E: de::Error>(self) -> std::result::Result<Node, E> {
         self.node(Content::Empty)
@@ -149,7 +194,10 @@ impl<'de> Visitor<'de> for Seed<'_> {
             }
             let path =
                 if self.path.is_empty() { key.clone() } else { format!("{}.{key}", self.path) };
-            let value = map.next_value_seed(self.child(path))?;
+            let value = map.next_value_seed(Seed {
+                is_name: NAMING_KEYS.contains(&key.as_str()),
+                ..self.child(path)
+            })?;
             match (key == "<<", value) {
                 (true, Node { content: Content::List(items), .. }) => merged.extend(items),
                 (true, value) => merged.push(value),
@@ -166,5 +214,21 @@ impl<'de> Visitor<'de> for Seed<'_> {
             entries.extend(inherited.into_iter().filter(|(key, _)| seen.insert(key.clone())));
         }
         self.node(Content::Map(entries))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_name_keeps_its_spelling_and_a_number_does_not() {
+        let tree =
+            super::parse("g: &n 1.10\ntarget: *n\nsweep: {input: [0x10, a, 1e3], units: 0x10}")
+                .unwrap();
+        let text = |node: &super::Node| {
+            node.items().iter().map(|item| item.text().unwrap()).collect::<Vec<_>>().join(" ")
+        };
+        let sweep = tree.get("sweep").unwrap();
+        let values = [tree.get("g"), tree.get("target"), sweep.get("input"), sweep.get("units")];
+        assert_eq!(values.map(|node| text(node.unwrap())), ["1.1", "1.10", "0x10 a 1e3", "16"]);
     }
 }

@@ -3,6 +3,7 @@
 //! Times are nominal: nanoseconds on one reference core, from a fixed model, so that every machine
 //! orders and shards the work alike. [`slowness`] measures this machine against that core.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
@@ -13,7 +14,7 @@ use super::Plan;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::settings::{Settings, TaskName};
-use crate::study::experiment::{Need, Point, Product};
+use crate::study::experiment::{Need, Pipeline, Point, Product};
 use crate::task::paper_task;
 use crate::train::{Speed, Trainer, work};
 
@@ -111,6 +112,14 @@ pub(crate) fn bytes_at_once(plan: &Plan, workers: usize) -> u64 {
         plan.jobs.iter().map(|job| work(&job.last().point.settings).bytes).collect();
     bytes.sort_unstable();
     bytes.iter().rev().take(workers).sum()
+}
+
+/// The memory for all the data files that a pipeline names.
+pub(crate) fn data_bytes(pipeline: &Pipeline) -> u64 {
+    let experiments = pipeline.profiles.iter().flat_map(|profile| &profile.experiments);
+    let points = experiments.flat_map(|experiment| &experiment.points);
+    let files: BTreeSet<_> = points.filter_map(|point| point.data_memory()).collect();
+    files.iter().map(|(_, bytes)| bytes).sum()
 }
 
 /// How many trainings can run at once. It refuses a plan in which even one does not fit.

@@ -7,7 +7,6 @@
 use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::hash::{BuildHasher, RandomState};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::{Results, segment};
@@ -82,7 +81,7 @@ impl Store {
     pub(super) fn list(&self, folder: &str) -> Result<Vec<PathBuf>> {
         let folder = self.folder(folder);
         let entries = match fs::read_dir(&folder) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+            Err(error) if files::is_gone(&error) => return Ok(Vec::new()),
             entries => entries.map_err(Error::io("list", &folder))?,
         };
         let mut paths = Vec::new();
@@ -134,7 +133,7 @@ impl Store {
         {
             None => Err("it is not a segment of a store".to_owned()),
             Some((_, hash)) => match fs::read(&path) {
-                Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
+                Err(error) if files::is_gone(&error) => return Ok(false),
                 Err(error) => return Err(Error::io("read", &path)(error)),
                 Ok(bytes) if Key::of([&bytes]) != hash => {
                     Err("it is truncated or altered".to_owned())
@@ -250,7 +249,7 @@ fn parse_name(path: &Path) -> Option<(u64, Key)> {
 /// Deletes a file that another process may already have deleted.
 pub(super) fn remove(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
-        Err(error) if error.kind() != ErrorKind::NotFound => Err(Error::io("delete", path)(error)),
+        Err(error) if !files::is_gone(&error) => Err(Error::io("delete", path)(error)),
         _ => Ok(()),
     }
 }

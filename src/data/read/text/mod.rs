@@ -1,15 +1,18 @@
 //! Delimited text, as programs, spreadsheets and people save it.
 
+mod clocks;
 mod layout;
 mod notation;
 mod records;
+mod sample;
+mod stack;
 
 use layout::Layout;
-use notation::Grouping;
 pub(super) use notation::Notation;
+use notation::{Grouping, is_missing, is_number};
 use records::{SPACES, is_comment};
 
-use super::{Places, Sheet, Source};
+use super::{Places, Sheet, Source, dates};
 use crate::base::error::{Error, Result};
 use crate::base::text::quote;
 use crate::data::select::Wanted;
@@ -24,7 +27,7 @@ pub(super) struct Text<'a>(Layout<'a>);
 
 impl<'a> Text<'a> {
     pub(super) fn new(text: &'a str, wanted: &Wanted, file: &str) -> Result<Self> {
-        let refuse = |problem| {
+        let refuse = |problem: &str| {
             let remedy = "save a header row and then a row of numbers for each time, as CSV, or \
                           use Parquet or .npz";
             Error::invalid(file, problem, remedy)
@@ -38,13 +41,20 @@ impl<'a> Text<'a> {
         if !text.as_bytes().chunks_exact(MOST_LINE_BYTES).all(has_line_end) {
             return Err(refuse("a line is longer than the limit of 16 MiB"));
         }
-        layout::detect(text, wanted).map(Self).ok_or_else(|| refuse("it has no rows of numbers"))
+        let most = sample::MOST_PREAMBLE_ROWS;
+        layout::detect(text, wanted).map(Self).ok_or_else(|| match text.lines().nth(most) {
+            Some(_) => refuse(&format!(
+                "it has no rows of numbers within the limit of {most} rows above the header"
+            )),
+            None => refuse("it has no rows of numbers"),
+        })
     }
 
     /// Refuses a row whose cells cannot be matched to the header's.
     fn check_width(&self, cells: &[&str], line: u32, file: &str) -> Result<()> {
         let width = self.0.names.len();
-        let too_long = cells.iter().skip(width).any(|cell| !cell.is_empty());
+        let extra = cells.iter().skip(width).find(|cell| !cell.is_empty());
+        let too_long = extra.is_some_and(|cell| !is_remark(cell));
         // Where spaces separate, there is no telling which cell a short row lacks.
         if !too_long && (cells.len() >= width || self.0.separator != SPACES) {
             return Ok(());
@@ -57,13 +67,23 @@ impl<'a> Text<'a> {
     }
 }
 
+/// Whether a cell starts a comment. A spreadsheet's `#N/A` and `#DIV/0!` do not.
+fn is_remark(cell: &str) -> bool {
+    let is_error = is_missing(cell) || cell.ends_with(['!', '?']) && !cell.contains(' ');
+    (cell.starts_with(['#', '%']) || cell.starts_with("//")) && !is_error
+}
+
 impl Source for Text<'_> {
     fn names(&self) -> Vec<String> {
         self.0.names.clone()
     }
 
     fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()> {
-        let Layout { notation, second_header, .. } = self.0;
+        let Layout { notation, ref clocks, ref notes, is_corrected, .. } = self.0;
+        clocks.check(numbers, &sheet.names, &sheet.file)?;
+        sheet.is_corrected = is_corrected;
+        // The chosen clock may end before the others do. These are the rows up to its last value.
+        let (mut rows_in_use, mut dated) = (0, Vec::new());
         let (mut records, mut cells) = (self.0.body.clone(), Vec::new());
         let (mut pending_empty, mut first_empty) = (None, None);
         let (mut last_line, mut first_cells) = (0, [""; 2]);
@@ -80,7 +100,8 @@ impl Source for Text<'_> {
                 }
                 continue;
             }
-            if is_comment(&cells) {
+            let is_words = || !cells.iter().any(|cell| is_number(cell));
+            if is_comment(&cells) || is_remark(cells[0]) && is_words() {
                 if !one_column && cells.len() == self.0.names.len() {
                     first_commented.get_or_insert(line);
                 }
@@ -97,6 +118,14 @@ impl Source for Text<'_> {
             }
             let cell = |column: usize| cells.get(column).copied().unwrap_or("");
             for (slot, &column) in numbers.iter().enumerate() {
+                if !cell(column).is_empty() {
+                    rows_in_use = sheet.rows;
+                }
+                let starts_dates = || row == 0 && dates::is_date(cell(column));
+                if sheet.time == Some(slot) && (!dated.is_empty() || starts_dates()) {
+                    dated.push(cell(column));
+                    continue;
+                }
                 let number = groupings[slot]
                     .see(notation, cell(column))
                     .and_then(|()| notation.number(cell(column)));
@@ -109,6 +138,14 @@ impl Source for Text<'_> {
                 sheet.label(row, cell(column), column)?;
             }
         }
+        if let Some(slot) = sheet.time.filter(|_| !dated.is_empty()) {
+            sheet.columns[slot] = sheet.take_dates(&dated, numbers[slot])?;
+        }
+        if clocks.are_several() && rows_in_use < sheet.rows {
+            (sheet.rows, sheet.is_corrected) = (rows_in_use, true);
+            sheet.columns.iter_mut().for_each(|column| column.truncate(rows_in_use));
+            sheet.trials.retain(|&(first, _)| first < rows_in_use);
+        }
         let file = &sheet.file;
         let [before, last] = first_cells;
         if last != before && SUMMARIES.contains(&last.trim_end_matches(':').to_lowercase().as_str())
@@ -116,11 +153,11 @@ impl Source for Text<'_> {
             let problem = format!("the row {} is a summary, not a sample", quote(last));
             return Err(Error::invalid(format!("{file}, line {last_line}"), problem, "remove it"));
         }
-        sheet.warnings.extend(second_header.map(|line| {
-            format!("{file}, line {line}: taken as part of the header, since it has no numbers")
-        }));
+        sheet
+            .warnings
+            .extend(notes.iter().map(|(line, note)| format!("{file}, line {line}: {note}")));
         sheet.warnings.extend(first_commented.map(|line| {
-            format!("{file}, line {line}: rows that start with `# ` are skipped as comments")
+            format!("{file}, line {line}: rows that start as comments do are skipped")
         }));
         sheet.warnings.extend(first_empty.map(|line| {
             format!("{file}, line {line}: empty rows are skipped; write NaN for a missing sample")

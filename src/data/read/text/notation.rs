@@ -61,7 +61,7 @@ impl Notation {
 fn remedy(cell: &str) -> &'static str {
     let is_date = cell.contains(':') || cell.matches(['-', '/']).count() == 2;
     if is_date && cell.starts_with(|c: char| c.is_ascii_digit()) {
-        "give times as plain numbers from the start, or use sample_ms= in place of time="
+        "dates and clock times are read only in the column that time= names"
     } else {
         "correct or remove it, or leave the cell empty and use fill=interpolate"
     }
