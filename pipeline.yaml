@@ -477,12 +477,13 @@ profiles:
     pages: [README.md, docs/replication.md]
     seed: 1
     defaults: {noise_formula: input, force_warm_up: driven, precision: single}
-    without: [size-large, noise-large, search-*, comparison-as-worded]
+    without: [size-large, noise-large]
     experiments:
       long-training: {replicates: 5}
       noise: {replicates: 20}
       interval: {replicates: 1}
-      comparison: {comparison_inputs: shared, resting_output: auto, test_trials: 500, replicates: 1}
+      comparison: &one-network {test_trials: 500, replicates: 1}
+      comparison-as-worded: *one-network
       interval-as-worded: {sweep: {task_hint: [true]}, replicates: 1}
       training-lengths: {replicates: 20}
     figures:
