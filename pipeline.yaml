@@ -215,6 +215,35 @@ experiments:
       method: *both
       units: {from: 100, to: 500, step: 100}
     replicates: 10
+  spiking:
+    <<: &own {seed: 2, noise_formula: input, precision: single}
+    task: oscillation
+    waveform: sines
+    method: spiking
+    train_trials: 500
+    sweep:
+      units: [100, 200, 300, 400, 500, 700]
+    replicates: 10
+
+  # full-FORCE against backpropagation, at sizes that cost about the same arithmetic. Each method tries
+  # four settings on root seed 1, at a longest silence of 1 s. It takes the one whose networks match the
+  # most trials, as a mean over both tasks, with the hint and without.
+  search-rivals-full-force-interval:
+    <<:
+      - &rival-search {seed: 1, longest_delay_ms: 1000}
+      - &full-force-rival {<<: &rival {<<: *own, dt_ms: 10, test_trials: 100}, units: 200, train_trials: 1500}
+    task: interval
+    sweep: &full-force-settings {tau_ms: [20, 40], alpha: [0.1, 1], task_hint: *hints}
+  search-rivals-full-force-comparison:
+    <<: [*rival-search, *full-force-rival, &rival-comparison {task: comparison, comparison_inputs: separate, resting_output: -0.5}]
+    sweep: *full-force-settings
+  search-rivals-backprop-interval:
+    <<: [*rival-search, &backprop-rival {<<: *rival, method: backprop, units: 64, g: 1.2, train_trials: 24000}]
+    task: interval
+    sweep: &backprop-settings {tau_ms: [50, 100], learning_rate: [0.002, 0.005], task_hint: *hints}
+  search-rivals-backprop-comparison:
+    <<: [*rival-search, *backprop-rival, *rival-comparison]
+    sweep: *backprop-settings
 
 figures:
   fig1: {kind: schematic}
@@ -233,6 +262,7 @@ figures:
   fig8: {kind: comparison, experiment: comparison}
   ours-methods: {kind: sweep, experiment: methods, across: units}
   ours-driven: {kind: sweep, experiment: [components, driven-size, driven-tau]}
+  ours-spiking: {kind: spiking, experiment: spiking}
   ours-stability: {kind: stability, experiment: stability}
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
   ours-comparison-as-worded: {kind: comparison, experiment: comparison-as-worded}

@@ -21,6 +21,7 @@ fn data_file(bytes: &[u8]) -> bool {
     let ways = [
         &[("target", "*")][..],
         &[("input", "u"), ("target", "y"), ("time", "t_ms"), ("fill", "interpolate")],
+        &[("input", "cells"), ("label", "side")],
         &[("target", "y"), ("trial", "k"), ("mask", "m"), ("holdout", "0")],
     ];
     let reads = |path: &Path, way: &[(&str, &str)]| {
@@ -46,6 +47,11 @@ pub fn numpy(bytes: &[u8]) -> bool {
         return bytes.starts_with(crate::io::npz::NPY_MAGIC) && data_file(bytes);
     }
     data_file(&zipped(["y", "u", "t_ms", "k", "m"].into_iter().zip(arrays)))
+}
+
+/// A MATLAB file of Level 5. The bytes follow its header.
+pub fn matlab(bytes: &[u8]) -> bool {
+    data_file(&[&[b' '; 124][..], b"\0\x01IM", bytes].concat())
 }
 
 /// A model file. The bytes are its `meta`, among the arrays of a real model.
@@ -118,9 +124,10 @@ mod tests {
     #[test]
     fn the_seeds_are_read_and_no_input_that_fuzzing_found_panics() {
         type Target = fn(&[u8]) -> bool;
-        let targets: [(_, Target); 5] = [
+        let targets: [(_, Target); 6] = [
             ("text", super::text),
             ("numpy", super::numpy),
+            ("matlab", super::matlab),
             ("model", super::model),
             ("pipeline", super::pipeline),
             ("published", super::published),

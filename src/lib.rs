@@ -57,8 +57,10 @@ pub use base::rng::Stream;
 pub use base::settings::Settings;
 pub use base::settings::choices::*;
 pub use base::signal::Signal;
-pub use data::Arrays;
-pub use fit::{Data, Fit, Parameters, Report, Simulation, Verdict, fit};
+pub use data::{Arrays, Contents};
+pub use fit::{
+    Analysis, Data, Fit, Parameters, Report, Simulation, Verdict, fit, inspect_data, read_data,
+};
 pub use io::model::Model;
 pub use kernel::Simd;
 pub use nalgebra;

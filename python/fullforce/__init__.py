@@ -7,13 +7,18 @@ Time comes before channels. A series is ``(time,)`` or ``(time, channels)``, and
     net.predict(inputs)
 """
 
+from ._analysis import Components, Curve, FixedPoint
+from ._classifier import Classifier
 from ._core import VERSION as _VERSION
-from ._network import Network, load, train
+from ._files import DataFile, load, read
+from ._forecaster import Forecaster
+from ._network import Network, train
 from ._outcomes import FitWarning, Report, Run, Test
+from ._recording import Recording
 from ._results import results
 
 __version__: str = _VERSION
-__all__ = ["FitWarning", "Network", "Report", "Run", "Test", "load", "results", "train"]
+__all__ = ["Classifier", "Components", "Curve", "DataFile", "FitWarning", "FixedPoint", "Forecaster", "Network", "Recording", "Report", "Run", "Test", "load", "read", "results", "train"]
 
 # Pickles and help then name the public place, and not the file that happens to hold each.
 for _name in __all__:

@@ -54,6 +54,8 @@ class Report:
         training_error: The error on the training part, running free. None for a task.
         train_steps: The time steps that were trained on.
         train_seconds: How long that took.
+        details: Every field of ``train --json``, such as ``accuracy``, ``confusion``, ``tuned``,
+            ``persistence_error``, ``explained_shuffled`` and ``rate_hz`` where they apply.
         svg: A figure of the outputs on their targets, and of the learning curve.
     """
 
@@ -63,6 +65,7 @@ class Report:
     training_error: float | None
     train_steps: int
     train_seconds: float
+    details: dict[str, Any]
     svg: str
     _text: str
 
@@ -70,7 +73,7 @@ class Report:
     def _of(cls, as_json: str, text: str, svg: str) -> "Report":
         values = json.loads(as_json)
         shared = {name: values[name] for name in cls.__dataclass_fields__ if name in values}
-        return cls(**shared, svg=svg, _text=text)
+        return cls(**shared, details=values, svg=svg, _text=text)
 
     def __repr__(self) -> str:
         return self._text
@@ -85,10 +88,13 @@ class Run:
 
     Attributes:
         outputs: ``(time, outputs)``, in the units of the training targets.
-        rates: ``(time, units)``, each unit's ``tanh(x)``, between -1 and 1.
-        states: ``(time, units)``, each unit's ``x``.
+        rates: ``(time, units)``, each unit's ``tanh(x)``, between -1 and 1. For a spiking
+            network, each neuron's rate in Hz over its slow trace.
+        states: ``(time, units)``, each unit's ``x``, or each neuron's voltage.
+        spikes: For a spiking network, ``(spikes, 2)``: the time in ms and the neuron. Trials are a list.
     """
 
     outputs: Any = field(repr=False)
     rates: Any = field(repr=False)
     states: Any = field(repr=False)
+    spikes: Any = field(default=None, repr=False)

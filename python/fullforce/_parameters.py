@@ -13,6 +13,7 @@ from . import _core
 
 # Arrays come with their roles, so nothing chooses columns.
 _ELSEWHERE = {"input", "target", "hint", "trial", "time", "time_unit", "mask", "axes", "task"}
+_ELSEWHERE |= {"sheet", "label", "against", "forecast", "recorded", "factors"}
 
 
 def _typed(text: str) -> Any:
@@ -27,7 +28,7 @@ def _typed(text: str) -> Any:
 _TABLE = [row for row in _core.parameters() if row[0] not in _ELSEWHERE | {"keep_learner"}]
 _TABLE.append(("progress", "auto", "Show a bar; auto shows one on a terminal and in a notebook."))
 DEFAULTS = {name: _typed(default) for name, default, _ in _TABLE} | {"holdout": 0}
-HELP = "\n".join(
+_HELP = "\n".join(
     textwrap.fill(
         f"{name} ({DEFAULTS[name]!r}): {' '.join(meaning.split())}",
         width=96,
@@ -36,7 +37,7 @@ HELP = "\n".join(
     )
     for name, _, meaning in _TABLE
 )
-SIGNATURE = inspect.Signature(
+_SIGNATURE = inspect.Signature(
     [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in DEFAULTS]
 )
 
@@ -56,6 +57,13 @@ def _text(value: Any) -> str:
 
 
 Self = TypeVar("Self", bound="Estimator")
+
+
+def documented(kind: type[Self]) -> type[Self]:
+    """Gives a class the parameters in its help and its signature."""
+    kind.__doc__ = f"{(kind.__doc__ or '').rstrip()}\n\n{_HELP}\n"
+    kind.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
+    return kind
 
 
 class Estimator:

@@ -150,7 +150,7 @@ class Lesson:
 
     @classmethod
     def of(
-        cls, inputs: Any, targets: Any, hints: Any, mask: Any, fills: bool, check_shape: bool
+        cls, inputs: Any, targets: Any, hints: Any, mask: Any, fills: bool, check_shape: bool, called: str = "targets"
     ) -> "Lesson":
         if targets is None:
             raise ValueError(
@@ -158,7 +158,7 @@ class Lesson:
             )
         values = {"targets": targets, "inputs": inputs, "hints": hints, "mask": mask}
         given = {
-            name: Series.of(name, value) for name, value in values.items() if value is not None
+            name: Series.of(called if name == "targets" else name, value) for name, value in values.items() if value is not None
         }
         # Trials that say so outright settle how a table of two dimensions is meant.
         leader = max(given.values(), key=lambda series: series.nesting is not Nesting.SERIES)
@@ -172,14 +172,14 @@ class Lesson:
             series.check_finite(masks, fills)
         return cls(given.get("inputs"), given["targets"], given.get("hints"), masks)
 
-    def packed(self) -> tuple[list[list[Matrix]], list[list[str]], list[bytes]]:
+    def packed(self) -> tuple[list[list[Matrix]], list[list[str]], list[bytes], list[list[str]]]:
         roles = (self.inputs, self.targets, self.hints)
         names = [role.names if role else [] for role in roles]
         # The name tells a loaded network whether its one target had an axis of channels.
         if self.targets.channels == 1 and not self.targets.is_flat:
             names[1] = names[1] or ["target[0]"]
         matrices = [role.matrices() if role else [] for role in roles]
-        return matrices, names, [mask.tobytes() for mask in self.masks]
+        return matrices, names, [mask.tobytes() for mask in self.masks], []
 
 
 def _is_list_of_series(value: Any) -> bool:

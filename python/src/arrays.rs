@@ -12,6 +12,9 @@ pub(crate) fn bytes<'py, T: bytemuck::Pod>(py: Python<'py>, values: &[T]) -> Byt
     PyByteArray::new(py, bytemuck::cast_slice(values))
 }
 
+/// Rows, columns, and the values column by column.
+pub(crate) type Shaped<'py> = (usize, usize, Bytes<'py>);
+
 /// Rows, columns, and the `float64` values column by column.
 #[derive(FromPyObject)]
 pub(crate) struct Matrix<'py>(usize, usize, Bound<'py, PyBytes>);
@@ -27,10 +30,15 @@ impl Matrix<'_> {
     }
 }
 
-/// The inputs, targets and hints of each trial; the names of their channels; and each trial's mask,
-/// with a byte for each row.
+/// The inputs, targets and hints of each trial; the names of their channels; each trial's mask, with
+/// a byte for each row; and its labels.
 #[derive(FromPyObject)]
-pub(crate) struct Trials<'py>([Vec<Matrix<'py>>; 3], [Vec<String>; 3], Vec<Vec<u8>>);
+pub(crate) struct Trials<'py>(
+    [Vec<Matrix<'py>>; 3],
+    [Vec<String>; 3],
+    Vec<Vec<u8>>,
+    Vec<Vec<String>>,
+);
 
 impl Trials<'_> {
     pub(crate) fn arrays(self) -> PyResult<Arrays> {
@@ -41,6 +49,7 @@ impl Trials<'_> {
         [arrays.input_names, arrays.target_names, arrays.hint_names] = self.1;
         arrays.mask =
             self.2.iter().map(|mask| mask.iter().map(|&byte| byte != 0).collect()).collect();
+        arrays.labels = self.3;
         Ok(arrays)
     }
 }

@@ -12,11 +12,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use arrays::{Bytes, Trials};
+use arrays::{Bytes, Shaped, Trials};
 use calls::{POLL_INTERVAL, released};
 use fullforce::{Data, Error, Parameters};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+
+type Labels = Vec<Vec<String>>;
 
 /// Arrays, a function that makes trials, or nothing.
 #[derive(FromPyObject)]
@@ -75,16 +77,17 @@ impl Model {
         released(py, || Ok(self.0.svg()))
     }
 
-    /// `J`, `u_in`, `w` and `x`, column by column.
-    fn weights<'py>(&self, py: Python<'py>) -> [Bytes<'py>; 4] {
+    fn is_edited(&self) -> bool {
+        self.0.is_edited()
+    }
+
+    /// `J`, `u_in`, `w` or `x`.
+    fn weights<'py>(&self, py: Python<'py>, index: usize) -> Shaped<'py> {
         let network = self.0.network();
-        [
-            network.j().as_slice(),
-            network.u_in().as_slice(),
-            network.w().as_slice(),
-            network.x().as_slice(),
-        ]
-        .map(|values| arrays::bytes(py, values))
+        match [network.j(), network.u_in(), network.w()].get(index) {
+            Some(matrix) => (matrix.nrows(), matrix.ncols(), arrays::bytes(py, matrix.as_slice())),
+            None => (network.x().len(), 1, arrays::bytes(py, network.x().as_slice())),
+        }
     }
 
     /// The outputs of each trial, column by column.
@@ -99,23 +102,50 @@ impl Model {
         Ok(outputs.iter().map(|trial| arrays::bytes(py, trial.as_slice())).collect())
     }
 
-    /// The same, and then the rates and the states of each trial, row by row.
+    /// The same, and then the rates and the states of each trial, row by row. Beside them are each
+    /// trial's spikes, as pairs of a time and a neuron.
     fn simulate<'py>(
         &self,
         py: Python<'py>,
         source: Option<Source>,
         parameters: Vec<(String, String)>,
-    ) -> PyResult<[Vec<Bytes<'py>>; 3]> {
+    ) -> PyResult<([Vec<Bytes<'py>>; 3], Vec<Bytes<'py>>)> {
         let (data, parameters) = (data(source)?, named(parameters));
         let run = released(py, || self.0.simulate(&data, &parameters))?;
         let [rates, states] = [run.rates, run.states].map(|trials| {
             trials.into_iter().map(|trial| arrays::bytes(py, trial.values())).collect()
         });
-        Ok([
-            run.outputs.iter().map(|trial| arrays::bytes(py, trial.as_slice())).collect(),
-            rates,
-            states,
-        ])
+        let outputs = run.outputs.iter().map(|trial| arrays::bytes(py, trial.as_slice())).collect();
+        let pairs = |trial: &Vec<(f64, usize)>| {
+            trial.iter().map(|&(ms, neuron)| [ms, neuron as f64]).collect::<Vec<_>>()
+        };
+        Ok((
+            [outputs, rates, states],
+            run.spikes.iter().map(|trial| arrays::bytes(py, &pairs(trial))).collect(),
+        ))
+    }
+
+    /// The answers, the error and the accuracy.
+    fn evaluate(
+        &self,
+        py: Python,
+        source: Option<Source>,
+        parameters: Vec<(String, String)>,
+    ) -> PyResult<(Labels, Option<f64>, Option<f64>)> {
+        let (data, parameters) = (data(source)?, named(parameters));
+        let run = released(py, || self.0.evaluate(&data, &parameters))?;
+        Ok((run.labels, run.error, run.accuracy))
+    }
+
+    /// The analysis, as JSON.
+    fn analyse(
+        &self,
+        py: Python,
+        source: Option<Source>,
+        parameters: Vec<(String, String)>,
+    ) -> PyResult<String> {
+        let (data, parameters) = (data(source)?, named(parameters));
+        released(py, || Ok(self.0.analyse(&data, &parameters)?.json()))
     }
 
     /// The test, as JSON.
@@ -204,6 +234,32 @@ fn parameters() -> Vec<(&'static str, String, &'static str)> {
     Parameters::of_a_fit()
 }
 
+/// What a data file holds, as JSON and as text.
+#[pyfunction]
+fn inspect_data(
+    py: Python,
+    path: PathBuf,
+    parameters: Vec<(String, String)>,
+) -> PyResult<(String, String)> {
+    let contents = released(py, || fullforce::inspect_data(path, &named(parameters)))?;
+    Ok((contents.json(), contents.to_string()))
+}
+
+/// Each trial's targets, each trial's labels, and the warnings.
+#[pyfunction]
+fn read_data<'py>(
+    py: Python<'py>,
+    path: PathBuf,
+    parameters: Vec<(String, String)>,
+) -> PyResult<(Vec<Shaped<'py>>, Labels, Vec<String>)> {
+    let (read, warnings) = released(py, || fullforce::read_data(path, &named(parameters)))?;
+    let trials = read
+        .targets
+        .iter()
+        .map(|trial| (trial.nrows(), trial.ncols(), arrays::bytes(py, trial.as_slice())));
+    Ok((trials.collect(), read.labels, warnings))
+}
+
 #[pyfunction]
 fn published_table(py: Python, name: &str) -> PyResult<String> {
     released(py, || fullforce::published_table(name))
@@ -220,7 +276,7 @@ fn run_command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use super::{Fit, Model, parameters, published_table, run_command};
+    use super::{Fit, Model, inspect_data, parameters, published_table, read_data, run_command};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -60,6 +60,9 @@ impl Trainer<'_> {
     /// the test trials.
     pub(crate) fn trained_exponent(&self) -> Result<Option<f64>> {
         let (simd, settings, network) = (self.simd(), self.settings(), self.network());
+        if network.spiking.is_some() {
+            return Ok(None);
+        }
         let (j, u_in) = (to_panels(&network.j), to_panels(&network.u_in));
         let rate = settings.dt_ms / settings.tau_ms;
         let window = lyapunov::window(settings.tau_ms, settings.dt_ms);

@@ -97,8 +97,11 @@ impl<'a> Perturbation<'a> {
 impl Network {
     /// The largest Lyapunov exponent per second, running from [`Self::x`] with no input and no
     /// noise: positive for chaos, near 0 on a limit cycle, and negative at a stable fixed point.
-    /// `None` if the network has diverged.
+    /// `None` if the network has diverged, or spikes.
     pub fn lyapunov_exponent(&self) -> Result<Option<f64>> {
+        if self.spiking.is_some() {
+            return Ok(None);
+        }
         let (simd, rate) = (Simd::detect()?, self.dt_ms / self.tau_ms);
         let (j, no_input) = (to_panels(&self.j), Panels::zeros(self.j.nrows(), 0));
         let window = window(self.tau_ms, self.dt_ms);

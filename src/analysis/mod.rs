@@ -1,14 +1,21 @@
-//! What can be learned about a network beside its error: its stability, and whether the paper's
+//! What can be learned about a network beside its error: its components, its fixed points, its
+//! stability, and whether the paper's
 //! assumptions hold for its task.
 
 mod check;
+mod components;
 #[cfg(any(test, feature = "pipeline"))]
 mod exponents;
+mod firing;
+mod fixed_points;
 pub(crate) mod lyapunov;
 #[cfg(test)]
 mod tests;
 mod verdict;
 
+pub(crate) use components::Components;
+pub(crate) use firing::Firing;
+pub(crate) use fixed_points::{FixedPoint, fixed_points};
 pub use verdict::Check;
 
 use crate::base::error::Result;

@@ -140,3 +140,16 @@ fn the_check_gives_no_pass_to_what_it_cannot_examine() {
     assert_eq!((outcome.verdict, outcome.readout_error), (Verdict::Doubtful, None));
     assert_eq!(refusal(check_constant("method=echo-state")).0, "method");
 }
+
+#[test]
+fn the_fano_factor_is_the_variance_of_counts_across_trials_over_their_mean() {
+    let mut firing = super::Firing::new(2, 10.0);
+    for count in [1, 3, 8] {
+        firing.begin_trial();
+        (0..10).for_each(|step| firing.step(if step < count { &[0] } else { &[] }));
+    }
+    assert_eq!(
+        (firing.rate_hz(), firing.silent(), firing.fano_factor()),
+        (20.0, 0.5, Some(13.0 / 4.0))
+    );
+}

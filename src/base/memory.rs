@@ -17,7 +17,17 @@ pub(crate) fn available_bytes() -> u64 {
         system.cgroup_limits().map(|group| group.total_memory.saturating_sub(group.rss));
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let job = nested_limit(Path::new("/sys/fs/cgroup"), &groups);
-    [container, job].into_iter().flatten().fold(system.available_memory(), u64::min)
+    let [limits, status] = ["limits", "status"]
+        .map(|name| std::fs::read_to_string(format!("/proc/self/{name}")).unwrap_or_default());
+    let space = address_space_left(&limits, &status);
+    [container, job, space].into_iter().flatten().fold(system.available_memory(), u64::min)
+}
+
+/// What `ulimit -v` leaves.
+fn address_space_left(limits: &str, status: &str) -> Option<u64> {
+    let after =
+        |text: &str, name| text.split_once(name)?.1.split_whitespace().next()?.parse::<u64>().ok();
+    Some(after(limits, "Max address space")?.saturating_sub(after(status, "VmSize:")? << 10))
 }
 
 /// The tightest limit on the control groups that hold this process. sysinfo reads only the root
@@ -42,6 +52,17 @@ fn nested_limit(root: &Path, groups: &str) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_limit_on_the_address_space_counts() {
+        let left = |soft| {
+            address_space_left(
+                &format!("Max address space  {soft}  unlimited  bytes"),
+                "VmSize:\t 2 kB",
+            )
+        };
+        assert_eq!((left("5000"), left("unlimited")), (Some(2952), None));
+    }
 
     #[test]
     fn the_limit_of_an_enclosing_group_counts() {

@@ -5,9 +5,11 @@ pub(crate) mod error;
 pub(crate) mod files;
 pub(crate) mod interrupt;
 pub(crate) mod memory;
+pub(crate) mod parallel;
 pub(crate) mod rng;
 pub(crate) mod settings;
 pub(crate) mod signal;
+pub(crate) mod statistics;
 pub(crate) mod text;
 
 /// The revision of the arithmetic. Within a revision, the same settings give the same bits on

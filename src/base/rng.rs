@@ -29,6 +29,11 @@ pub(crate) enum Purpose {
     TestState = 16,
     #[cfg(feature = "pipeline")]
     Bootstrap = 17,
+    Search = 18,
+    Shuffle = 19,
+    Lesions = 20,
+    FactorWeights = 21,
+    FixedSynapses = 22,
 }
 
 /// A seeded stream of random numbers that gives the same bits on every machine.

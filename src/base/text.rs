@@ -15,6 +15,24 @@ pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// The number that is written with this many significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// Two significant digits, for captions and tables.
+pub(crate) fn brief(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        size if size.is_nan() => "undefined".to_owned(),
+        size if !size.is_finite() => "diverged".to_owned(),
+        0.01..0.1 => format!("{value:.3}"),
+        0.1..10.0 => format!("{value:.2}"),
+        10.0..1000.0 => format!("{value:.0}"),
+        _ => format!("{value:.1e}"),
+    }
+}
+
 /// A cell of a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe first.
 pub(crate) fn inert(text: &str) -> Cow<'_, str> {
     let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']);
@@ -29,8 +47,8 @@ pub(crate) fn respelled(message: &str, spell: &dyn Fn(&str, &str) -> Option<Stri
     let respell = |word: &str| {
         let core = word.trim_start_matches('(').trim_end_matches([',', ';', '.', ')']);
         let (name, value) = core.split_once('=')?;
-        let is_value =
-            value.chars().all(|c| c.is_ascii_lowercase()) || value.parse::<f64>().is_ok();
+        let is_value = value.chars().all(|c| c.is_ascii_lowercase() || c == '-')
+            || value.parse::<f64>().is_ok();
         Some(word.replacen(core, &spell(name, value).filter(|_| is_value)?, 1))
     };
     let mut is_quoted = false;

@@ -8,7 +8,7 @@ use clap::{Arg, ArgMatches, Args, Command, CommandFactory, FromArgMatches};
 use crate::base::error::Error;
 use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Settings};
-use crate::fit::{Parameters, Resources, RunOptions};
+use crate::fit::{AnalysisOptions, CellOptions, Parameters, READING, Resources, RunOptions};
 
 /// The parameters of `T` that the command line gives, still as text.
 pub(super) struct Flags<T> {
@@ -21,6 +21,14 @@ impl<T> Flags<T> {
     pub(super) fn added_to(&self, parameters: Parameters) -> Parameters {
         self.given.iter().fold(parameters, |parameters, (name, text)| parameters.with(name, text))
     }
+}
+
+/// Keeps a flag out of the help if it is a data option that only training has a use for.
+pub(super) fn hide_training(flag: Arg) -> Arg {
+    let name = flag.get_id().as_str();
+    let is_hidden =
+        !READING.contains(&name) && DataOptions::PARAMETERS.iter().any(|own| own.name == name);
+    flag.hide(is_hidden)
 }
 
 /// The flag of a parameter.
@@ -45,6 +53,8 @@ pub(super) fn locate(error: Error, model: Option<&Path>) -> Error {
         DataOptions::PARAMETERS,
         Resources::PARAMETERS,
         RunOptions::PARAMETERS,
+        CellOptions::PARAMETERS,
+        AnalysisOptions::PARAMETERS,
     ];
     error.at(|place| match model {
         Some(path) if place == "model" => path.display().to_string(),
@@ -67,6 +77,12 @@ impl<T: Table + Default> Args for Flags<T> {
                     argument.value_name("BOOL").num_args(0..=1).default_missing_value("true")
                 }
                 [] if default.is_empty() => argument.value_name("TEXT"),
+                [] if parameter.name == "rest_label" => {
+                    argument.value_name("TEXT").allow_negative_numbers(true)
+                }
+                [] if parameter.name == "at_input" => {
+                    argument.value_name("NUMBERS").allow_hyphen_values(true)
+                }
                 [] => argument.value_name("NUMBER").allow_negative_numbers(true),
                 choices => {
                     help += &format!(" [one of: {}]", choices.join(", "));

@@ -1,15 +1,16 @@
-//! `fullforce inspect`: what a model file holds.
+//! `fullforce inspect`: what a model file or a data file holds.
 
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
 
+use super::flags::{as_flag, locate};
 use super::print;
 use crate::base::error::Result;
 use crate::base::settings::table::Table;
-use crate::base::text::quote;
-use crate::fit::error_table;
+use crate::base::text::{quote, respelled};
+use crate::fit::{Parameters, error_table, inspect_data};
 use crate::io::model::Model;
 use crate::network::Scales;
 
@@ -18,8 +19,14 @@ const MOST_UNITS_UNASKED: usize = 1500;
 
 #[derive(Args)]
 pub(super) struct Inspect {
-    /// The model file.
-    model: PathBuf,
+    /// A model file, or a data file.
+    file: PathBuf,
+    /// The order of the axes of a data file's arrays, such as channel,time.
+    #[arg(long, value_name = "NAME")]
+    axes: Option<String>,
+    /// The sheet of a workbook.
+    #[arg(long, value_name = "TEXT")]
+    sheet: Option<String>,
     /// Compute the spectral radius and Lyapunov exponent even past 1,500 units, which is slow.
     #[arg(long)]
     spectrum: bool,
@@ -30,7 +37,21 @@ pub(super) struct Inspect {
 
 impl Inspect {
     pub(super) fn run(&self) -> Result<()> {
-        let model = Model::load(&self.model)?;
+        if Model::is_in(&self.file) {
+            return self.model(&Model::load(&self.file)?);
+        }
+        let given = [("axes", &self.axes), ("sheet", &self.sheet)]
+            .into_iter()
+            .filter_map(|(name, text)| Some((name, text.as_ref()?)));
+        let parameters =
+            given.fold(Parameters::new(), |parameters, (name, text)| parameters.with(name, text));
+        let contents = inspect_data(&self.file, &parameters)
+            .map_err(|error| locate(error, None))?
+            .spelled(|text| respelled(text, &as_flag));
+        if self.json { print(contents.json()) } else { print(contents) }
+    }
+
+    fn model(&self, model: &Model) -> Result<()> {
         let skipped = !self.spectrum && model.settings.units > MOST_UNITS_UNASKED;
         let eigenvalues = if skipped { None } else { model.network.eigenvalues() };
         let radius = eigenvalues.map(|values| values[0].norm_sqr().sqrt());
@@ -41,6 +62,7 @@ impl Inspect {
             object["lyapunov_exponent_per_s"] = json!(exponent);
             object["test_error"] = json!(model.test_error());
             object["resumable"] = Value::Bool(model.is_resumable());
+            object["edited"] = Value::Bool(model.is_edited());
             return print(object);
         }
 
@@ -56,6 +78,7 @@ impl Inspect {
         )];
         lines.push(match radius {
             Some(radius) => format!("The spectral radius of J is {radius:.4}."),
+            None if model.network.spiking.is_some() => "Its neurons spike.".to_owned(),
             None if skipped => "Add --spectrum for the spectral radius of so large a J.".to_owned(),
             None => "The spectral radius of J cannot be computed.".to_owned(),
         });
@@ -64,7 +87,11 @@ impl Inspect {
         }));
         lines.push(match &model.errors {
             Some(errors) if errors.diverged => "The network diverged.".to_owned(),
-            Some(_) => format!("\n{}", error_table(&model)),
+            Some(errors) => match errors.accuracy {
+                Some(share) => format!("Its recorded accuracy is {:.1} %.", 100.0 * share),
+                None => format!("\n{}", error_table(model)),
+            },
+            None if model.is_edited() => "Its weights were edited after it was saved, so the recorded errors are another network's and are not shown. `predict --data` scores this one.".to_owned(),
             None => "No test is recorded.".to_owned(),
         });
         lines.push("\nScaling (the network sees (value - offset) / scale)".to_owned());

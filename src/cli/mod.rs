@@ -1,6 +1,7 @@
 //! The command line. Results go to stdout, and progress and warnings to stderr.
 
 mod about;
+mod analyse;
 mod example;
 mod export;
 mod flags;
@@ -23,7 +24,10 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::base::error::{Error, Result};
+use crate::base::files::Guard;
 use crate::base::text::respelled;
+use crate::data::sidecar_of;
+use crate::kernel::Simd;
 
 /// Train recurrent networks with full-FORCE, and replicate DePasquale et al. (2018).
 #[derive(Parser)]
@@ -57,7 +61,10 @@ enum Command {
     Train(train::Train),
     /// Run a saved network on new inputs, or alone.
     Predict(predict::Predict),
-    /// Print a saved network's settings, spectral radius and errors.
+    /// Take a saved network apart: its components, fixed points, lesions and noise.
+    #[command(alias = "analyze")]
+    Analyse(analyse::Analyse),
+    /// Print what a data file holds, or a saved network's settings, spectral radius and errors.
     Inspect(inspect::Inspect),
     /// Write a saved network as a .mat file for MATLAB or Octave.
     Export(export::Export),
@@ -84,6 +91,9 @@ pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsStrin
     let command = Arguments::parse_from(arguments).command;
     // A training that is stopped has saved a network, and says so as a failed check.
     let is_training = matches!(command, Command::Train(_));
+    if matches!(command, Command::Run(_) | Command::Verify(_)) {
+        Simd::warning().iter().for_each(|warning| warn(warning));
+    }
     let outcome: Result<()> = match command {
         Command::Run(run) => run.run(),
         Command::Status(status) => status.run(),
@@ -96,6 +106,7 @@ pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsStrin
         Command::Cite(source) => about::cite(&source),
         Command::Train(train) => train.run(),
         Command::Predict(predict) => predict.run(),
+        Command::Analyse(analyse) => analyse.run(),
         Command::Inspect(inspect) => inspect.run(),
         Command::Export(export) => export.run(),
         Command::Example(example) => example.run(),
@@ -133,6 +144,11 @@ pub(crate) fn note(text: impl std::fmt::Display) {
 
 fn warn(text: &str) {
     note(format_args!("warning: {}", respelled(text, &flags::as_flag)));
+}
+
+/// Guards a data file, and the file that may describe it.
+fn guard_data(data: Option<&Path>) -> Guard {
+    Guard::new(data).and(data.and_then(sidecar_of))
 }
 
 /// Writes a file if the user asked for it, and says so.

@@ -2,36 +2,42 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
+use serde_json::json;
 
-use super::flags::{Flags, locate};
-use super::{warn, write};
-use crate::base::error::Result;
-use crate::base::files::Guard;
+use super::flags::{Flags, hide_training, locate};
+use super::{guard_data, print, warn, write};
+use crate::base::error::{Error, Result};
 use crate::base::settings::DataOptions;
-use crate::fit::{Data, Keep, Parameters, Simulation, TRAINING_ONLY};
+use crate::base::text::brief;
+use crate::fit::{Data, Keep, Parameters, RunOptions, Simulation};
 use crate::io::model::Model;
 
 #[derive(Args)]
-#[command(mut_args = |flag| {
-    let hidden = TRAINING_ONLY.contains(&flag.get_id().as_str());
-    flag.hide(hidden)
-})]
+#[command(mut_args = hide_training, group = ArgGroup::new("rows").args(["data", "duration_ms", "samples"]).required(true))]
 pub(super) struct Predict {
     /// The model file.
     model: PathBuf,
-    /// A file of inputs. The output has a row for each of its rows.
-    #[arg(long, value_name = "FILE", required_unless_present = "duration_ms")]
+    /// A file of inputs. The output has a row for each of its rows, and is scored if it has the targets.
+    #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
-    /// Run alone for this long: on the start pulse if the network has one, or else on zero input.
-    #[arg(long, value_name = "MS", conflicts_with = "data", allow_negative_numbers = true)]
-    duration_ms: Option<String>,
     /// The file for the outputs: .npz, .tsv, or else CSV.
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     /// A file for the rate tanh(x) of every unit at the same times, in the same formats.
     #[arg(long, value_name = "FILE")]
     activity: Option<PathBuf>,
+    /// The same for the state x.
+    #[arg(long, value_name = "FILE")]
+    states: Option<PathBuf>,
+    /// A file for the trial, the time and the neuron of each spike, if the network spikes.
+    #[arg(long, value_name = "FILE")]
+    spikes: Option<PathBuf>,
+    /// Print the score as one JSON object.
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    run: Flags<RunOptions>,
     #[command(flatten, next_help_heading = "Reading the data (as in training, unless given)")]
     options: Flags<DataOptions>,
 }
@@ -43,21 +49,48 @@ impl Predict {
 
     fn predict(&self) -> Result<()> {
         let model = Model::load(&self.model)?;
-        let mut guard = Guard::new(self.data.iter().chain([&self.model]));
-        for (flag, path) in [("--out", Some(&self.out)), ("--activity", self.activity.as_ref())] {
+        if self.spikes.is_some() && model.network.spiking.is_none() {
+            return Err(Error::invalid(
+                "--spikes",
+                "the network is of rate units",
+                "use --activity",
+            ));
+        }
+        let mut guard = guard_data(self.data.as_deref()).and([&self.model]);
+        for (flag, path) in [
+            ("--out", Some(&self.out)),
+            ("--activity", self.activity.as_ref()),
+            ("--states", self.states.as_ref()),
+            ("--spikes", self.spikes.as_ref()),
+        ] {
             let Some(path) = path else { continue };
             Simulation::check_format(flag, path)?;
             guard.claim_writable(flag, path)?;
         }
-        let mut parameters = self.options.added_to(Parameters::new());
-        if let Some(duration_ms) = &self.duration_ms {
-            parameters = parameters.with("duration_ms", duration_ms);
-        }
+        let parameters = self.run.added_to(self.options.added_to(Parameters::new()));
         let data = self.data.clone().map_or(Data::None, Data::File);
-        let keep = if self.activity.is_some() { Keep::Rates } else { Keep::Outputs };
+        let keep = match (&self.states, &self.activity) {
+            (Some(_), _) => Keep::States,
+            (None, Some(_)) => Keep::Rates,
+            (None, None) => Keep::Outputs,
+        };
         let simulation = model.run_keeping(&data, &parameters, keep)?;
         simulation.warnings.iter().for_each(|warning| warn(warning));
         write(Some(&self.out), |path| simulation.save_outputs(path))?;
-        write(self.activity.as_ref(), |path| simulation.save_rates(path))
+        write(self.activity.as_ref(), |path| simulation.save_rates(path))?;
+        write(self.states.as_ref(), |path| simulation.save_states(path))?;
+        write(self.spikes.as_ref(), |path| simulation.save_spikes(path))?;
+        let Simulation { error, accuracy, .. } = simulation;
+        // A prediction that is written to stdout stays whole.
+        let score = accuracy
+            .map(|share| format!("accuracy {:.1} %", 100.0 * share))
+            .or(error.map(|error| format!("error {}", brief(error))));
+        match score {
+            _ if self.json => print(json!({"error": error, "accuracy": accuracy})),
+            Some(score) if self.out.is_file() && !self.out.starts_with("/dev") => {
+                print(format_args!("Over all the rows of the file: {score}."))
+            }
+            _ => Ok(()),
+        }
     }
 }

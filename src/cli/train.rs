@@ -9,12 +9,12 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::{Flags, as_flag, locate};
-use super::{interrupt, note, print, warn, write};
+use super::{guard_data, interrupt, note, print, warn, write};
 use crate::base::error::{Error, Result};
-use crate::base::files::{Guard, extension, write_atomically};
+use crate::base::files::{extension, write_atomically};
 use crate::base::settings::{DataOptions, Settings};
 use crate::base::text::respelled;
-use crate::fit::{Data, Fit, Parameters};
+use crate::fit::{CellOptions, Data, Fit, Parameters};
 use crate::io::model::Model;
 use crate::task::Phase;
 
@@ -23,7 +23,7 @@ const LOG_INTERVAL: Duration = Duration::from_secs(15);
 
 #[derive(Args)]
 pub(super) struct Train {
-    /// Train on this file: delimited text, Parquet or .npz. Without it, train on --task.
+    /// Train on this file: text, MATLAB, HDF5, NWB, NumPy, Parquet or Excel. Without it, train on --task.
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
     /// Save the network as an .npz model file. Ctrl-C then saves it as NAME.stopped.npz.
@@ -44,11 +44,13 @@ pub(super) struct Train {
     /// Print the result as one JSON object.
     #[arg(long)]
     json: bool,
-    /// Threads to use, which never changes the result [default: 2 from 200 units, given the cores]
+    /// Threads to use, which never changes the result [default: as many as help]
     #[arg(long, visible_alias = "jobs", value_name = "N")]
     threads: Option<NonZeroUsize>,
     #[command(flatten, next_help_heading = "The data file")]
     options: Flags<DataOptions>,
+    #[command(flatten, next_help_heading = "The report on recorded cells")]
+    cells: Flags<CellOptions>,
     #[command(flatten, next_help_heading = "Network and training (some defaults follow the task)")]
     settings: Flags<Settings>,
 }
@@ -62,7 +64,8 @@ impl Train {
         let parameters = Parameters::new()
             .with("threads", self.threads.map_or(0, usize::from))
             .with("keep_learner", self.keep_learner);
-        let parameters = self.settings.added_to(self.options.added_to(parameters));
+        let parameters =
+            self.settings.added_to(self.options.added_to(self.cells.added_to(parameters)));
         let data = self.data.clone().map_or(Data::None, Data::File);
         let mut fit = match &self.resume {
             Some(path) => Fit::resume(&Model::load(path)?, &data, &parameters)?,
@@ -75,9 +78,12 @@ impl Train {
             interrupt::stop_gently("stopping to save the network; press Ctrl-C again to lose it");
         }
         fit.warnings().iter().for_each(|warning| warn(warning));
-        fit.plan(!self.check).iter().for_each(note);
+        fit.plan(!self.check).iter().for_each(|line| {
+            note(if line.starts_with("tuned:") { respelled(line, &as_flag) } else { line.clone() })
+        });
         if self.check {
-            let check = fit.check()?;
+            let mut check = fit.check()?;
+            check.advice.iter_mut().for_each(|advice| *advice = respelled(advice, &as_flag));
             return if self.json { print(check.json()) } else { print(check) };
         }
 
@@ -109,7 +115,7 @@ impl Train {
             return Err(Error::invalid("--plot", problem, "name an .svg file"));
         }
         // A resumed model may replace itself, but nothing else may.
-        let mut guard = Guard::new(&self.data).and(fit.settings().driven_path());
+        let mut guard = guard_data(self.data.as_deref()).and(fit.settings().driven_path());
         self.out.iter().try_for_each(|path| guard.claim_writable("--out", path))?;
         stopped.map_or(Ok(()), |path| guard.clone().claim("--out", path))?;
         let mut guard = guard.and(&self.resume);

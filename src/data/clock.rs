@@ -17,15 +17,15 @@ pub(crate) fn on_the_clock(steps: f64) -> f64 {
     if (steps - steps.round()).abs() < ON_A_STEP { steps.round() } else { steps }
 }
 
-/// For each row, the time since the start of its trial, in steps of `dt_ms`.
-pub(super) fn positions(
+/// The milliseconds in a unit of `times`, or with none, from one row to the next.
+pub(super) fn unit_of_rows(
     sheet: &mut Sheet,
     times: Option<&(String, Vec<f64>)>,
     trials: &[Range<usize>],
     options: &DataOptions,
     dt_ms: f64,
-) -> Result<Vec<f64>> {
-    let unit_ms = match times {
+) -> Result<f64> {
+    Ok(match times {
         Some((name, times)) => {
             let unit_ms = unit_ms(sheet, name, times, options.time_unit)?;
             check_order(sheet, name, times, trials)?;
@@ -39,20 +39,28 @@ pub(super) fn positions(
             ));
             dt_ms
         }
-    };
+    })
+}
+
+/// For each row, the time since the start of its trial, in steps of `dt_ms`.
+pub(super) fn positions(
+    times: Option<&(String, Vec<f64>)>,
+    trials: &[Range<usize>],
+    unit_ms: f64,
+    dt_ms: f64,
+) -> Vec<f64> {
     let time = |row: usize| times.map_or(row as f64, |(_, times)| times[row]);
     let position =
         |first: usize, row: usize| on_the_clock((time(row) - time(first)) * unit_ms / dt_ms);
-    let mut positions = Vec::with_capacity(sheet.rows);
+    let mut positions = Vec::with_capacity(trials.last().map_or(0, |rows| rows.end));
     for rows in trials {
         positions.extend(rows.clone().map(|row| position(rows.start, row)));
     }
-    Ok(positions)
+    positions
 }
 
 fn unit_ms(sheet: &Sheet, name: &str, times: &[f64], unit: TimeUnit) -> Result<f64> {
-    let of_dates = sheet.is_dated.then_some(1.0);
-    of_dates.or(unit.ms()).or_else(|| unit_ms_in_name(name)).ok_or_else(|| {
+    sheet.unit_ms.or(unit.ms()).or_else(|| unit_ms_in_name(name)).ok_or_else(|| {
         let first: Vec<_> = times.iter().take(3).map(f64::to_string).collect();
         Error::invalid(
             sheet.cell(0, name),

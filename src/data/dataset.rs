@@ -1,24 +1,18 @@
-//! A data file as a task: split, scaled, and served an epoch after another.
+//! A data file as a task: posed, split, scaled, and served an epoch after another.
 
 use std::ops::Range;
 
 use super::read::Origin;
-use super::recording::{Recording, Segment};
-use super::scaling;
+use super::recording::Recording;
+use super::scaling::Survey;
 use super::select::Wanted;
+use super::signals::Segment;
+use super::split::{self, stretches};
 use crate::base::error::{Error, Result};
-use crate::base::settings::{DataOptions, TrialStart};
-use crate::base::settings::{MOST_TRIALS, Settings, TaskName};
-use crate::network::{Encoding, Pulse};
+use crate::base::rng::Stream;
+use crate::base::settings::{DataOptions, HintWiring, Problem, Settings, TaskName, TrialStart};
+use crate::network::{Answers, Encoding, Pulse, Scales};
 use crate::task::{Phase, Request, Task, Trial};
-
-/// The default epochs give about this many steps of training, within `MOST_DEFAULT_EPOCHS`.
-const ENOUGH_STEPS: usize = 100_000;
-/// With no input the network must hold its course alone, so it trains as long as on the oscillation.
-const ENOUGH_STEPS_ALONE: usize = 400_000;
-const MOST_DEFAULT_EPOCHS: usize = 200;
-/// The default warm-up, in time constants, where the state carries over.
-const WARM_UP_TAUS: f64 = 200.0;
 
 /// A side of the split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,124 +25,214 @@ pub(crate) enum Part {
 /// A data file that a [`Trainer`](crate::Trainer) can learn from.
 ///
 /// The test runs the network free through the whole file from its start, just as `predict` does,
-/// and counts only the held-out steps.
-#[derive(Debug)]
+/// and counts only the held-out rows.
+#[derive(Clone, Debug)]
 pub(crate) struct Dataset {
     pub recording: Recording,
     pub encoding: Encoding,
+    /// With what the data decided.
     pub options: DataOptions,
-    /// A hash of the numbers that were read.
-    pub content: String,
-    /// The rows before this one are for training.
-    split: usize,
+    /// Whether each row is held out.
+    held: Vec<bool>,
+    holds_out: bool,
     training: Vec<Segment>,
     test: Vec<Segment>,
     /// The training trial with which an epoch starts, when a training goes on with other data.
     pub first_trial: usize,
+    /// The corrections since format 1 of the store that change its results.
+    #[cfg_attr(not(feature = "pipeline"), expect(dead_code, reason = "only keys hold them"))]
+    pub corrections: Vec<&'static str>,
+}
+
+impl Recording {
+    /// Reads what `options` name, to train on. `given` says whether the user set a parameter.
+    pub(crate) fn open(
+        origin: Origin,
+        options: &DataOptions,
+        settings: &Settings,
+        given: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
+        Settings { task: TaskName::Custom, ..settings.clone() }.check_values()?;
+        let wanted = Wanted::new(options);
+        if matches!(origin, Origin::File(_))
+            && wanted.targets.is_empty()
+            && options.label.is_empty()
+        {
+            let remedy = "name the columns that the network is to produce, or give label=, forecast= or recorded=";
+            return Err(Error::invalid("target", "the data need a target", remedy));
+        }
+        let is_final = given("dt_ms") || !options.is_tuned() && options.problem() != Problem::Cells;
+        let mut recording = Self::read(origin, &wanted, options, (settings.dt_ms, is_final))?;
+        recording.take_series(options);
+        recording.check_roles(options)?;
+        Ok(recording)
+    }
+
+    /// Finds the decisions, if there are any, and says whether each row is held out.
+    fn split(
+        &mut self,
+        options: &DataOptions,
+        earlier: Option<&Encoding>,
+    ) -> Result<(Option<Answers>, Vec<bool>)> {
+        let known = earlier.and_then(|encoding| encoding.answers.as_ref());
+        let answers = (options.problem() == Problem::Decision)
+            .then(|| self.find_decisions(options, known))
+            .transpose()?;
+        self.check_against()?;
+        Ok((answers, split::held_out(self, options)?))
+    }
+
+    /// A copy of the first `most_rows` or so of the training part.
+    pub(crate) fn training_part(
+        &mut self,
+        options: &DataOptions,
+        most_rows: usize,
+    ) -> Result<Self> {
+        let (held, mut left) = (self.split(options, None)?.1, most_rows);
+        let mut kept = stretches(&self.trials, &held);
+        let has_trials = self.trials.len() > 1;
+        if !has_trials {
+            kept = Vec::from_iter(kept.into_iter().rev().max_by_key(Range::len));
+        }
+        // Trials are taken evenly from all over, since they may be sorted by their kind.
+        let stride = kept
+            .iter()
+            .map(Range::len)
+            .sum::<usize>()
+            .div_ceil(most_rows)
+            .min(kept.len().div_ceil(8));
+        let (is_whole, most_each) = (
+            options.problem() == Problem::Decision && has_trials,
+            most_rows / kept.len().div_ceil(stride).min(8),
+        );
+        let kept = kept.into_iter().step_by(stride).map_while(|rows| {
+            let length = if is_whole { rows.len() } else { rows.len().min(most_each).min(left) };
+            left = left.saturating_sub(length);
+            (length > 0).then_some(rows.start..rows.start + length)
+        });
+        Ok(self.part(&kept.collect::<Vec<_>>()))
+    }
 }
 
 impl Dataset {
-    /// Reads the data, and fits the scaling unless an earlier training gives its `encoding`. Of
-    /// `settings`, only `dt_ms` and `tau_ms` matter here.
+    /// Fits the scaling, unless an `earlier` training gives it. Of `settings`, only the step, the time
+    /// constant and the use of the hints matter here.
+    pub(crate) fn new(
+        mut recording: Recording,
+        options: &DataOptions,
+        settings: &Settings,
+        earlier: Option<&Encoding>,
+    ) -> Result<Self> {
+        let mut options = options.clone();
+        if options.problem() == Problem::Cells && recording.trials.len() == 1 {
+            if options.folds > 0 {
+                return Err(Error::invalid(
+                    "folds",
+                    "one trial of recorded cells is never split",
+                    "give trial=, or leave it out",
+                ));
+            }
+            options.holdout = 0.0;
+        }
+        recording.set_step(settings.dt_ms)?;
+        let (answers, held) = recording.split(&options, earlier)?;
+        recording.pose(&options, earlier, &held)?;
+        split::check_counted(&recording, &held)?;
+        let unseen = split::unseen_inputs(&recording, &held);
+        recording.sheet.warnings.extend(unseen);
+        let segments = |stretches: &[Range<usize>]| -> Vec<Segment> {
+            stretches.iter().flat_map(|rows| recording.segments(rows.clone())).collect()
+        };
+        let (training, test) =
+            (segments(&stretches(&recording.trials, &held)), segments(&recording.trials));
+
+        let survey = Survey::of(&recording, &held);
+        options.bias = options.bias.or(Some(survey.needs_bias(&options)));
+        recording.add_bias(&options)?;
+        let is_on_each_step = recording.trials.iter().all(|rows| {
+            recording.positions[rows.clone()]
+                .iter()
+                .zip(0..)
+                .all(|(&at, step)| at == f64::from(step))
+        });
+        let corrections = [
+            (
+                "rows=2",
+                !is_on_each_step
+                    || recording.inputs.columns.iter().flatten().any(|value| value.is_nan()),
+            ),
+            ("baseline=2", survey.is_corrected(&options)),
+            ("hints=2", settings.hint_wiring == HintWiring::OneToOne),
+        ];
+        let encoding = match earlier {
+            Some(encoding) => encoding.clone(),
+            None => {
+                let [inputs, outputs, hints] = survey.scales(&mut recording, &options, settings)?;
+                let longest = training.iter().map(|segment| segment.steps.end).max();
+                let period = longest.filter(|_| options.trial_start == TrialStart::Carry);
+                let pulse = (inputs.len() == 0 && options.problem() == Problem::Targets)
+                    .then(|| Pulse::new(settings, period));
+                let inputs =
+                    if pulse.is_some() { Scales::identity("(start pulse)", 1) } else { inputs };
+                Encoding { inputs, outputs, hints, pulse, is_causal: true, answers }
+            }
+        };
+        recording.encode(&encoding, &held)?;
+        let corrections =
+            corrections.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark).collect();
+        let holds_out = held.contains(&true);
+        Ok(Self {
+            recording,
+            encoding,
+            options,
+            held,
+            holds_out,
+            training,
+            test,
+            first_trial: 0,
+            corrections,
+        })
+    }
+
+    /// Reads the data too, taking every setting as given.
+    #[cfg(any(test, feature = "fuzzing"))]
     pub(crate) fn load(
         origin: Origin,
         options: &DataOptions,
         settings: &Settings,
-        encoding: Option<&Encoding>,
+        earlier: Option<&Encoding>,
     ) -> Result<Self> {
-        Settings { task: TaskName::Custom, ..settings.clone() }.check()?;
-        let wanted = Wanted::new(options);
-        let (place, lacks_target, remedy) = match origin {
-            Origin::File(_) => (
-                "target",
-                wanted.targets.is_empty(),
-                "name the columns that the network is to produce",
-            ),
-            Origin::Arrays(arrays) => (
-                "targets",
-                arrays.targets.first().is_none_or(|trial| trial.ncols() == 0),
-                "give at least one channel for the network to produce",
-            ),
-        };
-        if lacks_target {
-            return Err(Error::invalid(place, "the data need a target", remedy));
-        }
-        let mut recording = Recording::read(origin, &wanted, options, settings.dt_ms)?;
-        let content = recording.content();
-        let split = split(&recording, options.holdout)?;
-        let segments = |end: usize| -> Vec<Segment> {
-            let trials = recording.trials.iter().take_while(|rows| rows.start < end);
-            trials.flat_map(|rows| recording.segments(rows.start..rows.end.min(end))).collect()
-        };
-        let (training, test) = (segments(split), segments(recording.positions.len()));
-        let encoding = match encoding {
-            Some(encoding) => encoding.clone(),
-            None => {
-                let longest = training.iter().map(|segment| segment.steps.end).max();
-                let period = longest.filter(|_| options.trial_start == TrialStart::Carry);
-                scaling::fit(&mut recording, split, Pulse::new(settings, period))?
-            }
-        };
-        recording.encode(&encoding, split)?;
-        let options = options.clone();
-        Ok(Self { recording, encoding, options, content, split, training, test, first_trial: 0 })
+        Self::new(Recording::open(origin, options, settings, |_| true)?, options, settings, earlier)
     }
 
-    /// `settings` with what the data decide. `given` says whether the user set a parameter.
-    ///
-    /// `task` and `test_trials` are always replaced, and `epochs`, where it is not 0, overrules
-    /// `train_trials`.
-    pub(crate) fn complete(
-        &self,
-        settings: &Settings,
-        given: impl Fn(&str) -> bool,
-    ) -> Result<Settings> {
-        let mut settings =
-            Settings { task: TaskName::Custom, test_trials: self.test.len(), ..settings.clone() };
-        if self.options.epochs > 0 || !given("train_trials") {
-            settings.train_trials = self.epochs().saturating_mul(self.trials_per_epoch());
-            if settings.train_trials > MOST_TRIALS {
-                let problem =
-                    format!("{} epochs pass the limit of {MOST_TRIALS} trials", self.epochs());
-                return Err(Error::invalid("epochs", problem, "use fewer"));
+    /// Leaves out of the test the trials that cannot change its error.
+    pub(crate) fn shorten_test(&mut self) {
+        if self.holds_out && self.options.trial_start == TrialStart::Reset {
+            self.test.retain(|segment| self.held[segment.rows.clone()].contains(&true));
+        }
+    }
+
+    /// A copy in which each target is moved in time by its own random amount in each trial, and
+    /// mirrored at the trial's ends. Each keeps its smoothness, and loses its timing against the others.
+    pub(crate) fn shuffled(&self, mut random: Stream) -> Self {
+        let mut copy = self.clone();
+        for column in &mut copy.recording.targets.columns {
+            for rows in &self.recording.trials {
+                let values = &mut column[rows.clone()];
+                let mirrored: Vec<f64> =
+                    values.iter().chain(values.iter().rev()).copied().collect();
+                let shift = random.uniform(0.0, mirrored.len() as f64) as usize;
+                values
+                    .iter_mut()
+                    .zip(mirrored.iter().cycle().skip(shift))
+                    .for_each(|(value, moved)| *value = *moved);
             }
         }
-        if !given("warm_up_trials") {
-            settings.warm_up_trials = self.warm_up_trials(&settings);
-        }
-        if !given("g") && settings.driven_path().is_none() {
-            settings.g = self.gain().unwrap_or(settings.g);
-        }
-        if settings.task_hint {
-            let problem = "only the paper's tasks have a hint of their own";
-            return Err(Error::invalid("task_hint", problem, "name hint columns with hint="));
-        }
-        settings.check()?;
-        Ok(settings)
+        copy
     }
 
-    fn epochs(&self) -> usize {
-        let enough = if self.encoding.pulse.is_some() { ENOUGH_STEPS_ALONE } else { ENOUGH_STEPS };
-        match self.options.epochs {
-            0 => enough.div_ceil(self.steps(Part::Training)).min(MOST_DEFAULT_EPOCHS),
-            epochs => epochs,
-        }
-    }
-
-    /// The paper's g suits a network that makes its own dynamics. One that follows an input carries
-    /// over to new input better with less, and more so if no trial has a course to remember.
-    fn gain(&self) -> Option<f64> {
-        let is_stream = self.recording.trials.len() == 1 && self.holds_out();
-        self.encoding.pulse.is_none().then_some(if is_stream { 0.9 } else { 1.2 })
-    }
-
-    fn warm_up_trials(&self, settings: &Settings) -> usize {
-        // A reset would undo it.
-        if self.options.trial_start == TrialStart::Reset {
-            return 0;
-        }
-        let steps = WARM_UP_TAUS * settings.tau_ms / settings.dt_ms;
-        (steps / self.mean_trial_steps()).ceil().min(1000.0) as usize
+    pub(super) fn test_trials(&self) -> usize {
+        self.test.len()
     }
 
     /// How many of the trainer's trials make one pass over the training data.
@@ -167,46 +251,55 @@ impl Dataset {
         self.steps(Part::Training) as f64 / self.training.len() as f64
     }
 
-    fn rows(&self, part: Part) -> Range<usize> {
-        match part {
-            Part::Test if self.holds_out() => self.split..self.recording.positions.len(),
-            _ => 0..self.split,
-        }
+    pub(crate) fn holds_out(&self) -> bool {
+        self.holds_out
     }
 
-    fn holds_out(&self) -> bool {
-        self.split < self.recording.positions.len()
+    /// Whether a row is on a side of the split.
+    pub(crate) fn is_in(&self, part: Part, row: usize) -> bool {
+        self.held[row] == (part == Part::Test && self.holds_out)
     }
 
-    /// Whether each step of a test trial is in `part` and outside the mask.
+    fn counts(&self, part: Part, row: usize) -> bool {
+        self.is_in(part, row) && !self.recording.uncounted[row]
+    }
+
+    /// Whether each step of a test trial is in `part` and counts.
     pub(crate) fn counted(&self, test_trial: usize, part: Part) -> Vec<bool> {
-        self.recording.counted(&self.test[test_trial % self.test.len()], &self.rows(part))
+        self.recording
+            .counted(&self.test[test_trial % self.test.len()], |row| self.counts(part, row))
     }
 
     /// Whether a training trial is cut into parts.
     #[cfg(feature = "pipeline")]
     pub(crate) fn has_long_trials(&self) -> bool {
-        self.training.iter().any(|segment| segment.steps.start > 0)
+        self.training.iter().any(|segment| !segment.is_first)
     }
 
     /// Whether some target varies in the test. If none does, no network has a test error.
     #[cfg(feature = "pipeline")]
     pub(crate) fn can_be_scored(&self) -> bool {
-        let mut first: Option<Vec<f32>> = None;
-        self.test.iter().enumerate().any(|(index, segment)| {
-            let (target, counted) = (
-                self.recording.signal(&self.recording.targets, segment),
-                self.counted(index, Part::Test),
-            );
-            let mut rows =
-                (0..target.steps()).filter(|&step| counted[step]).map(|step| target.row(step));
-            rows.any(|row| first.get_or_insert_with(|| row.to_vec()) != row)
-        })
+        let sums = self.recording.sums(|row| self.is_in(Part::Test, row), |_, _| 0.0);
+        sums.iter().any(|sums| sums.normalised().is_some())
     }
 
-    /// The step of the test at which the held-out part starts.
-    pub(crate) fn held_out_from(&self) -> Option<usize> {
-        self.holds_out().then(|| self.steps(Part::Training))
+    /// The stretches of the test's steps that are held out.
+    pub(crate) fn held_out_steps(&self) -> Vec<Range<usize>> {
+        let (positions, mut before, mut found) =
+            (&self.recording.positions, 0, Vec::<Range<usize>>::new());
+        let training: Vec<bool> = self.held.iter().map(|held| !held).collect();
+        for trial in &self.recording.trials {
+            let step = |row: usize| before + positions[row].ceil() as usize;
+            for rows in stretches(std::slice::from_ref(trial), &training) {
+                let steps = step(rows.start)..step(rows.end - 1) + 1;
+                match found.last_mut().filter(|last| last.end >= steps.start) {
+                    Some(last) => last.end = steps.end,
+                    None => found.push(steps),
+                }
+            }
+            before = step(trial.end - 1) + 1;
+        }
+        found
     }
 }
 
@@ -221,36 +314,15 @@ impl Task for Dataset {
         };
         let (recording, segment) = (&self.recording, &segments[index % segments.len()]);
         let input = recording.input(&self.encoding, segment);
+        let counts = |row| self.counts(part, row);
         Trial {
             hint: recording.signal(&recording.hints, segment),
-            counted: Some(recording.counted(segment, &self.rows(part))),
-            reset: self.options.trial_start == TrialStart::Reset && segment.steps.start == 0,
-            continues: segment.steps.start > 0,
+            counted: Some(recording.counted(segment, counts)),
+            reset: self.options.trial_start == TrialStart::Reset && segment.is_first,
+            continues: !segment.is_first,
+            starts_on_target: self.options.problem() == Problem::Cells && segment.is_first,
+            rows: (part == Part::Test).then(|| recording.rows_in(&self.encoding, segment, counts)),
             ..Trial::new(input, recording.signal(&recording.targets, segment))
         }
     }
-}
-
-/// The first row that is held out.
-fn split(recording: &Recording, holdout: f64) -> Result<usize> {
-    let (rows, trials) = (recording.positions.len(), &recording.trials);
-    let kept =
-        |count: usize| count - ((holdout * count as f64).round() as usize).clamp(1, count - 1);
-    let split = match trials.len() {
-        _ if holdout == 0.0 => rows,
-        1 if rows == 1 => 0,
-        1 => kept(rows),
-        count => trials[kept(count)].start,
-    };
-    let (training, held_out) = recording.masked.split_at(split);
-    let (problem, remedy) = if split == 0 {
-        ("it has only one row", "give it more")
-    } else if !training.contains(&false) {
-        ("the mask leaves out all of the training part", "mark with 1 only what is to be left out")
-    } else if !held_out.is_empty() && !held_out.contains(&false) {
-        ("the mask leaves out all of the held-out part", "change holdout= or the mask")
-    } else {
-        return Ok(split);
-    };
-    Err(Error::invalid(recording.file(), problem, remedy))
 }

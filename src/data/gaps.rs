@@ -48,3 +48,13 @@ pub(super) fn interpolate(values: &mut [f64], positions: &[f64], rows: Range<usi
         }
     }
 }
+
+/// Fills each run of NaN in a trial with the value before it, or at the start with zero, so that no
+/// later row shows early.
+pub(super) fn hold(values: &mut [f64]) {
+    let mut latest = 0.0;
+    for value in values {
+        latest = if value.is_nan() { latest } else { *value };
+        *value = latest;
+    }
+}

@@ -5,78 +5,26 @@ use std::ops::Range;
 
 use sha2::{Digest, Sha256};
 
-use super::read::{Origin, Sheet, read};
-use super::resample::{bracket, resample};
+use super::decisions::Decision;
+use super::read::{Origin, Runs, Sheet, read};
 use super::select::Wanted;
 use super::{clock, gaps};
 use crate::base::error::{Error, Result};
 use crate::base::settings::{DataOptions, Fill};
-use crate::base::signal::Signal;
 use crate::base::text::quote;
-use crate::network::{Encoding, Scales};
 
 /// The limit on the steps of one pass over a file: 55 hours at 1 ms.
 const MOST_STEPS: usize = 200_000_000;
-/// Observers and checkpoints act between trials, so a long one is cut into parts of this length.
-pub(crate) const SEGMENT_STEPS: usize = 4000;
-/// A scaled value past this is a mistake, such as a code for a missing value.
-const FARTHEST: f64 = 1e9;
 
 /// Columns that share a role.
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Group {
     pub names: Vec<String>,
-    pub(super) columns: Vec<Vec<f64>>,
-}
-
-impl Group {
-    /// If the columns are a model's own in another order, as a pattern may find them, sorts them.
-    fn follow(&mut self, names: &[String]) {
-        let places =
-            self.names.iter().enumerate().map(|(place, name)| (name.to_lowercase(), place));
-        let mut places: HashMap<String, usize> = places.collect();
-        let order = names.iter().map(|name| places.remove(&name.to_lowercase()));
-        if let Some(order) = order.collect::<Option<Vec<usize>>>() {
-            self.names = order.iter().map(|&place| self.names[place].clone()).collect();
-            self.columns =
-                order.iter().map(|&place| std::mem::take(&mut self.columns[place])).collect();
-        }
-    }
-
-    /// Says how many values are about to be invented, if any.
-    fn filling_note(
-        &self,
-        file: &str,
-        role: &str,
-        masked: &[bool],
-        split: usize,
-    ) -> Option<String> {
-        let missing = |rows: Range<usize>| -> usize {
-            let count = |column: &Vec<f64>| {
-                rows.clone().filter(|&row| column[row].is_nan() && !masked[row]).count()
-            };
-            self.columns.iter().map(count).sum()
-        };
-        let (before, after) = (missing(0..split), missing(split..masked.len()));
-        let mut note = format!("{file}: filled in {} of the {role} values", before + after);
-        if role == "target" && after > 0 {
-            note += &format!(
-                "; {after} of those are held out and count in the error, unless mask= marks them"
-            );
-        }
-        (before + after > 0).then_some(note)
-    }
-}
-
-/// Some steps of a trial, and the rows that they may draw on.
-#[derive(Clone, Debug)]
-pub(crate) struct Segment {
-    pub rows: Range<usize>,
-    pub steps: Range<usize>,
+    pub columns: Vec<Vec<f64>>,
 }
 
 /// The rows of a file. They are resampled a segment at a time, so memory follows the file's size.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Recording {
     pub(super) sheet: Sheet,
     pub inputs: Group,
@@ -88,22 +36,35 @@ pub(crate) struct Recording {
     pub trial_name: Option<String>,
     /// The time column's name and values, as the file has them.
     pub times: Option<(String, Vec<f64>)>,
+    /// The milliseconds in a unit of those, or else between rows.
+    unit_ms: f64,
     /// Each row's time since the start of its trial, in steps.
     pub positions: Vec<f64>,
+    /// The rows that the user leaves out.
     pub(super) masked: Vec<bool>,
+    /// Those, and the rows in which nothing is due: they are neither learned from nor scored.
+    pub uncounted: Vec<bool>,
+    pub(super) decisions: Vec<Decision>,
 }
 
 impl Recording {
+    /// Reads the wanted columns, with rows that are `dt_ms` apart unless something says otherwise.
+    /// `is_final` says that no other step will be chosen. [`Self::set_step`] must follow.
     pub(crate) fn read(
         origin: Origin,
         wanted: &Wanted,
         options: &DataOptions,
-        dt_ms: f64,
+        (dt_ms, is_final): (f64, bool),
     ) -> Result<Self> {
         options.check()?;
-        let (mut sheet, chosen) = read(origin, wanted)?;
+        let row_ms = if options.sample_ms > 0.0 { options.sample_ms } else { dt_ms };
+        // Each trial's first row takes one step, however far apart the rows are.
+        let most_rows = (MOST_STEPS as f64 * (dt_ms / row_ms).max(1.0)) as usize;
+        let mut wanted = wanted.clone();
+        wanted.most_rows = (is_final && options.time.is_empty()).then_some((most_rows, MOST_STEPS));
+        let (mut sheet, chosen) = read(origin, &wanted)?;
         let mut columns = std::mem::take(&mut sheet.columns).into_iter();
-        let [mut inputs, mut targets, hints] =
+        let [inputs, mut targets, hints] =
             [chosen.inputs, chosen.targets, chosen.hints].map(|places| Group {
                 names: places.iter().map(|&place| sheet.names[place].clone()).collect(),
                 columns: columns.by_ref().take(places.len()).collect(),
@@ -115,16 +76,9 @@ impl Recording {
                 "{file}: {name} is both an input and a target, so the network need only copy it"
             ));
         }
-        if options.bias && inputs.names.is_empty() {
-            let remedy = "give the network inputs, or leave it out";
-            return Err(Error::invalid("bias", "it goes with an input, and there is none", remedy));
-        }
-        if options.bias {
-            inputs.names.push("(bias)".to_owned());
-            inputs.columns.push(vec![1.0; sheet.rows]);
-        }
         let [times, mask] = [chosen.time, chosen.mask]
             .map(|place| Some((sheet.names[place?].clone(), columns.next()?)));
+        let times = times.or(sheet.own_times_ms.take().map(|times| ("time_ms".to_owned(), times)));
         for (name, values) in times.iter().chain(&mask) {
             gaps::check(&sheet, name, values, |_| true, "fill it in, or remove the row")?;
         }
@@ -140,12 +94,24 @@ impl Recording {
         }
         let trial_name = chosen.trial.map(|place| sheet.names[place].clone());
         let trials = trial_rows(&sheet, trial_name.as_deref().unwrap_or_default())?;
-        let positions = clock::positions(&mut sheet, times.as_ref(), &trials, options, dt_ms)?;
+        let unit_ms = clock::unit_of_rows(&mut sheet, times.as_ref(), &trials, options, dt_ms)?;
         let trial_name = trial_name.or((!sheet.trials.is_empty()).then(|| "trial".to_owned()));
-        let recording =
-            Self { sheet, inputs, targets, hints, trials, trial_name, times, positions, masked };
+        let (positions, uncounted, decisions) = (Vec::new(), masked.clone(), Vec::new());
+        let recording = Self {
+            sheet,
+            inputs,
+            targets,
+            hints,
+            trials,
+            trial_name,
+            times,
+            unit_ms,
+            positions,
+            masked,
+            uncounted,
+            decisions,
+        };
         recording.check_values(options.fill)?;
-        recording.check_length(dt_ms)?;
         Ok(recording)
     }
 
@@ -170,7 +136,9 @@ impl Recording {
         Ok(())
     }
 
-    fn check_length(&self, dt_ms: f64) -> Result<()> {
+    /// Puts the rows on a clock that steps every `dt_ms`.
+    pub(crate) fn set_step(&mut self, dt_ms: f64) -> Result<()> {
+        self.positions = clock::positions(self.times.as_ref(), &self.trials, self.unit_ms, dt_ms);
         let steps: f64 = self.trials.iter().map(|rows| self.positions[rows.end - 1] + 1.0).sum();
         if steps <= MOST_STEPS as f64 {
             return Ok(());
@@ -183,8 +151,8 @@ impl Recording {
     }
 
     /// A hash of the signals, their times, the trials and the mask, whatever the format or the names.
-    /// Take it before [`Self::encode`].
-    pub(super) fn content(&self) -> String {
+    /// Take it before the problem is posed.
+    pub(crate) fn content(&self) -> String {
         let mut hasher = Sha256::new();
         let mut add = |values: &mut dyn Iterator<Item = f64>| {
             let bits =
@@ -199,6 +167,9 @@ impl Recording {
         // A clock's rounding does not make other data. Each trial shows by its position of 0.
         add(&mut self.positions.iter().map(|position| (position * 1e3).round()));
         add(&mut self.masked.iter().map(|&masked| f64::from(masked)));
+        for (row, label) in self.sheet.texts[0].iter().flat_map(|labels| &labels.starts) {
+            hasher.update(Sha256::digest(format!("{row} {label}")));
+        }
         hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
@@ -220,96 +191,101 @@ impl Recording {
         &self.sheet.warnings
     }
 
+    pub(crate) fn rows(&self) -> usize {
+        self.masked.len()
+    }
+
+    /// The median time from one row to the next, without the clock's rounding.
+    pub(crate) fn row_ms(&self) -> f64 {
+        let Some((_, times)) = &self.times else { return self.unit_ms };
+        let pairs = self.trials.iter().flat_map(|rows| times[rows.clone()].windows(2));
+        let mut gaps: Vec<f64> = pairs.take(100_000).map(|pair| pair[1] - pair[0]).collect();
+        gaps.sort_by(f64::total_cmp);
+        let (median, mean) = (
+            gaps.get(gaps.len() / 2).copied().unwrap_or(1.0),
+            gaps.iter().sum::<f64>() / gaps.len() as f64,
+        );
+        // Where only rounding parts them, the mean is the more exact.
+        let (gap, digits) =
+            if (mean - median).abs() < 0.02 * median { (mean, 9) } else { (median, 3) };
+        crate::base::text::rounded(gap * self.unit_ms, digits)
+    }
+
     /// See [`Sheet::is_corrected`].
     #[cfg(any(feature = "pipeline", test))]
     pub(crate) fn is_corrected(&self) -> bool {
         self.sheet.is_corrected
     }
 
-    /// The memory that the values take.
+    /// Whether a sidecar gave its names or its clock.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn is_described(&self) -> bool {
+        self.sheet.format == super::read::DESCRIBED_TEXT
+    }
+
+    /// The most memory that reading it takes.
     #[cfg(feature = "pipeline")]
     pub(crate) fn bytes(&self) -> u64 {
         let groups = [&self.inputs, &self.targets, &self.hints];
         // Besides the signals: the times, the positions, the mask and the lines.
         let columns = groups.iter().map(|group| group.columns.len()).sum::<usize>() + 4;
-        (self.positions.len() * columns * size_of::<f64>()) as u64
+        // The file is in memory, perhaps unpacked beside itself, while its columns grow by doubling.
+        2 * self.sheet.held_bytes + 3 * (self.rows() * columns * size_of::<f64>()) as u64
     }
 
     pub(crate) fn label(&self, trial: usize) -> Option<&str> {
         self.sheet.trials.get(trial).map(|(_, label)| label.as_str())
     }
 
-    /// Puts the signals in the network's order and units, and fills their gaps. No gap before the
-    /// row `split` is filled from a later row.
-    pub(crate) fn encode(&mut self, encoding: &Encoding, split: usize) -> Result<()> {
-        let no_inputs = Scales::default();
-        let inputs = if encoding.pulse.is_some() { &no_inputs } else { &encoding.inputs };
-        for (group, scales, role) in [
-            (&mut self.inputs, inputs, "input"),
-            (&mut self.targets, &encoding.outputs, "target"),
-            (&mut self.hints, &encoding.hints, "hint"),
-        ] {
-            // A prediction reads the inputs alone.
-            if group.names.len() != scales.len() && (role == "input" || !group.names.is_empty()) {
-                return Err(wrong_count(&self.sheet, role, &group.names, &scales.names));
-            }
-            group.follow(&scales.names);
-            self.sheet.warnings.extend(group.filling_note(
-                &self.sheet.file,
-                role,
-                &self.masked,
-                split,
-            ));
-            for (channel, column) in group.columns.iter_mut().enumerate() {
-                for (row, value) in column.iter_mut().enumerate() {
-                    let scaled = scales.apply(channel, *value);
-                    if scaled.abs() > FARTHEST {
-                        let place = self.sheet.cell(row, &group.names[channel]);
-                        let problem = format!("{value:e} is far outside the training data");
-                        return Err(Error::invalid(place, problem, "check the value and its unit"));
-                    }
-                    *value = scaled;
-                }
-                for rows in &self.trials {
-                    if rows.contains(&split) {
-                        gaps::interpolate(column, &self.positions, rows.start..split);
-                    }
-                    gaps::interpolate(column, &self.positions, rows.clone());
-                }
-            }
-        }
-        Ok(())
+    /// What kind of trial it is: its value in the column `stratify`, or else its class.
+    pub(crate) fn kind_of(&self, trial: usize) -> Option<&str> {
+        let given =
+            self.sheet.texts[1].as_ref().map(|column| column.at(self.trials[trial].end - 1));
+        given.or_else(|| self.class_of(trial))
     }
 
-    /// Cuts the first `rows` of a trial into segments.
-    pub(crate) fn segments(&self, rows: Range<usize>) -> impl Iterator<Item = Segment> + use<> {
-        let steps = self.positions[rows.end - 1].ceil() as usize + 1;
-        (0..steps).step_by(SEGMENT_STEPS).map(move |start| Segment {
-            rows: rows.clone(),
-            steps: start..steps.min(start + SEGMENT_STEPS),
-        })
-    }
-
-    pub(super) fn signal(&self, group: &Group, segment: &Segment) -> Signal {
-        resample(&group.columns, &self.positions, segment.rows.clone(), segment.steps.clone())
-    }
-
-    /// What the network receives during a segment.
-    pub(crate) fn input(&self, encoding: &Encoding, segment: &Segment) -> Signal {
-        match encoding.pulse {
-            Some(pulse) => pulse.signal(segment.steps.clone()),
-            None => self.signal(&self.inputs, segment),
-        }
-    }
-
-    /// Whether each step lies among `rows` and outside the mask.
-    pub(super) fn counted(&self, segment: &Segment, rows: &Range<usize>) -> Vec<bool> {
-        let counts = |step: usize| {
-            let (before, after) = bracket(&self.positions[segment.rows.clone()], step as f64);
-            let around = [before, after].map(|row| segment.rows.start + row);
-            around.iter().all(|row| rows.contains(row) && !self.masked[*row])
+    /// A copy of these stretches of rows, each as a trial. Take it before the problem is posed.
+    pub(super) fn part(&self, stretches: &[Range<usize>]) -> Self {
+        let rows = || stretches.iter().cloned().flatten();
+        let pick = |values: &Vec<f64>| rows().map(|row| values[row]).collect::<Vec<_>>();
+        let group = |group: &Group| Group {
+            names: group.names.clone(),
+            columns: group.columns.iter().map(pick).collect(),
         };
-        segment.steps.clone().map(counts).collect()
+        let trials: Vec<_> = stretches
+            .iter()
+            .scan(0, |end, rows| Some(std::mem::replace(end, *end + rows.len())..*end))
+            .collect();
+        let runs = |runs: &Runs| {
+            let mut starts: Vec<(usize, String)> = Vec::new();
+            for (row, label) in rows().map(|row| runs.at(row)).enumerate() {
+                starts.extend(
+                    starts
+                        .last()
+                        .is_none_or(|(_, last)| last != label)
+                        .then(|| (row, label.to_owned())),
+                );
+            }
+            Runs { starts, column: runs.column }
+        };
+        let mut sheet = Sheet::default();
+        (sheet.file, sheet.names) = (self.sheet.file.clone(), self.sheet.names.clone());
+        sheet.texts = self.sheet.texts.each_ref().map(|own| own.as_ref().map(runs));
+        let masked: Vec<bool> = rows().map(|row| self.masked[row]).collect();
+        Self {
+            sheet,
+            inputs: group(&self.inputs),
+            targets: group(&self.targets),
+            hints: group(&self.hints),
+            trials,
+            trial_name: None,
+            times: self.times.as_ref().map(|(name, times)| (name.clone(), pick(times))),
+            unit_ms: self.unit_ms,
+            positions: Vec::new(),
+            uncounted: masked.clone(),
+            masked,
+            decisions: Vec::new(),
+        }
     }
 }
 
@@ -325,35 +301,4 @@ fn trial_rows(sheet: &Sheet, column: &str) -> Result<Vec<Range<usize>>> {
     }
     let ends = sheet.trials.iter().skip(1).map(|(row, _)| *row).chain([sheet.rows]);
     Ok(ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect())
-}
-
-fn wrong_count(sheet: &Sheet, role: &str, given: &[String], taken: &[String]) -> Error {
-    let list = |names: &[String]| {
-        let quoted: Vec<_> = names.iter().take(8).map(|name| quote(name)).collect();
-        let more = if names.len() > 8 { ", ..." } else { "" };
-        if names.is_empty() {
-            "none".into()
-        } else {
-            format!("{} ({}{more})", names.len(), quoted.join(", "))
-        }
-    };
-    let (place, remedy) = match sheet.is_in_memory() {
-        true => (
-            format!("{role}s"),
-            "give a column for each, in the model's order, with time down the rows".to_owned(),
-        ),
-        false => (
-            sheet.file.clone(),
-            format!("choose as many columns with {role}=, in the model's order"),
-        ),
-    };
-    Error::invalid(
-        place,
-        format!(
-            "wrong number of {role}s: the model takes {}, and is given {}",
-            list(taken),
-            list(given)
-        ),
-        remedy,
-    )
 }

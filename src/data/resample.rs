@@ -4,6 +4,9 @@
 //! steps, a step reads that line. Where they are denser, it reads the line's convolution with a
 //! Blackman-windowed sinc. The convolution is integrated, not summed, so uneven times are no
 //! special case. Either way a constant stays exactly constant, and nothing is delayed.
+//!
+//! That filter looks ahead, which an input must not. A dense input is instead averaged over the last
+//! two steps under a triangle, which delays it by one step.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -50,9 +53,17 @@ pub(super) fn bracket(positions: &[f64], t: f64) -> (usize, usize) {
     (before, if positions[before] >= t { before } else { (before + 1).min(positions.len() - 1) })
 }
 
+/// The same for the triangle over the last two steps.
+fn causal_ramp_response(t: f64) -> f64 {
+    let cube = |t: f64| t.max(0.0) * t.max(0.0) * t.max(0.0) / 6.0;
+    if t >= 2.0 { t - 1.0 } else { cube(t) - 2.0 * cube(t - 1.0) }
+}
+
 /// The value at `t` is that of the returned sample, plus `shares` of the changes that follow it.
-fn weigh(positions: &[f64], t: f64, shares: &mut Vec<f64>) -> usize {
+fn weigh(positions: &[f64], t: f64, is_causal: bool, shares: &mut Vec<f64>) -> usize {
     shares.clear();
+    let positions = if is_causal { &positions[..=bracket(positions, t).1] } else { positions };
+    let ramp_response = if is_causal { causal_ramp_response } else { ramp_response };
     let (first, last) = (bracket(positions, t - REACH).0, bracket(positions, t + REACH).1);
     let span = (positions[last] - positions[first]).min(2.0 * REACH + 2.0);
     if span >= DENSE * (last - first) as f64 {
@@ -75,11 +86,13 @@ pub(super) fn resample(
     positions: &[f64],
     rows: Range<usize>,
     steps: Range<usize>,
+    is_causal: bool,
 ) -> Signal {
     let mut signal = Signal::zeros(steps.len(), columns.len());
     let mut shares = Vec::new();
     for (index, step) in steps.enumerate().filter(|_| !columns.is_empty()) {
-        let first = rows.start + weigh(&positions[rows.clone()], step as f64, &mut shares);
+        let first =
+            rows.start + weigh(&positions[rows.clone()], step as f64, is_causal, &mut shares);
         for (value, column) in signal.row_mut(index).iter_mut().zip(columns) {
             let changes = column[first..].windows(2).zip(&shares);
             let change: f64 = changes.map(|(pair, share)| share * (pair[1] - pair[0])).sum();

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::base::error::{Error, Result, suggest};
-use crate::base::settings::{Axes, DataOptions};
+use crate::base::settings::{Axes, DataOptions, Problem};
 use crate::base::text::quote;
 
 /// The most channels that inputs, targets and hints may have together.
@@ -19,13 +19,22 @@ pub(crate) struct Wanted {
     pub trial: String,
     pub time: String,
     pub mask: String,
+    /// The columns of `label`, `stratify` and `against`.
+    pub texts: [String; 3],
     pub axes: Axes,
+    pub sheet: String,
+    /// Whether the user has said when the rows are.
+    pub has_clock: bool,
+    /// The rows at which the limit on steps is reached, and that limit, where both are known early.
+    pub most_rows: Option<(usize, usize)>,
     /// Whether a file may lack the trial column and the mask, because only a model asks for them.
     pub optional: [bool; 2],
+    /// The parameter that names the targets.
+    target_parameter: &'static str,
 }
 
 /// The places of the wanted columns among a file's.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Chosen {
     pub inputs: Vec<usize>,
     pub targets: Vec<usize>,
@@ -33,28 +42,55 @@ pub(super) struct Chosen {
     pub trial: Option<usize>,
     pub time: Option<usize>,
     pub mask: Option<usize>,
+    pub texts: [Option<usize>; 3],
 }
 
 impl Wanted {
     pub(crate) fn new(options: &DataOptions) -> Self {
+        let stratify = if options.stratify == "none" { "" } else { &options.stratify };
         Self {
             inputs: split(&options.input),
-            targets: split(&options.target),
-            hints: split(&options.hint),
+            targets: [&options.target, &options.forecast, &options.recorded]
+                .into_iter()
+                .flat_map(|list| split(list))
+                .collect(),
+            hints: [&options.hint, &options.factors]
+                .into_iter()
+                .flat_map(|list| split(list))
+                .collect(),
             trial: options.trial.clone(),
             time: options.time.clone(),
             mask: options.mask.clone(),
+            texts: [&*options.label, stratify, &*options.against].map(str::to_owned),
             axes: options.axes,
+            sheet: options.sheet.clone(),
+            has_clock: !options.time.is_empty() || options.sample_ms > 0.0,
+            most_rows: None,
             optional: [false; 2],
+            target_parameter: match options.problem() {
+                Problem::Forecast => "forecast=",
+                Problem::Cells => "recorded=",
+                _ => "target=",
+            },
         }
     }
 
     /// How many of the wanted names a row holds, which helps to tell a header from a preamble.
     pub(super) fn found_in(&self, row: &[String]) -> usize {
-        let lists = self.inputs.iter().chain(&self.targets).chain(&self.hints);
-        let wanted = lists.chain([&self.trial, &self.time, &self.mask]);
-        let telling = wanted.filter(|pattern| !pattern.trim_matches('*').is_empty());
+        let telling = self.patterns().filter(|pattern| !pattern.trim_matches('*').is_empty());
         telling.filter(|pattern| !find(pattern, row).0.is_empty()).count()
+    }
+
+    fn patterns(&self) -> impl Iterator<Item = &String> {
+        let lists = self.inputs.iter().chain(&self.targets).chain(&self.hints);
+        lists.chain([&self.trial, &self.time, &self.mask]).chain(&self.texts)
+    }
+
+    /// Whether an array, or a channel of it, is asked for by name.
+    pub(super) fn names(&self, array: &str) -> bool {
+        let mut names =
+            self.patterns().filter(|pattern| !pattern.is_empty() && !pattern.contains('*'));
+        names.any(|name| !find(array_of(name), &[array.to_owned()]).0.is_empty())
     }
 
     pub(super) fn choose(&self, names: &[String], file: &str) -> Result<Chosen> {
@@ -75,10 +111,21 @@ impl Wanted {
         let trial = single(&self.trial, "trial=", self.optional[0])?;
         let time = single(&self.time, "time=", false)?;
         let mask = single(&self.mask, "mask=", self.optional[1])?;
+        let [label, stratify, against] = &self.texts;
+        let texts = [
+            single(label, "label=", false)?,
+            single(stratify, "stratify=", false)?,
+            single(against, "against=", false)?,
+        ];
 
         // A pattern passes over columns that have a role, so the vaguest list must choose last.
-        let mut taken: HashSet<usize> = [trial, time, mask].into_iter().flatten().collect();
-        let roles = [(&self.targets, "target="), (&self.hints, "hint="), (&self.inputs, "input=")];
+        let mut taken: HashSet<usize> =
+            [trial, time, mask].into_iter().chain(texts).flatten().collect();
+        let roles = [
+            (&self.targets, self.target_parameter),
+            (&self.hints, "hint="),
+            (&self.inputs, "input="),
+        ];
         let mut order = [0, 1, 2];
         order.sort_by_key(|&role| {
             let patterns = roles[role].0.iter().filter(|pattern| pattern.contains('*'));
@@ -95,12 +142,12 @@ impl Wanted {
             return Err(Error::invalid(file, problem, "choose fewer, with time down the rows"));
         }
         let [targets, hints, inputs] = lists;
-        Ok(Chosen { inputs, targets, hints, trial, time, mask })
+        Ok(Chosen { inputs, targets, hints, trial, time, mask, texts })
     }
 }
 
 /// Splits a list at its commas. `\,` is a comma within a name.
-fn split(list: &str) -> Vec<String> {
+pub(super) fn split(list: &str) -> Vec<String> {
     let list = list.replace("\\,", "\0");
     let names = list.split(',').map(|name| name.trim().replace('\0', ","));
     names.filter(|name| !name.is_empty()).collect()
@@ -109,6 +156,29 @@ fn split(list: &str) -> Vec<String> {
 /// The list that means exactly these names.
 pub(crate) fn join(names: &[String]) -> String {
     names.iter().map(|name| name.replace(',', "\\,")).collect::<Vec<_>>().join(",")
+}
+
+/// The places among `names` that a list means. Each of its parts must mean some.
+pub(crate) fn matching(
+    list: &str,
+    names: &[String],
+    parameter: &str,
+    noun: &str,
+) -> Result<Vec<usize>> {
+    let mut places = Vec::new();
+    for pattern in split(list) {
+        let found = find(&pattern, names).0;
+        if found.is_empty() {
+            let remedy = suggest(&pattern, names.iter().take(MOST_LISTED).map(String::as_str));
+            return Err(Error::invalid(
+                parameter,
+                format!("no {noun} matches `{pattern}`"),
+                remedy,
+            ));
+        }
+        places.extend(found);
+    }
+    Ok(places)
 }
 
 fn resolve(
@@ -142,26 +212,64 @@ fn resolve(
 
 /// The columns that `pattern` means, by the strictest reading that finds any, and whether that
 /// took its stars as wildcards.
-fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
+pub(super) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
     let columns = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..names.len()).filter(|&column| test(&names[column])).collect()
     };
     let folded = fold(pattern);
-    let readings: [&dyn Fn(&str) -> bool; 4] = [
+    let range = channel_range(&folded);
+    let readings: [&dyn Fn(&str) -> bool; 5] = [
         &|name| name == pattern,
         &|name| fold(name) == folded,
         // An array `x` stands for its channels `x[0]`, `x[1]` and so on.
+        &|name| fold(array_of(name)) == folded,
+        // `x[0:300]` is its first 300, as in Python.
         &|name| {
-            let parts = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
-            parts.is_some_and(|(array, at)| at.parse::<u32>().is_ok() && fold(array) == folded)
+            range.as_ref().is_some_and(|(array, range)| {
+                let (own, channel) = (array_of(name), &name[array_of(name).len()..]);
+                let is_it = fold(own) == *array
+                    || format!("/{}/", fold(own)).contains(&format!("/{array}/"));
+                is_it
+                    && channel
+                        .trim_matches(['[', ']'])
+                        .parse()
+                        .is_ok_and(|at: usize| range.contains(&at))
+            })
         },
-        // Whole parts of a name from a stacked header, as `nose` is of `nose/x`.
-        &|name| name.contains('/') && format!("/{}/", fold(name)).contains(&format!("/{folded}/")),
+        // Whole parts of a path or of a stacked header's name, as `nose` is of `nose/x`.
+        &|name| {
+            let has_parts = |name| {
+                format!("/{}/", fold(name))
+                    .contains(&format!("/{}/", folded.trim_start_matches('/')))
+            };
+            (name.contains('/') || pattern.starts_with('/'))
+                && (has_parts(name) || has_parts(array_of(name)))
+        },
     ];
-    match readings.into_iter().map(columns).find(|found| !found.is_empty()) {
-        Some(found) => (found, false),
-        None => (columns(&|name| !is_index(name) && glob(&folded, &fold(name))), true),
+    let (mut found, by_pattern) =
+        match readings.into_iter().map(columns).find(|found| !found.is_empty()) {
+            Some(found) => (found, false),
+            None => (columns(&|name| !is_index(name) && glob(&folded, &fold(name))), true),
+        };
+    // The name of a time series does not mean its clock too.
+    let is_clock = |&column: &usize| names[column].ends_with("/timestamps");
+    if !found.iter().all(is_clock) {
+        found.retain(|column| !is_clock(column));
     }
+    (found, by_pattern)
+}
+
+fn channel_range(pattern: &str) -> Option<(&str, std::ops::Range<usize>)> {
+    let (array, range) = pattern.strip_suffix(']')?.rsplit_once('[')?;
+    let (from, to) = range.split_once(':')?;
+    let end = |text: &str, open| if text.is_empty() { Some(open) } else { text.parse().ok() };
+    Some((array, end(from, 0)?..end(to, usize::MAX)?))
+}
+
+/// A name without the number of its channel.
+fn array_of(name: &str) -> &str {
+    let parts = name.strip_suffix(']').and_then(|name| name.rsplit_once('['));
+    parts.filter(|(_, at)| at.parse::<u32>().is_ok()).map_or(name, |(array, _)| array)
 }
 
 /// Letter case, padding, and a space for an underscore do not make another name.
@@ -170,7 +278,7 @@ fn fold(name: &str) -> String {
 }
 
 /// Whether this is how pandas or R leaves its row numbers.
-fn is_index(name: &str) -> bool {
+pub(super) fn is_index(name: &str) -> bool {
     name.is_empty() || name.starts_with("Unnamed: ") || name.starts_with("__index_level_")
 }
 

@@ -1,15 +1,25 @@
 //! What a user asks for: fit a network to data or to a task, judge it, and run it on new inputs.
 
+mod advice;
+mod alone;
+mod analyse;
+mod cells;
+mod files;
+mod findings;
+mod folds;
+mod generate;
 mod parameters;
 #[cfg(feature = "pipeline")]
 mod plan;
 mod predict;
+mod prediction;
 mod prepare;
 mod report;
 mod retest;
 mod rows;
 mod simulation;
 mod start;
+mod tune;
 mod verdict;
 mod watch;
 
@@ -18,18 +28,28 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use analyse::Analysis;
+#[cfg(feature = "pipeline")]
+pub(crate) use analyse::{AnalysisOptions, Curve};
+pub use files::{inspect_data, read_data};
+#[cfg(feature = "pipeline")]
+pub(crate) use findings::Findings;
 pub use parameters::Parameters;
 #[cfg(feature = "pipeline")]
-pub(crate) use parameters::{Resources, RunOptions};
+pub(crate) use parameters::{CellOptions, Resources, RunOptions};
 #[cfg(feature = "pipeline")]
-pub(crate) use predict::{Keep, TRAINING_ONLY};
+pub(crate) use predict::{Keep, READING};
 pub use report::Report;
 #[cfg(feature = "pipeline")]
 pub(crate) use report::error_table;
 pub use simulation::Simulation;
+#[cfg(feature = "pipeline")]
+pub(crate) use tune::{Effort, Tuner};
 pub use verdict::Verdict;
 #[cfg(feature = "pipeline")]
-pub(crate) use watch::Trace;
+pub(crate) use watch::{NEURONS_SHOWN, Trace};
+
+use tune::Choice;
 
 use crate::analysis::Check;
 use crate::base::error::Result;
@@ -81,7 +101,15 @@ pub struct Fit {
     /// The trials that were done before, by the model that this resumes.
     #[cfg_attr(not(feature = "pipeline"), expect(dead_code, reason = "only the plan tells it"))]
     resumed_after: Option<usize>,
+    /// As the user gave them.
+    parameters: Parameters,
     keep_learner: bool,
+    threads: usize,
+    /// What the tuning chose, or else a short search to advise by.
+    tuned: Option<Choice>,
+    adviser: Option<tune::Tuner>,
+    /// The data once more, if each of their folds is to be fitted.
+    folded: Option<Data>,
     warnings: Vec<String>,
     history: History,
 }
@@ -113,7 +141,12 @@ impl Fit {
 
     /// Checks in seconds whether the driven network suits the data.
     pub fn check(&self) -> Result<Check> {
-        self.trainer.check()
+        let mut check = self.trainer.check()?;
+        // The data are scaled already, so advice on their size would mislead.
+        if self.data.is_some() && !check.advice.is_empty() {
+            check.advice = self.search_advice(None)?;
+        }
+        Ok(check)
     }
 
     /// Trains as [`Trainer::train`] does.

@@ -3,18 +3,39 @@
 use std::fmt::Display;
 
 use crate::base::error::{Error, Result, suggest};
-use crate::base::settings::table::{Parameter, Table, table};
+use crate::base::settings::table::{Parameter, Table, choice, table};
 use crate::base::settings::{DataOptions, Settings};
 
 table! {
-    /// The parameters of a fit that change no result.
+    /// The parameters of a fit that do not change the network.
     pub(crate) struct Resources {
         resources {
-            /// Threads to use, which never changes the result; 0 for two from 200 units, given the cores.
+            /// Threads to use, which never changes the result; 0 for as many as help.
             threads: usize = 0;
             /// Also keep what resuming needs.
             keep_learner: bool = false;
         }
+    }
+}
+
+table! {
+    /// What the report on a fit to recorded cells is to hold.
+    pub(crate) struct CellOptions {
+        report {
+            /// Groups of recorded cells whose currents to report, as in `a=m1_*;b=Pyr[0:100]`.
+            groups: String = String::new();
+            /// The further fits from other seeds. With any, shuffled cells are fitted too.
+            controls: usize = 2, 0..=100;
+        }
+    }
+}
+
+choice! {
+    /// When a network that has no input gets its start pulse.
+    pub(crate) enum Pulses {
+        /// Once in each period if its training carried the state from trial to trial, and otherwise once.
+        AsTrained = "as-trained",
+        Once = "once",
     }
 }
 
@@ -27,6 +48,11 @@ table! {
             duration_ms: f64 = 0.0;
             /// The same, for this many rows as far apart as those of the training data.
             samples: usize = 0;
+            /// In a run with no data, whether the start pulse returns each period, as it did in a
+            /// training that carried the state from trial to trial.
+            pulse: Pulses = Pulses::AsTrained;
+            /// Give this many rows that follow the data, by feeding a forecast its own output.
+            generate: usize = 0;
             /// The level 2D of white noise into each unit, by the model's noise formula.
             noise_per_ms: f64 = 0.0, 0.0..=1e6;
             /// Units whose rates are held at zero, counting from 0, with commas between.
@@ -66,7 +92,23 @@ impl Parameters {
             };
             T::PARAMETERS.iter().map(entry).collect()
         }
-        [list::<Settings>(), list::<DataOptions>(), list::<Resources>()].concat()
+        [list::<Settings>(), list::<DataOptions>(), list::<CellOptions>(), list::<Resources>()]
+            .concat()
+    }
+
+    /// A copy that lacks those of the table `T`.
+    pub(super) fn without<T: Table>(&self) -> Self {
+        Self(
+            self.0
+                .iter()
+                .filter(|(name, _)| T::PARAMETERS.iter().all(|own| own.name != name))
+                .cloned()
+                .collect(),
+        )
+    }
+
+    pub(super) fn names(&self) -> Vec<String> {
+        self.0.iter().filter(|(_, text)| text != "auto").map(|(name, _)| name.clone()).collect()
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
@@ -100,8 +142,12 @@ impl Parameters {
 
     /// Refuses those that choose a file's columns, since arrays come with their roles.
     pub(super) fn refuse_columns(&self) -> Result<()> {
-        let columns = ["input", "target", "hint", "trial", "time", "time_unit", "mask", "axes"];
-        let Some(name) = columns.into_iter().find(|name| self.has(name)) else { return Ok(()) };
+        let mut given =
+            self.0.iter().filter(|(name, text)| (&**name, &**text) != ("stratify", "none"));
+        let Some((name, _)) = given.find(|(name, _)| DataOptions::OF_FILES.contains(&&**name))
+        else {
+            return Ok(());
+        };
         let remedy = "leave it out; sample_ms= gives the time between rows";
         Err(Error::invalid(
             name,

@@ -20,12 +20,13 @@ impl Fit {
             counted(recording.trials.len(), "trial"),
             seconds(Part::Test),
             match recording.inputs.names.len() {
-                0 => "a start pulse".to_owned(),
+                0 if dataset.encoding.pulse.is_some() => "a start pulse".to_owned(),
                 inputs => counted(inputs, "input"),
             },
             counted(recording.targets.names.len(), "target"),
             counted(recording.hints.names.len(), "hint"),
         ));
+        lines.extend(self.tuned.as_ref().map(|choice| format!("tuned: {}", choice.in_words())));
         if !will_train {
             return lines;
         }

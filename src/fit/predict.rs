@@ -3,21 +3,29 @@
 use nalgebra::DMatrix;
 
 use super::parameters::RunOptions;
-use super::rows::Rows;
-use super::simulation::Index;
+use super::prediction::Prediction;
 use super::{Data, Parameters, Simulation};
 use crate::base::error::{Error, Result};
 use crate::base::settings::table::{Table, Value};
-use crate::base::settings::{Axes, DataOptions, Settings, TaskName, TimeUnit, TrialStart};
+use crate::base::settings::{DataOptions, Method, Problem};
 use crate::base::signal::Signal;
-use crate::data::{Origin, Recording, SEGMENT_STEPS, Wanted, join, on_the_clock};
+use crate::data::join;
 use crate::io::model::Model;
-use crate::kernel::Simd;
-use crate::network::{Encoding, FreeRun};
-use crate::task::{self, Phase, paper_task};
+use crate::network::Encoding;
 
-/// The data options that only training has a use for.
-pub(crate) const TRAINING_ONLY: [&str; 5] = ["target", "hint", "bias", "holdout", "epochs"];
+/// The data options that a prediction takes.
+pub(crate) const READING: [&str; 10] = [
+    "input",
+    "trial",
+    "time",
+    "time_unit",
+    "sample_ms",
+    "mask",
+    "fill",
+    "trial_start",
+    "axes",
+    "sheet",
+];
 /// The limit on the numbers in one prediction, and on the steps of one that has no data.
 const MOST_VALUES: f64 = 2e8;
 
@@ -33,12 +41,12 @@ pub(crate) enum Keep {
 impl Model {
     /// The outputs for each trial of `data`, with a row for each of its rows, in the units of the
     /// training targets. The data are read as the training read its own, unless `parameters` say
-    /// otherwise. Those can also give `duration_ms`, `samples`, `noise_per_ms` and `silence`.
+    /// otherwise. Those can also give `duration_ms`, `samples`, `pulse`, `generate`, `noise_per_ms` and `silence`.
     pub fn predict(&self, data: &Data, parameters: &Parameters) -> Result<Vec<DMatrix<f64>>> {
         Ok(self.run_keeping(data, parameters, Keep::Outputs)?.outputs)
     }
 
-    /// The same, with every unit's rate and state.
+    /// The same, with every unit's rate and state, the answers, and the score if the data have targets.
     pub fn simulate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
         self.run_keeping(data, parameters, Keep::States)
     }
@@ -47,23 +55,32 @@ impl Model {
     ///
     /// Unlike [`Network::run`], this takes and gives the units of the data that the model was
     /// trained on, and starts from rest if its trials did. A start pulse or a bias is the last
-    /// channel of the input.
+    /// channel of the input, and a bias may be left out.
     pub fn run(&self, input: &Signal) -> Result<Signal> {
         let Encoding { inputs, outputs, .. } = &self.encoding;
-        if input.channels() != inputs.len() {
+        let lacks_bias = self.encoding.pulse.is_none() && input.channels() == self.own_inputs();
+        if input.channels() != inputs.len() && !lacks_bias {
             // The network words the refusal.
             return self.network.run(input);
         }
         let mut network = self.network.clone();
         if self.starts_at_rest {
-            network.x.fill(0.0);
+            network.put_at_rest();
         }
-        let scaled =
-            |step, channel| inputs.apply(channel, f64::from(input.row(step)[channel])) as f32;
+        let scaled = |step, channel| {
+            inputs
+                .apply(channel, input.row(step).get(channel).map_or(1.0, |&value| f64::from(value)))
+                as f32
+        };
         let z = network.run(&Signal::from_fn(input.steps(), inputs.len(), scaled))?;
         let restored =
             |step, channel| outputs.restore(channel, f64::from(z.row(step)[channel])) as f32;
         Ok(Signal::from_fn(z.steps(), z.channels(), restored))
+    }
+
+    /// The same, without the rates and the states, which take much memory.
+    pub fn evaluate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
+        self.run_keeping(data, parameters, Keep::Outputs)
     }
 
     pub(crate) fn run_keeping(
@@ -73,129 +90,14 @@ impl Model {
         keep: Keep,
     ) -> Result<Simulation> {
         check_given(data, parameters)?;
-        let run: RunOptions = parameters.table()?;
-        let mut options = self.data_options().unwrap_or_else(|| DataOptions {
-            input: if self.encoding.inputs.len() > 0 { "*" } else { "" }.to_owned(),
-            trial_start: if self.starts_at_rest { TrialStart::Reset } else { TrialStart::Carry },
-            ..DataOptions::default()
-        });
-        options.update(parameters.of::<DataOptions>())?;
-        if matches!(data, Data::Arrays(_)) || parameters.has("samples") {
-            self.adapt_to_arrays(&mut options)?;
-        }
-
-        let mut network = FreeRun::new(Simd::detect()?, &self.network);
-        network.silenced = self.silenced(&run.silence)?;
-        let mut rows = Rows {
-            network,
-            settings: Settings { noise_per_ms: run.noise_per_ms, ..self.settings.clone() },
-            scales: &self.encoding.outputs,
-            keep,
-            reset: options.trial_start == TrialStart::Reset,
-            outputs: Vec::new(),
-            rates: Vec::new(),
-            states: Vec::new(),
-        };
-        let (index, warnings) = match data.origin() {
-            Some(origin) => self.run_on(origin, &options, parameters, &mut rows)?,
-            None => {
-                self.run_alone(&self.rows_alone(&run, parameters, &options, keep)?, &mut rows)?
-            }
-        };
-        let Rows { outputs, rates, states, .. } = rows;
-        let is_finite = outputs.iter().flatten().all(|z| z.is_finite())
-            && rates.iter().chain(&states).flat_map(Signal::values).all(|value| value.is_finite());
-        if !is_finite {
-            let remedy = "train it again; its recorded errors show how its training went";
-            return Err(Error::invalid("model", "the network diverges", remedy));
-        }
-        Ok(Simulation {
-            outputs,
-            rates,
-            states,
-            warnings,
-            index,
-            names: self.encoding.outputs.names.clone(),
-        })
+        Prediction::new(self, data, parameters, keep, "")?.run()
     }
 
-    fn run_on(
-        &self,
-        origin: Origin,
-        options: &DataOptions,
-        parameters: &Parameters,
-        rows: &mut Rows,
-    ) -> Result<(Index, Vec<String>)> {
-        let wanted = Wanted {
-            targets: Vec::new(),
-            hints: Vec::new(),
-            optional: ["trial", "mask"].map(|name| !parameters.has(name)),
-            ..Wanted::new(options)
-        };
-        let mut recording = Recording::read(origin, &wanted, options, self.settings.dt_ms)?;
-        recording.encode(&self.encoding, recording.positions.len())?;
-        let mut warnings = recording.warnings().to_vec();
-        if !options.trial.is_empty() && recording.trial_name.is_none() {
-            warnings.push(format!("with no column `{}`, the file is one trial", options.trial));
-        }
-        self.check_size(recording.file(), recording.positions.len() as f64, rows.keep)?;
-        for trial in &recording.trials {
-            let segments = recording.segments(trial.clone());
-            let inputs = segments.map(|segment| recording.input(&self.encoding, &segment));
-            rows.run_trial(inputs, &recording.positions[trial.clone()])?;
-        }
-        Ok((Index::of_recording(recording, self.settings.dt_ms), warnings))
+    pub(super) fn is_of_cells(&self) -> bool {
+        self.settings.method == Method::Recorded
     }
 
-    /// Where the rows of a run with no data lie, in steps.
-    fn rows_alone(
-        &self,
-        run: &RunOptions,
-        parameters: &Parameters,
-        options: &DataOptions,
-        keep: Keep,
-    ) -> Result<Vec<f64>> {
-        let dt_ms = self.settings.dt_ms;
-        let (name, given, count, row_ms) = match parameters.has("samples") {
-            true => {
-                let row_ms = if options.sample_ms > 0.0 { options.sample_ms } else { dt_ms };
-                ("samples", run.samples as f64, run.samples as f64, row_ms)
-            }
-            false => ("duration_ms", run.duration_ms, (run.duration_ms / dt_ms).round(), dt_ms),
-        };
-        if count < 1.0 {
-            let remedy = format!("give at least one row, {row_ms} ms");
-            return Err(Error::invalid(name, format!("{given} is too short"), remedy));
-        }
-        self.check_size(name, count, keep)?;
-        self.check_size(name, count * row_ms / dt_ms, Keep::Outputs)?;
-        Ok((0..count as usize).map(|row| on_the_clock(row as f64 * row_ms / dt_ms)).collect())
-    }
-
-    fn run_alone(&self, positions: &[f64], rows: &mut Rows) -> Result<(Index, Vec<String>)> {
-        let (settings, inputs) = (&self.settings, &self.encoding.inputs);
-        let steps = positions[positions.len() - 1].ceil() as usize + 1;
-        let (period, warning) = match self.encoding.pulse {
-            Some(pulse) => (pulse.signal(0..pulse.period_steps.unwrap_or(steps).min(steps)), None),
-            None if settings.task == TaskName::Oscillation && inputs.len() == 1 => {
-                (task::draw(&*paper_task(settings)?, settings, Phase::Test, 0, None)?.input, None)
-            }
-            None => {
-                let level = |channel| f64::from(channel >= self.own_inputs());
-                let zeros =
-                    Signal::from_fn(1, inputs.len(), |_, at| inputs.apply(at, level(at)) as f32);
-                (zeros, (self.own_inputs() > 0).then(|| "every input is held at zero".to_owned()))
-            }
-        };
-        let segments = (0..steps).step_by(SEGMENT_STEPS).map(|start| {
-            let value = |step, channel| period.row((start + step) % period.steps())[channel];
-            Signal::from_fn(SEGMENT_STEPS.min(steps - start), inputs.len(), value)
-        });
-        rows.run_trial(segments, positions)?;
-        Ok((Index::of_steps(positions, settings.dt_ms), Vec::from_iter(warning)))
-    }
-
-    fn check_size(&self, place: &str, rows: f64, keep: Keep) -> Result<()> {
+    pub(super) fn check_size(&self, place: &str, rows: f64, keep: Keep) -> Result<()> {
         let values =
             rows * (1 + self.encoding.outputs.len() + keep as usize * self.settings.units) as f64;
         if values <= MOST_VALUES {
@@ -207,7 +109,7 @@ impl Model {
         Err(Error::invalid(place, problem, "predict a shorter stretch at a time"))
     }
 
-    fn silenced(&self, list: &str) -> Result<Vec<usize>> {
+    pub(super) fn silenced(&self, list: &str) -> Result<Vec<usize>> {
         let units = self.settings.units;
         let unit = |text: &str| match usize::parse_at("silence", text)? {
             unit if unit < units => Ok(unit),
@@ -224,12 +126,21 @@ impl Model {
     /// names that they matched, so that the order of the columns cannot matter.
     pub(super) fn data_options(&self) -> Option<DataOptions> {
         let Encoding { inputs, outputs, hints, .. } = &self.encoding;
-        Some(DataOptions {
-            input: join(&inputs.names[..self.own_inputs()]),
-            target: join(&outputs.names),
-            hint: join(&hints.names),
-            ..self.source.as_ref()?.options.clone()
-        })
+        let mut options = self.source.as_ref()?.options.clone();
+        let own = &inputs.names[..self.own_inputs()];
+        options.input = join(own);
+        *(if options.factors.is_empty() { &mut options.hint } else { &mut options.factors }) =
+            join(&hints.names);
+        match options.problem() {
+            Problem::Targets => options.target = join(&outputs.names),
+            Problem::Cells => options.recorded = join(&outputs.names),
+            Problem::Forecast => {
+                (options.forecast, options.input) =
+                    (join(&outputs.names), join(own.get(outputs.len()..)?))
+            }
+            Problem::Decision => {}
+        }
+        Some(options)
     }
 
     /// Arrays have no columns to name. In place of a time column, their rows are as far apart as
@@ -245,23 +156,25 @@ impl Model {
                     Error::invalid("sample_ms", problem, "give the time between rows")
                 })?;
         }
-        for column in [
-            &mut options.input,
-            &mut options.target,
-            &mut options.hint,
-            &mut options.trial,
-            &mut options.time,
-            &mut options.mask,
-        ] {
-            column.clear();
+        if options.sample_ms == 0.0 {
+            // The file may have kept a clock beside its columns.
+            let own = self.source.as_ref().and_then(|source| source.row_ms);
+            options.sample_ms = own
+                .filter(|row_ms| (row_ms / self.settings.dt_ms - 1.0).abs() > 1e-9)
+                .unwrap_or(0.0);
         }
-        (options.time_unit, options.axes) = (TimeUnit::Auto, Axes::Auto);
+        let defaults = DataOptions::default();
+        for name in DataOptions::OF_FILES.into_iter().filter(|name| *name != "label") {
+            if (name, options.stratify.as_str()) != ("stratify", "none") {
+                options.set(name, &defaults.get(name).unwrap_or_default())?;
+            }
+        }
         Ok(())
     }
 }
 
 /// Refuses parameters that would otherwise be ignored.
-fn check_given(data: &Data, parameters: &Parameters) -> Result<()> {
+pub(super) fn check_given(data: &Data, parameters: &Parameters) -> Result<()> {
     parameters.only(&[DataOptions::PARAMETERS, RunOptions::PARAMETERS])?;
     let unused: &[&str] = match data {
         Data::Task(_) => {
@@ -271,18 +184,15 @@ fn check_given(data: &Data, parameters: &Parameters) -> Result<()> {
                 "draw a trial, and run the model on its input",
             ));
         }
-        Data::None if parameters.has("samples") => &["duration_ms", "fill"],
-        Data::None => &["sample_ms", "fill"],
-        Data::File(_) | Data::Arrays(_) => &["duration_ms", "samples"],
+        Data::None if parameters.has("samples") => &["duration_ms", "fill", "generate"],
+        Data::None => &["sample_ms", "fill", "generate"],
+        Data::File(_) | Data::Arrays(_) => &["duration_ms", "samples", "pulse"],
     };
-    let columns: &[&str] = if let Data::None = data {
-        &["input", "trial", "time", "time_unit", "mask", "axes"]
-    } else {
-        &[]
-    };
-    if let Some(name) =
-        TRAINING_ONLY.iter().chain(unused).chain(columns).find(|name| parameters.has(name))
-    {
+    let is_of_file =
+        |name: &str| matches!(data, Data::None) && DataOptions::OF_FILES.contains(&name);
+    let mut options = parameters.of::<DataOptions>().map(|(name, _)| name);
+    let useless = options.find(|name| !READING.contains(name) || is_of_file(name));
+    if let Some(name) = useless.or(unused.iter().copied().find(|name| parameters.has(name))) {
         return Err(Error::invalid(name, "this prediction has no use for it", "leave it out"));
     }
     if let Data::Arrays(_) = data { parameters.refuse_columns() } else { Ok(()) }

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use super::parameters::Resources;
+use super::parameters::{CellOptions, Resources};
+use super::tune::{Choice, Effort, Tuner};
 use super::{Data, Fit, History, Parameters};
 use crate::base::error::{Error, Result};
 use crate::base::memory;
 use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Method, Settings, TaskName, TrialStart};
-use crate::data::{Dataset, Origin};
+use crate::data::{Dataset, Origin, Recording};
 use crate::io::model::{Model, Source};
+use crate::kernel::Simd;
 use crate::task::{FallibleTask, paper_task};
 use crate::train::{Held, Speed, Trainer};
 
@@ -56,9 +58,11 @@ impl Fit {
         settings.task.check_given(parameters.of::<Settings>().map(|(name, _)| name))?;
         settings.check_memory(memory::available_bytes())?;
 
-        let mut warnings = Vec::new();
-        let load = |origin| load(origin, parameters, earlier, &mut settings, &mut warnings);
+        let mut found =
+            Found { warnings: Vec::from_iter(Simd::warning()), tuned: None, adviser: None };
+        let load = |origin| load(origin, parameters, earlier, &mut settings, &mut found);
         let loaded = data.origin().map(load).transpose()?;
+        settings.check_memory(memory::available_bytes())?;
         let task: Arc<dyn FallibleTask> = match (data, &loaded) {
             (_, Some((dataset, _))) => dataset.clone(),
             (Data::Task(task), _) => task.clone(),
@@ -71,8 +75,23 @@ impl Fit {
             Some(model) => model.resume_with(task, &settings, speed)?,
             None => Trainer::holding(task, &settings, speed)?,
         };
-        let (keep_learner, history) = (resources.keep_learner, History::default());
-        Ok(Self { trainer, data: loaded, resumed_after, keep_learner, warnings, history })
+        let has_folds = loaded
+            .as_ref()
+            .is_some_and(|(dataset, _)| dataset.options.folds > 0 && dataset.options.fold == 0);
+        let fit = Self {
+            trainer,
+            data: loaded,
+            resumed_after,
+            parameters: parameters.clone(),
+            keep_learner: resources.keep_learner,
+            threads: resources.threads,
+            tuned: found.tuned,
+            adviser: found.adviser,
+            folded: has_folds.then(|| data.clone()),
+            warnings: found.warnings,
+            history: History::default(),
+        };
+        fit.groups().map(|_| fit)
     }
 }
 
@@ -84,7 +103,12 @@ fn speed(settings: &Settings, threads: usize) -> Result<Speed> {
 
 /// Refuses parameters that would otherwise be ignored.
 fn check_given(data: &Data, parameters: &Parameters) -> Result<()> {
-    parameters.only(&[Settings::PARAMETERS, DataOptions::PARAMETERS, Resources::PARAMETERS])?;
+    parameters.only(&[
+        Settings::PARAMETERS,
+        DataOptions::PARAMETERS,
+        CellOptions::PARAMETERS,
+        Resources::PARAMETERS,
+    ])?;
     if let Data::Arrays(_) = data {
         parameters.refuse_columns()?;
     }
@@ -100,6 +124,15 @@ fn check_given(data: &Data, parameters: &Parameters) -> Result<()> {
         (Data::Task(_), _) => return Ok(()),
         _ if parameters.has("test_trials") => {
             ("test_trials", "the data decide the test", "choose it with holdout=")
+        }
+        _ if parameters.has("holdout")
+            && (parameters.has("folds") || parameters.has("holdout_trials")) =>
+        {
+            (
+                "holdout",
+                "folds= or holdout_trials= already says what to test on",
+                "give one of them",
+            )
         }
         _ if parameters.has("train_trials") && parameters.has("epochs") => {
             ("epochs", "it and train_trials= both say how long to train", "give one of them")
@@ -125,13 +158,20 @@ pub(super) fn resumed_settings(parameters: &Parameters, model: &Model) -> Result
     Ok(settings)
 }
 
+/// What reading the data brings beside them.
+struct Found {
+    warnings: Vec<String>,
+    tuned: Option<Choice>,
+    adviser: Option<Tuner>,
+}
+
 /// Reads the data, and completes `settings` from them.
 fn load(
     origin: Origin,
     parameters: &Parameters,
     earlier: Option<&Model>,
     settings: &mut Settings,
-    warnings: &mut Vec<String>,
+    Found { warnings, tuned, adviser }: &mut Found,
 ) -> Result<(Arc<Dataset>, Source)> {
     let mut options = earlier.and_then(Model::data_options).unwrap_or_default();
     if parameters.has("train_trials") {
@@ -141,10 +181,34 @@ fn load(
     if let (Origin::Arrays(_), Some(model)) = (origin, earlier) {
         model.adapt_to_arrays(&mut options)?;
     }
-    let mut dataset =
-        Dataset::load(origin, &options, settings, earlier.map(|model| &model.encoding))?;
+    if let Origin::Arrays(arrays) = origin
+        && !arrays.labels.is_empty()
+    {
+        options.label = "label".to_owned();
+    }
+    if let Some(model) = earlier {
+        check_resumed(&mut options, parameters, model)?;
+    }
     let given = |name: &str| parameters.has(name) || earlier.is_some() && name != "train_trials";
-    *settings = dataset.complete(settings, given)?;
+    let mut recording = Recording::open(origin, &options, settings, given)?;
+    recording.suit(&options, settings, given)?;
+    if options.is_tuned() {
+        let tuner =
+            Tuner::new(&mut recording, &options, settings, parameters.names(), Effort::FULL)?;
+        let choice = tuned.insert(tuner.choose(parameters.table::<Resources>()?.threads)?);
+        choice.apply(&mut options, settings)?;
+    } else if earlier.is_none() && !matches!(settings.method, Method::Recorded | Method::Spiking) {
+        let kept =
+            Vec::from_iter((!settings.driven_file.is_empty()).then(|| "driven_file".to_owned()));
+        *adviser = Tuner::new(&mut recording, &options, settings, kept, Effort::SHORT).ok();
+    }
+    recording.set_step(settings.dt_ms)?;
+    let content = recording.content();
+    let mut dataset =
+        Dataset::new(recording, &options, settings, earlier.map(|model| &model.encoding))?;
+    *settings = dataset.complete(settings, |name| {
+        given(name) || tuned.as_ref().is_some_and(|choice| choice.sets(name))
+    })?;
     warnings.extend_from_slice(dataset.recording.warnings());
 
     let mut source = Source {
@@ -156,9 +220,9 @@ fn load(
         },
         trials_per_epoch: dataset.trials_per_epoch(),
         first_trial: 0,
-        content: Some(dataset.content.clone()),
+        content: Some(content),
         row_ms: dataset.recording.steps_per_row().map(|steps| steps * settings.dt_ms),
-        options,
+        options: dataset.options.clone(),
     };
     if let Some((model, before)) = earlier.and_then(|model| Some((model, model.source.as_ref()?))) {
         let file = matches!(origin, Origin::File(_)).then(|| dataset.recording.file());
@@ -173,6 +237,42 @@ fn load(
         );
     }
     Ok((Arc::new(dataset), source))
+}
+
+/// Refuses options that a model's scaling and its outputs have settled.
+fn check_resumed(options: &mut DataOptions, parameters: &Parameters, model: &Model) -> Result<()> {
+    let Some(before) = model.source.as_ref().map(|source| &source.options) else { return Ok(()) };
+    // A tuned model goes on with its choice.
+    options.tune = before.tune;
+    let fixed =
+        ["input_scale", "bias_scale", "scales", "ahead", "rescale", "rest_label", "decision_rows"];
+    let (name, problem) = match fixed.into_iter().find(|name| options.get(name) != before.get(name))
+    {
+        Some(name) => (
+            name,
+            format!(
+                "the model was trained with `{}`, and that cannot change now",
+                before.get(name).unwrap_or_default()
+            ),
+        ),
+        None if options.problem() != before.problem() => {
+            ("model", "it was trained on another kind of problem".to_owned())
+        }
+        None if options.folds > 0 && options.fold == 0 => {
+            ("folds", "the folds' own networks were not kept".to_owned())
+        }
+        None if parameters.table::<DataOptions>()?.tune == Some(true)
+            && before.tune != Some(false) =>
+        {
+            ("tune", "the model's settings cannot change now".to_owned())
+        }
+        None => return Ok(()),
+    };
+    Err(Error::invalid(
+        name,
+        problem,
+        if name == "folds" { "give folds=0" } else { "leave it out, or train afresh" },
+    ))
 }
 
 /// Whether a training goes on from its place in the data, and not from their start. A `file` can

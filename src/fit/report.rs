@@ -1,18 +1,23 @@
 //! The result of a training, in words or as JSON.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde_json::json;
 
+use super::findings::Findings;
 use super::verdict::{self, Verdict};
 use super::watch::{Trace, Watch};
 use super::{Fit, History};
 use crate::base::error::Result;
+use crate::base::statistics::mean;
 use crate::data::Dataset;
 use crate::io::model::Model;
 use crate::kernel::Simd;
 use crate::task::{FEWEST_DETERMINED, Tally};
 use crate::train::evaluate::Test;
+
+const MOST_OUTPUTS_SHOWN: usize = 100;
 
 /// A trained network, and how it did running free. Displayed, it is the whole report.
 #[derive(Clone, Debug)]
@@ -24,46 +29,93 @@ pub struct Report {
     pub test: Test,
     /// The verdict and the advice, a sentence to a line.
     pub(crate) conclusion: Vec<String>,
+    pub(crate) findings: Findings,
+    /// The parameters that repeat a tuning's choice.
+    repeat: Option<String>,
     simd: Simd,
     pub(crate) history: History,
     #[cfg_attr(not(feature = "pipeline"), expect(dead_code, reason = "only a plot reads it"))]
     pub(crate) traces: Vec<Trace>,
-    /// The step of the test at which held-out data start.
+    /// The steps of the test that are held out.
     #[cfg_attr(not(feature = "pipeline"), expect(dead_code, reason = "only a plot reads it"))]
-    pub(crate) held_out_from: Option<usize>,
+    pub(crate) held_out: Vec<Range<usize>>,
 }
 
 impl Fit {
-    /// Tests a copy of the network as it now stands, and judges it.
+    /// Tests a copy of the network as it now stands, and judges it. This also makes the further fits
+    /// that judging takes: those of folds, the controls of recorded cells, and after a failure on
+    /// data, a short search to advise by.
     pub fn report(&mut self) -> Result<Report> {
-        let model = self.model()?;
-        let mut watch = Watch::new(self.dataset(), &model);
-        let test = self.trainer.test_watching(&mut watch)?;
+        let (model, mut test, mut findings, (traces, outputs)) = self.examine()?;
+        let training_errors =
+            model.errors.as_ref().and_then(|errors| errors.training_errors.clone());
+        if let Some((data, dataset)) = self.folded.as_ref().zip(self.dataset()) {
+            self.cross_validate(data, dataset.options.folds, &mut test, &mut findings)?;
+        }
+        if let Some(cells) = findings.cells.as_mut().filter(|_| !test.diverged) {
+            self.weigh_cells(cells, &model.network.j, &outputs)?;
+        }
+        findings.tuned = self.tuned.clone();
         let mut model = model.with_test(&test);
         if let Some(errors) = &mut model.errors {
-            errors.training_errors = watch.training_errors(test.diverged);
+            errors.training_errors = training_errors;
+            errors.accuracy = findings
+                .choices
+                .as_ref()
+                .filter(|_| !test.diverged)
+                .map(|choices| choices.accuracy());
         }
         // The paper judges its pulse tasks by their trials, and not by the error.
-        let conclusion = match &test.tally {
+        let mut conclusion = match &test.tally {
             Some(tally) if !test.diverged => vec![tally_in_words(tally)],
-            _ => verdict::in_words(&model, &test),
+            _ => [
+                verdict::in_words(&model, &test, &findings),
+                self.advice(&model, &test, &findings)?,
+            ]
+            .concat(),
         };
+        conclusion.extend(
+            findings.firing.as_ref().and_then(|(firing, _)| firing.warning()).map(str::to_owned),
+        );
         Ok(Report {
             conclusion,
             model,
             test,
+            repeat: findings.tuned.as_ref().map(|choice| choice.in_words()),
+            findings,
             simd: self.trainer.simd(),
             history: self.history.clone(),
-            traces: watch.traces,
-            held_out_from: self.dataset().and_then(Dataset::held_out_from),
+            traces,
+            held_out: self.dataset().map(Dataset::held_out_steps).unwrap_or_default(),
         })
     }
+
+    /// The test of this one network, with what a plot shows of it and its output at each row.
+    pub(super) fn examine(&mut self) -> Result<(Model, Test, Findings, Seen)> {
+        let model = self.model()?;
+        let mut watch = Watch::new(self.dataset(), &model);
+        let mut test = self.trainer.test_watching(&mut watch)?;
+        let mut findings =
+            self.dataset().map(|dataset| Findings::of(dataset, &watch.outputs)).unwrap_or_default();
+        findings.firing = watch.firing.take();
+        // The mean over cells would be ruled by those that hardly move.
+        if let Some(cells) = findings.cells.as_ref().filter(|_| !test.diverged) {
+            test.error = cells.explained.map(|share| 1.0 - share);
+        }
+        let mut model = model.with_test(&test);
+        if let Some(errors) = &mut model.errors {
+            errors.training_errors = watch.training_errors(test.diverged);
+        }
+        Ok((model, test, findings, (watch.traces, watch.outputs)))
+    }
 }
+
+type Seen = (Vec<Trace>, crate::base::signal::Signal);
 
 impl Report {
     /// What the test error means.
     pub fn verdict(&self) -> Verdict {
-        Verdict::of(&self.model, &self.test)
+        Verdict::of(&self.model, &self.test, &self.findings)
     }
 
     /// The errors, the verdict and the work done, as one JSON object.
@@ -77,9 +129,9 @@ impl Report {
                 "training_error": training.and_then(|errors| errors[output]),
             })
         });
-        json!({
+        let mut object = json!({
             "test_error": test.error,
-            "training_error": training.and_then(|errors| verdict::mean(errors)),
+            "training_error": training.and_then(|errors| mean(errors)),
             "outputs": outputs.collect::<Vec<_>>(),
             "solved": self.verdict() == Verdict::Solved,
             "diverged": test.diverged,
@@ -91,20 +143,31 @@ impl Report {
             "train_seconds": history.seconds,
             "tally": test.tally,
             "percent_correct": test.tally.as_ref().and_then(percent_correct),
-        })
-        .to_string()
+        });
+        self.findings.json(test).into_iter().for_each(|(name, value)| object[name] = value);
+        object.to_string()
     }
 
     /// Writes the parameters in the advice as the caller's interface does.
     #[cfg(feature = "pipeline")]
     pub(crate) fn spelled(self, respell: impl Fn(&str) -> String) -> Self {
-        Self { conclusion: self.conclusion.iter().map(|line| respell(line)).collect(), ..self }
+        let conclusion = self.conclusion.iter().map(|line| respell(line)).collect();
+        Self { conclusion, repeat: self.repeat.as_deref().map(respell), ..self }
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self { model, history, .. } = self;
+        let Self { model, history, findings, .. } = self;
+        let has_table = findings.choices.is_none() && findings.cells.is_none();
+        let mut scores = Vec::from_iter(has_table.then(|| error_table(model)));
+        if !self.test.diverged {
+            scores.extend(
+                findings.in_words(
+                    model.source.as_ref().is_some_and(|source| source.options.holds_out()),
+                ),
+            );
+        }
         write!(
             formatter,
             "Trained {} units by {} for {} steps in {:.1} s ({}).\n\n{}\n\n{}",
@@ -113,16 +176,19 @@ impl fmt::Display for Report {
             history.steps,
             history.seconds,
             self.simd.name(),
-            error_table(model),
+            scores.join("\n"),
             self.conclusion.join("\n"),
-        )
+        )?;
+        self.repeat.iter().try_for_each(|repeat| {
+            write!(formatter, "\n\nTo repeat the tuning's choice, add:\n  {repeat}")
+        })
     }
 }
 
 /// The recorded errors of a model, an output to a line.
 pub(crate) fn error_table(model: &Model) -> String {
     let Some(errors) = &model.errors else { return String::new() };
-    let holds_out = model.source.as_ref().map(|source| source.options.holdout > 0.0);
+    let holds_out = model.source.as_ref().map(|source| source.options.holds_out());
     let columns = match (holds_out, &errors.training_errors) {
         (Some(true), Some(training)) => {
             vec![("held out", &errors.output_errors), ("training", training)]
@@ -144,11 +210,17 @@ pub(crate) fn error_table(model: &Model) -> String {
         line(&|title, _| title.to_owned(), ""),
     ];
     let names = &model.encoding.outputs.names;
-    for (output, name) in names.iter().enumerate() {
+    for (output, name) in names.iter().enumerate().take(MOST_OUTPUTS_SHOWN) {
         lines.push(line(&|_, errors| number(errors[output]), name));
     }
+    if names.len() > MOST_OUTPUTS_SHOWN {
+        lines.push(line(
+            &|_, _| String::new(),
+            &format!("and {} more", names.len() - MOST_OUTPUTS_SHOWN),
+        ));
+    }
     if names.len() > 1 {
-        lines.push(line(&|_, errors| number(verdict::mean(errors)), "(mean)"));
+        lines.push(line(&|_, errors| number(mean(errors)), "(mean)"));
     }
     lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
 }

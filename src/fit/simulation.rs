@@ -1,6 +1,7 @@
 //! What a network did on the user's inputs, and the same as delimited text or as .npz.
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::path::Path;
 
 use nalgebra::DMatrix;
@@ -19,10 +20,18 @@ use crate::network::Scales;
 pub struct Simulation {
     /// In the units of the training targets.
     pub outputs: Vec<DMatrix<f64>>,
-    /// Every unit's rate, `tanh(x)`.
+    /// Every unit's rate, `tanh(x)`; or every neuron's, in Hz over its slow trace.
     pub rates: Vec<Signal>,
-    /// Every unit's state, `x`.
+    /// Every unit's state, `x`; or every neuron's voltage.
     pub states: Vec<Signal>,
+    /// If the network spikes, each spike's time in milliseconds from the start of its trial, and its neuron.
+    pub spikes: Vec<Vec<(f64, usize)>>,
+    /// If the network was trained on labels, its answer for each trial, or for each of its rows.
+    pub labels: Vec<Vec<String>>,
+    /// If the data have the targets, the error over all their rows, as a fit's report gives it.
+    pub error: Option<f64>,
+    /// If the data have the labels, the share of right answers.
+    pub accuracy: Option<f64>,
     /// What the user should know about how the data were taken.
     pub warnings: Vec<String>,
     pub(super) index: Index,
@@ -45,17 +54,29 @@ impl Index {
         Self { trials: None, time_name: "time_ms".to_owned(), times: times.collect() }
     }
 
-    pub(super) fn of_recording(recording: Recording, dt_ms: f64) -> Self {
+    pub(super) fn of_recording(recording: &Recording, dt_ms: f64) -> Self {
         let labels = recording
             .trials
             .iter()
             .enumerate()
             .filter_map(|(trial, rows)| Some((recording.label(trial)?.to_owned(), rows.len())));
         let trials = recording.trial_name.clone().map(|name| (name, labels.collect()));
-        match recording.times {
+        match recording.times.clone() {
             Some((time_name, times)) => Self { trials, time_name, times },
             None => Self { trials, ..Self::of_steps(&recording.positions, dt_ms) },
         }
+    }
+
+    /// That of `samples` further rows after each trial, as far apart as its own.
+    pub(super) fn continued(mut self, trials: &[Range<usize>], samples: usize) -> Self {
+        let further = |rows: &Range<usize>| {
+            let (first, last) = (self.times[rows.start], self.times[rows.end - 1]);
+            let gap = (last - first) / (rows.len() - 1) as f64;
+            (1..=samples).map(move |row| crate::base::text::rounded(last + row as f64 * gap, 14))
+        };
+        self.times = trials.iter().flat_map(further).collect();
+        self.trials.iter_mut().flat_map(|(_, trials)| trials).for_each(|(_, rows)| *rows = samples);
+        self
     }
 
     fn labels(&self) -> impl Iterator<Item = &str> {
@@ -72,17 +93,24 @@ impl Index {
         writer
     }
 
+    /// `answers` is a last column, if it is not empty.
     fn text<'a, T: std::fmt::Debug + 'a>(
         &self,
         path: &Path,
         names: &[String],
         mut rows: impl Iterator<Item = &'a [T]>,
+        answers: &[&str],
     ) -> Vec<u8> {
         let separator = if extension(path) == "tsv" { b'\t' } else { b',' };
         let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
         let mut write = || -> csv::Result<()> {
             let first = self.trials.iter().map(|(name, _)| name).chain([&self.time_name]);
-            writer.write_record(first.chain(names).map(|name| inert(name).into_owned()))?;
+            let names = first
+                .chain(names)
+                .map(String::as_str)
+                .chain((!answers.is_empty()).then_some("answer"));
+            writer.write_record(names.map(|name| inert(name).into_owned()))?;
+            let mut answers = answers.iter();
             let (mut labels, mut cell) = (self.labels(), String::new());
             for (time, row) in self.times.iter().zip(&mut rows) {
                 if let Some(label) = labels.next() {
@@ -95,7 +123,7 @@ impl Index {
                     let _ = write!(cell, "{value:?}");
                     writer.write_field(&cell)?;
                 }
-                writer.write_record(None::<&[u8]>)?;
+                writer.write_record(answers.next().map(|answer| inert(answer).into_owned()))?;
             }
             Ok(())
         };
@@ -116,39 +144,101 @@ impl Simulation {
         }
     }
 
+    /// CSV with the trial and the time of each row, and these columns.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn table<'a>(
+        &self,
+        names: &[String],
+        rows: impl Iterator<Item = &'a [f64]>,
+    ) -> Vec<u8> {
+        self.index.text(Path::new(""), names, rows, &[])
+    }
+
     /// Writes the outputs with their trials and times: as .npz, .tsv, or else CSV.
     pub fn save_outputs(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, index) = (path.as_ref(), &self.index);
         Self::check_format(path.display(), path)?;
         let values: Vec<f64> =
             self.outputs.iter().flat_map(|z| Vec::from(z.transpose().data)).collect();
+        let answers = self
+            .labels
+            .iter()
+            .zip(&self.outputs)
+            .flat_map(|(labels, output)| labels.iter().cycle().take(output.nrows()));
+        let answers: Vec<&str> = answers.map(String::as_str).collect();
         if extension(path) != "npz" {
             return write_atomically(
                 path,
-                &index.text(path, &self.names, values.chunks(self.names.len())),
+                &index.text(path, &self.names, values.chunks(self.names.len()), &answers),
             );
         }
         let mut writer = index.npz();
         writer.f64("output", &[index.times.len(), self.names.len()], &values);
         let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
         writer.strings("names", &[names.len()], &names);
+        if !answers.is_empty() {
+            writer.strings("answer", &[answers.len()], &answers);
+        }
         write_atomically(path, &writer.finish())
     }
 
     /// The same for the rates.
     pub fn save_rates(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, index) = (path.as_ref(), &self.index);
+        self.save_units(path.as_ref(), "r", &self.rates)
+    }
+
+    /// The same for the states.
+    pub fn save_states(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_units(path.as_ref(), "x", &self.states)
+    }
+
+    /// Writes the trial, counting from 1, the time and the neuron of each spike, in the same formats.
+    pub fn save_spikes(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, neurons) = (
+            path.as_ref(),
+            self.spikes.iter().flatten().map(|&(_, neuron)| neuron).collect::<Vec<_>>(),
+        );
         Self::check_format(path.display(), path)?;
-        let units = self.rates.first().map_or(1, Signal::channels);
-        let rows = self.rates.iter().flat_map(|rates| rates.values().chunks(units));
+        let counts =
+            self.spikes.iter().zip(1..).map(|(spikes, trial)| (format!("{trial}"), spikes.len()));
+        let times = self
+            .spikes
+            .iter()
+            .flatten()
+            .map(|&(time_ms, _)| crate::base::text::rounded(time_ms, 14))
+            .collect();
+        let index = Index {
+            trials: Some(("trial".to_owned(), counts.collect())),
+            time_name: "time_ms".to_owned(),
+            times,
+        };
         if extension(path) != "npz" {
             return write_atomically(
                 path,
-                &index.text(path, &Scales::identity("r", units).names, rows),
+                &index.text(path, &["neuron".to_owned()], neurons.chunks(1), &[]),
             );
         }
         let mut writer = index.npz();
-        writer.f32("r", &[index.times.len(), units], &rows.flatten().copied().collect::<Vec<_>>());
+        writer.f64(
+            "neuron",
+            &[neurons.len()],
+            &neurons.iter().map(|&neuron| neuron as f64).collect::<Vec<_>>(),
+        );
+        write_atomically(path, &writer.finish())
+    }
+
+    fn save_units(&self, path: &Path, name: &str, trials: &[Signal]) -> Result<()> {
+        Self::check_format(path.display(), path)?;
+        let (index, units) = (&self.index, trials.first().map_or(1, Signal::channels));
+        let rows = trials.iter().flat_map(|rates| rates.values().chunks(units));
+        if extension(path) != "npz" {
+            return write_atomically(
+                path,
+                &index.text(path, &Scales::identity(name, units).names, rows, &[]),
+            );
+        }
+        let mut writer = index.npz();
+        writer.f32(name, &[index.times.len(), units], &rows.flatten().copied().collect::<Vec<_>>());
         write_atomically(path, &writer.finish())
     }
 }

@@ -1,15 +1,22 @@
-//! Says plainly how a training went, and what to try.
+//! Says plainly how a training went.
 
+use super::findings::Findings;
+use crate::base::statistics::mean;
 use crate::base::text::quote;
+use crate::data::Choices;
 use crate::io::model::Model;
 use crate::train::evaluate::{SOLVED, Test};
 
 /// Under this error, nine tenths of the variance is explained.
-const LEARNED: f64 = 0.1;
+pub(super) const LEARNED: f64 = 0.1;
 /// From this error on, the output is little better than the target's mean, which scores 1.
 const FAILED: f64 = 0.5;
 
-/// What a network's mean test error says about it.
+/// This share of right answers solves a decision.
+const ACCURATE: f64 = 0.95;
+
+/// What a network's mean test error says about it. A forecast's error must also be as far under that
+/// of repeating the last value, and decisions are judged by their accuracy against chance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -29,10 +36,25 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(super) fn of(model: &Model, test: &Test) -> Self {
-        match test.error {
+    fn of_choices(choices: &Choices) -> Self {
+        match (choices.accuracy(), choices.chance()) {
+            (_, 1.0) => Self::Undefined,
+            (_, chance) if choices.interval().0 <= chance => Self::Failed,
+            (accuracy, chance) if accuracy < (1.0 + chance) / 2.0 => Self::Partial,
+            (ACCURATE.., _) => Self::Solved,
+            _ => Self::Learned,
+        }
+    }
+
+    pub(super) fn of(model: &Model, test: &Test, findings: &Findings) -> Self {
+        if let Some(choices) = findings.choices.as_ref().filter(|_| !test.diverged) {
+            return Self::of_choices(choices);
+        }
+        match test.error.map(|error| error / findings.persistence.unwrap_or(1.0).min(1.0)) {
             _ if test.diverged => Self::Diverged,
-            Some(..LEARNED) if !unscored(model, test).is_empty() => Self::Undefined,
+            Some(..LEARNED) if findings.cells.is_none() && !unscored(model, test).is_empty() => {
+                Self::Undefined
+            }
             None => Self::Undefined,
             Some(..SOLVED) => Self::Solved,
             Some(..LEARNED) => Self::Learned,
@@ -52,25 +74,41 @@ fn unscored(model: &Model, test: &Test) -> Vec<String> {
         .collect()
 }
 
-pub(super) fn mean(errors: &[Option<f64>]) -> Option<f64> {
-    let count = errors.iter().flatten().count();
-    (count > 0).then(|| errors.iter().flatten().sum::<f64>() / count as f64)
-}
-
-/// The verdict and the advice, a sentence to a line.
-pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
+/// The verdict, a sentence to a line.
+pub(super) fn in_words(model: &Model, test: &Test, findings: &Findings) -> Vec<String> {
     let options = model.source.as_ref().map(|source| &source.options);
-    let holds_out = options.is_some_and(|options| options.holdout > 0.0);
+    let holds_out = options.is_some_and(|options| options.holds_out());
     let on = match options {
         None => "the test trials",
         Some(_) if holds_out => "the held-out data",
         Some(_) => "its training data (nothing was held out)",
     };
-    let verdict = Verdict::of(model, test);
+    let verdict = Verdict::of(model, test, findings);
+    if findings.choices.is_some() && !test.diverged {
+        return vec![match verdict {
+            Verdict::Solved => format!("Solved: at least 95 % of the answers on {on} are right."),
+            Verdict::Learned => {
+                format!("Learned: the accuracy on {on} is at least halfway from chance to perfect.")
+            }
+            Verdict::Partial => format!(
+                "Not solved: the accuracy on {on} is above chance, but less than halfway to perfect."
+            ),
+            Verdict::Undefined => format!("No verdict: only one class occurs in {on}."),
+            _ => format!("The network failed on {on}: its accuracy cannot be told from chance."),
+        }];
+    }
+    let is_against_last = findings.persistence.is_some_and(|error| error < 1.0);
+    let of_last = if is_against_last { " of that of repeating the last value" } else { "" };
     let mut lines = vec![match verdict {
-        Verdict::Solved => format!("Solved: the error on {on} is under {SOLVED}."),
+        Verdict::Partial if is_against_last => format!(
+            "Not solved: on {on} the forecast beats repeating the last value, but not tenfold."
+        ),
+        Verdict::Failed if is_against_last => format!(
+            "The network failed on {on}: it does not halve the error of repeating the last value."
+        ),
+        Verdict::Solved => format!("Solved: the error on {on} is under {SOLVED}{of_last}."),
         Verdict::Learned => {
-            format!("Learned: the error on {on} is under {LEARNED}, but not {SOLVED}.")
+            format!("Learned: the error on {on} is under {LEARNED}{of_last}, but not {SOLVED}.")
         }
         Verdict::Partial => format!("Not solved: the network follows {on} only in part."),
         Verdict::Failed => {
@@ -88,40 +126,23 @@ pub(super) fn in_words(model: &Model, test: &Test) -> Vec<String> {
     let outputs = model.encoding.outputs.names.iter().zip(&test.output_errors);
     let failed = outputs.filter(|(_, error)| error.is_some_and(|error| error >= FAILED));
     let failed: Vec<_> = failed.map(|(name, _)| quote(name)).collect();
-    if verdict != Verdict::Failed && !failed.is_empty() {
+    if verdict != Verdict::Failed && !failed.is_empty() && findings.cells.is_none() {
         lines.push(format!("It failed on {}.", failed.join(", ")));
     }
 
     let training = model.errors.as_ref().and_then(|errors| mean(errors.training_errors.as_ref()?));
-    let fits_training = holds_out && training.is_some_and(|error| error < LEARNED);
-    if holds_out && training.is_some_and(|error| error >= FAILED) && verdict == Verdict::Failed {
+    if holds_out
+        && training.is_some_and(|error| error >= FAILED)
+        && verdict == Verdict::Failed
+        && findings.cells.is_none()
+    {
         lines.push("It failed on the training part too.".to_owned());
     }
-    let advice: &[&str] = match verdict {
-        Verdict::Solved | Verdict::Learned => &[],
-        Verdict::Diverged => &["Try a smaller dt_ms=, a larger alpha= or a smaller g=."],
-        Verdict::Undefined => &["Try a larger holdout=."],
-        _ if options.is_none() => {
-            &["Try more units= or train_trials=, or task_hint= on a task with pulses."]
-        }
-        _ if holds_out && model.encoding.pulse.is_some() => &[
-            "With no input, a network can at best repeat what it has seen, and foresee nothing else.",
-            "Try input= columns that determine the target, or holdout=0 to learn the trajectory.",
-        ],
-        _ if model.encoding.pulse.is_some() => &[
-            "Try more units= or epochs=, a shorter stretch, a hint= that tells its moments apart,",
-            "or a tau_ms= near the target's fastest changes, with dt_ms= a tenth of that.",
-        ],
-        _ if fits_training => &[
-            "It fits the training part, but that does not carry over.",
-            "Try more data, bias=, a smaller g= or a larger alpha=.",
-        ],
-        _ => &[
-            "Check the time unit. Try more units= or epochs=; bias= if the target is not an odd",
-            "function of the input; a hint= or g=1.5 if something must be remembered; or a",
-            "tau_ms= near the target's fastest changes, with dt_ms= a tenth of that.",
-        ],
-    };
-    lines.extend(advice.iter().map(|line| (*line).to_owned()));
+    if findings.cells.is_some() && !holds_out {
+        lines.push(
+            "Many J fit so short a recording: weigh the fit against its controls before reading J."
+                .to_owned(),
+        );
+    }
     lines
 }

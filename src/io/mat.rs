@@ -20,14 +20,16 @@ pub(super) fn write(model: &Model) -> Vec<u8> {
     let mut file = format!("{:116}", "MATLAB 5.0 MAT-file, written by fullforce").into_bytes();
     file.extend([0; 8].iter().chain(b"\x00\x01IM"));
 
-    let Network { j, u_in, w, x, tau_ms, dt_ms } = &model.network;
-    for (name, values) in
-        [("J", j.as_slice()), ("u_in", u_in.as_slice()), ("w", w.as_slice()), ("x", x.as_slice())]
-    {
+    let Network { x, tau_ms, dt_ms, .. } = &model.network;
+    let matrices = model
+        .network
+        .arrays()
+        .into_iter()
+        .map(|(name, matrix)| (name, matrix.shape().into(), matrix.as_slice()));
+    for (name, shape, values) in matrices.chain([("x", [x.len(), 1], x.as_slice())]) {
         // A double array may be stored as singles, which keeps the largest J under the format's
         // limit of 2 GB.
         let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
-        let shape = [x.len(), values.len() / x.len()];
         file.extend(array(name, DOUBLE_CLASS, shape, &element(SINGLE, &bytes)));
     }
     let pulse_steps = model.encoding.pulse.map_or(0, |pulse| pulse.steps);

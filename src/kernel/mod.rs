@@ -38,6 +38,7 @@ macro_rules! dispatch {
 
 mod elementwise;
 mod line;
+mod many;
 mod normal;
 mod panels;
 #[cfg(test)]

@@ -33,6 +33,21 @@ proptest! {
     }
 
     #[test]
+    fn many_products_have_the_bits_of_single_ones(rows in 1..150usize, columns in 1..60usize, count in 1..20usize, seed: u64) {
+        let mut next = numbers(seed);
+        let a = Panels::from_fn(rows, columns, |_, _| next() as f32);
+        let xs: Vec<Vec<f32>> = (0..count).map(|_| (0..columns).map(|_| next() as f32).collect()).collect();
+        for simd in Simd::available() {
+            let (mut ys, mut single) = (vec![Vector::zeros(rows); count], Vector::zeros(rows));
+            a.multiply_many(simd, &mut xs.iter().map(Vec::as_slice).zip(&mut ys).collect::<Vec<_>>());
+            for (x, y) in xs.iter().zip(&ys) {
+                a.multiply(simd, x, &mut single, false);
+                prop_assert_eq!(&**y, &*single);
+            }
+        }
+    }
+
+    #[test]
     fn flushes_equal_naive_loops(rows in 1..90usize, columns in 1..90usize, rank in 0..33usize, seed: u64) {
         let mut next = numbers(seed);
         let mut matrix = |rows, columns| Panels::from_fn(rows, columns, |_, _| next() as f32);

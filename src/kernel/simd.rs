@@ -48,6 +48,16 @@ impl Simd {
         })
     }
 
+    /// A warning if this processor has nothing but the scalar back end.
+    pub(crate) fn warning() -> Option<String> {
+        Self::warning_for(&Self::available())
+    }
+
+    pub(super) fn warning_for(available: &[Self]) -> Option<String> {
+        let slow = "this processor has neither AVX2 with FMA nor NEON, so the scalar back end is in use: it gives the same results about 50 times more slowly";
+        (available.len() == 1).then(|| slow.to_owned())
+    }
+
     /// `scalar`, `avx2`, `avx512` or `neon`.
     pub fn name(self) -> &'static str {
         match self.0 {

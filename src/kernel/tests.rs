@@ -129,3 +129,10 @@ fn normal_draws_follow_the_normal_distribution_on_every_back_end() {
         assert!((rank as f64 / count as f64 - expected).abs() < 1.95 / (count as f64).sqrt());
     }
 }
+
+#[test]
+fn a_processor_with_only_the_scalar_back_end_is_told_so() {
+    let scalar = *Simd::available().last().unwrap();
+    assert!(Simd::warning_for(&[scalar]).unwrap().contains("scalar"));
+    assert_eq!(Simd::warning_for(&[scalar, scalar]), None);
+}

@@ -74,4 +74,42 @@ pub(crate) struct Encoding {
     pub outputs: Scales,
     pub hints: Scales,
     pub pulse: Option<Pulse>,
+    /// Whether no row of the inputs reaches the output at an earlier one. Models of format 1 centre
+    /// their filter, and read between the steps on either side of a row.
+    pub is_causal: bool,
+    /// If the outputs stand for classes.
+    pub answers: Option<Answers>,
+}
+
+/// When a network that tells classes apart gives its answer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Answers {
+    /// The label of the rows in which none is due.
+    pub rest: Option<String>,
+    /// The rows at the end of a trial that give its one answer. With none, each row has its own.
+    pub last_rows: Option<usize>,
+}
+
+/// Where a row is read: at `step`, moved on by `lead` times the change since the step before.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Reading {
+    pub step: usize,
+    lead: f32,
+}
+
+impl Reading {
+    pub(crate) fn value(self, now: f32, before: Option<f32>) -> f32 {
+        before.filter(|_| self.lead != 0.0).map_or(now, |before| now + self.lead * (now - before))
+    }
+}
+
+impl Encoding {
+    /// How to read a row that lies `position` steps into its trial.
+    pub(crate) fn reading(&self, position: f64) -> Reading {
+        // With no input there is no later row to see, and reading between two steps is more exact.
+        let has_input = self.pulse.is_none() && self.inputs.len() > 0;
+        let step = if self.is_causal && has_input { position.floor() } else { position.ceil() };
+        let lead = if step > 0.0 { (position - step) as f32 } else { 0.0 };
+        Reading { step: step as usize, lead }
+    }
 }

@@ -3,14 +3,16 @@
 mod encoding;
 mod free_run;
 mod readout;
+mod spiking;
 mod units;
 
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
-pub(crate) use encoding::{Encoding, Pulse, Scales};
+pub(crate) use encoding::{Answers, Encoding, Pulse, Reading, Scales};
 pub(crate) use free_run::FreeRun;
 pub(crate) use readout::Readout;
-pub(crate) use units::{Noise, Units};
+pub(crate) use spiking::{Constants, Neurons, Spiking};
+pub(crate) use units::{Noise, Units, state_of};
 
 use crate::base::error::{Error, Result};
 use crate::base::settings::Settings;
@@ -19,6 +21,8 @@ use crate::kernel::{Panels, Simd};
 
 /// The task-performing network of equations 1 and 2. Each step is
 /// `x += dt/tau (-x + J tanh(x) + u_in f_in)`, then `z = w' tanh(x)`.
+///
+/// In a spiking network `x` is the voltage, `w` reads the traces of the spikes, and `J` is empty.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     pub(crate) j: DMatrix<f32>,
@@ -27,6 +31,7 @@ pub struct Network {
     pub(crate) x: DVector<f32>,
     pub(crate) tau_ms: f64,
     pub(crate) dt_ms: f64,
+    pub(crate) spiking: Option<Box<Spiking>>,
 }
 
 impl Network {
@@ -59,7 +64,32 @@ impl Network {
                 return Err(Error::invalid(name, problem, "give finite numbers"));
             }
         }
-        Ok(Self { j, u_in, w, x, tau_ms, dt_ms })
+        Ok(Self::of_rates(j, u_in, w, x, (tau_ms, dt_ms)))
+    }
+
+    pub(crate) fn of_rates(
+        j: DMatrix<f32>,
+        u_in: DMatrix<f32>,
+        w: DMatrix<f32>,
+        x: DVector<f32>,
+        (tau_ms, dt_ms): (f64, f64),
+    ) -> Self {
+        Self { j, u_in, w, x, tau_ms, dt_ms, spiking: None }
+    }
+
+    pub(crate) fn put_at_rest(&mut self) {
+        self.x.fill(0.0);
+        if let Some(spiking) = &mut self.spiking {
+            self.x.copy_from(&spiking.neurons.column(Spiking::REST));
+            spiking.neurons.columns_mut(Spiking::TRACES, 2).fill(0.0);
+        }
+    }
+
+    /// The matrices, by their names in a model file.
+    pub(crate) fn arrays(&self) -> Vec<(&'static str, &DMatrix<f32>)> {
+        let own =
+            self.spiking.as_ref().map_or(vec![("J", &self.j)], |spiking| spiking.arrays().to_vec());
+        [own, vec![("u_in", &self.u_in), ("w", &self.w)]].concat()
     }
 
     /// The recurrent weights, N by N; the row receives. For FORCE this is `J^D + u w'`.
@@ -98,20 +128,25 @@ impl Network {
     /// The eigenvalues of `J`, largest modulus first. `None` if the network diverged, or in the
     /// rare case that the iteration does not converge.
     pub fn eigenvalues(&self) -> Option<Vec<Complex<f64>>> {
-        if !self.j.iter().all(|weight| weight.is_finite()) {
-            return None;
-        }
-        // The iteration divides by the largest entry.
-        if self.j.iter().all(|&weight| weight == 0.0) {
-            return Some(vec![Complex::default(); self.j.nrows()]);
-        }
-        // Uncapped, it can run forever. It typically needs three sweeps for each eigenvalue.
-        let schur = Schur::try_new(self.j.map(f64::from), f64::EPSILON, 100 * self.j.nrows())?;
-        let mut eigenvalues: Vec<_> = schur.complex_eigenvalues().iter().copied().collect();
-        eigenvalues
-            .sort_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()).then(b.im.total_cmp(&a.im)));
-        eigenvalues.iter().all(|value| value.norm_sqr().is_finite()).then_some(eigenvalues)
+        eigenvalues(self.j.map(f64::from))
     }
+}
+
+/// Largest modulus first. `None` if an entry is not finite, or the iteration does not converge.
+pub(crate) fn eigenvalues(matrix: DMatrix<f64>) -> Option<Vec<Complex<f64>>> {
+    let size = matrix.nrows();
+    if size == 0 || !matrix.iter().all(|entry| entry.is_finite()) {
+        return None;
+    }
+    // The iteration divides by the largest entry.
+    if matrix.iter().all(|&entry| entry == 0.0) {
+        return Some(vec![Complex::default(); size]);
+    }
+    // Uncapped, it can run forever. It typically needs three sweeps for each eigenvalue.
+    let schur = Schur::try_new(matrix, f64::EPSILON, 100 * size)?;
+    let mut eigenvalues: Vec<_> = schur.complex_eigenvalues().iter().copied().collect();
+    eigenvalues.sort_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()).then(b.im.total_cmp(&a.im)));
+    eigenvalues.iter().all(|value| value.norm_sqr().is_finite()).then_some(eigenvalues)
 }
 
 pub(crate) fn to_panels(matrix: &DMatrix<f32>) -> Panels<f32> {

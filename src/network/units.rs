@@ -17,6 +17,8 @@ pub(crate) struct Units {
     pub(crate) r: Vector<f32>,
     /// The recurrent current that the next step will use. The owner sets it after each step.
     pub(crate) current: Vector<f32>,
+    /// Where these stand for spiking neurons, those that have just spiked.
+    pub(crate) spiked: Vec<usize>,
 }
 
 impl Units {
@@ -28,6 +30,7 @@ impl Units {
             x: Vector::from_slice(x),
             r: zeros.clone(),
             current: zeros,
+            spiked: Vec::new(),
         };
         units.r.set_tanh(simd, &units.x);
         units
@@ -38,9 +41,14 @@ impl Units {
         u_in.accumulate(self.simd, f_in, &mut self.current);
         self.x.relax(self.simd, self.rate, &self.current);
         if let Some(noise) = noise {
-            noise.normals.fill(&mut noise.draws);
-            self.x.add_scaled(self.simd, noise.deviation, &noise.draws);
+            noise.add_to(self.simd, &mut self.x);
         }
+        self.r.set_tanh(self.simd, &self.x);
+    }
+
+    /// Puts the units where they have these rates, or as near as a finite state can.
+    pub(crate) fn start_at(&mut self, rates: &[f32]) {
+        self.x.iter_mut().zip(rates).for_each(|(x, &rate)| *x = state_of(rate) as f32);
         self.r.set_tanh(self.simd, &self.x);
     }
 
@@ -62,6 +70,12 @@ impl Units {
     }
 }
 
+/// `atanh`, of a rate that is kept from the limits.
+pub(crate) fn state_of(rate: f32) -> f64 {
+    const LARGEST: f64 = 1.0 - 1e-6;
+    libm::atanh(f64::from(rate).clamp(-LARGEST, LARGEST))
+}
+
 /// One trial's independent white noise into each unit.
 #[derive(Clone, Debug)]
 pub(crate) struct Noise {
@@ -78,10 +92,24 @@ impl Noise {
         purpose: Purpose,
         index: usize,
     ) -> Option<Self> {
-        (settings.noise_per_ms > 0.0).then(|| Self {
-            normals: Normals::new(simd, settings.sized_stream(purpose).for_trial(index)),
-            deviation: settings.noise_per_step(),
-            draws: Vector::zeros(settings.units),
-        })
+        let new = || Self::new(simd, settings, (purpose, index), settings.noise_per_step());
+        (settings.noise_per_ms > 0.0).then(new)
+    }
+
+    /// With this standard deviation on each step.
+    pub(crate) fn new(
+        simd: Simd,
+        settings: &Settings,
+        (purpose, index): (Purpose, usize),
+        deviation: f32,
+    ) -> Self {
+        let normals = Normals::new(simd, settings.sized_stream(purpose).for_trial(index));
+        Self { normals, deviation, draws: Vector::zeros(settings.units) }
+    }
+
+    /// Adds one step's noise to `state`.
+    pub(crate) fn add_to(&mut self, simd: Simd, state: &mut Vector<f32>) {
+        self.normals.fill(&mut self.draws);
+        state.add_scaled(simd, self.deviation, &self.draws);
     }
 }

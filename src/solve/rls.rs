@@ -104,7 +104,7 @@ impl Rls {
     }
 }
 
-/// A learned `N` by `N` matrix. It must take every update of its [`Rls`], whose overlaps it shares.
+/// A learned matrix with a column for each rate. It must take every update of its [`Rls`], whose overlaps it shares.
 #[derive(Clone, Debug)]
 pub(crate) struct Recurrent {
     simd: Simd,
@@ -120,14 +120,13 @@ pub(crate) struct Recurrent {
 
 impl Recurrent {
     pub(crate) fn new(simd: Simd, start: Panels<f32>, precision: Precision) -> Self {
-        let units = start.shape().0;
-        let pending = Panels::zeros(units, depth(units));
+        let (units, rates) = start.shape();
         Self {
             simd,
             flushed: start,
-            carry: (precision == Precision::Compensated).then(|| Panels::zeros(units, units)),
-            pending_e: pending.clone(),
-            pending_q: pending,
+            carry: (precision == Precision::Compensated).then(|| Panels::zeros(units, rates)),
+            pending_e: Panels::zeros(units, depth(rates)),
+            pending_q: Panels::zeros(rates, depth(rates)),
             pending: 0,
             scaled_error: Vector::zeros(units),
             backwards: false,

@@ -5,18 +5,34 @@ use super::{Description, Phase, Request, Task, Trial};
 use crate::base::settings::{ComparisonInputs, Settings, TaskName, TestDelays, names};
 use crate::base::signal::Signal;
 
-/// The delays that training sees.
+/// The delays that the paper's training sees.
 pub(crate) const TRAINED_DELAYS_MS: std::ops::Range<f64> = 100.0..1000.0;
 
 pub(super) const DESCRIPTION: Description = Description {
     make: |settings| Ok(Box::new(Comparison(settings.clone()))),
     defaults: pulse_defaults,
-    parameters: &names![comparison_inputs, test_delays, answer_wait_ms, resting_output],
+    parameters: &names![
+        comparison_inputs,
+        test_delays,
+        answer_wait_ms,
+        resting_output,
+        longest_delay_ms
+    ],
     has_hint: true,
     longest_step_ms: PULSE_MS,
-    mean_trial_ms: |settings| 2.0 * PULSE_MS + 550.0 + BUMP_MS + 2400.0 + settings.answer_wait_ms,
+    mean_trial_ms: |settings| {
+        2.0 * PULSE_MS
+            + (TRAINED_DELAYS_MS.start + longest_ms(settings)) / 2.0
+            + BUMP_MS
+            + 2400.0
+            + settings.answer_wait_ms
+    },
     scoring: Some(Scoring::Choice),
 };
+
+fn longest_ms(settings: &Settings) -> f64 {
+    settings.longest_delay_ms.unwrap_or(TRAINED_DELAYS_MS.end)
+}
 
 struct Comparison(Settings);
 
@@ -28,7 +44,7 @@ impl Task for Comparison {
     fn trial(&self, request: &mut Request) -> Trial {
         let delay_ms = match (request.phase, self.0.test_delays) {
             (Phase::Test, TestDelays::Extrapolated) => request.random.uniform(20.0, 2000.0),
-            _ => request.random.uniform(TRAINED_DELAYS_MS.start, TRAINED_DELAYS_MS.end),
+            _ => request.random.uniform(TRAINED_DELAYS_MS.start, longest_ms(&self.0)),
         };
         let [first, second] = [(); 2].map(|()| request.random.uniform(0.125, 1.875) as f32);
         let pause_ms = 400.0 + request.random.exponential(2000.0);

@@ -8,12 +8,16 @@ use crate::base::signal::Signal;
 pub(super) const DESCRIPTION: Description = Description {
     make: |settings| Ok(Box::new(Interval(settings.clone()))),
     defaults: pulse_defaults,
-    parameters: &names![interval_layout, window_ms, resting_output],
+    parameters: &names![interval_layout, window_ms, resting_output, longest_delay_ms],
     has_hint: true,
     longest_step_ms: PULSE_MS,
-    mean_trial_ms: |_| 2.0 * PULSE_MS + 2.0 * 1100.0 + BUMP_MS + 2400.0,
+    mean_trial_ms: |settings| 2.0 * PULSE_MS + (100.0 + longest_ms(settings)) + BUMP_MS + 2400.0,
     scoring: Some(Scoring::Timing),
 };
+
+fn longest_ms(settings: &Settings) -> f64 {
+    settings.longest_delay_ms.unwrap_or(2100.0)
+}
 
 struct Interval(Settings);
 
@@ -24,7 +28,7 @@ impl Task for Interval {
 
     fn trial(&self, request: &mut Request) -> Trial {
         // The interval is the silence between the pulses, and again between the second and the bump.
-        let interval_ms = request.random.uniform(100.0, 2100.0);
+        let interval_ms = request.random.uniform(100.0, longest_ms(&self.0));
         let (channels, rest, pause_ms) = match self.0.interval_layout {
             IntervalLayout::Demo => (2, -0.5, 400.0 + request.random.exponential(2000.0)),
             IntervalLayout::Paper => (1, 0.0, request.random.exponential(2400.0)),

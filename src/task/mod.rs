@@ -11,7 +11,7 @@ mod trial;
 pub(crate) use comparison::TRAINED_DELAYS_MS;
 pub use response::Tally;
 pub(crate) use response::{FEWEST_DETERMINED, Response, Score, Scoring};
-pub(crate) use trial::{Channels, draw};
+pub(crate) use trial::{Channels, Rows, draw};
 pub use trial::{FallibleTask, Phase, Request, Task, Trial, draw_trial};
 
 use crate::base::error::{Error, Result};

@@ -7,7 +7,9 @@ use super::{Description, Request, Task, Trial};
 use crate::base::settings::{TaskName, Waveform, names};
 use crate::base::signal::Signal;
 
-const PERIOD_MS: f64 = 2000.0;
+fn period_ms(waveform: Waveform) -> f64 {
+    if waveform == Waveform::Sines { 1000.0 } else { 2000.0 }
+}
 
 pub(super) const DESCRIPTION: Description = Description {
     make: |settings| Ok(Box::new(Oscillation::new(settings.waveform, settings.dt_ms))),
@@ -15,7 +17,7 @@ pub(super) const DESCRIPTION: Description = Description {
     parameters: &names![waveform],
     has_hint: false,
     longest_step_ms: PULSE_MS,
-    mean_trial_ms: |_| PERIOD_MS,
+    mean_trial_ms: |settings| period_ms(settings.waveform),
     scoring: None,
 };
 
@@ -24,24 +26,33 @@ struct Oscillation(Trial);
 
 impl Oscillation {
     fn new(waveform: Waveform, dt_ms: f64) -> Self {
-        let steps = (PERIOD_MS / dt_ms).round() as usize;
+        let steps = (period_ms(waveform) / dt_ms).round() as usize;
         let pulse = (PULSE_MS / dt_ms).round() as usize;
         let rising = |step: usize| {
             let t = step as f64 * dt_ms;
             libm::sin(TAU * (1.0 + 2.0 * t / 999.0) * t / 1000.0)
         };
+        let sines = |step: usize| {
+            [1.0, 2.0, 3.0, 5.0]
+                .iter()
+                .map(|hz| libm::sin(TAU * hz * step as f64 / steps as f64))
+                .sum::<f64>()
+        };
+        let peak = (0..steps).map(sines).fold(0.0, f64::max);
+        let height = if waveform == Waveform::Sines { 0.5 } else { 1.0 };
         let target = |step: usize| {
             let (first_half, s) = (2 * step < steps, (step + 1) as f64 / steps as f64);
             match waveform {
                 Waveform::Released | Waveform::Reflected if first_half => rising(step),
                 Waveform::Released => -rising(steps - 1 - step),
                 Waveform::Reflected => rising(steps - 1 - step),
+                Waveform::Sines => sines(step) / peak,
                 Waveform::Chirp if first_half => libm::sin(TAU * s * (6.0 * s + 3.0)),
                 Waveform::Chirp => libm::sin(TAU * (-3.0 + s * (15.0 - 6.0 * s))),
             }
         };
         Self(Trial::new(
-            Signal::from_fn(steps, 1, |step, _| f32::from(step < pulse)),
+            Signal::from_fn(steps, 1, |step, _| height * f32::from(step < pulse)),
             Signal::from_fn(steps, 1, |step, _| target(step) as f32),
         ))
     }

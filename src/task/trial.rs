@@ -5,6 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::base::rng::{Purpose, Stream};
 use crate::base::settings::{Settings, TaskName};
 use crate::base::signal::Signal;
+use crate::network::Reading;
 
 /// A source of trials. Every trial of a task must have the same numbers of channels.
 pub trait Task: Send + Sync {
@@ -106,13 +107,49 @@ pub struct Trial {
     /// Whether it is only the next part of a long trial, which the one before began.
     pub(crate) continues: bool,
     pub(crate) response: Option<Response>,
+    /// Whether it starts with each unit's rate at its own target.
+    pub(crate) starts_on_target: bool,
+    /// The rows of data at which a test is scored, in place of its steps.
+    pub(crate) rows: Option<Rows>,
+}
+
+/// The rows of data that a trial covers.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rows {
+    /// The place of the first among all rows.
+    pub first: usize,
+    /// With steps counted from the start of this trial or part.
+    pub readings: Vec<Reading>,
+    pub target: Signal,
+    pub counted: Vec<bool>,
+}
+
+impl Rows {
+    /// The output at each row. `before` is that of the step before the first, or nothing.
+    pub(crate) fn read(&self, output: &Signal, before: &[f32]) -> Signal {
+        Signal::from_fn(self.readings.len(), output.channels(), |row, channel| {
+            let reading = self.readings[row];
+            let before = reading.step.checked_sub(1).map_or(before, |step| output.row(step));
+            reading.value(output.row(reading.step)[channel], before.get(channel).copied())
+        })
+    }
 }
 
 impl Trial {
     /// A trial with no hint, in which every step counts and the state carries over.
     pub fn new(input: Signal, target: Signal) -> Self {
         let hint = Signal::zeros(target.steps(), 0);
-        Self { input, target, hint, counted: None, reset: false, continues: false, response: None }
+        Self {
+            input,
+            target,
+            hint,
+            counted: None,
+            reset: false,
+            continues: false,
+            response: None,
+            starts_on_target: false,
+            rows: None,
+        }
     }
 
     pub(crate) fn steps(&self) -> usize {

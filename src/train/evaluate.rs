@@ -4,8 +4,8 @@ use crate::base::error::Result;
 use crate::base::rng::Purpose;
 use crate::base::settings::Settings;
 use crate::base::signal::Signal;
-use crate::network::FreeRun;
-use crate::network::{Noise, Units};
+use crate::base::statistics::mean;
+use crate::network::{FreeRun, Noise, Units};
 use crate::task::{self, Channels, FallibleTask, Phase, Score, Tally, Trial};
 
 /// A test error under this counts as solving the task.
@@ -36,11 +36,22 @@ impl Test {
 
 /// Sees a test as it runs, to keep what a figure or a report needs.
 pub(crate) trait Watcher {
+    fn begin(&mut self, _trial: &Trial) {}
     fn step(&mut self, _trial: usize, _step: usize, _units: &Units) {}
     fn trial(&mut self, _index: usize, _trial: &Trial, _output: &Signal) {}
+    /// The output at the rows of data from `first` on.
+    fn rows(&mut self, _first: usize, _output: &Signal) {}
 }
 
 impl Watcher for () {}
+
+/// A signal with a row for each row of the data takes the outputs there.
+impl Watcher for Signal {
+    fn rows(&mut self, first: usize, output: &Signal) {
+        (0..output.steps())
+            .for_each(|row| self.row_mut(first + row).copy_from_slice(output.row(row)));
+    }
+}
 
 /// The running sums behind one output's normalised error.
 #[derive(Clone, Debug, Default)]
@@ -64,6 +75,13 @@ impl ErrorSums {
     pub(crate) fn normalised(&self) -> Option<f64> {
         Some(self.squared_error / self.squared_deviation).filter(|error| error.is_finite())
     }
+
+    /// The share of all the outputs' variance together that is explained.
+    pub(crate) fn explained(outputs: &[Self]) -> Option<f64> {
+        let total = |part: fn(&Self) -> f64| outputs.iter().map(part).sum::<f64>();
+        let left = total(|sums| sums.squared_error) / total(|sums| sums.squared_deviation);
+        Some(1.0 - left).filter(|share| share.is_finite())
+    }
 }
 
 /// Runs the test trials of `task` one after another.
@@ -76,22 +94,34 @@ pub(crate) fn evaluate(
 ) -> Result<Test> {
     let mut sums = vec![ErrorSums::default(); channels.outputs];
     let mut scores = Vec::new();
-    let mut diverged = false;
+    let (mut diverged, mut before) = (false, Vec::new());
     for index in 0..settings.test_trials {
         let trial = task::draw(task, settings, Phase::Test, index, Some(channels))?;
+        watcher.begin(&trial);
         if trial.reset {
-            network.units.reset();
+            network.reset();
+        }
+        if trial.starts_on_target {
+            network.start_at(trial.target.row(0));
         }
         let mut noise = Noise::for_trial(network.simd, settings, Purpose::TestNoise, index);
         let output = network
             .run(&trial.input, noise.as_mut(), |step, units| watcher.step(index, step, units))?;
         diverged |= !output.values().iter().all(|z| z.is_finite()) || !network.units.is_finite();
-        for step in (0..trial.steps()).filter(|&step| trial.counts(step)) {
-            for ((sums, &z), &target) in
-                sums.iter_mut().zip(output.row(step)).zip(trial.target.row(step))
-            {
+        let mut add = |output: &[f32], target: &[f32]| {
+            for ((sums, &z), &target) in sums.iter_mut().zip(output).zip(target) {
                 sums.add(f64::from(z), f64::from(target));
             }
+        };
+        if let Some(rows) = &trial.rows {
+            let read = rows.read(&output, &before);
+            let counted = (0..read.steps()).filter(|&row| rows.counted[row]);
+            counted.for_each(|row| add(read.row(row), rows.target.row(row)));
+            watcher.rows(rows.first, &read);
+            before = output.row(trial.steps() - 1).to_vec();
+        } else {
+            let counted = (0..trial.steps()).filter(|&step| trial.counts(step));
+            counted.for_each(|step| add(output.row(step), trial.target.row(step)));
         }
         scores.extend(
             trial.response.as_ref().map(|response| response.score(&output, settings.window_ms)),
@@ -100,7 +130,6 @@ pub(crate) fn evaluate(
     }
     let output_errors: Vec<_> =
         sums.iter().map(|sums| sums.normalised().filter(|_| !diverged)).collect();
-    let defined: Vec<f64> = output_errors.iter().flatten().copied().collect();
-    let error = (!defined.is_empty()).then(|| defined.iter().sum::<f64>() / defined.len() as f64);
+    let error = mean(&output_errors);
     Ok(Test { error, output_errors, diverged, tally: settings.task.tally(&scores), scores })
 }

@@ -1,5 +1,7 @@
 //! What the training loop asks of a method, whatever kind of network it trains.
 
+use nalgebra::DMatrix;
+
 use super::Speed;
 use super::targets::Driven;
 use crate::base::archive::Archive;
@@ -33,6 +35,17 @@ pub(crate) trait Learner: Send {
 
     /// The network as it now stands.
     fn network(&self) -> Network;
+
+    /// The output weights that another ridge would give, if they come from one solve.
+    fn readout_with(&self, _alpha: f64) -> Option<DMatrix<f32>> {
+        None
+    }
+
+    /// The norm of each gradient so far, if the method follows one.
+    #[cfg_attr(not(feature = "pipeline"), allow(dead_code, reason = "only a figure shows them"))]
+    fn gradient_norms(&self) -> &[f64] {
+        &[]
+    }
 
     /// The present state of that network's units.
     fn state(&self) -> &[f32];

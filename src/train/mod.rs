@@ -18,11 +18,12 @@ mod work;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use nalgebra::DMatrix;
+
 use evaluate::{Test, Watcher, evaluate};
 use learner::{Learner, Start};
 pub use progress::Progress;
 pub(crate) use targets::Driven;
-#[cfg(any(test, feature = "pipeline"))]
 pub(crate) use work::work;
 
 use crate::base::error::Result;
@@ -213,6 +214,18 @@ impl<'a> Trainer<'a> {
         self.learner.network()
     }
 
+    /// The network with a set of outputs for each of these ridges, if its readout is one solve.
+    pub(crate) fn network_with(&self, alphas: &[f64]) -> Option<Network> {
+        let readouts = alphas.iter().map(|&alpha| self.learner.readout_with(alpha));
+        let weights: Vec<f32> =
+            readouts.collect::<Option<Vec<_>>>()?.iter().flatten().copied().collect();
+        let units = self.settings.units;
+        Some(Network {
+            w: DMatrix::from_vec(units, weights.len() / units, weights),
+            ..self.network()
+        })
+    }
+
     /// Tests a copy of the network on `settings.test_trials` new trials.
     pub fn test(&self) -> Result<Test> {
         self.test_watching(&mut ())
@@ -255,6 +268,11 @@ impl<'a> Trainer<'a> {
         let running = FreeRun::new(self.simd, &network);
         drop(network);
         evaluate(running, task.task(), settings, self.channels, watcher)
+    }
+
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn gradient_norms(&self) -> &[f64] {
+        self.learner.gradient_norms()
     }
 
     /// A copy of the driven network in its present state, if the method draws one.

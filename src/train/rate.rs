@@ -131,7 +131,12 @@ impl Learner for Rate {
             x: DVector::from_column_slice(&self.units.x),
             tau_ms: self.settings.tau_ms,
             dt_ms: self.settings.dt_ms,
+            spiking: None,
         }
+    }
+
+    fn readout_with(&self, alpha: f64) -> Option<DMatrix<f32>> {
+        self.rule.readout_with(alpha)
     }
 
     fn state(&self) -> &[f32] {

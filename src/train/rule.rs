@@ -1,5 +1,7 @@
 //! A learning rule for a network of rate units. [`super::rate`] runs it.
 
+use nalgebra::DMatrix;
+
 use crate::base::archive::Archive;
 use crate::base::error::Result;
 use crate::kernel::{Panels, Vector};
@@ -51,6 +53,11 @@ pub(crate) trait Rule: Send {
 
     /// The effective `J` and the output weights as they now stand.
     fn solution(&self) -> (Panels<f32>, Readout);
+
+    /// See [`Learner::readout_with`](super::learner::Learner::readout_with).
+    fn readout_with(&self, _alpha: f64) -> Option<DMatrix<f32>> {
+        None
+    }
 
     /// Saves or restores everything that has been learned.
     fn exchange(&mut self, archive: &mut Archive) -> Result<()>;

@@ -36,6 +36,16 @@ impl Sizes<'_> {
         let (f32_per_step, f64_per_step) = (self.square, self.p * self.square);
         Cost { f32_per_step, f64_per_step, solve_per_test: 0.0, bytes_per_entry }
     }
+
+    /// One product with J, and the sums from which a readout is solved in one batch.
+    pub(super) fn batch(&self) -> Cost {
+        Cost {
+            f32_per_step: self.square,
+            f64_per_step: 0.5 * self.p * self.square,
+            solve_per_test: self.units * self.square / 6.0,
+            bytes_per_entry: 20.0,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

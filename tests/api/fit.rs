@@ -71,7 +71,8 @@ fn a_simulation_has_the_rates_and_states_behind_its_outputs() {
             .all(|(r, x)| (r - x.tanh()).abs() < 1e-6)
     );
     let z = DMatrix::from_row_slice(50, 40, run.rates[0].values()) * model.network().w();
-    assert!(z.cast::<f64>().normalize().dot(&run.outputs[0].normalize()) > 1.0 - 1e-6);
+    let centred = |z: &DMatrix<f64>| z.add_scalar(-z.mean()).normalize();
+    assert!(centred(&z.cast()).dot(&centred(&run.outputs[0])) > 1.0 - 1e-6);
 
     let lesioned = simulate(Parameters::new().with("silence", "3,7"));
     let is_silent = |unit| lesioned.rates[0].channel(unit).all(|r| r == 0.0);

@@ -3,9 +3,11 @@
 
 mod authors;
 mod data;
+mod files;
 mod losses;
 mod model;
 mod pipeline;
+mod problems;
 mod publish;
 mod slurm;
 mod store;

@@ -211,7 +211,7 @@ fn a_constant_held_out_target_is_undefined_and_not_diverged() {
 
 #[test]
 fn only_innate_runs_on_long_trials_have_keys_that_format_1_did_not() {
-    let experiments = "version: 1\ndefaults: {input: u, target: y, units: 3, epochs: 1, holdout: 0}\n\
+    let experiments = "version: 1\ndefaults: {input: u, target: y, units: 3, epochs: 1, holdout: 0, bias: false}\n\
         experiments: {a: {sweep: {data: [short.csv, long.csv], method: [innate, force]}}}";
     let folder = project(experiments);
     for (name, rows) in [("short.csv", 4000), ("long.csv", 4100)] {

@@ -26,20 +26,31 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Reads a file that the user named, refusing it past `limit` bytes without reading the rest.
-pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let place = path.display();
+/// Opens a file that the user named.
+pub(crate) fn open(path: &Path) -> Result<(File, fs::Metadata)> {
     let file = File::open(path).map_err(|error| match error.kind() {
-        ErrorKind::NotFound => Error::invalid(&place, "no such file", "check the path"),
+        ErrorKind::NotFound => Error::invalid(path.display(), "no such file", "check the path"),
         _ => Error::io("open", path)(error),
     })?;
     let metadata = file.metadata().map_err(Error::io("read", path))?;
     if metadata.is_dir() {
-        return Err(Error::invalid(place, "this is a folder", "name a file"));
+        return Err(Error::invalid(path.display(), "this is a folder", "name a file"));
     }
+    Ok((file, metadata))
+}
+
+/// Reads a file that the user named, refusing it past `limit` bytes without reading the rest.
+pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let (place, (file, metadata)) = (path.display(), open(path)?);
     let mut bytes = Vec::new();
     if metadata.len() <= limit {
-        bytes.reserve(metadata.len() as usize);
+        bytes.try_reserve(metadata.len() as usize).map_err(|_| {
+            let problem = format!(
+                "its {} MiB pass the limit of the memory that is free",
+                metadata.len() >> 20
+            );
+            Error::invalid(&place, problem, "use a part of it, or more memory")
+        })?;
         file.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
     }
     if metadata.len().max(bytes.len() as u64) > limit {
@@ -114,6 +125,14 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
 pub(crate) fn write_together<'a>(
     files: impl IntoIterator<Item = (PathBuf, &'a [u8])>,
 ) -> Result<()> {
+    write_syncing(files, |folder| File::open(folder)?.sync_all())
+}
+
+/// `sync` makes a folder's renames durable. Not every file system can, and the files stand anyway.
+fn write_syncing<'a>(
+    files: impl IntoIterator<Item = (PathBuf, &'a [u8])>,
+    sync: impl Fn(&Path) -> std::io::Result<()>,
+) -> Result<()> {
     let mut staged = Vec::new();
     for (path, bytes) in files {
         let path = through_links(path);
@@ -127,8 +146,7 @@ pub(crate) fn write_together<'a>(
     }
     for folder in folders {
         partial::sweep(&folder);
-        // Makes the renames durable. Not every system can open a folder.
-        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+        let _ = sync(&folder);
     }
     Ok(())
 }
@@ -138,6 +156,22 @@ mod tests {
     use std::os::unix::fs::{PermissionsExt, symlink};
 
     use super::*;
+
+    #[test]
+    fn a_folder_that_cannot_be_synced_is_still_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        write_syncing([(path.clone(), &b"whole"[..])], |_| Err(ErrorKind::InvalidInput.into()))
+            .unwrap();
+        assert_eq!(fs::read(path).unwrap(), b"whole");
+    }
+
+    #[cfg(all(feature = "pipeline", target_os = "linux"))]
+    #[test]
+    fn a_stale_handle_is_a_file_that_has_gone() {
+        let [stale, denied] = [116, 13].map(std::io::Error::from_raw_os_error);
+        assert!(is_gone(&stale) && !is_gone(&denied));
+    }
 
     #[test]
     fn a_write_keeps_a_link_and_the_permissions_of_its_file() {

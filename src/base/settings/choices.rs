@@ -67,6 +67,26 @@ choice! {
 }
 
 choice! {
+    /// How an echo-state network finds its readout.
+    pub enum Solver {
+        /// By RLS, which has an output to watch on the way.
+        Recursive = "recursive",
+        /// In one solve, which is faster and stays exact with a tiny `alpha`.
+        Batch = "batch",
+    }
+}
+
+choice! {
+    /// Where a spiking network's factors come from.
+    pub enum FactorSource {
+        /// The leading principal components of the driven network's current.
+        Driven = "driven",
+        /// The hints themselves are the factors.
+        Hints = "hints",
+    }
+}
+
+choice! {
     /// How the noise level `2D` becomes a standard deviation per step.
     pub enum NoiseFormula {
         /// The noise is an input, inside `tau dx/dt`: `sqrt(2D dt) / tau`.
@@ -87,6 +107,8 @@ choice! {
         Chirp = "chirp",
         /// The paper's words: the second half is the first, reversed.
         Reflected = "reflected",
+        /// The first task of the spiking networks: sines of 1, 2, 3 and 5 Hz, with a period of 1 s.
+        Sines = "sines",
     }
 }
 

@@ -8,7 +8,7 @@ pub(crate) mod table;
 use std::path::Path;
 
 pub(crate) use choices::*;
-pub(crate) use data::{Axes, DataOptions, Fill, TimeUnit, TrialStart};
+pub(crate) use data::{Axes, DataOptions, Fill, Problem, TimeUnit, TrialStart};
 use table::{Table, table};
 
 use crate::base::error::{Error, Result};
@@ -37,13 +37,13 @@ table! {
             /// Which of the root seed's networks this is, counting from 1.
             replicate: u64 = 1, 1..=u64::MAX;
             /// The units' time constant.
-            tau_ms: f64 = 10.0, 0.001..=1e6;
+            tau_ms: f64 = 10.0, 0.001..=1e14;
             /// The time step, which must be less than twice tau_ms.
-            dt_ms: f64 = 1.0, 0.001..=1e6;
+            dt_ms: f64 = 1.0, 0.001..=1e12;
             /// The gain of the driven network: J^D has variance g^2/N.
             g: f64 = 1.5, 0.0..=1000.0;
             /// The regularisation: P starts as I/alpha in RLS, and alpha is the ridge of a batch solve.
-            alpha: f64 = 1.0, 1e-9..=1e12;
+            alpha: f64 = 1.0, 1e-12..=1e12;
             /// The chance that a step is learned from.
             update_probability: f64 = 0.5, 0.0..=1.0;
             /// Teacher-forced trials before learning starts.
@@ -102,6 +102,40 @@ table! {
             force_warm_up: ForceWarmUp = ForceWarmUp::Driven;
             /// How the updates of RLS are added to the weights. The batch methods ignore it.
             precision: Precision = Precision::Single;
+            /// How an echo-state network finds its readout.
+            solver: Solver = Solver::Recursive;
+            /// The standard deviation of the noise on each step while a fit to recorded cells learns.
+            training_noise: f64 = 0.003, 0.0..=10.0;
+            /// The longest silence between the pulses in training; auto for the paper's.
+            longest_delay_ms: Option<f64> = None;
+            /// Where a spiking network's factors come from.
+            factor_source: FactorSource = FactorSource::Driven;
+            /// The share of the driven current's power that the factors hold.
+            factor_power: f64 = 0.999, 0.01..=1.0;
+            /// The gain G with which factors and inputs reach the neurons; auto for 6, or 4 with given factors.
+            factor_gain: Option<f64> = None;
+            /// The share of the neurons whose spikes are read; auto for 0.4, or all with given factors.
+            share_read: Option<f64> = None;
+            /// The deviation of the fixed fast weights times the root of N; auto for 0, or 26 with given factors.
+            fast_weights: Option<f64> = None;
+            /// The same for the slow ones; auto for 0, or 1.1 with given factors.
+            slow_weights: Option<f64> = None;
+            /// The time constant of a neuron's fast trace.
+            fast_ms: f64 = 5.0, 0.001..=1e14;
+            /// That of its slow trace.
+            slow_ms: f64 = 100.0, 0.001..=1e14;
+            /// The voltage after a spike. The threshold is 0.
+            reset_voltage: f64 = -10.0, -1e6..=-1e-6;
+            /// The strength of the inhibition that follows the neurons' mean fast trace.
+            inhibition: f64 = 60.0, 0.0..=1e6;
+            /// Adam's step in backpropagation.
+            learning_rate: f64 = 0.002, 1e-9..=1.0;
+            /// The trials, or windows of them, behind each step of Adam.
+            batch_trials: usize = 8, 1..=4096;
+            /// The most steps through which a gradient passes; a longer trial is cut into such windows.
+            window_steps: usize = 4000, 1..=1_000_000;
+            /// A gradient of a larger norm is scaled down to this.
+            gradient_clip: f64 = 1.0, 1e-9..=1e30;
         }
     }
 }
@@ -140,6 +174,15 @@ impl Settings {
     pub(crate) fn check_values(&self) -> Result<()> {
         self.check_ranges()?;
         table::check_range("resting_output", &self.resting_output.unwrap_or(0.0), -10.0..=10.0)?;
+        for (name, value, range) in [
+            ("longest_delay_ms", self.longest_delay_ms, 100.0..=60_000.0),
+            ("factor_gain", self.factor_gain, 0.0..=1000.0),
+            ("share_read", self.share_read, 1e-4..=1.0),
+            ("fast_weights", self.fast_weights, 0.0..=1000.0),
+            ("slow_weights", self.slow_weights, 0.0..=1000.0),
+        ] {
+            value.map_or(Ok(()), |value| table::check_range(name, &value, range))?;
+        }
         if self.dt_ms >= 2.0 * self.tau_ms {
             let problem = format!(
                 "{} is at least twice tau_ms ({}), where Euler's method is unstable",

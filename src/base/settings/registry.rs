@@ -42,6 +42,12 @@ macro_rules! with_methods {
                 Innate = "innate" in innate,
                 /// The closed form of full-FORCE's `J` (equation 9), with a ridge term.
                 BatchFullForce = "batch-full-force" in batch_full_force,
+                /// Each unit stands for a recorded cell, and `J` learns the currents that would produce it.
+                Recorded = "recorded" in recorded,
+                /// Integrate-and-fire neurons learn to read a few factors out of their own spikes.
+                Spiking = "spiking" in spiking,
+                /// `J`, `u_in` and `w` follow the exact gradient through time, by Adam.
+                Backprop = "backprop" in backprop,
             }
         }
     };

@@ -12,7 +12,6 @@ pub(crate) struct Parameter {
     /// The group that it was declared in.
     pub group: &'static str,
     pub help: &'static str,
-    #[cfg_attr(not(feature = "pipeline"), expect(dead_code, reason = "only the flags list them"))]
     pub choices: &'static [&'static str],
 }
 
@@ -118,6 +117,19 @@ impl Value for bool {
 
     fn show(&self) -> String {
         self.to_string()
+    }
+}
+
+/// A switch that follows the data unless it is given.
+impl Value for Option<bool> {
+    const CHOICES: &'static [&'static str] = bool::CHOICES;
+
+    fn parse(text: &str) -> std::result::Result<Self, String> {
+        if text.eq_ignore_ascii_case("auto") { Ok(None) } else { bool::parse(text).map(Some) }
+    }
+
+    fn show(&self) -> String {
+        self.map_or_else(|| "auto".to_owned(), |switch| switch.show())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{MOST_TRIALS, Places, Sheet};
+use super::{MOST_TRIALS, Places, Runs, Sheet};
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
 use crate::data::select::{Chosen, MOST_CHANNELS};
@@ -21,6 +21,8 @@ pub struct Arrays {
     pub hints: Vec<DMatrix<f64>>,
     /// For each trial and row, whether to leave it out of learning and of the error.
     pub mask: Vec<Vec<bool>>,
+    /// In place of targets, each trial's class: one label, or one for each row.
+    pub labels: Vec<Vec<String>>,
     /// A name for each input. With none they are `input`, or `input[0]`, `input[1]` and so on.
     pub input_names: Vec<String>,
     /// Likewise `target`.
@@ -98,7 +100,7 @@ impl Arrays {
                     format!("it brings the channels to {all}, and the limit is {MOST_CHANNELS}");
                 return Err(Error::invalid(format!("{role}s"), problem, "put time down the rows"));
             }
-            sheet.check_size(rows, all)?;
+            sheet.check_cells(rows, all)?;
             places.extend(sheet.names.len()..all);
             sheet.names.extend(if names.is_empty() {
                 Scales::identity(role, channels).names
@@ -123,8 +125,32 @@ impl Arrays {
             sheet.trials =
                 firsts.enumerate().map(|(trial, row)| (row, trial.to_string())).collect();
         }
+        self.add_labels(&lengths, &mut sheet)?;
         let [inputs, targets, hints] = places;
-        Ok((sheet, Chosen { inputs, targets, hints, trial: None, time: None, mask }))
+        Ok((sheet, Chosen { inputs, targets, hints, mask, ..Chosen::default() }))
+    }
+
+    fn add_labels(&self, lengths: &[usize], sheet: &mut Sheet) -> Result<()> {
+        if self.labels.is_empty() {
+            return Ok(());
+        }
+        let fits = |(labels, &rows): (&Vec<String>, &usize)| [1, rows].contains(&labels.len());
+        if self.labels.len() != lengths.len() || !self.labels.iter().zip(lengths).all(fits) {
+            let problem = format!("they do not fit the {}", counted(lengths.len(), "trial"));
+            return Err(Error::invalid(
+                "labels",
+                problem,
+                "give each trial one, or one for each row",
+            ));
+        }
+        sheet.texts[0] = Some(Runs::of(sheet.names.len()));
+        sheet.names.push("label".to_owned());
+        let mut first = 0;
+        for (labels, rows) in self.labels.iter().zip(lengths) {
+            (first..).zip(labels).try_for_each(|(row, label)| sheet.text(0, row, label))?;
+            first += rows;
+        }
+        Ok(())
     }
 }
 

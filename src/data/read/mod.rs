@@ -1,35 +1,41 @@
 //! Reads columns from a file of any format, which its first bytes tell.
 
 mod arrays;
-mod axes;
 mod dates;
-mod numpy;
+#[cfg(any(feature = "containers", feature = "pipeline"))]
+mod foreign;
+mod formats;
+mod named;
 #[cfg(feature = "pipeline")]
 mod parquet;
+mod sheet;
+mod sidecar;
 mod text;
 mod units;
+#[cfg(feature = "containers")]
+mod workbook;
 
-use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
 pub use arrays::Arrays;
 #[cfg(feature = "pipeline")]
-pub(crate) use parquet::is_expecting_a_panic;
+pub(crate) use foreign::is_expecting_a_panic;
+pub(super) use formats::with_source;
+use sheet::{MOST_TRIALS, Places};
+pub(super) use sheet::{Runs, Sheet};
+#[cfg(feature = "pipeline")]
+pub(crate) use sidecar::sidecar_of;
 pub(super) use units::unit_ms_in_name;
 
 use super::select::{Chosen, Wanted};
 use crate::base::error::{Error, Result};
-use crate::base::files::{decode_text, read_limited};
 use crate::base::text::quote;
-use crate::io::npz::{NPY_MAGIC, damaged};
 
-/// The limit on a file, and on what it unpacks to.
-pub(crate) const MOST_FILE_BYTES: u64 = 4 << 30;
-/// A gzip stream does not say how long it is, so it must be unpacked to find that out.
-const MOST_GUNZIPPED_BYTES: u64 = 1 << 30;
-/// The limit on rows times columns in use. Each takes eight bytes.
-const MOST_CELLS: usize = 500_000_000;
-const MOST_TRIALS: usize = 1_000_000;
+/// The limit on a file that is read whole, and on what it unpacks to.
+const MOST_FILE_BYTES: u64 = 4 << 30;
+
+pub(super) const DESCRIBED_TEXT: &str = "delimited text with a JSON sidecar";
 
 /// Where data come from.
 #[derive(Clone, Copy, Debug)]
@@ -38,107 +44,47 @@ pub(crate) enum Origin<'a> {
     Arrays(&'a Arrays),
 }
 
-/// A table in some format.
-trait Source {
+/// What a column or an array holds.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kind {
+    Numbers,
+    Text,
+    Dates,
+    /// The problem, and the remedy.
+    Unusable(String, String),
+}
+
+/// A table's column, or a named array.
+#[derive(Clone, Debug)]
+pub(super) struct Item {
+    pub name: String,
+    pub kind: Kind,
+    /// Its channels among the source's names.
+    pub columns: Range<usize>,
+    /// An array's shape in the file, or that of each of its trials.
+    pub shapes: Vec<Vec<usize>>,
+}
+
+/// Named columns in some format.
+pub(super) trait Source {
     fn names(&self) -> Vec<String>;
 
-    /// Fills `sheet` with the columns at `numbers`, and with trials from the column at `labels`.
+    fn items(&self) -> Vec<Item>;
+
+    /// Fills `sheet` with the columns at `numbers` and at those of its `texts`, and with trials from
+    /// the column at `labels`.
     fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()>;
 }
 
-/// How to tell the user where a row is.
-#[derive(Debug, Default)]
-enum Places {
-    #[default]
-    Rows,
-    /// The line of text on which each row starts.
-    Lines(Vec<u32>),
-    /// Arrays of trials by time, with this many rows in a trial.
-    Trials(usize),
-    /// Arrays in memory, whose trials and rows count from 0 as their indices do.
-    Indices,
-}
-
-/// The columns in use, as the file has them. A missing value is NaN.
-#[derive(Debug, Default)]
-pub(super) struct Sheet {
-    pub file: String,
-    pub names: Vec<String>,
-    pub rows: usize,
-    /// Inputs, targets, hints, time and mask, in that order.
-    pub columns: Vec<Vec<f64>>,
-    /// The first row and the label of each trial. Empty for one recording.
-    pub trials: Vec<(usize, String)>,
-    pub warnings: Vec<String>,
-    /// Whether the times were dates, and are now milliseconds.
-    pub is_dated: bool,
-    /// Whether results that are stored under the file's hash alone come from a misreading of it.
-    pub is_corrected: bool,
-    /// The place of the times among `columns`.
-    time: Option<usize>,
-    places: Places,
-}
-
-impl Sheet {
-    pub(super) fn is_in_memory(&self) -> bool {
-        matches!(self.places, Places::Indices)
-    }
-
-    /// Names the row within the file.
-    pub(super) fn row(&self, row: usize) -> String {
-        match &self.places {
-            Places::Rows => format!("row {}", row + 1),
-            Places::Lines(lines) => format!("line {}", lines[row]),
-            Places::Trials(rows) => format!("trial {}, row {}", row / rows + 1, row % rows + 1),
-            Places::Indices => match self.trials.partition_point(|(first, _)| *first <= row) {
-                0 => format!("row {row}"),
-                next => format!("trial {}, row {}", next - 1, row - self.trials[next - 1].0),
-            },
-        }
-    }
-
-    pub(super) fn cell(&self, row: usize, column: &str) -> String {
-        format!("{}, {}, column {}", self.file, self.row(row), quote(column))
-    }
-
-    /// Takes the trial label of the next row.
-    fn label(&mut self, row: usize, label: &str, column: usize) -> Result<()> {
-        if self.trials.last().is_some_and(|(_, last)| last == label) {
-            return Ok(());
-        }
-        let (problem, remedy) = if label.is_empty() || label.eq_ignore_ascii_case("nan") {
-            ("the trial has no label".to_owned(), "label every row")
-        } else if self.trials.len() == MOST_TRIALS {
-            (format!("this is past the limit of {MOST_TRIALS} trials"), "check the trial column")
-        } else {
-            self.trials.push((row, label.to_owned()));
-            return Ok(());
-        };
-        Err(Error::invalid(self.cell(row, &self.names[column]), problem, remedy))
-    }
-
-    fn check_size(&self, rows: usize, columns: usize) -> Result<()> {
-        if rows.saturating_mul(columns.max(1)) <= MOST_CELLS {
-            return Ok(());
-        }
-        let problem =
-            format!("{rows} rows of {columns} columns pass the limit of {MOST_CELLS} values");
-        Err(Error::invalid(&self.file, problem, "use fewer columns, or a part of the recording"))
-    }
-
-    fn take_dates(&mut self, cells: &[&str], column: usize) -> Result<Vec<f64>> {
-        self.is_dated = true;
-        dates::elapsed_ms(cells).map_err(|(row, problem, remedy)| {
-            Error::invalid(self.cell(row, &self.names[column]), problem, remedy)
-        })
-    }
-
-    /// Reads a number that a typed format stores as text.
-    fn number_in_text(&self, text: &str, row: usize, column: usize) -> Result<f64> {
-        text::Notation::default().number(text.trim()).map_err(|(problem, remedy)| {
-            Error::invalid(self.cell(row, &self.names[column]), problem, remedy)
-        })
-    }
+/// The items of a table.
+fn columns_of(names: &[String], kind: impl Fn(usize) -> Kind) -> Vec<Item> {
+    let item = |(column, name): (usize, &String)| Item {
+        name: name.clone(),
+        kind: kind(column),
+        columns: column..column + 1,
+        shapes: Vec::new(),
+    };
+    names.iter().enumerate().map(item).collect()
 }
 
 /// Reads the wanted columns.
@@ -147,63 +93,35 @@ pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Sheet, Chosen)> {
         Origin::File(path) => path,
         Origin::Arrays(arrays) => return arrays.sheet(),
     };
-    let (bytes, file) = (read_limited(path, MOST_FILE_BYTES)?, path.display().to_string());
-    let bytes = if bytes.starts_with(b"\x1f\x8b") { gunzip(&bytes, &file)? } else { bytes };
-    if let Some(kind) = foreign_format(&bytes) {
-        let remedy = "save the data as CSV, Parquet or .npz";
-        return Err(Error::invalid(file, format!("this is {kind}, which cannot be read"), remedy));
-    }
-    let is_numpy = bytes.starts_with(b"PK") || bytes.starts_with(NPY_MAGIC);
-    if wanted.axes.is_given() && !is_numpy {
-        let problem = "axes= is for arrays, and this is a table";
-        return Err(Error::invalid(file, problem, "give axes=auto, with a row for each time"));
-    }
-    let text;
-    let mut source: Box<dyn Source> = match &bytes[..] {
-        [b'P', b'K', 3 | 5, ..] => Box::new(numpy::Numpy::from_npz(&bytes, wanted.axes, &file)?),
-        npy if npy.starts_with(NPY_MAGIC) => {
-            Box::new(numpy::Numpy::from_npy(&bytes, wanted.axes, &file)?)
-        }
-        #[cfg(feature = "pipeline")]
-        [b'P', b'A', b'R', b'1', ..32, ..] => Box::new(parquet::Parquet::new(&bytes, &file)?),
-        _ => {
-            text = decode_text(bytes);
-            Box::new(text::Text::new(&text, wanted, &file)?)
-        }
-    };
-    let mut sheet = Sheet { names: source.names(), file, ..Sheet::default() };
-    let chosen = wanted.choose(&sheet.names, &sheet.file)?;
+    with_source(path, wanted, |source, blank| {
+        let mut sheet = Sheet { most_rows: wanted.most_rows, ..blank };
+        let chosen = wanted
+            .choose(&sheet.names, &sheet.file)
+            .map_err(|error| why_unusable(source, wanted, &sheet.file).unwrap_or(error))?;
+        fill(source, &chosen, &mut sheet)?;
+        Ok((sheet, chosen))
+    })
+}
+
+/// Reads the chosen columns into a blank sheet.
+pub(super) fn fill(source: &mut dyn Source, chosen: &Chosen, sheet: &mut Sheet) -> Result<()> {
     let signals = chosen.inputs.iter().chain(&chosen.targets).chain(&chosen.hints);
     sheet.time = chosen.time.map(|_| signals.clone().count());
+    sheet.texts = chosen.texts.map(|column| column.map(Runs::of));
     let numbers: Vec<usize> = signals.chain(&chosen.time).chain(&chosen.mask).copied().collect();
-    source.read(&numbers, chosen.trial, &mut sheet)?;
+    source.read(&numbers, chosen.trial, sheet)?;
     if sheet.rows == 0 {
-        return Err(Error::invalid(sheet.file, "it has no rows of data", "check the file"));
+        return Err(Error::invalid(&sheet.file, "it has no rows of data", "check the file"));
     }
-    Ok((sheet, chosen))
+    Ok(())
 }
 
-fn gunzip(bytes: &[u8], file: &str) -> Result<Vec<u8>> {
-    let mut unpacked = Vec::new();
-    let mut stream = flate2::read::MultiGzDecoder::new(bytes).take(MOST_GUNZIPPED_BYTES);
-    stream.read_to_end(&mut unpacked).map_err(|cause| damaged(file, format!("gzip: {cause}")))?;
-    if stream.limit() == 0 {
-        let problem =
-            format!("it unpacks past the limit of {} MiB for gzip", MOST_GUNZIPPED_BYTES >> 20);
-        return Err(Error::invalid(file, problem, "unpack it first"));
-    }
-    Ok(unpacked)
-}
-
-/// Formats that people have their data in, and that would otherwise pass for broken text.
-fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
-    let starts: [(&[u8], _); 6] = [
-        (b"\x1f\x8b", "a gzip archive within another"),
-        (b"\x89HDF", "an HDF5 or NWB file"),
-        (b"MATLAB 5.0 MAT", "a MATLAB file"),
-        (b"MATLAB 7.3 MAT", "a MATLAB file"),
-        (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
-        (b"\x80\x04\x95", "a Python pickle"),
-    ];
-    starts.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, kind)| kind)
+/// The reason that a wanted array is not among the columns.
+fn why_unusable(source: &dyn Source, wanted: &Wanted, file: &str) -> Option<Error> {
+    source.items().into_iter().find_map(|item| match item.kind {
+        Kind::Unusable(problem, remedy) if wanted.names(&item.name) => {
+            Some(Error::invalid(format!("{file}, array {}", quote(&item.name)), problem, remedy))
+        }
+        _ => None,
+    })
 }

@@ -136,7 +136,7 @@ fn a_models_columns_are_found_in_any_order() {
         load(table("b,a", 20, |row| format!("{},{row}", row % 3)), "target=*").unwrap();
     swapped.recording.targets.columns =
         vec![(0..20).map(|row| f64::from(row % 3)).collect(), (0..20).map(f64::from).collect()];
-    swapped.recording.encode(&first.encoding, 16).unwrap();
+    swapped.recording.encode(&first.encoding, &[false; 20]).unwrap();
     assert_eq!(swapped.recording.targets.names, ["a", "b"]);
     assert_eq!(swapped.recording.targets.columns, first.recording.targets.columns);
 }

@@ -89,7 +89,7 @@ fn one_column_and_tables_without_names_are_read() {
 fn patterns_pass_over_the_index_and_columns_with_another_role() {
     let text = ",t_s,a1,a2,y1,\"b,c\"\n0,0,1,2,3,4\n1,1,2,4,6,9\n2,2,0,1,0,1\n";
     let names = |options: &str| {
-        let recording = load(text, &format!("time=T_S {options}")).unwrap().recording;
+        let recording = load(text, &format!("time=T_S bias=false {options}")).unwrap().recording;
         (recording.inputs.names.join(" "), recording.targets.names.join(" "))
     };
     assert_eq!(names("input=* target=y*"), ("a1 a2 b,c".into(), "y1".into()));

@@ -1,5 +1,8 @@
+#[cfg(feature = "containers")]
+mod containers;
 mod dataset;
 mod files;
+mod problems;
 mod resample;
 mod rigs;
 

@@ -9,7 +9,7 @@ use crate::data::resample::resample;
 /// The largest difference, away from the ends, between `expected` and resampled `signal`.
 fn miss(positions: &[f64], signal: impl Fn(f64) -> f64, expected: impl Fn(f64) -> f64) -> f64 {
     let column = positions.iter().map(|&t| signal(t)).collect();
-    let steps = resample(&[column], positions, 0..positions.len(), 10..190);
+    let steps = resample(&[column], positions, 0..positions.len(), 10..190, false);
     let misses =
         steps.channel(0).zip(10..).map(|(z, step)| f64::from(z) - expected(f64::from(step)));
     misses.fold(0.0, |largest, miss| miss.abs().max(largest))

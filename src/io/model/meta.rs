@@ -7,8 +7,9 @@ use super::Model;
 use crate::base::error::{Error, Result};
 use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Settings, TrialStart};
+use crate::base::text::quote;
 use crate::io::npz::damaged;
-use crate::network::{Encoding, Pulse, Scales};
+use crate::network::{Answers, Encoding, Pulse, Scales};
 use crate::train::evaluate::Test;
 
 /// Each version only adds to the one before.
@@ -39,6 +40,8 @@ pub(crate) struct Errors {
     pub training_errors: Option<Vec<Option<f64>>>,
     pub diverged: bool,
     pub tally: Value,
+    /// The share of right answers, if the outputs are classes.
+    pub accuracy: Option<f64>,
 }
 
 impl Test {
@@ -56,6 +59,7 @@ impl Errors {
             training_errors: None,
             diverged: test.diverged,
             tally: json!(test.tally),
+            accuracy: None,
         }
     }
 }
@@ -67,6 +71,8 @@ pub(super) struct Described {
     pub starts_at_rest: bool,
     pub source: Option<Source>,
     pub errors: Option<Errors>,
+    /// See [`Model::weights_hash`]. Format 1 lacks it.
+    pub weights: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -76,6 +82,9 @@ struct Meta {
     scaling: Scaling,
     start_pulse: Option<Pulse>,
     starts_at_rest: Option<bool>,
+    causal: Option<bool>,
+    answers: Option<Answers>,
+    weights: Option<String>,
     settings: Map<String, Value>,
     data: Option<Data>,
     errors: Option<Errors>,
@@ -99,7 +108,7 @@ struct Data {
 }
 
 pub(super) fn write(model: &Model) -> Value {
-    let Encoding { inputs, outputs, hints, pulse } = &model.encoding;
+    let Encoding { inputs, outputs, hints, pulse, is_causal, answers } = &model.encoding;
     let data = model.source.as_ref().map(|source| {
         json!({
             "file": source.file,
@@ -112,12 +121,16 @@ pub(super) fn write(model: &Model) -> Value {
     });
     json!({
         "format_version": FORMAT_VERSION,
+        "kind": if model.network.spiking.is_some() { "spiking" } else { "rate" },
         "written_by": concat!("fullforce ", env!("CARGO_PKG_VERSION")),
         "tau_ms": model.settings.tau_ms,
         "dt_ms": model.settings.dt_ms,
         "scaling": { "inputs": inputs, "outputs": outputs, "hints": hints },
         "start_pulse": pulse,
         "starts_at_rest": model.starts_at_rest,
+        "causal": is_causal,
+        "answers": answers,
+        "weights": model.weights_hash(),
         "settings": to_json(&model.settings),
         "data": data,
         "errors": model.errors,
@@ -136,6 +149,13 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
             return Err(Error::invalid(file, problem, UPDATE));
         }
         _ => return Err(damaged(file, "`meta` has no valid format_version")),
+    }
+    if let Some(kind) = meta["kind"].as_str().filter(|kind| !["rate", "spiking"].contains(kind)) {
+        return Err(Error::invalid(
+            file,
+            format!("its kind of network, {}, is unknown here", quote(kind)),
+            UPDATE,
+        ));
     }
     let meta = Meta::deserialize(meta).map_err(unreadable)?;
     let in_file = |error: Error| error.at(|name| format!("{file}, setting `{name}`"));
@@ -166,7 +186,9 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     if !agrees {
         return Err(damaged(file, "the parts of `meta` disagree"));
     }
-    let encoding = Encoding { inputs, outputs, hints, pulse: meta.start_pulse };
+    let (pulse, is_causal, answers) =
+        (meta.start_pulse, meta.causal.unwrap_or(false), meta.answers);
+    let encoding = Encoding { inputs, outputs, hints, pulse, is_causal, answers };
     let source: Option<Source> = source.transpose().map_err(in_file)?;
     let resets =
         source.as_ref().is_some_and(|source| source.options.trial_start == TrialStart::Reset);
@@ -176,6 +198,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
         starts_at_rest: meta.starts_at_rest.unwrap_or(resets),
         source,
         errors: meta.errors,
+        weights: meta.weights,
     })
 }
 
@@ -188,7 +211,8 @@ fn to_json<T: Table + Default>(table: &T) -> Map<String, Value> {
     };
     let entries = T::PARAMETERS.iter().filter_map(|parameter| {
         let (text, default) = (table.get(parameter.name)?, defaults.get(parameter.name)?);
-        let value = typed(&default).and(typed(&text)).unwrap_or(Value::String(text));
+        let is_typed = typed(&default).is_some() || !parameter.choices.is_empty();
+        let value = typed(&text).filter(|_| is_typed).unwrap_or(Value::String(text));
         Some((parameter.name.to_owned(), value))
     });
     entries.collect()

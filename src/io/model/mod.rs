@@ -1,16 +1,17 @@
 //! Networks on disk: an .npz file that NumPy opens without pickle.
 
+mod arrays;
 mod meta;
 #[cfg(test)]
 mod tests;
 
 use std::path::Path;
 
-use nalgebra::{DMatrix, DVector};
+use sha2::{Digest, Sha256};
 
 pub(crate) use meta::{Errors, Source};
 
-use crate::base::archive::{Numbers, State};
+use crate::base::archive::State;
 use crate::base::error::{Error, Result};
 use crate::base::files::{read_limited, write_atomically};
 use crate::base::settings::{Settings, TaskName};
@@ -33,6 +34,8 @@ pub struct Model {
     pub(crate) source: Option<Source>,
     pub(crate) errors: Option<Errors>,
     pub(crate) learner: Option<State>,
+    /// Whether its file's weights were not those that it was saved with.
+    pub(crate) is_edited: bool,
 }
 
 /// A network of your own, unscaled and untrained, to save or to run on data.
@@ -43,11 +46,14 @@ impl From<Network> for Model {
             outputs: Scales::identity("output", network.w.ncols()),
             hints: Scales::default(),
             pulse: None,
+            is_causal: true,
+            answers: None,
         };
         let Network { tau_ms, dt_ms, .. } = network;
         let (task, units) = (TaskName::Custom, network.x.len());
-        let settings =
+        let mut settings =
             Settings { task, units, tau_ms, dt_ms, train_trials: 0, ..Settings::default() };
+        network.spiking.iter().for_each(|spiking| spiking.constants.put_in(&mut settings));
         Self {
             network,
             settings,
@@ -56,6 +62,7 @@ impl From<Network> for Model {
             source: None,
             errors: None,
             learner: None,
+            is_edited: false,
         }
     }
 }
@@ -90,6 +97,7 @@ impl Model {
             source: self.source.clone(),
             errors: self.errors.clone(),
             learner: None,
+            is_edited: self.is_edited,
         }
     }
 
@@ -115,6 +123,10 @@ impl Model {
     }
 
     pub(crate) fn learner(&self) -> Result<&State> {
+        if self.is_edited {
+            let problem = "its weights were edited, and its learner knows only the old ones";
+            return Err(Error::invalid("model", problem, "resume the file as it was saved"));
+        }
         self.learner.as_ref().ok_or_else(|| {
             let remedy = "train again, and save with keep_learner=true or `Model::resumable`";
             Error::invalid("model", "it holds the network but not its learner", remedy)
@@ -123,7 +135,7 @@ impl Model {
 
     /// How many inputs come from the user. A start pulse or a bias follows them.
     pub(crate) fn own_inputs(&self) -> usize {
-        let bias = self.source.as_ref().is_some_and(|source| source.options.bias);
+        let bias = self.source.as_ref().is_some_and(|source| source.options.bias == Some(true));
         self.encoding
             .inputs
             .len()
@@ -141,11 +153,28 @@ impl Model {
         Self::from_bytes(&read_limited(path, MOST_UNPACKED_BYTES)?, &path.display().to_string())
     }
 
+    /// Whether a file is meant as a model, sound or not: an archive with most of a model's arrays.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn is_in(path: &Path) -> bool {
+        // Whatever cannot be read twice is taken for a model.
+        if path.exists() && !path.is_file() {
+            return true;
+        }
+        let archive =
+            std::fs::File::open(path).ok().and_then(|file| zip::ZipArchive::new(file).ok());
+        archive.is_some_and(|archive| {
+            ["J.npy", "u_in.npy", "w.npy", "meta.npy"]
+                .iter()
+                .filter(|name| archive.index_for_name(name).is_some())
+                .count()
+                >= 3
+        })
+    }
+
     /// What [`Self::save`] writes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Network { j, u_in, w, x, .. } = &self.network;
-        let mut writer = Writer::new();
-        for (name, matrix) in [("J", j), ("u_in", u_in), ("w", w)] {
+        let (x, mut writer) = (&self.network.x, Writer::new());
+        for (name, matrix) in self.network.arrays() {
             writer.f32(name, &[matrix.nrows(), matrix.ncols()], matrix.transpose().as_slice());
         }
         writer.f32("x", &[x.len()], x.as_slice());
@@ -163,36 +192,45 @@ impl Model {
         if text.len() != 1 {
             return Err(damaged(file, "`meta` is not one string"));
         }
-        let meta::Described { settings, encoding, starts_at_rest, source, errors } =
+        let meta::Described { settings, encoding, starts_at_rest, source, errors, weights } =
             meta::read(&text.text(0), file)?;
-        let units = settings.units;
-        let mut values = |name: &str, shape: &[usize]| {
-            let array = reader.array(name)?;
-            if array.header.shape != shape {
-                let found = &array.header.shape;
-                return Err(damaged(file, format!("`{name}` has shape {found:?}, not {shape:?}")));
-            }
-            Ok(match array.numbers()? {
-                Numbers::F32(values) => values,
-                // Editing a matrix in NumPy easily widens it.
-                Numbers::F64(values) => values.iter().map(|&value| value as f32).collect(),
-            })
-        };
-        let x = DVector::from_vec(values("x", &[units])?);
-        let mut matrix = |name, columns| {
-            values(name, &[units, columns])
-                .map(|rows| DMatrix::from_row_slice(units, columns, &rows))
-        };
-        let network = Network {
-            j: matrix("J", units)?,
-            u_in: matrix("u_in", encoding.inputs.len())?,
-            w: matrix("w", encoding.outputs.len())?,
-            x,
-            tau_ms: settings.tau_ms,
-            dt_ms: settings.dt_ms,
-        };
+        let network = arrays::network(&mut reader, &settings, &encoding, file)?;
         let learner = Some(reader.state(LEARNER)?).filter(|state| !state.is_empty());
-        Ok(Self { network, settings, encoding, starts_at_rest, source, errors, learner })
+        let mut model = Self {
+            network,
+            settings,
+            encoding,
+            starts_at_rest,
+            source,
+            errors,
+            learner,
+            is_edited: false,
+        };
+        if weights.is_some_and(|saved| saved != model.weights_hash()) {
+            (model.errors, model.learner, model.is_edited) = (None, None, true);
+        }
+        Ok(model)
+    }
+
+    /// Whether the weights in its file were changed after it was saved. Its recorded errors and its
+    /// learner are then dropped, since they belong to another network.
+    pub fn is_edited(&self) -> bool {
+        self.is_edited
+    }
+
+    fn weights_hash(&self) -> String {
+        let matrices = self.network.arrays().into_iter().map(|(_, matrix)| matrix.as_slice());
+        let mut hasher = Sha256::new();
+        for block in
+            matrices.chain([self.network.x.as_slice()]).flat_map(|values| values.chunks(1 << 14))
+        {
+            // A NaN may change its bits on the way through NumPy.
+            let bits = block
+                .iter()
+                .map(|value| if value.is_nan() { u32::MAX } else { (value + 0.0).to_bits() });
+            hasher.update(bits.flat_map(u32::to_le_bytes).collect::<Vec<_>>());
+        }
+        hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     /// The `meta` entry of the file.

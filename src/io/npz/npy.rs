@@ -64,7 +64,7 @@ impl Header {
     }
 
     /// NumPy's letter for the kind of value, and the bytes that each takes.
-    fn item(&self) -> Result<(char, usize)> {
+    pub(crate) fn item(&self) -> Result<(char, usize)> {
         let mut descr = self.descr.trim_start_matches(['<', '>', '|', '=']).chars();
         let (problem, remedy) = match (descr.next(), descr.as_str().parse::<u32>()) {
             (Some(kind @ 'f'), Ok(size @ (2 | 4 | 8)))

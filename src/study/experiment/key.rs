@@ -1,11 +1,12 @@
 //! Keys: hashes of everything that determines a result, and of nothing else.
 
 use std::fmt;
+use std::io::{BufRead, Read};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::files;
 
 /// The first 64 bits of a SHA-256 hash, written as 16 hexadecimal digits.
@@ -20,13 +21,27 @@ impl Key {
             hasher.update((part.as_ref().len() as u64).to_le_bytes());
             hasher.update(part);
         }
+        Self::finish(hasher)
+    }
+
+    fn finish(hasher: Sha256) -> Self {
         Self(hasher.finalize()[..8].iter().fold(0, |key, &byte| key << 8 | u64::from(byte)))
     }
 
-    /// The hash of a file's content.
+    /// The hash of a file's content as one part, which is never all in memory.
     pub(crate) fn of_file(path: &Path) -> Result<Self> {
-        const MOST_BYTES: u64 = 4 << 30;
-        Ok(Self::of([files::read_limited(path, MOST_BYTES)?]))
+        let (file, metadata) = files::open(path)?;
+        let mut hasher = Sha256::new_with_prefix(metadata.len().to_le_bytes());
+        let mut content = std::io::BufReader::with_capacity(1 << 20, file.take(metadata.len()));
+        loop {
+            let block = content.fill_buf().map_err(Error::io("read", path))?;
+            if block.is_empty() {
+                return Ok(Self::finish(hasher));
+            }
+            hasher.update(block);
+            let length = block.len();
+            content.consume(length);
+        }
     }
 
     /// A key for one replicate or product of what this key stands for.

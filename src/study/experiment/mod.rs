@@ -26,7 +26,7 @@ pub(crate) use key::Key;
 pub(crate) use need::{Need, Product};
 use node::Node;
 use parameters::Resolver;
-pub(crate) use point::Point;
+pub(crate) use point::{Costs, Point, Prepared};
 pub(crate) use sweep::Experiment;
 
 use crate::base::error::{Error, Result, suggest};

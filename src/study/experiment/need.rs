@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::{Key, Point};
-use crate::base::settings::Settings;
 use crate::base::settings::table::choice;
 
 choice! {
@@ -23,11 +22,15 @@ choice! {
         Exponents = "exponents",
         /// The eigenvalues of `J` to six decimals, if the network solved its task.
         SolvedSpectrum = "solved-spectra",
+        /// The output on its target, and some neurons' spikes, in the first test trial.
+        Raster = "rasters",
+        /// The norms of backpropagation's gradients, before clipping.
+        Gradients = "gradients",
     }
 }
 
 impl Product {
-    pub(crate) const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Error,
         Self::Trials,
         Self::Activity,
@@ -35,11 +38,13 @@ impl Product {
         Self::Spectrum,
         Self::Exponents,
         Self::SolvedSpectrum,
+        Self::Raster,
+        Self::Gradients,
     ];
 
     /// The first format of the store and of data/ that can hold it.
     pub(crate) fn format(self) -> u64 {
-        if self == Self::SolvedSpectrum { 2 } else { 1 }
+        if self >= Self::SolvedSpectrum { 2 } else { 1 }
     }
 
     pub(crate) fn columns(self) -> &'static [&'static str] {
@@ -59,13 +64,15 @@ impl Product {
             ],
             Self::Examples => &["example", "time_ms", "input", "hint", "target", "output"],
             Self::Spectrum | Self::SolvedSpectrum => &["real", "imaginary"],
+            Self::Raster => &["time_ms", "neuron", "target", "output"],
+            Self::Gradients => &["median_norm", "largest_norm"],
             Self::Exponents => &["untrained_per_s", "driven_per_s", "trained_per_s"],
         }
     }
 
     /// Whether it belongs to one named replicate, not to all of an experiment's.
     pub(crate) fn is_of_one_network(self) -> bool {
-        matches!(self, Self::Activity | Self::Examples | Self::Spectrum)
+        matches!(self, Self::Activity | Self::Examples | Self::Spectrum | Self::Raster)
     }
 
     /// Whether `run` trains the network again although data/ has the result, so that drawing the
@@ -99,9 +106,5 @@ impl Need {
     /// training leaves it alone.
     pub(crate) fn checkpoint_key(&self) -> Key {
         self.training_key().child(self.point.settings.train_trials as u64, "checkpoint")
-    }
-
-    pub(crate) fn settings(&self) -> Settings {
-        Settings { replicate: self.replicate, ..self.point.settings.clone() }
     }
 }

@@ -10,7 +10,7 @@ use super::point::{Data, Point};
 use crate::base::error::{Error, Result};
 use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Settings, TaskName};
-use crate::data::{Dataset, Origin};
+use crate::data::{Dataset, Origin, Recording, sidecar_of};
 
 /// The parameter that names a data file.
 pub(super) const DATA: &str = "data";
@@ -35,7 +35,10 @@ pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
         Ok(table.get(name).unwrap_or_default())
     }
     let text = match &node.content {
-        Content::List(columns) if ["input", "target", "hint"].contains(&name) => {
+        Content::List(columns)
+            if ["input", "target", "hint", "forecast", "recorded", "factors", "holdout_trials"]
+                .contains(&name) =>
+        {
             columns.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join(",")
         }
         _ => node.text()?.to_owned(),
@@ -53,12 +56,18 @@ pub(super) struct Resolver {
     /// Paths are relative to this.
     folder: PathBuf,
     hashes: HashMap<PathBuf, Key>,
+    recordings: HashMap<String, Arc<Recording>>,
     datasets: HashMap<String, Arc<Dataset>>,
 }
 
 impl Resolver {
     pub(super) fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), hashes: HashMap::new(), datasets: HashMap::new() }
+        Self {
+            folder: folder.to_owned(),
+            hashes: HashMap::new(),
+            recordings: HashMap::new(),
+            datasets: HashMap::new(),
+        }
     }
 
     /// Later assignments overrule earlier ones. The first `inherited` come from the defaults.
@@ -143,15 +152,74 @@ impl Resolver {
             .filter(|(name, _)| is_data_option(name))
             .try_for_each(|(name, text)| options.set(name, text))?;
         options.check()?;
-        let path = self.folder.join(written);
-        let recipe = format!("{:?}", (&path, &options, settings.dt_ms, settings.tau_ms));
+        if options.folds > 0 && options.fold == 0 {
+            let remedy = format!("sweep `fold` from 1 to {}", options.folds);
+            return Err(Error::invalid(
+                "folds",
+                "a point is one network, so it tests on one fold",
+                remedy,
+            ));
+        }
+        let (path, is_given) = (self.folder.join(written), |name: &str| given(name).is_some());
+        // Rows are kept as they were read only where settings are chosen from them.
+        let is_kept =
+            options.is_tuned() || !options.recorded.is_empty() || !options.factors.is_empty();
+        let (reading, first) =
+            (format!("{:?}", (&path, &options, settings.dt_ms)), settings.clone());
+        let open = || Recording::open(Origin::File(&path), &options, &first, is_given);
+        let mut recording = self.recordings.get(&reading).cloned();
+        if is_kept && recording.is_none() {
+            recording = Some(self.recordings.entry(reading).or_insert(Arc::new(open()?)).clone());
+        }
+        recording
+            .iter()
+            .try_for_each(|recording| recording.suit(&options, &mut settings, is_given))?;
+        if let Some(recording) = recording
+            .as_ref()
+            .filter(|_| options.is_tuned() && !is_given("dt_ms") && !is_given("tau_ms"))
+        {
+            (settings.dt_ms, settings.tau_ms) = (recording.row_ms(), 10.0 * recording.row_ms());
+        }
+        let recipe = format!(
+            "{:?}",
+            (
+                &path,
+                &options,
+                settings.dt_ms,
+                settings.tau_ms,
+                settings.hint_wiring,
+                settings.factor_source
+            )
+        );
         let dataset = match self.datasets.get(&recipe) {
             Some(dataset) => dataset.clone(),
-            None => Arc::new(Dataset::load(Origin::File(&path), &options, &settings, None)?),
+            None => Arc::new(Dataset::new(
+                recording.as_deref().cloned().map_or_else(open, Ok)?,
+                &options,
+                &settings,
+                None,
+            )?),
         };
         self.datasets.insert(recipe, dataset.clone());
-        let settings = dataset.complete(&settings, |name| given(name).is_some())?;
-        let data = Data { written: written.to_owned(), hash: self.hash(&path)?, dataset };
+        let settings = dataset.complete(&settings, is_given)?;
+        let all_given = names()
+            .into_iter()
+            .filter(|name| given(name).is_some_and(|text| text != "auto") && *name != "seed");
+        let tuning = recording
+            .filter(|_| options.is_tuned())
+            .map(|recording| (recording, all_given.map(str::to_owned).collect()));
+        // A table that reads without its sidecar is keyed without it.
+        let described = sidecar_of(&path)
+            .map(|sidecar| self.hash(&sidecar))
+            .transpose()?
+            .filter(|_| dataset.recording.is_described());
+        let data = Data {
+            written: written.to_owned(),
+            hash: self.hash(&path)?,
+            dataset,
+            sidecar: described,
+            tuning,
+        };
         Point::new(settings, Some(data), files, place)
     }
 

@@ -8,7 +8,8 @@ use super::parameters::{self, DATA};
 use crate::base::error::{Error, Result};
 use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Method, Settings};
-use crate::data::Dataset;
+use crate::data::{Dataset, Recording};
+use crate::fit::{Effort, Tuner};
 use crate::task::{self, FallibleTask, Scoring};
 
 #[derive(Debug)]
@@ -24,6 +25,17 @@ pub(crate) struct Point {
     data: Option<Data>,
     files: Vec<File>,
     can_be_scored: OnceLock<bool>,
+    /// Kept by the estimates of cost, which millions of replicates may ask for.
+    pub costs: OnceLock<Costs>,
+}
+
+/// Nominal nanoseconds, and the memory in bytes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Costs {
+    pub training_trial: u64,
+    pub training: u64,
+    pub test: f64,
+    pub bytes: u64,
 }
 
 /// A data file, already in memory.
@@ -33,6 +45,19 @@ pub(super) struct Data {
     pub written: String,
     pub hash: Key,
     pub dataset: Arc<Dataset>,
+    /// The hash of the file that describes it.
+    pub sidecar: Option<Key>,
+    /// If each replicate tunes: the rows as they were read, and the parameters that are given.
+    pub tuning: Option<(Arc<Recording>, Vec<String>)>,
+}
+
+/// A replicate's task, and its settings.
+#[derive(Clone)]
+pub(crate) struct Prepared {
+    pub task: Arc<dyn FallibleTask>,
+    /// The same, if it is a data file.
+    pub dataset: Option<Arc<Dataset>>,
+    pub settings: Settings,
 }
 
 /// A file that a setting names, which each training reads for itself.
@@ -68,10 +93,17 @@ impl Point {
         let has_long_trials = data.as_ref().is_some_and(|data| data.dataset.has_long_trials());
         let correction =
             (settings.method == Method::Innate && has_long_trials).then(|| "innate=2".to_owned());
-        let was_misread = data.as_ref().is_some_and(|data| data.dataset.recording.is_corrected());
-        let marks =
-            [revision].into_iter().chain(correction).chain(was_misread.then(|| "reading=2".into()));
-        let training_key = Key::of(marks.chain(parts(|group| group != "test")));
+        let mut marks = Vec::from_iter([revision].into_iter().chain(correction));
+        if let Some(Data { dataset, sidecar, tuning, .. }) = &data {
+            marks.extend(dataset.recording.is_corrected().then(|| "reading=2".to_owned()));
+            marks.extend(dataset.corrections.iter().map(|&mark| mark.to_owned()));
+            marks.extend(sidecar.map(|hash| format!("sidecar={hash}")));
+            // The choice depends on which parameters are left open, and on the length of training.
+            marks.extend(tuning.iter().flat_map(|(_, given)| {
+                [given.join(","), parts(|group| group == "test").join(",")]
+            }));
+        }
+        let training_key = Key::of(marks.into_iter().chain(parts(|group| group != "test")));
         let key =
             Key::of([training_key.to_string()].into_iter().chain(parts(|group| group == "test")));
         Ok(Self {
@@ -82,14 +114,38 @@ impl Point {
             data,
             files,
             can_be_scored: OnceLock::new(),
+            costs: OnceLock::new(),
         })
     }
 
-    pub(crate) fn task(&self) -> Result<Arc<dyn FallibleTask>> {
-        match &self.data {
-            Some(data) => Ok(data.dataset.clone()),
-            None => Ok(Arc::new(task::paper_task(&self.settings)?)),
+    /// What a replicate trains on, and with which settings. If the point is tuned, that is done here.
+    pub(crate) fn prepare(&self, replicate: u64) -> Result<Prepared> {
+        let mut settings = Settings { replicate, ..self.settings.clone() };
+        let Some(data) = &self.data else {
+            return Ok(Prepared {
+                task: Arc::new(task::paper_task(&settings)?),
+                dataset: None,
+                settings,
+            });
+        };
+        let mut dataset = data.dataset.clone();
+        if let Some((recording, given)) = &data.tuning {
+            let (mut recording, mut options) =
+                (Recording::clone(recording), dataset.options.clone());
+            let is_given = |name: &str| given.iter().any(|own| own == name);
+            options.bias = options.bias.filter(|_| is_given("bias"));
+            let choice =
+                Tuner::new(&mut recording, &options, &settings, given.clone(), Effort::FULL)?
+                    .choose(1)?;
+            choice.apply(&mut options, &mut settings)?;
+            dataset = Arc::new(Dataset::new(recording, &options, &settings, None)?);
+            settings = dataset.complete(&settings, |name| is_given(name) || choice.sets(name))?;
         }
+        Ok(Prepared { task: dataset.clone(), dataset: Some(dataset), settings })
+    }
+
+    pub(crate) fn is_tuned(&self) -> bool {
+        self.data.as_ref().is_some_and(|data| data.tuning.is_some())
     }
 
     /// Refuses to go on if a file is no longer the one that the keys stand for.
@@ -111,9 +167,7 @@ impl Point {
     /// Its data file's hash, and the most memory that reading the file takes.
     pub(crate) fn data_memory(&self) -> Option<(Key, u64)> {
         let Data { hash, dataset, .. } = self.data.as_ref()?;
-        // The file is in memory, perhaps unpacked beside itself, while its columns grow by doubling.
-        let file = std::fs::metadata(dataset.recording.file()).map_or(0, |found| found.len());
-        Some((*hash, 2 * file + 3 * dataset.recording.bytes()))
+        Some((*hash, dataset.recording.bytes()))
     }
 
     /// Whether single test trials are judged correct or not.
@@ -153,7 +207,10 @@ impl Point {
 
     /// The parameters that differ from the task's defaults, apart from those `shown` elsewhere.
     pub(crate) fn changes(&self, shown: &[&str]) -> String {
-        let (settings, options) = (Settings::for_task(self.settings.task), DataOptions::default());
+        let (settings, options) = (
+            Settings::for_task(self.settings.task),
+            DataOptions { bias: Some(false), ..DataOptions::default() },
+        );
         let default = |name| {
             settings
                 .get(name)

@@ -49,11 +49,20 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
             "components: 5,",
             "method: innate,",
             "method: force,",
+            "method: echo-state,",
+            "method: recorded,",
+            "method: spiking,",
+            "method: backprop,",
         ];
         let changed = bases.iter().find_map(|base| {
             let before = point(base).unwrap();
-            let values =
-                parameter.choices.iter().copied().chain(["3", "0.25", file.to_str().unwrap()]);
+            let values = parameter.choices.iter().copied().chain([
+                "3",
+                "0.25",
+                "-3",
+                "300",
+                file.to_str().unwrap(),
+            ]);
             let mut after = values
                 .filter_map(|value| point(&format!("{base} {}: '{value}'", parameter.name)).ok());
             after
@@ -80,8 +89,8 @@ fn a_parameter_that_every_method_accepts_enters_only_the_keys_of_those_that_it_c
     };
     for &method in <crate::Method as crate::base::settings::table::Value>::CHOICES {
         assert_eq!(changed(method, "force_warm_up: demo"), method == "force", "{method}");
-        let is_batch = ["output-feedback", "batch-full-force"].contains(&method);
-        assert_eq!(changed(method, "precision: compensated"), !is_batch, "{method}");
+        let has_no_rls = ["output-feedback", "batch-full-force", "backprop"].contains(&method);
+        assert_eq!(changed(method, "precision: compensated"), !has_no_rls, "{method}");
     }
 }
 

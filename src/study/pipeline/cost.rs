@@ -14,7 +14,7 @@ use super::Plan;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::settings::{Settings, TaskName};
-use crate::study::experiment::{Need, Pipeline, Point, Product};
+use crate::study::experiment::{Costs, Need, Pipeline, Point, Product};
 use crate::task::paper_task;
 use crate::train::{Speed, Trainer, work};
 
@@ -30,6 +30,11 @@ const SOLVE_NS: f64 = 0.3;
 const REPLAYED: f64 = 0.75;
 /// The products with a matrix that one exponent takes.
 const EXPONENT_STEPS: f64 = 24_000.0;
+
+/// One search for settings.
+const TUNING_NS: f64 = 16e9;
+/// The memory for one wanted result, in the plans and the tables of a run.
+const BYTES_PER_NEED: u64 = 400;
 
 pub(crate) fn seconds(nanoseconds: u64) -> f64 {
     nanoseconds as f64 / 1e9
@@ -59,19 +64,37 @@ fn test_step_ns(settings: &Settings) -> f64 {
     step_ns(settings.units, 450.0, (settings.units * settings.units) as f64, 0.0)
 }
 
+fn costs(point: &Point) -> Costs {
+    *point.costs.get_or_init(|| {
+        let (settings, work) = (&point.settings, work(&point.settings));
+        let replayed = if settings.task == TaskName::Oscillation { REPLAYED } else { 0.0 };
+        let training_trial =
+            (point.mean_trial_steps() * training_step_ns(settings, replayed)) as u64;
+        let warm_up =
+            point.mean_trial_steps() * settings.warm_up_trials as f64 * work.f32_per_warm_up_step;
+        let once = step_ns(settings.units, 450.0, warm_up + work.f32_once, work.f64_once)
+            + SOLVE_NS * work.solve_once
+            + if point.is_tuned() { TUNING_NS } else { 0.0 };
+        let trials =
+            settings.test_trials as f64 * point.mean_trial_steps() * test_step_ns(settings);
+        Costs {
+            training_trial,
+            training: training_trial
+                .saturating_mul(settings.train_trials as u64)
+                .saturating_add(once as u64),
+            test: trials + SOLVE_NS * work.solve_per_test,
+            bytes: work.bytes,
+        }
+    })
+}
+
 pub(super) fn training_trial(point: &Point) -> u64 {
-    let replayed = if point.settings.task == TaskName::Oscillation { REPLAYED } else { 0.0 };
-    (point.mean_trial_steps() * training_step_ns(&point.settings, replayed)) as u64
+    costs(point).training_trial
 }
 
 /// From the weights to the last training trial.
 pub(super) fn training(point: &Point) -> u64 {
-    let (settings, work) = (&point.settings, work(&point.settings));
-    let warm_up =
-        point.mean_trial_steps() * settings.warm_up_trials as f64 * work.f32_per_warm_up_step;
-    let once = step_ns(settings.units, 450.0, warm_up + work.f32_once, work.f64_once)
-        + SOLVE_NS * work.solve_once;
-    training_trial(point).saturating_mul(settings.train_trials as u64).saturating_add(once as u64)
+    costs(point).training
 }
 
 /// One test, and everything that `needs` take from it.
@@ -83,9 +106,7 @@ pub(super) fn test(needs: &[Need]) -> u64 {
         Product::Exponents => 3.0 * EXPONENT_STEPS * test_step_ns(settings),
         _ => 0.0,
     };
-    let trials = settings.test_trials as f64 * point.mean_trial_steps() * test_step_ns(settings);
-    (trials + SOLVE_NS * work(settings).solve_per_test + needs.iter().map(extra).sum::<f64>())
-        as u64
+    (costs(point).test + needs.iter().map(extra).sum::<f64>()) as u64
 }
 
 /// This machine's time over the nominal time, from a training of a few tenths of a second.
@@ -106,12 +127,11 @@ pub(crate) fn slowness() -> Result<f64> {
     Ok(start.elapsed().as_secs_f64() * 1e9 / (steps as f64 * training_step_ns(&settings, 0.0)))
 }
 
-/// The memory that the hungriest `workers` trainings take together.
+/// The memory that the hungriest `workers` trainings take together, with the plan itself.
 pub(crate) fn bytes_at_once(plan: &Plan, workers: usize) -> u64 {
-    let mut bytes: Vec<u64> =
-        plan.jobs.iter().map(|job| work(&job.last().point.settings).bytes).collect();
+    let mut bytes: Vec<u64> = plan.jobs.iter().map(|job| costs(&job.last().point).bytes).collect();
     bytes.sort_unstable();
-    bytes.iter().rev().take(workers).sum()
+    bytes.iter().rev().take(workers).sum::<u64>() + BYTES_PER_NEED * plan.needs().count() as u64
 }
 
 /// The memory for all the data files that a pipeline names.
@@ -125,8 +145,8 @@ pub(crate) fn data_bytes(pipeline: &Pipeline) -> u64 {
 /// How many trainings can run at once. It refuses a plan in which even one does not fit.
 pub(crate) fn workers_that_fit(plan: &Plan, threads: usize) -> Result<usize> {
     let available = memory::available_bytes();
-    for job in &plan.jobs {
-        let point = &job.last().point;
+    let points = plan.jobs.iter().map(|job| &job.last().point);
+    for point in points.filter(|point| costs(point).bytes > available) {
         point
             .settings
             .check_memory(available)

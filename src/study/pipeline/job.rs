@@ -28,6 +28,7 @@ impl Job {
     pub(super) fn new(key: Key, mut needs: Vec<Need>) -> Self {
         needs.sort_by_key(|need| (need.point.settings.train_trials, need.point.key, need.product));
         needs.dedup_by_key(|need| need.key);
+        needs.shrink_to_fit();
         Self { key, needs }
     }
 
@@ -57,8 +58,9 @@ impl Job {
     ) -> Result<()> {
         let (mut since_result, mut since_checkpoint) = (Instant::now(), Instant::now());
         let first = &self.needs[0];
-        let (task, settings) = (first.point.task()?, first.settings());
-        let fresh = || Trainer::holding(Held::Shared(task.clone()), &settings, speed);
+        let prepared = first.point.prepare(first.replicate)?;
+        let settings = &prepared.settings;
+        let fresh = || Trainer::holding(Held::Shared(prepared.task.clone()), settings, speed);
         // A checkpoint from past the first wanted test is of no use.
         let resumed = checkpoint.and_then(|state| fresh().ok()?.restore(&state).ok());
         let mut trainer =
@@ -73,7 +75,11 @@ impl Job {
                 .is_break();
 
         for needs in self.tests() {
-            let trials = needs[0].point.settings.train_trials;
+            // A tuned training has one test.
+            let point = &needs[0].point;
+            let own =
+                if point.is_tuned() { prepared.clone() } else { point.prepare(first.replicate)? };
+            let trials = own.settings.train_trials;
             loop {
                 let mut due = false;
                 trainer.train_until(trials, |_| {
@@ -90,7 +96,7 @@ impl Job {
                 stopped |= report(Event::Checkpoint(trainer.save()?)).is_break();
                 since_checkpoint = Instant::now();
             }
-            for (need, mut record) in needs.iter().zip(products::make(&trainer, needs)?) {
+            for (need, mut record) in needs.iter().zip(products::make(&trainer, &own, needs)?) {
                 record.seconds =
                     std::mem::replace(&mut since_result, Instant::now()).elapsed().as_secs_f64();
                 stopped |= report(Event::Result(need.key, record)).is_break();

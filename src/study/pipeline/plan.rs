@@ -1,11 +1,11 @@
 //! Groups the needed results into trainings, and splits those among shards.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::BinaryHeap;
 use std::str::FromStr;
 
 use super::{Job, Results, cost};
-use crate::study::experiment::{Key, Need};
+use crate::study::experiment::Need;
 
 /// Part `index` of `count`, counting from 1.
 #[derive(Clone, Copy, Debug)]
@@ -42,12 +42,14 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub(crate) fn new(needs: impl IntoIterator<Item = Need>) -> Self {
-        let mut trainings: HashMap<Key, Vec<Need>> = HashMap::new();
-        for need in needs {
-            trainings.entry(need.training_key()).or_default().push(need);
-        }
+        let mut needs: Vec<Need> = needs.into_iter().collect();
+        needs.sort_by_key(|need| (need.point.training_key, need.replicate));
+        let trainings = needs.chunk_by(|a, b| {
+            (a.point.training_key, a.replicate) == (b.point.training_key, b.replicate)
+        });
         let mut jobs: Vec<Job> =
-            trainings.into_iter().map(|(key, needs)| Job::new(key, needs)).collect();
+            trainings.map(|needs| Job::new(needs[0].training_key(), needs.to_vec())).collect();
+        drop(needs);
         // Replicates go in order, so that an unfinished run has some to publish.
         jobs.sort_by_cached_key(|job| (Reverse(job.cost()), job.last().replicate, job.key));
         Self { jobs }
@@ -69,6 +71,9 @@ impl Plan {
 
     /// What is still to do. A training whose results all exist needs nothing upstream of them.
     pub(crate) fn without(&self, results: &Results) -> Self {
+        if !self.needs().any(|need| results.has(need)) {
+            return self.clone();
+        }
         Self::new(self.needs().filter(|need| !results.has(need)).cloned())
     }
 

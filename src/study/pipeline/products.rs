@@ -5,9 +5,10 @@ use super::rows::{self, Activity, Exponents, UNITS_SHOWN, flat};
 use crate::base::error::Result;
 use crate::base::settings::{Settings, TaskName};
 use crate::base::signal::Signal;
+use crate::fit::{Findings, NEURONS_SHOWN};
 use crate::kernel::Vector;
 use crate::network::Units;
-use crate::study::experiment::{Need, Product};
+use crate::study::experiment::{Need, Prepared, Product};
 use crate::task::{Response, Trial};
 use crate::train::evaluate::Watcher;
 use crate::train::{Driven, Held, Trainer};
@@ -17,26 +18,41 @@ const TRACE_MS: f64 = 10.0;
 const TRIALS_SHOWN: usize = 2;
 
 /// A record for each of `needs`, which all belong to one point and so share one test.
-pub(super) fn make(trainer: &Trainer, needs: &[Need]) -> Result<Vec<Record>> {
-    let (task, settings) = (needs[0].point.task()?, needs[0].settings());
+pub(super) fn make(trainer: &Trainer, prepared: &Prepared, needs: &[Need]) -> Result<Vec<Record>> {
+    let Prepared { task, dataset, settings } = prepared;
+    let shape = dataset
+        .as_ref()
+        .map_or((0, 0), |dataset| (dataset.recording.rows(), dataset.encoding.outputs.len()));
     let wants = |product| needs.iter().any(|need| need.product == product);
     let mut recorder = Recorder {
-        settings: &settings,
+        settings,
+        outputs: Signal::zeros(shape.0, shape.1),
         stride: ((TRACE_MS / settings.dt_ms).round() as usize).max(1),
         driven: wants(Product::Activity).then(|| trainer.driven()).flatten(),
         rates: Vec::new(),
         steps_before: 0,
         activity: Vec::new(),
+        raster: wants(Product::Raster).then(Vec::new),
         examples: if wants(Product::Examples) {
             examples_wanted(settings.task)
         } else {
             Vec::new()
         },
     };
-    let test = trainer.test_on(Held::Shared(task), &settings, &mut recorder)?;
+    let test = trainer.test_on(Held::Shared(task.clone()), settings, &mut recorder)?;
+    // Decisions are scored by the share that are wrong, and cells by the variance that is left.
+    let error = match dataset
+        .as_ref()
+        .filter(|_| !test.diverged)
+        .map(|dataset| Findings::of(dataset, &recorder.outputs))
+    {
+        Some(Findings { choices: Some(choices), .. }) => Some(1.0 - choices.accuracy()),
+        Some(Findings { cells: Some(cells), .. }) => cells.explained.map(|share| 1.0 - share),
+        _ => test.error,
+    };
     let record = |need: &Need| {
         let values = match need.product {
-            Product::Error => Vec::from_iter(test.error),
+            Product::Error => Vec::from_iter(error),
             Product::Trials => return Ok(Record::of_scores(&test.scores)),
             Product::Activity => flat(&recorder.activity),
             Product::Examples => {
@@ -47,6 +63,18 @@ pub(super) fn make(trainer: &Trainer, needs: &[Need]) -> Result<Vec<Record>> {
                 spectrum(trainer).map(|part| (part * 1e6).round() / 1e6 + 0.0).collect()
             }
             Product::SolvedSpectrum => Vec::new(),
+            Product::Raster => recorder.raster.iter().flatten().flatten().copied().collect(),
+            Product::Gradients => {
+                let mut norms = trainer.gradient_norms().to_vec();
+                norms.sort_by(f64::total_cmp);
+                // A norm that overflowed is kept as the largest that single precision holds.
+                norms
+                    .get(norms.len() / 2)
+                    .into_iter()
+                    .chain(norms.last())
+                    .map(|norm| norm.min(f64::from(f32::MAX)))
+                    .collect()
+            }
             Product::Exponents => flat(&[Exponents {
                 untrained: trainer.untrained_exponent()?.unwrap_or(f64::NAN),
                 driven: trainer.driven_exponent()?.unwrap_or(f64::NAN),
@@ -97,12 +125,16 @@ impl Example {
 
 struct Recorder<'a> {
     settings: &'a Settings,
+    /// At each row of a data file.
+    outputs: Signal,
     stride: usize,
     /// Runs beside the test, only to show what the units were trained toward.
     driven: Option<Driven>,
     rates: Vec<[f64; UNITS_SHOWN]>,
     steps_before: usize,
     activity: Vec<Activity>,
+    /// A row is a spike, with no target or output, or else a time of the output, with no neuron.
+    raster: Option<Vec<[f64; 4]>>,
     examples: Vec<Example>,
 }
 
@@ -116,7 +148,17 @@ fn first_rates(units: &Units) -> [f64; UNITS_SHOWN] {
 }
 
 impl Watcher for Recorder<'_> {
+    fn rows(&mut self, first: usize, output: &Signal) {
+        Watcher::rows(&mut self.outputs, first, output);
+    }
+
     fn step(&mut self, trial: usize, step: usize, units: &Units) {
+        if let Some(raster) = self.raster.as_mut().filter(|_| trial == 0) {
+            let shown = units.spiked.iter().filter(|&&neuron| neuron < NEURONS_SHOWN);
+            raster.extend(shown.map(|&neuron| {
+                [step as f64 * self.settings.dt_ms, neuron as f64, f64::NAN, f64::NAN]
+            }));
+        }
         if self.driven.is_some() && trial < TRIALS_SHOWN && step.is_multiple_of(self.stride) {
             self.rates.push(first_rates(units));
         }
@@ -127,6 +169,12 @@ impl Watcher for Recorder<'_> {
         let first = |signal: &Signal, step| {
             signal.row(step).first().map_or(f64::NAN, |&value| rounded(value))
         };
+        if let Some(raster) = self.raster.as_mut().filter(|_| index == 0) {
+            let steps = (0..trial.steps()).step_by(self.stride.div_ceil(2));
+            raster.extend(steps.map(|step| {
+                [time(step), f64::NAN, first(&trial.target, step), first(output, step)]
+            }));
+        }
         if let Some(driven) = self.driven.as_mut().filter(|_| index < TRIALS_SHOWN) {
             let mut unused = Vector::zeros(self.settings.units);
             for step in 0..trial.steps() {

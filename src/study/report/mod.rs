@@ -1,10 +1,12 @@
 //! Turns results into figures, tables and verdicts.
 
 mod aggregate;
+mod analysis_plots;
 mod axis;
 mod canvas;
 mod claims;
 mod figures;
+mod findings_plot;
 mod measures;
 mod network_plot;
 mod pages;

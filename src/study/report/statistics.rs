@@ -3,8 +3,8 @@
 use std::f64::consts::{FRAC_PI_2, LN_2};
 
 use crate::base::rng::{Purpose, Stream};
+use crate::base::statistics::wilson;
 
-const Z: f64 = 1.959_963_984_540_054;
 /// The chance beyond each end of an interval.
 pub(crate) const TAIL: f64 = 0.025;
 const RESAMPLES: usize = 2000;
@@ -23,13 +23,8 @@ pub(crate) struct Estimate {
 impl Estimate {
     /// A proportion, with Wilson's score interval.
     pub(crate) fn share(hits: usize, samples: usize) -> Self {
-        let n = samples as f64;
-        let value = hits as f64 / n;
-        let centre = (hits as f64 + Z * Z / 2.0) / (n + Z * Z);
-        let reach = Z * (n * value * (1.0 - value) + Z * Z / 4.0).sqrt() / (n + Z * Z);
-        let low = if hits == 0 { 0.0 } else { centre - reach };
-        let high = if hits == samples { 1.0 } else { centre + reach };
-        Self { value, interval: (samples > 0).then_some((low, high)), samples }
+        let interval = (samples > 0).then(|| wilson(hits, samples));
+        Self { value: hits as f64 / samples as f64, interval, samples }
     }
 
     /// One proportion less another, with Newcombe's interval.

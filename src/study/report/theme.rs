@@ -1,7 +1,7 @@
 //! The colours, strokes and words that every figure shares.
 
 use crate::base::settings::Method;
-pub(crate) use crate::base::text::counted;
+pub(crate) use crate::base::text::{brief, counted};
 
 pub(crate) type Colour = (u8, u8, u8);
 
@@ -67,19 +67,6 @@ pub(crate) fn parameter_label(name: &str) -> String {
         (None, None) => (name, ""),
     };
     format!("{}{unit}", words.replace('_', " "))
-}
-
-/// Two significant digits, for captions and tables.
-pub(crate) fn brief(value: f64) -> String {
-    match value.abs() {
-        0.0 => "0".to_owned(),
-        size if size.is_nan() => "undefined".to_owned(),
-        size if !size.is_finite() => "diverged".to_owned(),
-        0.01..0.1 => format!("{value:.3}"),
-        0.1..10.0 => format!("{value:.2}"),
-        10.0..1000.0 => format!("{value:.0}"),
-        _ => format!("{value:.1e}"),
-    }
 }
 
 pub(crate) fn duration(seconds: f64) -> String {

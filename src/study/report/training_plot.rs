@@ -2,8 +2,9 @@
 
 use super::axis::Axis;
 use super::canvas::Canvas;
+use super::findings_plot::{draw_cells, draw_choices, draw_raster};
 use super::theme::{BLACK, Colour, Mark, Stroke, YELLOW, brief, method_colour, method_name};
-use crate::fit::{Report, Trace};
+use crate::fit::{Findings, Report, Trace};
 
 impl Report {
     /// A figure of the outputs on their targets, and of the learning curve.
@@ -11,16 +12,43 @@ impl Report {
         let settings = &self.model.settings;
         let colour = method_colour(settings.method);
         let mut canvas = Canvas::default();
+        let first = match (&self.findings, &self.model.source) {
+            (Findings { choices: Some(choices), .. }, Some(source)) => {
+                draw_choices(&mut canvas, choices, &source.options.against)
+            }
+            (Findings { cells: Some(cells), .. }, _) => {
+                cells.shown.as_ref().map_or(0, |shown| draw_cells(&mut canvas, shown))
+            }
+            _ => 0,
+        };
         let marks = [
             ("target", Mark::Line(Stroke::Dotted, BLACK)),
             ("output, running free", Mark::Line(Stroke::Solid, colour)),
         ];
-        let held_out = self.held_out_from.map(|_| ("held out", Mark::Patch(YELLOW)));
+        let held_out = self.held_out.first().map(|_| ("held out", Mark::Patch(YELLOW)));
         canvas.legend(marks.into_iter().chain(held_out));
         for (index, trace) in self.traces.iter().enumerate() {
-            self.draw_trace(&mut canvas, index, trace, colour);
+            self.draw_trace(&mut canvas, first + index, trace, colour);
         }
-        self.draw_curve(&mut canvas, colour);
+        let mut next = first + self.traces.len();
+        if let Some(((_, raster), trace)) = self.findings.firing.as_ref().zip(self.traces.first()) {
+            let x = Axis::linear(
+                "time from the start of the test (s)",
+                trace.points.iter().map(|point| self.seconds(point.0 as f64)),
+            );
+            let frame = canvas.row(1, 150.0)[0];
+            draw_raster(
+                &mut canvas,
+                (frame, next),
+                &x,
+                raster.iter().map(|&(step, neuron)| (self.seconds(step as f64), neuron as f64)),
+            );
+            next += 1;
+        }
+        // A batch solve has no error on the way.
+        if !self.history.curve.is_empty() {
+            self.draw_curve(&mut canvas, next, colour);
+        }
 
         let source = match &self.model.source {
             Some(source) => source.file.clone(),
@@ -53,27 +81,42 @@ impl Report {
         let x = Axis::linear("time from the start of the test (s)", targets.iter().map(|p| p.0));
         let unit = if self.model.source.is_some() { "units of the data" } else { "z" };
         let y = Axis::linear(unit, targets.iter().chain(&outputs).map(|point| point.1));
-        let part = if self.held_out_from.is_some() { "held-out " } else { "" };
+        let part = if self.model.source.as_ref().is_some_and(|source| source.options.holds_out()) {
+            "held-out "
+        } else {
+            ""
+        };
         let title = match self.test.output_errors[trace.output] {
             Some(error) => format!("{name}: {part}error {}", brief(error)),
             None => name.clone(),
         };
         let frame = canvas.row(1, 120.0)[0];
         let mut panel = canvas.panel(frame, index, &title, &x, &y);
-        if let Some((step, last)) = self.held_out_from.zip(targets.last()) {
-            panel.band(self.seconds(step as f64), last.0, YELLOW);
+        let shown = trace
+            .points
+            .first()
+            .zip(trace.points.last())
+            .map_or(0..0, |(first, last)| first.0..last.0);
+        for steps in
+            self.held_out.iter().filter(|steps| steps.start < shown.end && steps.end > shown.start)
+        {
+            panel.band(
+                self.seconds(steps.start.max(shown.start) as f64),
+                self.seconds(steps.end.min(shown.end) as f64),
+                YELLOW,
+            );
         }
         panel.line(outputs, Stroke::Solid, colour);
         panel.line(targets, Stroke::Dotted, BLACK);
     }
 
-    fn draw_curve(&self, canvas: &mut Canvas, colour: Colour) {
+    fn draw_curve(&self, canvas: &mut Canvas, index: usize, colour: Colour) {
         let points = self.history.curve.iter().map(|&(steps, error)| (self.seconds(steps), error));
         let points: Vec<_> = points.filter(|&(_, error)| error > 0.0).collect();
         let x = Axis::linear("time in training (s)", points.iter().map(|p| p.0).chain([0.0]));
         let y = Axis::logarithmic("squared error", points.iter().map(|point| point.1));
         let title = "Learning curve: the mean error while the weights change, in scaled units";
         let frame = canvas.row(1, 120.0)[0];
-        canvas.panel(frame, self.traces.len(), title, &x, &y).curve(&points, Stroke::Solid, colour);
+        canvas.panel(frame, index, title, &x, &y).curve(&points, Stroke::Solid, colour);
     }
 }

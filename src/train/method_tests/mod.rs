@@ -3,8 +3,10 @@
 mod driven_file;
 mod equations;
 mod extensions;
+mod gradients;
 mod repeatability;
 mod solving;
+mod spikes;
 
 use std::f64::consts::TAU;
 use std::ops::ControlFlow::Continue;

@@ -18,6 +18,10 @@ fn variants() -> impl Iterator<Item = (Settings, usize)> {
         ("method=batch-full-force driven_units=50 components=5", 0),
         ("method=force hint_wiring=balanced", 2),
         ("driven_units=19 driven_tau_ms=15 driven_density=0.3 components=5", 2),
+        ("method=echo-state solver=batch", 0),
+        ("method=spiking factor_power=0.9", 2),
+        ("method=spiking factor_source=hints", 2),
+        ("method=backprop batch_trials=3 window_steps=40", 2),
     ];
     let shared = "units=37 warm_up_trials=1 train_trials=5 test_trials=1 noise_per_ms=0.01";
     variants.into_iter().map(move |(words, hints)| (settings(&format!("{shared} {words}")), hints))
@@ -93,7 +97,7 @@ fn the_bits_are_those_of_this_revision() {
                 network.j.iter().chain(&network.w).chain(&network.x).map(|value| value.to_bits());
             let hash = bits
                 .fold(0u64, |hash, bits| (hash ^ u64::from(bits)).wrapping_mul(0x100_0000_01b3));
-            format!("{} {hash:016x} {}", settings.method, exponent.unwrap())
+            format!("{} {hash:016x} {}", settings.method, exponent.unwrap_or(f64::NAN))
         })
         .collect();
     insta::assert_snapshot!("bits", fingerprints.join("\n"));

@@ -1,17 +1,19 @@
 //! The echo-state network (Jaeger, 2001; Maass et al., 2002): `J = J^D` stays fixed, nothing is
 //! fed back, and `w` minimises equation 3.
 //!
-//! The rates do not depend on `w`, so RLS gives exactly the ridge solution, and an output to
-//! watch on the way.
+//! The rates do not depend on `w`, so RLS and one batch give the same ridge solution.
 
 use std::sync::Arc;
+
+use nalgebra::DMatrix;
 
 use super::Description;
 use crate::base::archive::Archive;
 use crate::base::error::Result;
-use crate::base::settings::{Settings, names};
+use crate::base::settings::{Settings, Solver, names};
 use crate::kernel::{Panels, Simd};
 use crate::network::{Readout, Units};
+use crate::solve::least_squares::Moments;
 use crate::solve::rls::{Output, Rls};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Lesson, Rule};
@@ -19,30 +21,36 @@ use crate::train::weights::Weights;
 
 pub(super) const DESCRIPTION: Description = Description {
     title: "echo-state",
-    parameters: &names![precision],
+    parameters: &names![precision, solver],
     is_driven: false,
     follows_driven_network: false,
-    cost: |n| n.rls(16.0),
+    cost: |n| if n.settings.solver == Solver::Batch { n.batch() } else { n.rls(16.0) },
     start: |start| Rate::start(start, Teaching::Never, EchoState::new),
 };
+
+enum Solving {
+    Recursive(Box<Rls>, Output),
+    Batch(Box<Moments>, f64),
+}
 
 struct EchoState {
     simd: Simd,
     weights: Arc<Weights>,
-    rls: Rls,
-    output: Output,
+    solving: Solving,
     backwards: bool,
 }
 
 impl EchoState {
     fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
-        Self {
-            simd,
-            rls: Rls::new(simd, settings.units, settings.alpha),
-            output: Output::new(simd, settings.units, weights.outputs(), settings.precision),
-            weights,
-            backwards: false,
-        }
+        let (&Settings { units, alpha, precision, .. }, outputs) = (settings, weights.outputs());
+        let solving = match settings.solver {
+            Solver::Batch => Solving::Batch(Moments::new(simd, units, outputs).into(), alpha),
+            _ => Solving::Recursive(
+                Rls::new(simd, units, alpha).into(),
+                Output::new(simd, units, outputs, precision),
+            ),
+        };
+        Self { simd, weights, solving, backwards: false }
     }
 }
 
@@ -55,23 +63,47 @@ impl Rule for EchoState {
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.backwards = !self.backwards;
         self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);
-        self.output.readout.read(&units.r);
-        if lesson.update {
-            self.rls.observe(&units.r);
-            self.output.learn(self.rls.update(), lesson.f_out);
+        match &mut self.solving {
+            Solving::Recursive(rls, output) => {
+                output.readout.read(&units.r);
+                if lesson.update {
+                    rls.observe(&units.r);
+                    output.learn(rls.update(), lesson.f_out);
+                }
+            }
+            Solving::Batch(moments, _) if lesson.update => moments.add(&units.r, &[lesson.f_out]),
+            Solving::Batch(..) => {}
         }
     }
 
     fn output(&self) -> &[f32] {
-        &self.output.readout.z
+        if let Solving::Recursive(_, output) = &self.solving { &output.readout.z } else { &[] }
     }
 
     fn solution(&self) -> (Panels<f32>, Readout) {
-        (self.weights.j_driven.clone(), self.output.readout.clone())
+        let readout = match &self.solving {
+            Solving::Recursive(_, output) => output.readout.clone(),
+            Solving::Batch(moments, alpha) => {
+                Readout::of_columns(self.simd, &moments.solve(*alpha), 0)
+            }
+        };
+        (self.weights.j_driven.clone(), readout)
+    }
+
+    fn readout_with(&self, alpha: f64) -> Option<DMatrix<f32>> {
+        if let Solving::Batch(moments, _) = &self.solving {
+            Some(moments.solve(alpha))
+        } else {
+            None
+        }
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
-        self.rls.exchange(archive)?;
-        self.output.exchange(archive)
+        match &mut self.solving {
+            Solving::Recursive(rls, output) => {
+                rls.exchange(archive).and_then(|()| output.exchange(archive))
+            }
+            Solving::Batch(moments, _) => moments.exchange(archive),
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::work::{Cost, Sizes};
 use crate::base::error::{Error, Result};
 use crate::base::settings::registry::{described, with_methods};
 use crate::base::settings::table::Table;
-use crate::base::settings::{HintWiring, Method, Name, Settings, TaskName, names};
+use crate::base::settings::{HintWiring, Method, Name, Settings, Solver, TaskName, names};
 
 with_methods!(described);
 
@@ -51,6 +51,9 @@ impl Settings {
             let default = defaults.get(&name).unwrap_or_default();
             settings.set(&name, &default).expect("a default is a valid value");
         }
+        if self.solver == Solver::Batch {
+            settings.precision = defaults.precision;
+        }
         settings
     }
 
@@ -64,7 +67,7 @@ impl Settings {
             let reason = format!("{} does not use it", self.method);
             self.refuse_unused(&[&name], &reason, &format!("use {}", users.join(" or ")))?;
         }
-        if self.components == 0 {
+        if self.components == 0 && self.method != Method::Spiking {
             let reason = "the targets use every component";
             self.refuse_unused(&["component_trials"], reason, "set components")?;
         }
@@ -77,6 +80,19 @@ impl Settings {
             self.check_hints(usize::from(self.task_hint)).map_err(|error| {
                 error.at(|place| if place == "hint" { "task_hint" } else { place }.into())
             })?;
+        }
+        if self.method == Method::Backprop {
+            self.refuse_unused(
+                &["update_probability"],
+                "backprop learns from every step",
+                "choose another method",
+            )
+            .or_else(|error| if self.update_probability == 1.0 { Ok(()) } else { Err(error) })?;
+            self.refuse_unused(
+                &["alpha", "hint_wiring"],
+                "backprop does not use it",
+                "choose another method",
+            )?;
         }
         self.check_driven_network()
     }

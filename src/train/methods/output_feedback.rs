@@ -16,19 +16,13 @@ use crate::solve::least_squares::Moments;
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Lesson, Rule};
 use crate::train::weights::Weights;
-use crate::train::work::Cost;
 
 pub(super) const DESCRIPTION: Description = Description {
     title: "output-feedback",
     parameters: &names![step_order],
     is_driven: true,
     follows_driven_network: true,
-    cost: |n| Cost {
-        f32_per_step: n.square,
-        f64_per_step: 0.5 * n.p * n.square,
-        solve_per_test: n.units * n.square / 6.0,
-        bytes_per_entry: 20.0,
-    },
+    cost: |n| n.batch(),
     start: |start| Rate::start(start, Teaching::InTheWarmUp, OutputFeedback::new),
 };
 

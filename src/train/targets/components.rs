@@ -1,7 +1,5 @@
 //! Targets from the driven network's leading principal components.
 
-use nalgebra::SymmetricEigen;
-
 use super::driven::Driven;
 use super::teacher::Teacher;
 use crate::base::archive::Archive;
@@ -9,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::interrupt;
 use crate::kernel::{Panels, Simd, Vector};
 use crate::solve::least_squares::Moments;
+use crate::solve::principal::principal_axes;
 use crate::task::{self, Phase};
 use crate::train::learner::Start;
 
@@ -22,29 +21,39 @@ pub(super) struct Components {
     projected: Vector<f32>,
 }
 
+/// The sums of the driven network's currents, and the steps in them, from a copy that runs through
+/// the warm-up and the first training trials.
+pub(in crate::train) fn moments_of_currents(
+    start: &Start,
+    driven: &Driven,
+) -> Result<(Moments, usize)> {
+    let Start { task, settings, speed, .. } = *start;
+    let mut teacher = Teacher::new(driven.clone(), speed);
+    let draw =
+        |phase, index| task::draw(task, settings, phase, index, Some(start.first.channels()));
+    for index in 0..settings.warm_up_trials {
+        teacher.teach(&draw(Phase::WarmUp, index)?, |step, _| interrupt::poll(step))?;
+    }
+    // Against a target of 1, the second sum is that of the currents themselves.
+    let (mut moments, mut samples) = (Moments::new(speed.simd, settings.driven_size(), 1), 0);
+    for index in 0..settings.component_trials {
+        let trial = draw(Phase::Train, index)?;
+        teacher.teach(&trial, |step, current| {
+            if trial.counts(step) {
+                moments.add(current, &[&[1.0]]);
+                samples += 1;
+            }
+            interrupt::poll(step)
+        })?;
+    }
+    Ok((moments, samples))
+}
+
 impl Components {
-    /// Runs a copy of the driven network through the warm-up and the first training trials.
     pub(super) fn find(start: &Start, driven: &Driven) -> Result<Self> {
-        let Start { task, settings, speed, .. } = *start;
+        let Start { settings, speed, .. } = *start;
         let (size, components) = (settings.driven_size(), settings.components);
-        let mut teacher = Teacher::new(driven.clone(), speed);
-        let draw =
-            |phase, index| task::draw(task, settings, phase, index, Some(start.first.channels()));
-        for index in 0..settings.warm_up_trials {
-            teacher.teach(&draw(Phase::WarmUp, index)?, |step, _| interrupt::poll(step))?;
-        }
-        // Against a target of 1, the second sum is that of the currents themselves.
-        let (mut moments, mut samples) = (Moments::new(speed.simd, size, 1), 0);
-        for index in 0..settings.component_trials {
-            let trial = draw(Phase::Train, index)?;
-            teacher.teach(&trial, |step, current| {
-                if trial.counts(step) {
-                    moments.add(current, &[&[1.0]]);
-                    samples += 1;
-                }
-                interrupt::poll(step)
-            })?;
-        }
+        let (moments, samples) = moments_of_currents(start, driven)?;
         if samples <= components {
             let trials = settings.component_trials;
             return Err(Error::invalid(
@@ -59,20 +68,14 @@ impl Components {
         let (mut covariance, sum) = moments.sums();
         let mean = sum.column(0) / samples as f64;
         covariance.ger(-1.0, &mean, &mean, 1.0 / samples as f64);
-        // Uncapped, the iteration can run forever. It typically needs two sweeps for each value.
-        let eigen = Some(covariance)
-            .filter(|covariance| covariance.trace().is_finite())
-            .and_then(|covariance| SymmetricEigen::try_new(covariance, f64::EPSILON, 100 * size))
-            .ok_or_else(|| {
-                Error::invalid(
-                    "components",
-                    "the driven network's currents have no principal components that can be computed",
-                    "scale the task's signals to about 1, or use 0 for all",
-                )
-            })?;
-        let mut order: Vec<usize> = (0..size).collect();
-        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-        let axis = |unit, component: usize| eigen.eigenvectors[(unit, order[component])] as f32;
+        let (_, axes) = principal_axes(covariance).ok_or_else(|| {
+            Error::invalid(
+                "components",
+                "the driven network's currents have no principal components that can be computed",
+                "scale the task's signals to about 1, or use 0 for all",
+            )
+        })?;
+        let axis = |unit, component| axes[(unit, component)] as f32;
         Ok(Self {
             simd: speed.simd,
             mean: Vector::from_slice(mean.map(|mean| mean as f32).as_slice()),

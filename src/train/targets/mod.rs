@@ -7,6 +7,7 @@ mod resize;
 mod teacher;
 
 use components::Components;
+pub(super) use components::moments_of_currents;
 pub(crate) use driven::Driven;
 use resize::Resize;
 pub(super) use teacher::REPLAY_BYTES;

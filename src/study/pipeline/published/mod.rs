@@ -30,7 +30,7 @@ macro_rules! built_in {
 }
 
 /// The files of data/ as they were when this program was built.
-pub(crate) const BUILT_IN: [(&str, &str); 8] = built_in!(
+pub(crate) const BUILT_IN: [(&str, &str); 10] = built_in!(
     "provenance.json",
     "runs.csv",
     "trials.csv",
@@ -38,7 +38,9 @@ pub(crate) const BUILT_IN: [(&str, &str); 8] = built_in!(
     "examples.csv",
     "spectra.csv",
     "exponents.csv",
-    "solved-spectra.csv"
+    "solved-spectra.csv",
+    "rasters.csv",
+    "gradients.csv"
 );
 
 #[derive(Debug, Default, Deserialize, Serialize)]

@@ -38,6 +38,8 @@ kinds! {
     comparison,
     sweep,
     stability,
+    spiking,
+    backprop,
 }
 
 const ERROR_LABEL: &str = "normalised test error";

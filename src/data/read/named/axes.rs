@@ -1,5 +1,8 @@
 //! What the axes of an array stand for.
 
+use std::collections::HashSet;
+
+use super::Entry;
 use crate::base::error::{Error, Result};
 use crate::base::settings::Axes;
 use crate::base::text::{counted, quote};
@@ -11,53 +14,100 @@ pub(super) struct Layout {
     pub rows: usize,
     channels: usize,
     shape: Vec<usize>,
-    /// How far apart trials, rows and channels are in row-major order. `None` if the shape does not fit.
+    /// How far apart trials, rows and channels are in the values. `None` if the shape does not fit.
     strides: Option<[usize; 3]>,
 }
 
+pub(super) fn size_of_shape(shape: &[usize]) -> usize {
+    shape.iter().fold(1, |all, size| size.saturating_mul(all))
+}
+
 impl Layout {
-    pub(super) fn of_all(shapes: &[(String, Vec<usize>)], axes: Axes) -> Vec<Self> {
+    /// For each entry, the layout of each of its shapes.
+    pub(super) fn of_all(entries: &[Entry], axes: Axes) -> Vec<Vec<Self>> {
         let given = axes.to_string();
-        let given: Vec<&str> = given.split(',').filter(|_| axes.is_given()).collect();
-        let layout = |(name, shape): &(String, Vec<usize>)| {
-            let order = if axes.is_given() { &given[..] } else { &["trial", "time", "channel"] };
-            let without =
-                |axis| order.iter().copied().filter(|own| *own != axis).collect::<Vec<_>>();
-            // Beside an array of trials, one with the same trials and times is one channel.
-            let in_trials = order.len() == 3
-                && shapes.iter().any(|(_, all)| {
-                    let sizes = all.iter().zip(order).filter(|(_, axis)| **axis != "channel");
-                    all.len() == 3 && sizes.map(|(size, _)| size).eq(shape)
-                });
+        let order: Vec<&str> = if axes.is_given() {
+            given.split(',').collect()
+        } else {
+            vec!["trial", "time", "channel"]
+        };
+        let without = |axis| order.iter().copied().filter(|own| *own != axis).collect::<Vec<_>>();
+        // Beside an array of trials, one with the same trials and times is one channel.
+        let cubes = entries.iter().flat_map(|entry| &entry.shapes).filter(|shape| shape.len() == 3);
+        let in_trials: HashSet<Vec<usize>> = cubes
+            .filter(|_| order.len() == 3)
+            .map(|shape| {
+                shape
+                    .iter()
+                    .zip(&order)
+                    .filter(|(_, axis)| **axis != "channel")
+                    .map(|(size, _)| *size)
+                    .collect()
+            })
+            .collect();
+        let layout = |entry: &Entry, shape: &Vec<usize>| {
+            let is_part = entry.shapes.len() > 1;
             let own = match shape[..] {
                 [_] => vec!["time"],
-                [_, _] if in_trials => without("channel"),
+                [_, _] if !is_part && in_trials.contains(shape) => without("channel"),
                 // Vectors are how MATLAB and its readers hold one channel.
                 [1, _] => vec!["channel", "time"],
                 [_, 1] => vec!["time", "channel"],
+                _ if is_part => without("trial"),
                 [_, _] if order.len() == 3 => without("trial"),
-                _ => order.to_vec(),
+                _ => order.clone(),
             };
-            Self::new(name, shape, &own)
+            Self::new(entry, shape, &own)
         };
-        shapes.iter().map(layout).collect()
+        entries
+            .iter()
+            .map(|entry| entry.shapes.iter().map(|shape| layout(entry, shape)).collect())
+            .collect()
     }
 
-    fn new(name: &str, shape: &[usize], axes: &[&str]) -> Self {
+    fn new(entry: &Entry, shape: &[usize], axes: &[&str]) -> Self {
         let fits = axes.len() == shape.len();
         let place = |axis| axes.iter().position(|own| *own == axis).filter(|_| fits);
         let places = ["trial", "time", "channel"].map(place);
         let [trials, rows, channels] = places.map(|place| Some(shape[place?]));
-        let stride =
-            |place: usize| shape[place + 1..].iter().fold(1, |all, size| size.saturating_mul(all));
+        let stride = |place: usize| {
+            size_of_shape(if entry.is_column_major { &shape[..place] } else { &shape[place + 1..] })
+        };
         Self {
-            name: name.to_owned(),
+            name: entry.name.clone(),
             trials,
             rows: rows.unwrap_or(1),
             channels: channels.unwrap_or(1),
             shape: shape.to_vec(),
             strides: fits.then(|| places.map(|place| place.map_or(0, stride))),
         }
+    }
+
+    /// The rows of all its trials.
+    pub(super) fn samples(&self) -> usize {
+        self.rows.saturating_mul(self.trials.unwrap_or(1))
+    }
+
+    pub(super) fn values(&self) -> usize {
+        size_of_shape(&self.shape)
+    }
+
+    /// Refuses an array, or the trials of one, that cannot be taken as channels in time.
+    pub(super) fn check_all(parts: &[Self], axes: Axes, file: &str) -> Result<()> {
+        for (trial, part) in parts.iter().enumerate() {
+            part.check(axes, file)?;
+            if parts.len() > 1 && (part.values() == 0 || part.channels != parts[0].channels) {
+                let problem = format!(
+                    "{} in trial {}, and {:?} in the first",
+                    part.describe(),
+                    trial + 1,
+                    parts[0].shape
+                );
+                let remedy = "give every trial some times and the same channels; if it is transposed, give axes=channel,time";
+                return Err(Error::invalid(file, problem, remedy));
+            }
+        }
+        Ok(())
     }
 
     /// An array that is too wide has one column, so that choosing it gets the reason.
@@ -69,7 +119,7 @@ impl Layout {
         format!("array {} has shape {:?}", quote(&self.name), self.shape)
     }
 
-    pub(super) fn check(&self, axes: Axes, file: &str) -> Result<()> {
+    fn check(&self, axes: Axes, file: &str) -> Result<()> {
         let remedy = match self.strides {
             Some(_) if self.channels <= MOST_CHANNELS => return Ok(()),
             Some(_) => format!(

@@ -1,0 +1,178 @@
+//! What a fit to recorded cells is worth: the variance explained, its controls, and the currents.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::Fit;
+use super::parameters::CellOptions;
+use crate::base::error::{Error, Result};
+use crate::base::rng::Purpose;
+use crate::base::settings::{Problem, Settings};
+use crate::base::signal::Signal;
+use crate::base::statistics::{correlation, mean};
+use crate::base::text::rounded;
+use crate::base::{memory, parallel};
+use crate::data::{Dataset, Part, matching};
+use crate::train::evaluate::ErrorSums;
+use crate::train::{Held, Speed, Trainer, work};
+
+/// Currents are compared and sized on at most this many rows.
+const MOST_ROWS: usize = 2000;
+/// Another seed starts from a random `J` as large as the fitted one, but short of chaos.
+const LARGEST_GAIN: f64 = 0.9;
+
+/// A name, and its units.
+pub(crate) type Group = (String, Vec<usize>);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cells {
+    /// The share of the variance about the cells' means, in the test and in the training part.
+    pub explained: Option<f64>,
+    pub explained_in_training: Option<f64>,
+    /// In the test, by the same fit to shuffled cells.
+    pub explained_shuffled: Option<f64>,
+    /// The mean correlation with fits from other seeds: of `J`, and of the currents between groups.
+    pub agreement: Option<f64>,
+    pub agreement_of_currents: Option<f64>,
+    /// The source, the target, and the root mean square of the current into a unit.
+    pub currents: Vec<(String, String, f64)>,
+    /// The outputs at each row, and the cells there.
+    #[cfg_attr(not(feature = "pipeline"), expect(dead_code, reason = "only a plot reads it"))]
+    pub shown: Option<[Signal; 2]>,
+}
+
+/// Reads a list such as `a=m1_*;b=Pyr[0:100]`.
+pub(super) fn groups(list: &str, names: &[String]) -> Result<Vec<Group>> {
+    let group = |part: &str| match part
+        .split_once('=')
+        .filter(|(name, cells)| !name.trim().is_empty() && !cells.trim().is_empty())
+    {
+        Some((name, cells)) => {
+            Ok((name.trim().to_owned(), matching(cells, names, "groups", "cell")?))
+        }
+        None => Err(Error::invalid(
+            "groups",
+            format!("`{part}` is not a name and its cells"),
+            "write it as `a=m1_*;b=Pyr[0:100]`",
+        )),
+    };
+    list.split(';').filter(|part| !part.trim().is_empty()).map(group).collect()
+}
+
+/// `J[to, from] r[from]`.
+pub(super) fn current(j: &DMatrix<f32>, to: &[usize], from: &[usize], rates: &[f32]) -> Vec<f64> {
+    let mut current = vec![0.0; to.len()];
+    for &source in from {
+        let (weights, rate) = (j.column(source), f64::from(rates[source]));
+        current.iter_mut().zip(to).for_each(|(sum, &unit)| *sum += f64::from(weights[unit]) * rate);
+    }
+    current
+}
+
+fn explained(dataset: &Dataset, outputs: &Signal, part: Part) -> Option<f64> {
+    ErrorSums::explained(
+        &dataset.recording.sums(|row| dataset.is_in(part, row), |row, cell| outputs.row(row)[cell]),
+    )
+}
+
+impl Cells {
+    pub(super) fn of(dataset: &Dataset, outputs: &Signal) -> Self {
+        let [explained, explained_in_training] =
+            [Part::Test, Part::Training].map(|part| explained(dataset, outputs, part));
+        let (rows, cells) = (
+            dataset.recording.trials[dataset.recording.trials.len() - 1].clone(),
+            &dataset.recording.targets.columns,
+        );
+        let shown = [
+            Signal::from_fn(rows.len(), cells.len(), |row, cell| {
+                outputs.row(rows.start + row)[cell]
+            }),
+            Signal::from_fn(rows.len(), cells.len(), |row, cell| {
+                cells[cell][rows.start + row] as f32
+            }),
+        ];
+        Self { explained, explained_in_training, shown: Some(shown), ..Self::default() }
+    }
+}
+
+impl Fit {
+    pub(super) fn groups(&self) -> Result<Vec<Group>> {
+        let cells = self.dataset().filter(|dataset| dataset.options.problem() == Problem::Cells);
+        match (cells, self.parameters.of::<CellOptions>().next()) {
+            (Some(dataset), _) => groups(
+                &self.parameters.table::<CellOptions>()?.groups,
+                &dataset.encoding.outputs.names,
+            ),
+            (None, Some((name, _))) => Err(Error::invalid(
+                name,
+                "it goes with recorded=",
+                "give that too, or leave it out",
+            )),
+            (None, None) => Ok(Vec::new()),
+        }
+    }
+
+    /// Adds the currents and the controls. `rates` are the network's, at each row.
+    pub(super) fn weigh_cells(
+        &self,
+        cells: &mut Cells,
+        j: &DMatrix<f32>,
+        rates: &Signal,
+    ) -> Result<()> {
+        let Some((dataset, _)) = &self.data else { return Ok(()) };
+        let (groups, settings) = (self.groups()?, self.settings());
+        let pairs = || groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
+        let between = |j: &DMatrix<f32>, (from, to): (&Group, &Group)| -> Vec<f64> {
+            let rows = (0..rates.steps()).step_by(rates.steps().div_ceil(MOST_ROWS));
+            rows.flat_map(|row| current(j, &to.1, &from.1, rates.row(row))).collect()
+        };
+        let size = |values: Vec<f64>| {
+            (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
+        };
+        cells.currents = pairs()
+            .map(|pair| (pair.0.0.clone(), pair.1.0.clone(), size(between(j, pair))))
+            .collect();
+
+        let controls = self.parameters.table::<CellOptions>()?.controls;
+        if controls == 0 {
+            return Ok(());
+        }
+        let gain =
+            size(j.iter().map(|&weight| f64::from(weight)).collect()) * (j.nrows() as f64).sqrt();
+        let across = |j: &DMatrix<f32>| -> Vec<f64> {
+            pairs().filter(|(from, to)| from.0 != to.0).flat_map(|pair| between(j, pair)).collect()
+        };
+        let (own, room) = (across(j), memory::available_bytes() / work(settings).bytes.max(1));
+        let threads = parallel::or_all_cores(self.threads).min(room as usize);
+        // The first is the fit to shuffled cells.
+        let found = parallel::map(&Vec::from_iter(0..=controls as u64), threads, |&control| {
+            let mut settings = Settings {
+                replicate: settings.replicate.wrapping_add(control).max(1),
+                ..settings.clone()
+            };
+            let mut dataset = dataset.clone();
+            if control == 0 {
+                dataset = Arc::new(dataset.shuffled(settings.stream(Purpose::Shuffle)));
+            } else if settings.driven_file.is_empty() {
+                settings.g = settings.g.max(rounded(gain, 2).min(LARGEST_GAIN));
+            }
+            let mut trainer =
+                Trainer::holding(Held::Shared(dataset.clone()), &settings, Speed::detect()?)?;
+            trainer.train(|_| ControlFlow::Continue(()))?;
+            if control == 0 {
+                let mut outputs = Signal::zeros(rates.steps(), rates.channels());
+                trainer.test_watching(&mut outputs)?;
+                return Ok([explained(&dataset, &outputs, Part::Test), None]);
+            }
+            let other = trainer.network().j;
+            let weights = j.iter().zip(&other).map(|(&a, &b)| (f64::from(a), f64::from(b)));
+            Ok([correlation(weights), correlation(own.iter().copied().zip(across(&other)))])
+        })?;
+        cells.explained_shuffled = found[0][0];
+        [cells.agreement, cells.agreement_of_currents] =
+            [0, 1].map(|part| mean(&found[1..].iter().map(|own| own[part]).collect::<Vec<_>>()));
+        Ok(())
+    }
+}
