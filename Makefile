@@ -57,14 +57,16 @@ test-python: package lint-python
 	$(PYTHON) -m pytest -q -p no:cacheprovider
 
 lint-python: .venv/ready
-	$(PYTHON) -m ruff check --no-cache benches examples python
-	$(PYTHON) -m ruff format --no-cache --check benches examples python
+	$(PYTHON) -m ruff check --no-cache benches examples python tests
+	$(PYTHON) -m ruff format --no-cache --check benches examples python tests
 	$(PYTHON) -m mypy python/fullforce benches
 
 # A forced OpenBLAS kernel would slow the baselines.
 bench: package
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) benches/compare.py
 	$(PYTHON) benches/from_python.py
+	$(PYTHON) -m pip install --quiet -r benches/requirements.txt
+	$(PYTHON) benches/first_try.py
 
 # An input that crashes a parser lands in its folder of tests/fixtures/fuzz, where a test replays it.
 fuzz:

@@ -122,3 +122,48 @@ class TunedBlas:
 
     def test(self, f_in: float, f_out: float, update: bool) -> None:
         self.force(f_in, f_out, False)
+
+
+class SpikingBlas:
+    """A training step of a spiking network, in the manner of `TunedBlas`.
+
+    It is handed the factors' targets, and needs no driven network.
+    """
+
+    FACTORS = 16
+
+    def __init__(self, neurons: int) -> None:
+        random, self.read = np.random.default_rng(1), round(0.4 * neurons)
+        basis = np.linalg.qr(random.normal(size=(neurons, self.FACTORS + 1)))[0]
+        self.u = np.asfortranarray(6 * basis, np.float32)
+        self.v = random.uniform(-10, 0, neurons).astype(np.float32)
+        self.traces = np.zeros((2, neurons), np.float32)
+        self.decays = np.exp([[-1 / 5], [-1 / 100]]).astype(np.float32)
+        self.w = np.zeros((self.FACTORS + 1, 2 * self.read), np.float32, order="F")
+        self.p = np.asfortranarray(np.eye(2 * self.read))
+        self.s, self.k32 = np.zeros((2, 2 * self.read), np.float32)
+        self.s64, self.k = np.zeros((2, 2 * self.read))
+        # The last entry is z, which then gives way to the input.
+        self.y, self.target = np.zeros((2, self.FACTORS + 1), np.float32)
+        self.pattern = random.normal(0, 4, self.FACTORS + 1).astype(np.float32)
+        self.spiked = np.zeros(neurons, bool)
+
+    def spiking(self, f_in: float, f_out: float, update: bool) -> None:
+        self.y[-1] = f_in
+        blas.sgemv(DRIVEN_RATE, self.u, self.y, 1 - DRIVEN_RATE, self.v, 0, 1, 0, 1, 0, 1)
+        self.v -= DRIVEN_RATE * 60 / len(self.v) * blas.sasum(self.traces[0])
+        np.greater(self.v, 0, self.spiked)
+        np.putmask(self.v, self.spiked, -10)
+        self.traces *= self.decays
+        self.traces += self.spiked
+        self.s.reshape(2, -1)[:] = self.traces[:, : self.read]
+        blas.sgemv(1.0, self.w, self.s, 0.0, self.y, 0, 1, 0, 1, 0, 1)
+        if update:
+            np.multiply(self.pattern, f_out, self.target)
+            blas.saxpy(self.y, self.target, len(self.y), -1.0)
+            self.s64[:] = self.s
+            blas.dsymv(1.0, self.p, self.s64, 0.0, self.k, 0, 1, 0, 1, 1, 1)
+            c = 1 / (1 + blas.ddot(self.s64, self.k))
+            blas.dsyr(-c, self.k, 1, 1, 0, len(self.k), self.p, 1)
+            self.k32[:] = self.k
+            blas.sger(c, self.target, self.k32, 1, 1, self.w, 1, 1, 1)

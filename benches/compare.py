@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 import numpy as np
-from baselines import Textbook, TunedBlas
+from baselines import SpikingBlas, Textbook, TunedBlas
 from threadpoolctl import threadpool_info, threadpool_limits
 
 Step = Callable[[float, float, bool], None]
@@ -73,7 +73,7 @@ def ours(stack: ExitStack, program: str, units: int, kind: str) -> Timer:
     return timer
 
 
-def theirs(baseline: Textbook | TunedBlas, units: int, kind: str) -> Timer:
+def theirs(baseline: SpikingBlas | Textbook | TunedBlas, units: int, kind: str) -> Timer:
     step = getattr(baseline, kind.replace("-", "_"))
     return lambda: run(step, min(2000, 100_000_000 // units**2))
 
@@ -102,6 +102,13 @@ def row(units: int, kind: str, best: dict[str, float]) -> str:
     return f"| {units} | {label} | {times} | {blas / us:.1f} | {textbook / us:.1f} | {us / limit:.2f} |"
 
 
+def spiking(program: str, neurons: int = 500) -> str:
+    with ExitStack() as stack:
+        timers = (ours(stack, program, neurons, "spiking"), theirs(SpikingBlas(neurons), neurons, "spiking"))
+        us, blas = np.min([[timer() for timer in timers] for _ in range(2 * ROUNDS)], axis=0)
+    return f"A spiking step at {neurons} neurons: ours {us:.3g}, tuned BLAS {blas:.3g}, ratio {blas / us:.1f}."
+
+
 def main() -> None:
     program = build()
     check_baselines()
@@ -118,6 +125,7 @@ def main() -> None:
             best = measure(program, units)
             for kind in ("full-force", "replay", "noisy", "two-threads", "force", "test"):
                 print(row(units, kind, best), flush=True)
+        print(f"\n{spiking(program)}")
     print(f"\nPeak rate: {1e-3 / best['fma']:.0f} G f32 multiply-adds a second.")
 
 

@@ -7,10 +7,8 @@ use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use fullforce::{Method, Settings, Speed, Trainer, paper_task};
+use fullforce::{Method, Settings, Speed, Trainer, Waveform, paper_task};
 use pulp::Simd;
-
-const STEPS: f64 = 2000.0;
 
 fn main() -> fullforce::Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -30,6 +28,11 @@ fn main() -> fullforce::Result<()> {
             return serve(|| Ok(pulp::Arch::new().dispatch(Read(&matrix))));
         }
         "force" => settings.method = Method::Force,
+        // The baseline is handed its factors, so here the driven network is replayed.
+        "spiking" => {
+            (settings.method, settings.waveform) = (Method::Spiking, Waveform::Sines);
+            (settings.warm_up_trials, speed.replay) = (10, true);
+        }
         "noisy" => settings.noise_per_ms = 0.01,
         "two-threads" => speed.threads = 2,
         // A weaker gain makes sure that the orbit closes, and changes no step's cost.
@@ -37,6 +40,8 @@ fn main() -> fullforce::Result<()> {
         _ => {}
     }
     let task = paper_task(&settings)?;
+    let steps =
+        fullforce::draw_trial(&*task, &settings, fullforce::Phase::Train, 0)?.target.steps();
     let mut trainer = Trainer::with_speed(&*task, &settings, speed)?;
     trainer.train_until(1, |_| ControlFlow::Continue(()))?;
     serve(|| {
@@ -46,7 +51,7 @@ fn main() -> fullforce::Result<()> {
         } else {
             trainer.train_until(usize::MAX, |_| ControlFlow::Break(()))?;
         }
-        Ok(start.elapsed().as_secs_f64() * 1e6 / STEPS)
+        Ok(start.elapsed().as_secs_f64() * 1e6 / steps as f64)
     })
 }
 

@@ -308,6 +308,7 @@ fn eigenvalues_are_found_or_refused_but_never_loop() {
     let network = |j: DMatrix<f32>| {
         let none = DMatrix::zeros(j.nrows(), 0);
         Network {
+            spiking: None,
             x: DVector::zeros(j.nrows()),
             j,
             u_in: none.clone(),

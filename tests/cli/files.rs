@@ -69,8 +69,8 @@ fn a_sidecar_names_the_columns_gives_the_clock_enters_the_key_and_is_guarded() {
 /// An archive whose one array claims `rows` bytes, and has none.
 fn hollow_npz(rows: usize) -> Vec<u8> {
     let header = format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({rows},), }}\n");
-    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    zip.start_file("y.npy", zip::write::SimpleFileOptions::default()).unwrap();
+    let mut zip = ::zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    zip.start_file("y.npy", ::zip::write::SimpleFileOptions::default()).unwrap();
     zip.write_all(
         &[&b"\x93NUMPY\x01\0"[..], &(header.len() as u16).to_le_bytes(), header.as_bytes()]
             .concat(),

@@ -1,0 +1,99 @@
+"""Classifiers, forecasters, recordings, analysis, spikes and files."""
+
+import pickle
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from sklearn.base import clone, is_classifier
+from sklearn.model_selection import cross_val_score
+
+import fullforce
+
+ROOT = Path(__file__).parents[2]
+FORMATS = ROOT / "tests/fixtures/formats"
+RESERVOIR = {"units": 30, "tune": False, "method": "echo-state", "solver": "batch", "g": 0.5}
+
+
+def evidence(trials=40):
+    lean = np.resize([-1, 1], trials)
+    return lean[:, None] + np.random.default_rng(1).normal(size=(trials, 20)), lean
+
+
+@pytest.mark.parametrize("names", [["down", "up"], [0, 7], [0.5, 2.0], [False, True]])
+def test_a_classifier_answers_in_the_labels_that_it_was_given(names):
+    trials, lean = evidence()
+    labels = np.array(names)[(lean > 0).astype(int)]
+    net = pickle.loads(pickle.dumps(fullforce.Classifier(**RESERVOIR).fit(trials, labels)))
+    assert (net.predict(trials) == labels).all() and net.predict(trials).dtype == labels.dtype
+    assert net.score(trials, labels[::-1]) == 0 and list(net.classes_) == names
+
+
+def test_a_classifier_tunes_takes_a_label_for_each_row_and_suits_scikit_learn(tmp_path):
+    trials, lean = evidence()
+    rows = np.where(np.arange(20) >= 16, (lean[:, None] > 0) + 1, 0)
+    net = fullforce.Classifier(units=10).fit(list(trials[:, :, None]), rows)
+    assert "tau_ms" in net.report.details["tuned"] and net.score(trials, rows) == 1
+    net.save(tmp_path / "net.npz")
+    assert (fullforce.load(tmp_path / "net.npz").predict(trials) == rows[:, -1]).all()
+    assert net.lesions(trials, rows, repeats=2).accuracies[0, 0] == 1
+    assert is_classifier(net) and clone(net).get_params() == net.get_params()
+    assert cross_val_score(fullforce.Classifier(**RESERVOIR), trials, lean, cv=2).min() > 0.9
+    with pytest.raises(ValueError, match="labels: there are 3 for 40"):
+        net.fit(trials, [1, 2, 3])
+
+
+def test_a_forecaster_generates_as_the_docs_replay_in_numpy(tmp_path):
+    wave = 4 + np.sin(np.arange(900) / 5) + 0.5 * np.cos(np.arange(900) / 3.1)
+    settings = RESERVOIR | {"tau_ms": 2, "alpha": 1e-6, "warm_up_rows": 50}
+    net = fullforce.Forecaster(**settings, ahead=2).fit(wave[:800])
+    assert net.score(wave) > 0.999 and np.abs(net.predict(wave)[100:-2] - wave[102:]).max() < 0.05
+    generated = net.generate(wave[:800], samples=30)
+    assert generated.shape == (30,) and np.abs(generated - wave[800:830]).max() < 0.2
+    net.save(tmp_path / "net.npz")
+    names = {}
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/model-file.md").read_text(), re.DOTALL)
+    exec("".join(block for block in blocks if "def " in block), names)  # noqa: S102
+    replayed = names["generate"](tmp_path / "net.npz", wave[:800, None], 30)
+    assert np.abs(replayed[:, 0] - generated).max() < 1e-2
+
+
+def test_a_recording_gives_the_currents_of_its_own_weights_and_rates():
+    rates = 10 + 5 * np.sin(np.arange(100)[:, None] / np.linspace(6, 14, 12) + np.arange(12))
+    cells = fullforce.Recording(sample_ms=20).fit(rates)
+    left = ((cells.predict() - rates) ** 2).sum(0) / rates.var(0) / 100
+    assert cells.explained > 0.9 and np.allclose(cells.explained_by_cell, 1 - left, atol=1e-5)
+    currents = cells.currents({"a": range(5), "b": range(5, 12)})
+    whole = cells.simulate(rates).rates @ cells.J.T
+    assert np.allclose(currents["a", "b"] + currents["b", "b"], whole[:, 5:], atol=1e-5)
+    assert cells.report.details["explained_shuffled"] is not None
+
+
+def test_analysis_gives_arrays(trials):
+    net = fullforce.Network(units=20, epochs=2).fit(*trials)
+    rates = np.concatenate(net.simulate(trials[0]).rates)
+    found = net.components(trials[0])
+    assert np.allclose(found.variances, np.linalg.eigvalsh(np.cov(rates.T))[::-1], atol=1e-9)
+    assert [part.shape for part in found.trajectories] == [(150, 3), (220, 3), (180, 3)]
+    point = net.fixed_points(trials[0], at_input=[1.0, 0.0])[0]
+    jacobian = 100 * (net.J * (1 - np.tanh(point.state) ** 2) - np.eye(20))
+    assert point.fixed and np.isclose(point.eigenvalues[0].real, np.linalg.eigvals(jacobian).real.max())
+    assert np.allclose(net.noise(*trials, repeats=2).errors[0], 1 - net.score(*trials), rtol=1e-4)
+
+
+def test_a_spiking_network_gives_its_spikes_voltages_and_rates():
+    net = fullforce.train("oscillation", method="spiking", waveform="sines", units=60, train_trials=2)
+    run = net.simulate(samples=500)
+    times, neurons = run.spikes.astype(int).T
+    assert len(times) > 50 and (run.states[times, neurons] == -10).all() and run.rates.min() >= 0
+
+
+def test_read_gives_each_formats_arrays_by_name():
+    table = np.arange(24).reshape(12, 2) ** 2 / 4 - 3
+    nwb, mat = fullforce.read(FORMATS / "pynwb.nwb"), fullforce.read(FORMATS / "octave.mat")
+    assert (nwb["linked"] == table).all() and nwb.sample_ms("acquisition/slow/data") == 20
+    assert [len(trial) for trial in mat["cells"]] == [5, 7] and (mat["rec/y[1]"] == table[:, 1]).all()
+    frame = fullforce.read(FORMATS / "pandas.parquet", trial="side")
+    assert (frame["a"][1] == table[5:, 0]).all() and frame["side"][1][0] == "right"
+    assert "rec/t_s" in mat and "MATLAB" in repr(mat) and mat.get("nothing") is None
