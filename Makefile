@@ -1,8 +1,9 @@
 # make figures [PROFILE=smoke|quick|published|confirmation|paper] [FRESH=1]
-# make verify [BUDGET=seconds]
+# make verify [BUDGET=seconds] [SAMPLE=seed]
 # make fuzz [FUZZ_SECONDS=300] [FUZZ_TARGETS=text]
 PROFILE ?= published
 BUDGET ?= 60
+SAMPLE ?= 1
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/targets/*.rs)))
 CARGO_PROFILE ?= release
@@ -24,7 +25,7 @@ test-core:
 	cargo run --locked --no-default-features --example fit_arrays
 
 verify:
-	$(FULLFORCE) verify --budget $(BUDGET)
+	$(FULLFORCE) verify --budget $(BUDGET) --sample-seed $(SAMPLE)
 
 # rustfmt does not find the files that a registry's macro declares, so it is given them all.
 lint:
@@ -64,9 +65,11 @@ lint-python: .venv/ready
 # A forced OpenBLAS kernel would slow the baselines.
 bench: package
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) benches/compare.py
+	$(PYTHON) benches/scaling.py
 	$(PYTHON) benches/from_python.py
 	$(PYTHON) -m pip install --quiet -r benches/requirements.txt
 	$(PYTHON) benches/first_try.py
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) benches/peers.py
 
 # An input that crashes a parser lands in its folder of tests/fixtures/fuzz, where a test replays it.
 fuzz:

@@ -473,6 +473,7 @@ profiles:
       driven-size: {units: 40, train_trials: 4, sweep: {driven_units: [20, 60]}, replicates: 2}
       driven-tau: {units: 40, train_trials: 4, sweep: {driven_tau_ms: [5, 20]}, replicates: 2}
       stability: *tiny
+      spiking: *tiny
     figures:
       fig2: {where: {units: 40}}
       fig6: {where: {units: 40}}
@@ -500,6 +501,7 @@ profiles:
       driven-size: {replicates: 1}
       driven-tau: {replicates: 1}
       stability: {replicates: 2}
+      spiking: {train_trials: 100, sweep: {units: [100, 300]}, replicates: 2}
 
   # What figures/ and the pages show until `confirmation` is complete: the exploring runs of root seed 1,
   # with the defaults of the code.

@@ -78,6 +78,11 @@ def theirs(baseline: SpikingBlas | Textbook | TunedBlas, units: int, kind: str) 
     return lambda: run(step, min(2000, 100_000_000 // units**2))
 
 
+def best_of(timers: dict[str, Timer], rounds: int) -> dict[str, float]:
+    times = [{name: timer() for name, timer in timers.items()} for _ in range(rounds)]
+    return {name: min(own[name] for own in times) for name in timers}
+
+
 def measure(program: str, units: int) -> dict[str, float]:
     with ExitStack() as stack:
         kinds = (*KINDS, "replay", "noisy", "two-threads", "read", "fma")
@@ -85,8 +90,7 @@ def measure(program: str, units: int) -> dict[str, float]:
         for kind in KINDS:
             timers[f"textbook {kind}"] = theirs(Textbook(units), units, kind)
             timers[f"blas {kind}"] = theirs(TunedBlas(units), units, kind)
-        rounds = [{name: timer() for name, timer in timers.items()} for _ in range(ROUNDS)]
-    return {name: min(times[name] for times in rounds) for name in timers}
+        return best_of(timers, ROUNDS)
 
 
 def row(units: int, kind: str, best: dict[str, float]) -> str:

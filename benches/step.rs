@@ -21,11 +21,28 @@ fn main() -> fullforce::Result<()> {
     let mut speed = Speed::detect()?;
     (settings.units, settings.test_trials, settings.warm_up_trials, speed.replay) =
         (units, 1, 1, false);
+    if units > 1000 {
+        // A period of fewer steps, which cost the same.
+        settings.dt_ms = 7.8125;
+    }
     match kind.as_str() {
         "fma" => return serve(|| Ok(pulp::Arch::new().dispatch(MultiplyAdds))),
         "read" => {
             let matrix = vec![1.0f32; units * units];
             return serve(|| Ok(pulp::Arch::new().dispatch(Read(&matrix))));
+        }
+        // J and P, which the learner reads in turn, as the time for one of them.
+        "read-step" | "read-step-on-two" => {
+            let (matrices, threads) =
+                (vec![1.0f32; 2 * units * units], 1 + usize::from(kind != "read-step"));
+            return serve(|| {
+                let read = |part| move || pulp::Arch::new().dispatch(Read(part));
+                Ok(std::thread::scope(|scope| {
+                    let parts = matrices.chunks(matrices.len() / threads);
+                    let readers: Vec<_> = parts.map(|part| scope.spawn(read(part))).collect();
+                    readers.into_iter().flat_map(|reader| reader.join()).fold(0.0, f64::max) / 2.0
+                }))
+            });
         }
         "force" => settings.method = Method::Force,
         // The baseline is handed its factors, so here the driven network is replayed.
@@ -92,7 +109,7 @@ impl pulp::WithSimd for Read<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, s: S) -> f64 {
         let aligned = &self.0[self.0.as_ptr().align_offset(64)..];
-        let (passes, start) = (1 + 100_000_000 / aligned.len(), Instant::now());
+        let (passes, start) = (4 + 100_000_000 / aligned.len(), Instant::now());
         for _ in 0..passes {
             let mut sums = [s.splat_f32s(0.0); 4];
             for registers in S::as_simd_f32s(black_box(aligned)).0.as_chunks::<4>().0 {

@@ -21,7 +21,7 @@ fn data_file(bytes: &[u8]) -> bool {
     let ways = [
         &[("target", "*")][..],
         &[("input", "u"), ("target", "y"), ("time", "t_ms"), ("fill", "interpolate")],
-        &[("input", "cells"), ("label", "side")],
+        &[("input", "cells"), ("label", "side"), ("holdout", "0")],
         &[("target", "y"), ("trial", "k"), ("mask", "m"), ("holdout", "0")],
     ];
     let reads = |path: &Path, way: &[(&str, &str)]| {

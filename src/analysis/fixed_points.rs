@@ -6,7 +6,7 @@ use nalgebra::{Cholesky, Complex, DMatrix, DVector};
 use crate::base::error::Result;
 use crate::base::signal::Signal;
 use crate::base::{interrupt, parallel};
-use crate::kernel::{Panels, Simd, Triangle};
+use crate::kernel::{Crew, Panels, Simd, Triangle};
 use crate::network::{Network, eigenvalues};
 
 /// A speed is the root mean square of `F`: how far a unit's state moves in a time constant.
@@ -80,7 +80,7 @@ impl Field {
             // The kernel's product has one order of operations on every processor, unlike nalgebra's.
             let mut minus_square = Triangle::scaled_identity(units, 0.0);
             minus_square.subtract_square(
-                self.simd,
+                (self.simd, &Crew::ALONE),
                 &Panels::from_fn(units, units, |from, to| jacobian[(to, from)]),
                 units,
             );

@@ -49,15 +49,19 @@ impl Verify {
         };
         let verified =
             project.verify(profile, extent, self.out.clone(), &self.workers.execution())?;
-        let Verified { recomputed: results, networks, out_of_reach, published: total, files } =
+        let Verified { recomputed, networks, out_of_reach, published, published_networks, files } =
             verified;
-        let mut text =
-            format!("{} follow from the {total} published results", counted(files, "file"));
-        if results > 0 {
-            text += &format!(
-                "\nrecomputed {results} of them from {}, and every bit agrees",
-                counted(networks, "network")
-            );
+        let mut text = format!(
+            "{} follow from the {published} published results, whose labels, rows and totals agree",
+            counted(files, "file")
+        );
+        text += &format!(
+            "\nrecomputed {networks} of {}, {:.1} %",
+            counted(published_networks, "network"),
+            100.0 * networks as f64 / published_networks as f64
+        );
+        if recomputed > 0 {
+            text += &format!(", and every bit of their {} agrees", counted(recomputed, "result"));
         }
         if out_of_reach > 0 {
             text += &format!(

@@ -320,6 +320,7 @@ impl Task for Dataset {
             counted: Some(recording.counted(segment, counts)),
             reset: self.options.trial_start == TrialStart::Reset && segment.is_first,
             continues: !segment.is_first,
+            is_foreseeable: true,
             starts_on_target: self.options.problem() == Problem::Cells && segment.is_first,
             rows: (part == Part::Test).then(|| recording.rows_in(&self.encoding, segment, counts)),
             ..Trial::new(input, recording.signal(&recording.targets, segment))

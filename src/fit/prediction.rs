@@ -1,8 +1,10 @@
 //! Data that are read and ready for a trained network, which can run on them any number of times.
 
+use std::ops::Range;
+
 use super::parameters::RunOptions;
 use super::predict::Keep;
-use super::rows::Rows;
+use super::rows::{Rows, Whole};
 use super::simulation::Index;
 use super::{Data, Parameters, Simulation};
 use crate::base::error::{Error, Result};
@@ -12,7 +14,7 @@ use crate::base::statistics::mean;
 use crate::data::{Origin, Recording, Wanted, answer};
 use crate::io::model::Model;
 use crate::kernel::Simd;
-use crate::network::FreeRun;
+use crate::network::{FreeRun, TRIALS_TOGETHER};
 use crate::train::evaluate::ErrorSums;
 
 enum Played {
@@ -144,24 +146,7 @@ impl<'a> Prediction<'a> {
                     .continued(&recording.trials, self.run.generate)
             }
             Played::Data(recording) => {
-                for given in &recording.trials {
-                    let first = || {
-                        recording
-                            .targets
-                            .columns
-                            .iter()
-                            .map(|cell| cell[given.start] as f32)
-                            .collect::<Vec<_>>()
-                    };
-                    let mut trial = rows.begin(
-                        &recording.positions[given.clone()],
-                        model.is_of_cells().then(first).as_deref(),
-                    );
-                    recording
-                        .segments(given.clone())
-                        .try_for_each(|segment| trial.feed(&recording.input(encoding, &segment)))?;
-                    trial.finish(0..given.len(), 0);
-                }
+                self.play(recording, &mut rows)?;
                 Index::of_recording(recording, dt_ms)
             }
         };
@@ -182,6 +167,41 @@ impl<'a> Prediction<'a> {
         self.add_labels(&mut simulation);
         self.add_score(&mut simulation);
         Ok(simulation)
+    }
+
+    /// Runs every trial of a recording.
+    fn play(&self, recording: &Recording, rows: &mut Rows) -> Result<()> {
+        let encoding = &self.model.encoding;
+        let rates = |given: &Range<usize>| {
+            let first = recording.targets.columns.iter().map(|cell| cell[given.start] as f32);
+            self.model.is_of_cells().then(|| first.collect::<Vec<_>>())
+        };
+        // A longer trial is fed in parts, which bounds the memory.
+        let whole = |given: &Range<usize>| {
+            let mut segments = recording.segments(given.clone());
+            let only = segments.next().filter(|_| segments.next().is_none())?;
+            let (positions, input) =
+                (&recording.positions[given.clone()], recording.input(encoding, &only));
+            Some(Whole { positions, rates: rates(given), input })
+        };
+        for group in recording.trials.chunks(TRIALS_TOGETHER) {
+            let wholes = rows
+                .can_run_together()
+                .then(|| group.iter().map(whole).collect::<Option<Vec<_>>>());
+            if let Some(wholes) = wholes.flatten() {
+                rows.run_together(&wholes)?;
+                continue;
+            }
+            for given in group {
+                let mut trial =
+                    rows.begin(&recording.positions[given.clone()], rates(given).as_deref());
+                let mut segments = recording.segments(given.clone());
+                segments
+                    .try_for_each(|segment| trial.feed(&recording.input(encoding, &segment)))?;
+                trial.finish(0..given.len(), 0);
+            }
+        }
+        Ok(())
     }
 
     fn add_labels(&self, simulation: &mut Simulation) {

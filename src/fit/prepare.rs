@@ -11,7 +11,7 @@ use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Method, Settings, TaskName, TrialStart};
 use crate::data::{Dataset, Origin, Recording};
 use crate::io::model::{Model, Source};
-use crate::kernel::Simd;
+use crate::kernel::{Simd, UNITS_FOR_A_CREW};
 use crate::task::{FallibleTask, paper_task};
 use crate::train::{Held, Speed, Trainer};
 
@@ -97,7 +97,11 @@ impl Fit {
 
 fn speed(settings: &Settings, threads: usize) -> Result<Speed> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let default = if settings.units >= UNITS_FOR_TWO_THREADS { cores.min(2) } else { 1 };
+    let default = match settings.units {
+        ..UNITS_FOR_TWO_THREADS => 1,
+        UNITS_FOR_TWO_THREADS..UNITS_FOR_A_CREW => cores.min(2),
+        _ => cores.min(4),
+    };
     Ok(Speed { threads: if threads == 0 { default } else { threads }, ..Speed::detect()? })
 }
 

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::rng::Purpose;
 use crate::base::settings::Settings;
 use crate::base::signal::Signal;
-use crate::network::{Encoding, FreeRun, Noise};
+use crate::network::{Encoding, FreeRun, Noise, Run, Units};
 
 pub(super) struct Rows<'a> {
     pub network: FreeRun,
@@ -35,7 +35,47 @@ pub(super) struct Running<'r, 'a, 'p> {
     samplers: [Sampler<'p>; 3],
 }
 
+/// A trial whose input is all at hand.
+pub(super) struct Whole<'p> {
+    /// Of its rows, in steps.
+    pub positions: &'p [f64],
+    /// Those of its first step, if they are given.
+    pub rates: Option<Vec<f32>>,
+    pub input: Signal,
+}
+
 impl<'a> Rows<'a> {
+    /// Whether trials can go to [`Self::run_together`].
+    pub(super) fn can_run_together(&self) -> bool {
+        self.reset && !self.network.spikes()
+    }
+
+    /// Runs and keeps trials that start from rest, in less time than one after another.
+    pub(super) fn run_together(&mut self, trials: &[Whole]) -> Result<()> {
+        let mut samplers: Vec<_> = trials.iter().map(|trial| samplers(trial.positions)).collect();
+        let runs = trials.iter().zip(self.outputs.len()..).map(|(trial, index)| Run {
+            input: &trial.input,
+            noise: self.noise(index),
+            reset: true,
+            rates: trial.rates.as_deref(),
+        });
+        let (mut runs, encoding, keep) = (runs.collect::<Vec<_>>(), self.encoding, self.keep);
+        let watch =
+            |lane: usize, _, units: &Units| sample(&mut samplers[lane], encoding, keep, units);
+        let endings = self.network.run_together(&mut runs, watch)?;
+        for ((trial, ending), mut samplers) in trials.iter().zip(endings).zip(samplers) {
+            let steps = ending.output.steps();
+            (0..steps).for_each(|step| samplers[0].push(encoding, ending.output.row(step)));
+            Running { rows: self, noise: None, steps, samplers }
+                .finish(0..trial.positions.len(), 0);
+        }
+        Ok(())
+    }
+
+    fn noise(&self, trial: usize) -> Option<Noise> {
+        Noise::for_trial(self.network.simd, &self.settings, Purpose::TestNoise, trial)
+    }
+
     /// Starts a trial whose rows lie at `positions`, in steps, and whose first rates may be given.
     pub(super) fn begin<'r, 'p>(
         &'r mut self,
@@ -46,23 +86,16 @@ impl<'a> Rows<'a> {
             self.network.reset();
         }
         rates.iter().for_each(|rates| self.network.start_at(rates));
-        let noise = Noise::for_trial(
-            self.network.simd,
-            &self.settings,
-            Purpose::TestNoise,
-            self.outputs.len(),
-        );
-        let sampler =
-            |()| Sampler { waiting: positions, step: 0, previous: Vec::new(), rows: Vec::new() };
+        let noise = self.noise(self.outputs.len());
         self.spikes.iter_mut().for_each(|trials| trials.push(Vec::new()));
-        Running { rows: self, noise, steps: 0, samplers: [(); 3].map(sampler) }
+        Running { rows: self, noise, steps: 0, samplers: samplers(positions) }
     }
 }
 
 impl Running<'_, '_, '_> {
     /// Runs through the next part of the input.
     pub(super) fn feed(&mut self, input: &Signal) -> Result<()> {
-        let (Rows { network, encoding, keep, spikes, settings, .. }, [outputs, rates, states]) =
+        let (Rows { network, encoding, keep, spikes, settings, .. }, samplers) =
             (&mut *self.rows, &mut self.samplers);
         let output = network.run(input, self.noise.as_mut(), |step, units| {
             if let Some(spikes) = spikes.as_mut().and_then(|trials| trials.last_mut()) {
@@ -73,15 +106,10 @@ impl Running<'_, '_, '_> {
                         .map(|&neuron| ((self.steps + step) as f64 * settings.dt_ms, neuron)),
                 );
             }
-            if *keep >= Keep::Rates {
-                rates.push(encoding, &units.r);
-            }
-            if *keep >= Keep::States {
-                states.push(encoding, &units.x);
-            }
+            sample(samplers, encoding, *keep, units);
         })?;
         self.steps += output.steps();
-        (0..output.steps()).for_each(|step| outputs.push(encoding, output.row(step)));
+        (0..output.steps()).for_each(|step| samplers[0].push(encoding, output.row(step)));
         Ok(())
     }
 
@@ -105,6 +133,25 @@ impl Running<'_, '_, '_> {
         rows.outputs.push(outputs);
         rows.rates.extend((rows.keep >= Keep::Rates).then(|| signal(rates)));
         rows.states.extend((rows.keep >= Keep::States).then(|| signal(states)));
+    }
+}
+
+fn samplers(positions: &[f64]) -> [Sampler<'_>; 3] {
+    [(); 3].map(|()| Sampler {
+        waiting: positions,
+        step: 0,
+        previous: Vec::new(),
+        rows: Vec::new(),
+    })
+}
+
+/// Takes what is kept of the units after a step.
+fn sample([_, rates, states]: &mut [Sampler; 3], encoding: &Encoding, keep: Keep, units: &Units) {
+    if keep >= Keep::Rates {
+        rates.push(encoding, &units.r);
+    }
+    if keep >= Keep::States {
+        states.push(encoding, &units.x);
     }
 }
 

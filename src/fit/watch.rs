@@ -88,6 +88,10 @@ impl<'a> Watch<'a> {
 }
 
 impl Watcher for Watch<'_> {
+    fn watches_steps(&self, _: usize) -> bool {
+        self.firing.is_some()
+    }
+
     fn begin(&mut self, trial: &Trial) {
         self.firing
             .iter_mut()

@@ -30,7 +30,7 @@ pub(super) const fn is_wide<S: Isa>() -> bool {
 }
 
 /// The arithmetic of a line of `Self`.
-pub(crate) trait Float: Pod + Stored + PartialEq {
+pub(crate) trait Float: Pod + Stored + PartialEq + Send + Sync {
     const LANES: usize;
     /// Every lane set to `self`.
     fn splat<S: Isa>(self, s: S) -> Line;

@@ -36,6 +36,7 @@ macro_rules! dispatch {
     };
 }
 
+mod crew;
 mod elementwise;
 mod line;
 mod many;
@@ -49,6 +50,7 @@ mod tests;
 mod triangle;
 mod vector;
 
+pub(crate) use crew::{Crew, UNITS_FOR_A_CREW};
 pub(crate) use normal::Normals;
 pub(crate) use panels::Panels;
 pub use simd::Simd;

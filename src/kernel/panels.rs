@@ -9,12 +9,14 @@ use pulp::Simd as Isa;
 
 use super::elementwise::absorb;
 use super::line::{Float, Line, is_wide};
-use super::{Simd, Vector};
+use super::{Crew, Simd, Vector};
 use crate::base::archive::Archive;
 use crate::base::error::Result;
 
 /// Columns are padded to a multiple of this, the width of a tile.
 pub(super) const TILE: usize = 8;
+/// This many panels or columns advance together, enough to keep up with the cache.
+const GROUP: usize = 4;
 
 /// A matrix whose line `panel * stride + column` holds that panel's part of that column.
 #[derive(Clone, Debug)]
@@ -81,25 +83,52 @@ impl<T: Float> Panels<T> {
     /// `y = A x`. A matrix larger than the cache should be passed `backwards` every other time,
     /// which starts with the rows that are still cached and changes no bit.
     pub(crate) fn multiply(&self, simd: Simd, x: &[T], y: &mut Vector<T>, backwards: bool) {
-        dispatch!(simd, |s| self.product(s, x, &mut y.lines, false, backwards))
+        dispatch!(simd, |s| self.product(s, 0, x, &mut y.lines, false, backwards))
+    }
+
+    /// The same, shared among a crew, of which the caller does `first` before its part.
+    pub(crate) fn multiply_shared(
+        &self,
+        (simd, crew): (Simd, &Crew),
+        (x, y): (&[T], &mut Vector<T>),
+        backwards: bool,
+        first: impl FnOnce(),
+    ) {
+        if crew.is_alone() {
+            self.multiply(simd, x, y, backwards);
+            return first();
+        }
+        let mut pieces = y.lines.chunks_mut(GROUP).enumerate();
+        let next = move || if backwards { pieces.next_back() } else { pieces.next() };
+        crew.share(first, std::iter::from_fn(next), |(piece, y)| {
+            dispatch!(simd, |s| self.product(s, piece * GROUP, x, y, false, false))
+        });
     }
 
     /// `y += A x`, over the first `x.len()` columns.
     pub(crate) fn accumulate(&self, simd: Simd, x: &[T], y: &mut Vector<T>) {
         if x.iter().any(|&value| value != T::zeroed()) {
-            dispatch!(simd, |s| self.product(s, x, &mut y.lines, true, false))
+            dispatch!(simd, |s| self.product(s, 0, x, &mut y.lines, true, false))
         }
     }
 
-    /// Splits the panels evenly into groups of up to four, enough to keep up with the cache.
+    /// The rows of `y`, which begins at panel `start`, split evenly into groups of panels.
     #[inline(always)]
-    fn product<S: Isa>(&self, s: S, x: &[T], y: &mut [Line], add: bool, backwards: bool) {
+    fn product<S: Isa>(
+        &self,
+        s: S,
+        start: usize,
+        x: &[T],
+        y: &mut [Line],
+        add: bool,
+        backwards: bool,
+    ) {
         let panels = y.len();
-        let groups = panels.div_ceil(4);
+        let groups = panels.div_ceil(GROUP);
         for i in 0..groups {
             let group = if backwards { groups - 1 - i } else { i };
             let first = group * panels / groups;
-            let y = &mut y[first..(group + 1) * panels / groups];
+            let (y, first) = (&mut y[first..(group + 1) * panels / groups], start + first);
             match y.len() {
                 4 => self.group_product::<S, 4>(s, first, x, y, add),
                 3 => self.group_product::<S, 3>(s, first, x, y, add),
@@ -137,7 +166,6 @@ impl<T: Float> Panels<T> {
 
     /// `dots = A' x`, over the first `dots.len()` columns.
     pub(crate) fn column_dots(&self, simd: Simd, x: &Vector<T>, dots: &mut [T]) {
-        const GROUP: usize = 4;
         dispatch!(simd, |s| {
             for (group, dots) in dots.chunks_mut(GROUP).enumerate() {
                 let mut sums = [Line::ZERO; GROUP];
@@ -155,13 +183,20 @@ impl<T: Float> Panels<T> {
     }
 
     /// `A -= L R'`, over the first `rank` columns of `left` and `right`.
-    pub(crate) fn subtract_product(&mut self, simd: Simd, left: &Self, right: &Self, rank: usize) {
+    pub(crate) fn subtract_product(
+        &mut self,
+        (simd, crew): (Simd, &Crew),
+        factors: (&Self, &Self),
+        rank: usize,
+    ) {
         let stride = self.stride;
-        dispatch!(simd, |s| {
-            for (pair, lines) in self.lines.chunks_mut(2 * stride).enumerate() {
-                subtract_from_pair(s, lines, pair, stride, (left, right), rank);
-            }
-        })
+        crew.share(
+            || (),
+            self.lines.chunks_mut(2 * stride).enumerate(),
+            |(pair, lines)| {
+                dispatch!(simd, |s| subtract_from_pair(s, lines, pair, stride, factors, rank))
+            },
+        );
     }
 }
 
@@ -169,19 +204,23 @@ impl Panels<f32> {
     /// `A -= L R'` as a compensated sum: `carry` holds what earlier sums rounded away.
     pub(crate) fn subtract_product_carrying(
         &mut self,
-        simd: Simd,
+        (simd, crew): (Simd, &Crew),
         carry: &mut Self,
-        (left, right): (&Self, &Self),
+        factors: (&Self, &Self),
         rank: usize,
     ) {
         let stride = self.stride;
-        dispatch!(simd, |s| {
-            let pairs = self.lines.chunks_mut(2 * stride).zip(carry.lines.chunks_mut(2 * stride));
-            for (pair, (lines, carried)) in pairs.enumerate() {
-                subtract_from_pair(s, carried, pair, stride, (left, right), rank);
-                absorb(s, lines, carried);
-            }
-        })
+        let pairs = self.lines.chunks_mut(2 * stride).zip(carry.lines.chunks_mut(2 * stride));
+        crew.share(
+            || (),
+            pairs.enumerate(),
+            |(pair, (lines, carried))| {
+                dispatch!(simd, |s| {
+                    subtract_from_pair(s, carried, pair, stride, factors, rank);
+                    absorb(s, lines, carried);
+                })
+            },
+        );
     }
 }
 

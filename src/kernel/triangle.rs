@@ -7,7 +7,7 @@ use pulp::Simd as Isa;
 
 use super::line::{Float, Line};
 use super::panels::{TILE, Tile};
-use super::{Panels, Simd, Vector};
+use super::{Crew, Panels, Simd, Vector};
 use crate::base::archive::Archive;
 use crate::base::error::Result;
 
@@ -78,18 +78,29 @@ impl Triangle {
     }
 
     /// `P -= Q Q'`, over the first `rank` columns of `q`.
-    pub(crate) fn subtract_square(&mut self, simd: Simd, q: &Panels<f64>, rank: usize) {
-        dispatch!(simd, |s| {
-            for strip in 0..self.size.div_ceil(TILE) {
-                let range = self.strip(strip);
-                for (pair, lines) in self.lines[range].chunks_mut(2 * TILE).enumerate() {
-                    let (panel, column) = (strip + 2 * pair, strip * TILE);
-                    let tile = Tile { left: q, right: q, rank, panel, column, stride: TILE };
-                    let panels = lines.len() / TILE;
-                    tile.subtract_from(s, lines, panels);
-                }
-            }
-        })
+    pub(crate) fn subtract_square(
+        &mut self,
+        (simd, crew): (Simd, &Crew),
+        q: &Panels<f64>,
+        rank: usize,
+    ) {
+        let (count, mut rest) = (self.size.div_ceil(TILE), &mut self.lines[..]);
+        let strips = (0..count)
+            .map_while(|strip| Some((strip, rest.split_off_mut(..(count - strip) * TILE)?)));
+        crew.share(
+            || (),
+            strips,
+            |(strip, lines)| {
+                dispatch!(simd, |s| {
+                    for (pair, lines) in lines.chunks_mut(2 * TILE).enumerate() {
+                        let (panel, column) = (strip + 2 * pair, strip * TILE);
+                        let tile = Tile { left: q, right: q, rank, panel, column, stride: TILE };
+                        let panels = lines.len() / TILE;
+                        tile.subtract_from(s, lines, panels);
+                    }
+                })
+            },
+        );
     }
 }
 

@@ -6,6 +6,26 @@ use crate::base::interrupt;
 use crate::base::signal::Signal;
 use crate::kernel::{Panels, Simd, Vector};
 
+/// Enough trials for a product with all their rates to be bound by arithmetic, and not by memory.
+pub(crate) const TRIALS_TOGETHER: usize = 16;
+
+/// One of several trials that run together.
+pub(crate) struct Run<'a> {
+    pub input: &'a Signal,
+    pub noise: Option<Noise>,
+    /// Whether it starts from rest. Only the first can start from the state as it stands.
+    pub reset: bool,
+    /// The rates of its first step, if they are given.
+    pub rates: Option<&'a [f32]>,
+}
+
+/// What a [`Run`] gave.
+pub(crate) struct Ending {
+    pub output: Signal,
+    /// Whether its last state was.
+    pub is_finite: bool,
+}
+
 /// A network in motion, with learning off and no teacher.
 #[derive(Clone, Debug)]
 pub(crate) struct FreeRun {
@@ -92,6 +112,62 @@ impl FreeRun {
             watch(step, &self.units);
         }
         Ok(output)
+    }
+
+    pub(crate) fn spikes(&self) -> bool {
+        self.spiking.is_some()
+    }
+
+    /// Gives the bits of [`Self::run`] on each in turn, but rate units read `J` once for them all.
+    /// `watch` gets the number of the run too, and sees their steps in any order.
+    pub(crate) fn run_together(
+        &mut self,
+        runs: &mut [Run],
+        mut watch: impl FnMut(usize, usize, &Units),
+    ) -> Result<Vec<Ending>> {
+        let in_turn = runs.len() == 1 || self.spikes();
+        let (mut endings, mut lanes) = (Vec::new(), Vec::new());
+        for (lane, run) in runs.iter_mut().enumerate() {
+            debug_assert!(lane == 0 || run.reset);
+            if run.reset {
+                self.reset();
+            }
+            run.rates.iter().for_each(|rates| self.start_at(rates));
+            if in_turn {
+                let watch = |step, units: &Units| watch(lane, step, units);
+                let output = self.run(run.input, run.noise.as_mut(), watch)?;
+                endings.push(Ending { output, is_finite: self.units.is_finite() });
+            } else {
+                self.silence();
+                let output = Signal::zeros(run.input.steps(), self.readout.z.len());
+                lanes.push((self.units.clone(), std::mem::take(&mut self.holds), output));
+            }
+        }
+        for step in 0..lanes.iter().map(|(.., output)| output.steps()).max().unwrap_or(0) {
+            interrupt::poll(step)?;
+            let moving =
+                lanes.iter_mut().filter(|(_, holds, output)| !holds && step < output.steps());
+            Units::multiply_all(self.simd, &self.j, moving.map(|lane| &mut lane.0), step % 2 == 1);
+            for (lane, ((units, holds, output), run)) in
+                lanes.iter_mut().zip(&mut *runs).enumerate()
+            {
+                if step >= output.steps() {
+                    continue;
+                }
+                if !std::mem::take(holds) {
+                    units.advance(&self.u_in, run.input.row(step), run.noise.as_mut());
+                }
+                self.silenced.iter().for_each(|&unit| units.r[unit] = 0.0);
+                self.readout.read(&units.r);
+                output.row_mut(step).copy_from_slice(&self.readout.z);
+                watch(lane, step, units);
+            }
+        }
+        for (units, _, output) in lanes {
+            endings.push(Ending { output, is_finite: units.is_finite() });
+            self.units = units;
+        }
+        Ok(endings)
     }
 
     fn silence(&mut self) {

@@ -9,7 +9,7 @@ mod units;
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
 pub(crate) use encoding::{Answers, Encoding, Pulse, Reading, Scales};
-pub(crate) use free_run::FreeRun;
+pub(crate) use free_run::{Ending, FreeRun, Run, TRIALS_TOGETHER};
 pub(crate) use readout::Readout;
 pub(crate) use spiking::{Constants, Neurons, Spiking};
 pub(crate) use units::{Noise, Units, state_of};

@@ -46,6 +46,21 @@ impl Units {
         self.r.set_tanh(self.simd, &self.x);
     }
 
+    /// Sets each population's `current` to `J r`, and reads `J` once for them all.
+    pub(crate) fn multiply_all<'a>(
+        simd: Simd,
+        j: &Panels<f32>,
+        all: impl Iterator<Item = &'a mut Self>,
+        backwards: bool,
+    ) {
+        let mut pairs: Vec<_> = all.map(|Self { r, current, .. }| (&**r, current)).collect();
+        match &mut pairs[..] {
+            [] => {}
+            [(r, current)] => j.multiply(simd, r, current, backwards),
+            pairs => j.multiply_many(simd, pairs),
+        }
+    }
+
     /// Puts the units where they have these rates, or as near as a finite state can.
     pub(crate) fn start_at(&mut self, rates: &[f32]) {
         self.x.iter_mut().zip(rates).for_each(|(x, &rate)| *x = state_of(rate) as f32);

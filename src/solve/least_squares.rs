@@ -7,7 +7,7 @@ use nalgebra::{Cholesky, DMatrix};
 
 use crate::base::archive::Archive;
 use crate::base::error::Result;
-use crate::kernel::{Panels, Simd, Triangle, Vector};
+use crate::kernel::{Crew, Panels, Simd, Triangle, Vector};
 
 /// Samples are held back and added as one matrix product, as the updates of RLS are.
 const DEPTH: usize = 32;
@@ -59,8 +59,9 @@ impl Moments {
     }
 
     fn flush(&mut self) {
-        self.minus_rr.subtract_square(self.simd, &self.pending_r, self.pending);
-        self.minus_yr.subtract_product(self.simd, &self.pending_y, &self.pending_r, self.pending);
+        let alone = (self.simd, &Crew::ALONE);
+        self.minus_rr.subtract_square(alone, &self.pending_r, self.pending);
+        self.minus_yr.subtract_product(alone, (&self.pending_y, &self.pending_r), self.pending);
         self.pending = 0;
     }
 

@@ -9,7 +9,7 @@
 use crate::base::archive::Archive;
 use crate::base::error::Result;
 use crate::base::settings::Precision;
-use crate::kernel::{Panels, Simd, Triangle, Vector};
+use crate::kernel::{Crew, Panels, Simd, Triangle, Vector};
 use crate::network::Readout;
 
 const MOST_PENDING: usize = 32;
@@ -36,6 +36,8 @@ pub(crate) struct Rls {
     /// `-q'r` for each pending term.
     overlaps: [f64; MOST_PENDING],
     k: Vector<f64>,
+    /// Whether `k` holds the flushed `P` times the observed rates.
+    is_projected: bool,
     q: Vector<f64>,
     gain: Gain,
 }
@@ -60,6 +62,7 @@ impl Rls {
             r: Vector::zeros(units),
             overlaps: [0.0; MOST_PENDING],
             k: Vector::zeros(units),
+            is_projected: false,
             q: Vector::zeros(units),
             gain: Gain { q: Vector::zeros(units), scale: 0.0, share: 0.0 },
         }
@@ -68,6 +71,7 @@ impl Rls {
     /// Takes this step's rates. Call it before [`Self::update`] or [`Recurrent::multiply`].
     pub(crate) fn observe(&mut self, r: &Vector<f32>) {
         self.r.widen(self.simd, r);
+        self.is_projected = false;
         let overlaps = &mut self.overlaps[..self.pending];
         self.pending_q.column_dots(self.simd, &self.r, overlaps);
         for overlap in overlaps {
@@ -75,10 +79,18 @@ impl Rls {
         }
     }
 
+    /// The slow part of the next update. The order of its sums keeps it on one thread, so it is
+    /// best done while the rest of a crew multiply by another matrix.
+    pub(crate) fn project(&mut self) {
+        if !std::mem::replace(&mut self.is_projected, true) {
+            self.p.multiply(self.simd, &self.r, &mut self.k);
+        }
+    }
+
     /// Updates `P` with the observed rates.
-    pub(crate) fn update(&mut self) -> &Gain {
+    pub(crate) fn update(&mut self, crew: &Crew) -> &Gain {
         let simd = self.simd;
-        self.p.multiply(simd, &self.r, &mut self.k);
+        self.project();
         self.pending_q.accumulate(simd, &self.overlaps[..self.pending], &mut self.k);
         let rk = self.r.dot(simd, &self.k);
         let scale = 1.0 / (1.0 + rk).sqrt();
@@ -87,7 +99,7 @@ impl Rls {
         self.pending_q.set_column(self.pending, &self.q);
         self.pending += 1;
         if self.pending == self.pending_q.shape().1 {
-            self.p.subtract_square(simd, &self.pending_q, self.pending);
+            self.p.subtract_square((simd, crew), &self.pending_q, self.pending);
             self.pending = 0;
         }
 
@@ -133,15 +145,26 @@ impl Recurrent {
         }
     }
 
-    /// `current = J r`, for the rates that `rls` has just observed.
-    pub(crate) fn multiply(&mut self, rls: &Rls, r: &Vector<f32>, current: &mut Vector<f32>) {
+    /// `current = J r`, for the rates that `rls` has just observed, and on which it may be about to update.
+    pub(crate) fn multiply(
+        &mut self,
+        crew: &Crew,
+        (rls, updates): (&mut Rls, bool),
+        r: &Vector<f32>,
+        current: &mut Vector<f32>,
+    ) {
         self.backwards = !self.backwards;
-        self.flushed.multiply(self.simd, r, current, self.backwards);
+        let project = || {
+            if updates {
+                rls.project()
+            }
+        };
+        self.flushed.multiply_shared((self.simd, crew), (r, current), self.backwards, project);
         let overlaps = rls.overlaps.map(|overlap| overlap as f32);
         self.pending_e.accumulate(self.simd, &overlaps[..self.pending], current);
     }
 
-    pub(crate) fn learn(&mut self, gain: &Gain, error: &Vector<f32>) {
+    pub(crate) fn learn(&mut self, crew: &Crew, gain: &Gain, error: &Vector<f32>) {
         self.scaled_error.set_scaled(self.simd, gain.scale, error);
         self.pending_e.set_column(self.pending, &self.scaled_error);
         self.pending_q.set_column(self.pending, &gain.q);
@@ -150,9 +173,9 @@ impl Recurrent {
             let (e, q, rank) = (&self.pending_e, &self.pending_q, self.pending);
             match &mut self.carry {
                 Some(carry) => {
-                    self.flushed.subtract_product_carrying(self.simd, carry, (e, q), rank)
+                    self.flushed.subtract_product_carrying((self.simd, crew), carry, (e, q), rank)
                 }
-                None => self.flushed.subtract_product(self.simd, e, q, rank),
+                None => self.flushed.subtract_product((self.simd, crew), (e, q), rank),
             }
             self.pending = 0;
         }
@@ -163,10 +186,13 @@ impl Recurrent {
         let mut matrix = self.flushed.clone();
         let (e, q, rank) = (&self.pending_e, &self.pending_q, self.pending);
         match self.carry.clone() {
-            Some(mut carry) => {
-                matrix.subtract_product_carrying(self.simd, &mut carry, (e, q), rank)
-            }
-            None => matrix.subtract_product(self.simd, e, q, rank),
+            Some(mut carry) => matrix.subtract_product_carrying(
+                (self.simd, &Crew::ALONE),
+                &mut carry,
+                (e, q),
+                rank,
+            ),
+            None => matrix.subtract_product((self.simd, &Crew::ALONE), (e, q), rank),
         }
         matrix
     }

@@ -173,6 +173,36 @@ impl Response {
         }
     }
 
+    fn peak_ms(&self) -> f64 {
+        (self.onset + self.length / 2 - self.second_pulse_end) as f64 * self.dt_ms
+    }
+
+    /// The steps to either side of the peak that a window takes in.
+    fn reach(&self, window_ms: f64) -> usize {
+        ((window_ms / 2.0 / self.dt_ms).round() as usize).max(1)
+    }
+
+    fn window(&self, window_ms: f64) -> Range<usize> {
+        let (middle, reach) = (self.length / 2, self.reach(window_ms));
+        middle.saturating_sub(reach)..self.length.min(middle + reach)
+    }
+
+    /// Whether this is the question that a score says it answers.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn asked(&self, score: &Score) -> bool {
+        [self.delay_ms(), self.difference(), self.peak_ms()]
+            == [score.delay_ms, score.difference, score.target_peak_ms]
+    }
+
+    /// The sum of squared errors over the part of the trial that a score covers with no shift.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn squared_error(&self, score: &Score, window_ms: f64) -> f64 {
+        let (error, steps) = score
+            .window_error
+            .map_or((score.error, 0..self.length), |error| (error, self.window(window_ms)));
+        error * steps.map(|step| self.bump(step) * self.bump(step)).sum::<f64>()
+    }
+
     pub(crate) fn score(&self, output: &Signal, window_ms: f64) -> Score {
         let above_rest: Vec<f64> = output.channel(0).map(|z| f64::from(z - self.rest)).collect();
         let bump: Vec<f64> = (0..self.length).map(|step| self.bump(step)).collect();
@@ -183,16 +213,14 @@ impl Response {
             let squares = part.clone().map(|step| miss(step) * miss(step));
             squares.sum::<f64>() / bump[part].iter().map(|value| value * value).sum::<f64>()
         };
-        let (whole, middle) = (0..self.length, self.length / 2);
-        let reach = ((window_ms / 2.0 / self.dt_ms).round() as usize).max(1);
+        let (whole, reach) = (0..self.length, self.reach(window_ms));
         let second_pulse_end = self.second_pulse_end;
         let (error, window_error, opposite_error) = match self.question {
             Question::When => {
                 let onsets = self.onset.saturating_sub(reach)..=self.onset + reach;
                 let best =
                     onsets.map(|onset| error(onset, whole.clone(), 1.0)).fold(f64::NAN, f64::min);
-                let window = middle.saturating_sub(reach)..self.length.min(middle + reach);
-                (best, Some(error(self.onset, window, 1.0)), None)
+                (best, Some(error(self.onset, self.window(window_ms), 1.0)), None)
             }
             Question::Which { .. } => {
                 (error(self.onset, whole.clone(), 1.0), None, Some(error(self.onset, whole, -1.0)))
@@ -208,7 +236,7 @@ impl Response {
         Score {
             delay_ms: self.delay_ms(),
             difference: self.difference(),
-            target_peak_ms: (self.onset + middle - second_pulse_end) as f64 * self.dt_ms,
+            target_peak_ms: self.peak_ms(),
             output_peak_ms: (peak - second_pulse_end) as f64 * self.dt_ms,
             error,
             window_error,

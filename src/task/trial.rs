@@ -106,6 +106,8 @@ pub struct Trial {
     pub reset: bool,
     /// Whether it is only the next part of a long trial, which the one before began.
     pub(crate) continues: bool,
+    /// Whether its task is known to give later trials early, and again, with no effect.
+    pub(crate) is_foreseeable: bool,
     pub(crate) response: Option<Response>,
     /// Whether it starts with each unit's rate at its own target.
     pub(crate) starts_on_target: bool,
@@ -146,6 +148,7 @@ impl Trial {
             counted: None,
             reset: false,
             continues: false,
+            is_foreseeable: false,
             response: None,
             starts_on_target: false,
             rows: None,

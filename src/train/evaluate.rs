@@ -5,7 +5,7 @@ use crate::base::rng::Purpose;
 use crate::base::settings::Settings;
 use crate::base::signal::Signal;
 use crate::base::statistics::mean;
-use crate::network::{FreeRun, Noise, Units};
+use crate::network::{Ending, FreeRun, Noise, Run, TRIALS_TOGETHER, Units};
 use crate::task::{self, Channels, FallibleTask, Phase, Score, Tally, Trial};
 
 /// A test error under this counts as solving the task.
@@ -36,6 +36,10 @@ impl Test {
 
 /// Sees a test as it runs, to keep what a figure or a report needs.
 pub(crate) trait Watcher {
+    /// Whether it needs to see this trial's steps, which keeps the trial from running beside others.
+    fn watches_steps(&self, _trial: usize) -> bool {
+        true
+    }
     fn begin(&mut self, _trial: &Trial) {}
     fn step(&mut self, _trial: usize, _step: usize, _units: &Units) {}
     fn trial(&mut self, _index: usize, _trial: &Trial, _output: &Signal) {}
@@ -43,10 +47,18 @@ pub(crate) trait Watcher {
     fn rows(&mut self, _first: usize, _output: &Signal) {}
 }
 
-impl Watcher for () {}
+impl Watcher for () {
+    fn watches_steps(&self, _: usize) -> bool {
+        false
+    }
+}
 
 /// A signal with a row for each row of the data takes the outputs there.
 impl Watcher for Signal {
+    fn watches_steps(&self, _: usize) -> bool {
+        false
+    }
+
     fn rows(&mut self, first: usize, output: &Signal) {
         (0..output.steps())
             .for_each(|row| self.row_mut(first + row).copy_from_slice(output.row(row)));
@@ -72,6 +84,11 @@ impl ErrorSums {
         self.squared_deviation += deviation * (target - self.mean);
     }
 
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn squared_deviation(&self) -> f64 {
+        self.squared_deviation
+    }
+
     pub(crate) fn normalised(&self) -> Option<f64> {
         Some(self.squared_error / self.squared_deviation).filter(|error| error.is_finite())
     }
@@ -84,7 +101,59 @@ impl ErrorSums {
     }
 }
 
-/// Runs the test trials of `task` one after another.
+/// The test trials in order, in groups that can run together: all but the first start from rest.
+struct Groups<'a> {
+    task: &'a dyn FallibleTask,
+    settings: &'a Settings,
+    channels: Channels,
+    /// The place of the next group's first trial, and that trial if it has been drawn.
+    index: usize,
+    drawn: Option<Trial>,
+}
+
+impl Groups<'_> {
+    /// The next group, which is empty after the last. A trial that `is_alone` makes its own.
+    fn next(&mut self, is_alone: impl Fn(usize) -> bool) -> Result<Vec<Trial>> {
+        let mut group = Vec::new();
+        while self.index < self.settings.test_trials && group.len() < TRIALS_TOGETHER {
+            if !group.is_empty() && (is_alone(self.index - 1) || is_alone(self.index)) {
+                break;
+            }
+            let Self { task, settings, channels, index, .. } = *self;
+            let draw = || task::draw(task, settings, Phase::Test, index, Some(channels));
+            let trial = self.drawn.take().map_or_else(draw, Ok)?;
+            if !group.is_empty() && !trial.reset {
+                self.drawn = Some(trial);
+                break;
+            }
+            group.push(trial);
+            self.index += 1;
+        }
+        Ok(group)
+    }
+}
+
+/// Runs a group whose first trial is number `first`.
+fn run_group(
+    network: &mut FreeRun,
+    settings: &Settings,
+    (first, trials): (usize, &[Trial]),
+    watcher: &mut impl Watcher,
+) -> Result<Vec<Ending>> {
+    let mut runs = Vec::new();
+    for (trial, index) in trials.iter().zip(first..) {
+        watcher.begin(trial);
+        runs.push(Run {
+            input: &trial.input,
+            noise: Noise::for_trial(network.simd, settings, Purpose::TestNoise, index),
+            reset: trial.reset,
+            rates: trial.starts_on_target.then(|| trial.target.row(0)),
+        });
+    }
+    network.run_together(&mut runs, |lane, step, units| watcher.step(first + lane, step, units))
+}
+
+/// Runs the test trials of `task`, and scores them in order.
 pub(crate) fn evaluate(
     mut network: FreeRun,
     task: &dyn FallibleTask,
@@ -95,19 +164,16 @@ pub(crate) fn evaluate(
     let mut sums = vec![ErrorSums::default(); channels.outputs];
     let mut scores = Vec::new();
     let (mut diverged, mut before) = (false, Vec::new());
+    let mut groups = Groups { task, settings, channels, index: 0, drawn: None };
+    let mut done = Vec::new().into_iter().zip(Vec::new());
     for index in 0..settings.test_trials {
-        let trial = task::draw(task, settings, Phase::Test, index, Some(channels))?;
-        watcher.begin(&trial);
-        if trial.reset {
-            network.reset();
+        if done.len() == 0 {
+            let trials = groups.next(|index| watcher.watches_steps(index))?;
+            let endings = run_group(&mut network, settings, (index, &trials), watcher)?;
+            done = trials.into_iter().zip(endings);
         }
-        if trial.starts_on_target {
-            network.start_at(trial.target.row(0));
-        }
-        let mut noise = Noise::for_trial(network.simd, settings, Purpose::TestNoise, index);
-        let output = network
-            .run(&trial.input, noise.as_mut(), |step, units| watcher.step(index, step, units))?;
-        diverged |= !output.values().iter().all(|z| z.is_finite()) || !network.units.is_finite();
+        let Some((trial, Ending { output, is_finite })) = done.next() else { break };
+        diverged |= !output.values().iter().all(|z| z.is_finite()) || !is_finite;
         let mut add = |output: &[f32], target: &[f32]| {
             for ((sums, &z), &target) in sums.iter_mut().zip(output).zip(target) {
                 sums.add(f64::from(z), f64::from(target));

@@ -29,6 +29,12 @@ pub(crate) trait Learner: Send {
     /// Runs trial `index` of the warm-up, in which no weight learns.
     fn warm_up(&mut self, index: usize, trial: &Trial) -> Result<()>;
 
+    /// Shows a training trial before it is learned, and those that will follow, for any work that
+    /// is quicker on several at once.
+    fn foresee(&mut self, _trial: &Trial, _later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
+        Ok(())
+    }
+
     /// Learns from training trial `index`, and gives the mean squared error of its output if it
     /// has one meanwhile.
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>>;

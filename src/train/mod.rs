@@ -39,7 +39,8 @@ use crate::task::{self, Channels, FallibleTask, Phase, Task, Trial};
 pub struct Speed {
     /// The vector back end.
     pub simd: Simd,
-    /// With two or more, the driven network runs ahead on a second thread.
+    /// With two or more, the driven network runs ahead on a second thread, or all of them share
+    /// the matrices of a large network.
     pub threads: usize,
     /// Replay the driven network's orbit once it repeats bit for bit.
     pub replay: bool,
@@ -145,7 +146,7 @@ impl<'a> Trainer<'a> {
             let progress = if self.warm_up_done < self.settings.warm_up_trials {
                 self.warm_up()?
             } else if self.trials_done < trials {
-                self.learn()?
+                self.learn(trials.max(self.settings.train_trials))?
             } else {
                 break;
             };
@@ -168,8 +169,15 @@ impl<'a> Trainer<'a> {
         Ok(Progress { phase: Phase::WarmUp, trials_done, steps, mean_squared_error: None })
     }
 
-    fn learn(&mut self) -> Result<Progress> {
+    /// Learns the next trial. No more than `planned` are expected in all.
+    fn learn(&mut self, planned: usize) -> Result<Progress> {
         let trial = self.draw(Phase::Train, self.trials_done)?;
+        if trial.reset && trial.is_foreseeable {
+            let (task, settings, channels) =
+                (self.task.task(), &self.settings, Some(self.channels));
+            let draw = |index| task::draw(task, settings, Phase::Train, index, channels).ok();
+            self.learner.foresee(&trial, &mut (self.trials_done + 1..planned).map_while(draw))?;
+        }
         let mean_squared_error = self.learner.learn(self.trials_done, &trial)?;
         if !trial.continues {
             self.resets = trial.reset;

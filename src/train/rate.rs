@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::base::interrupt;
 use crate::base::rng::Purpose;
 use crate::base::settings::Settings;
-use crate::kernel::{Simd, Vector};
+use crate::kernel::{Crew, Simd, Vector};
 use crate::network::{Network, Noise, Units, to_matrix};
 use crate::task::Trial;
 
@@ -27,6 +27,7 @@ pub(super) enum Teaching {
 
 pub(super) struct Rate {
     simd: Simd,
+    crew: Crew,
     settings: Settings,
     weights: Arc<Weights>,
     teaching: Teaching,
@@ -45,14 +46,19 @@ impl Rate {
     ) -> Result<Box<dyn Learner>> {
         let (simd, settings) = (start.speed.simd, start.settings);
         let weights = Arc::new(Weights::new(start));
-        let targets = || Targets::new(start, Driven::new(simd, settings, weights.clone()));
+        let crew = Crew::new(start.speed.threads, settings.units);
+        let targets = || Targets::new(start, &crew, Driven::new(simd, settings, weights.clone()));
         let targets = (teaching != Teaching::Never).then(targets).transpose()?;
         let mut rule = Box::new(rule(simd, settings, weights.clone()));
         let mut units = Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state);
         // The first step needs a current from "the step before".
-        rule.step(&mut units, &Lesson::at(start.first, 0, false, &Vector::zeros(settings.units)));
+        rule.step(
+            &mut units,
+            &Lesson::at(start.first, 0, false, &Vector::zeros(settings.units), &crew),
+        );
         Ok(Box::new(Self {
             simd,
+            crew,
             settings: settings.clone(),
             weights,
             teaching,
@@ -81,19 +87,24 @@ fn each_step(
 
 impl Learner for Rate {
     fn warm_up(&mut self, index: usize, trial: &Trial) -> Result<()> {
-        let Self { simd, settings, weights, targets, rule, units, .. } = self;
+        let Self { simd, crew, settings, weights, targets, rule, units, .. } = self;
         let mut noise = Noise::for_trial(*simd, settings, Purpose::WarmUpNoise, index);
         if trial.reset {
             units.reset();
         }
         each_step(targets.as_mut(), trial, settings.units, |step, target_current| {
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
-            rule.warm_up(units, &Lesson::at(trial, step, false, target_current));
+            rule.warm_up(units, &Lesson::at(trial, step, false, target_current, crew));
         })
     }
 
+    fn foresee(&mut self, trial: &Trial, later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
+        let targets = self.targets.as_mut().filter(|_| self.teaching == Teaching::Always);
+        targets.map_or(Ok(()), |targets| targets.foresee(trial, later))
+    }
+
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
-        let Self { simd, settings, weights, teaching, targets, rule, units } = self;
+        let Self { simd, crew, settings, weights, teaching, targets, rule, units } = self;
         let mut noise = Noise::for_trial(*simd, settings, Purpose::TrainNoise, index);
         let mut updates = settings.stream(Purpose::Updates).for_trial(index);
         if trial.reset {
@@ -109,7 +120,7 @@ impl Learner for Rate {
             // x moves by forward Euler, with the current of the step before, and r = tanh(x).
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
             // The rule computes J r and z, and on an update step learns from their errors.
-            rule.step(units, &Lesson::at(trial, step, update, target_current));
+            rule.step(units, &Lesson::at(trial, step, update, target_current, crew));
             if trial.counts(step) {
                 let misses =
                     rule.output().iter().zip(trial.target.row(step)).map(|(z, f)| f64::from(z - f));

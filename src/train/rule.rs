@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use crate::base::archive::Archive;
 use crate::base::error::Result;
-use crate::kernel::{Panels, Vector};
+use crate::kernel::{Crew, Panels, Vector};
 use crate::network::{Readout, Units};
 use crate::task::Trial;
 
@@ -18,6 +18,8 @@ pub(crate) struct Lesson<'a> {
     pub f_hint: &'a [f32],
     /// The driven network's current, or zeros for a method that does not ask for it.
     pub target_current: &'a Vector<f32>,
+    /// The threads that may share its matrices.
+    pub crew: &'a Crew,
 }
 
 impl<'a> Lesson<'a> {
@@ -27,10 +29,11 @@ impl<'a> Lesson<'a> {
         step: usize,
         update: bool,
         target_current: &'a Vector<f32>,
+        crew: &'a Crew,
     ) -> Self {
         let (f_in, f_out, f_hint) =
             (trial.input.row(step), trial.target.row(step), trial.hint.row(step));
-        Self { update, f_in, f_out, f_hint, target_current }
+        Self { update, f_in, f_out, f_hint, target_current, crew }
     }
 }
 

@@ -195,8 +195,11 @@ fn a_settled_orbit_is_replayed() {
     let [with, without] =
         [true, false].map(|replay| trained(&*task, &settings, Speed { replay, ..fastest() }));
     let replayed = |replay| {
-        let mut teacher =
-            targets::Teacher::new(with.driven().unwrap(), Speed { replay, ..fastest() });
+        let mut teacher = targets::Teacher::new(
+            with.driven().unwrap(),
+            Speed { replay, ..fastest() },
+            crate::kernel::Crew::ALONE,
+        );
         let trial = with.draw(Phase::Train, 0).unwrap();
         (0..10).for_each(|_| teacher.teach(&trial, |_, _| Ok(())).unwrap());
         teacher.replayed_steps

@@ -19,6 +19,17 @@ fn published() -> Folder {
     folder
 }
 
+/// An edited row, with its check made anew.
+fn forged(line: &str) -> String {
+    let (cells, mut hasher) = (line.rsplit_once(',').unwrap().0, Sha256::new());
+    for cell in cells.split(',') {
+        hasher.update((cell.len() as u64).to_le_bytes());
+        hasher.update(cell);
+    }
+    let check: String = hasher.finalize()[..3].iter().map(|byte| format!("{byte:02x}")).collect();
+    format!("{cells},{check}")
+}
+
 #[track_caller]
 fn assert_fails(folder: &Folder, arguments: &str, part: &str) {
     let outcome = folder.run(arguments);
@@ -70,13 +81,7 @@ fn one_altered_digit_fails_verify_by_its_row_even_if_its_check_is_forged() {
     fs::write(folder.path("data/runs.csv"), runs.replace(line, &cells.join(","))).unwrap();
     assert_fails(&folder, "verify --budget 0", "runs.csv: line 6 has been altered");
 
-    let mut hasher = Sha256::new();
-    for cell in &cells[..8] {
-        hasher.update((cell.len() as u64).to_le_bytes());
-        hasher.update(cell);
-    }
-    cells[8] = hasher.finalize()[..3].iter().map(|byte| format!("{byte:02x}")).collect();
-    fs::write(folder.path("data/runs.csv"), runs.replace(line, &cells.join(","))).unwrap();
+    fs::write(folder.path("data/runs.csv"), runs.replace(line, &forged(&cells.join(",")))).unwrap();
     assert_fails(
         &folder,
         "verify --all",
@@ -122,4 +127,80 @@ fn a_bad_page_is_refused_before_any_work_and_a_missing_one_fails_verify() {
     assert!(!folder.path("unused").exists());
     fs::remove_file(folder.path("page.md")).unwrap();
     assert_fails(&folder, "verify --budget 0", "page.md");
+}
+
+#[test]
+fn edits_with_forged_checks_fail_verify_with_no_training() {
+    // No figure draws the trials of `undrawn`, which belongs to another profile.
+    let folder = project(
+        "version: 1
+defaults: {units: 10, dt_ms: 5, warm_up_trials: 1, train_trials: 2, test_trials: 3}
+experiments:
+  a: {sweep: {method: [full-force, force]}, replicates: 2}
+  undrawn: {task: comparison, replicates: 2}
+profiles: {published: {without: [undrawn]}, other: {}}",
+    );
+    for command in ["run --profile other", "publish --profile other", "run", "verify --budget 0"] {
+        folder.run(command).succeeds();
+    }
+    let data = contents(&folder, "data");
+    let fails_with = |name: &str, edit: &dyn Fn(&mut Vec<String>), part: &str| {
+        let mut lines: Vec<String> = data[name].lines().map(String::from).collect();
+        edit(&mut lines);
+        let rows = lines[1..].iter().map(|line| forged(line) + "\n");
+        let mut provenance: serde_json::Value =
+            serde_json::from_str(&data["provenance.json"]).unwrap();
+        provenance["rows"][name] = rows.len().into();
+        fs::write(folder.path("data/provenance.json"), provenance.to_string()).unwrap();
+        fs::write(
+            folder.path("data").join(name),
+            format!("{}\n{}", lines[0], rows.collect::<String>()),
+        )
+        .unwrap();
+        assert_fails(&folder, "verify --budget 0", part);
+        fs::write(folder.path("data").join(name), &data[name]).unwrap();
+    };
+    let set = |row: usize, column: usize, value: &'static str| {
+        move |lines: &mut Vec<String>| {
+            let mut cells: Vec<&str> = lines[row].split(',').collect();
+            cells[column] = value;
+            lines[row] = cells.join(",");
+        }
+    };
+    let swap = |lines: &mut Vec<String>| {
+        for line in lines {
+            *line = line
+                .replace(",force,", ",?,")
+                .replace(",full-force,", ",force,")
+                .replace(",?,", ",full-force,");
+        }
+    };
+    fails_with("runs.csv", &swap, "it is labelled `oscillation,force,");
+    fails_with(
+        "runs.csv",
+        &|lines| lines.insert(1, lines[1].clone()),
+        "has 2 rows, and should have 1",
+    );
+    fails_with("runs.csv", &|lines| lines.push(lines[1].clone()), "stands apart");
+    fails_with("runs.csv", &|lines| drop(lines.remove(5)), "the replicate before it is missing");
+    fails_with("trials.csv", &|lines| drop(lines.remove(2)), "has 2 rows, and should have 3");
+    fails_with("trials.csv", &set(2, 1, "0000000000000000"), "other labels");
+    fails_with("trials.csv", &set(2, 2, "1"), "is not that of its seed");
+    fails_with("trials.csv", &set(2, 6, "1000"), "its trials alone have an error of");
+    fails_with(
+        "trials.csv",
+        &set(2, 6, "0.01"),
+        "trials.csv: it has changed since it was published",
+    );
+}
+
+#[test]
+fn a_page_that_has_lost_a_marker_fails_verify() {
+    let folder = published();
+    let page = fs::read_to_string(folder.path("page.md")).unwrap();
+    let lost = page.replace("<!-- fullforce: experiment a -->", "");
+    for text in [lost.replace("<!-- end -->", ""), format!("{page}{lost}"), lost] {
+        fs::write(folder.path("page.md"), text).unwrap();
+        assert_fails(&folder, "verify --budget 0", "page.md: a generated block has lost");
+    }
 }

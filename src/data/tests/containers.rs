@@ -135,16 +135,8 @@ fn parquet_has_decimals_categories_and_every_kind_of_time() {
 
 #[test]
 fn an_array_past_a_limit_is_refused_before_it_is_read_and_spares_the_others() {
-    let mut builder = FileBuilder::new();
-    builder.create_dataset("small").with_f64_data(&table()[0]);
-    for (name, rows) in [("long", 250_000_000), ("huge", 1 << 40)] {
-        builder
-            .create_dataset(name)
-            .with_dtype(hdf5_pure::make_f64_type())
-            .with_shape(&[rows])
-            .with_chunks(&[1 << 20]);
-    }
-    let bytes = builder.finish().unwrap();
+    let bytes = file("limits.h5");
+    assert_refused(&bytes, "target=wide", &["a type that cannot be read"]);
     assert_eq!(targets(&load(&bytes, "target=small").unwrap())[0], table()[0]);
     assert_refused(&bytes, "target=long", &["limit of 200000000 time steps"]);
     assert_refused(&bytes, "target=huge", &["limit of 500000000 values"]);

@@ -9,6 +9,8 @@ use std::io::{Cursor, Read, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
+#[cfg(feature = "containers")]
+pub(crate) use npy::half;
 pub(crate) use npy::{Array, Header, MAGIC as NPY_MAGIC};
 
 use crate::base::archive::{Numbers, State};

@@ -177,7 +177,7 @@ impl Array {
 }
 
 /// Widens an IEEE 754 half-precision number.
-fn half(bits: u64) -> f64 {
+pub(crate) fn half(bits: u64) -> f64 {
     let (exponent, fraction) = ((bits >> 10 & 31) as i32, (bits & 1023) as f64);
     let size = match exponent {
         0 => libm::scalbn(fraction, -24),

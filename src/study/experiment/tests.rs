@@ -245,6 +245,7 @@ fn deep_nesting_and_alias_bombs_are_refused() {
 #[test]
 fn the_docs_list_every_parameter() {
     let docs = [
+        include_str!("../../../docs/analysis.md"),
         include_str!("../../../docs/conventions.md"),
         include_str!("../../../docs/methods.md"),
         include_str!("../../../docs/pipeline.md"),

@@ -152,6 +152,10 @@ impl Watcher for Recorder<'_> {
         Watcher::rows(&mut self.outputs, first, output);
     }
 
+    fn watches_steps(&self, trial: usize) -> bool {
+        trial < TRIALS_SHOWN
+    }
+
     fn step(&mut self, trial: usize, step: usize, units: &Units) {
         if let Some(raster) = self.raster.as_mut().filter(|_| trial == 0) {
             let shown = units.spiked.iter().filter(|&&neuron| neuron < NEURONS_SHOWN);

@@ -1,6 +1,5 @@
 //! Does data/ follow from the pipeline, and do the figures follow from data/?
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -8,7 +7,7 @@ use serde::Serialize;
 use super::Project;
 use crate::base::error::{Error, Result};
 use crate::base::text::counted;
-use crate::study::experiment::{Key, Profile};
+use crate::study::experiment::Profile;
 use crate::study::pipeline::{Execution, Plan, cost};
 use crate::study::report;
 
@@ -28,6 +27,7 @@ pub(crate) struct Verified {
     /// The networks that are too long for any sample on this budget.
     pub out_of_reach: usize,
     pub published: usize,
+    pub published_networks: usize,
     pub files: usize,
 }
 
@@ -48,17 +48,13 @@ impl Project {
             )));
         }
         let (pages, mut faults) = self.pages(profile, out.is_some())?;
+        faults.extend(pages.iter().filter_map(|page| page.lost_marker()));
         faults.extend(published.stale_provenance(&self.pipeline));
 
         let everything =
             Plan::new(self.pipeline.needs().filter(|need| published.results.has(need)));
-        let explained: HashSet<Key> = everything.needs().map(|need| need.key).collect();
-        for (key, _) in published.results.iter().filter(|(key, _)| !explained.contains(key)) {
-            faults.push(format!(
-                "{}: no profile makes this result; publish again",
-                published.place(key, 0)
-            ));
-        }
+        faults.extend(published.audit(&self.pipeline, execution.threads)?);
+        let published_networks = everything.jobs.len();
 
         let (sample, out_of_reach) = match extent {
             Extent::All => (everything, 0),
@@ -122,6 +118,7 @@ impl Project {
             networks: sample.jobs.len(),
             out_of_reach,
             published: published.results.len(),
+            published_networks,
             files: files.len(),
         })
     }

@@ -74,6 +74,15 @@ impl Page {
         Ok(Self { path: path.to_owned(), parts, rest: rest.to_owned() })
     }
 
+    /// A complaint, if a block has lost the line that opens it, and so is no longer kept up to date.
+    pub(crate) fn lost_marker(&self) -> Option<String> {
+        let mut texts = self.parts.iter().map(|(text, _)| text).chain([&self.rest]);
+        let has_stray_end = texts.any(|text| text.lines().any(|line| line.trim() == END));
+        (self.parts.is_empty() || has_stray_end).then(|| {
+            format!("{}: a generated block has lost its `{START}NAME -->`; put it back, or take the page out of `pages`", self.path.display())
+        })
+    }
+
     /// The page with its blocks up to date.
     pub(super) fn filled(
         &self,

@@ -146,7 +146,14 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
         let f_out = f_out.as_slice();
         learner.step(
             &mut units,
-            &Lesson { update: true, f_in: &[], f_out, f_hint: &[], target_current },
+            &Lesson {
+                update: true,
+                crew: &crate::kernel::Crew::ALONE,
+                f_in: &[],
+                f_out,
+                f_hint: &[],
+                target_current,
+            },
         );
     }
     let force = (jd + u * w.transpose()).cast();

@@ -5,6 +5,7 @@ mod equations;
 mod extensions;
 mod gradients;
 mod repeatability;
+mod sharing;
 mod solving;
 mod spikes;
 

@@ -62,13 +62,18 @@ impl Rule for EchoState {
 
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.backwards = !self.backwards;
-        self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);
+        let (workers, Units { r, current, .. }) = ((self.simd, lesson.crew), &mut *units);
+        self.weights.j_driven.multiply_shared(workers, (r, current), self.backwards, || {
+            if let (Solving::Recursive(rls, _), true) = (&mut self.solving, lesson.update) {
+                rls.observe(r);
+                rls.project();
+            }
+        });
         match &mut self.solving {
             Solving::Recursive(rls, output) => {
                 output.readout.read(&units.r);
                 if lesson.update {
-                    rls.observe(&units.r);
-                    output.learn(rls.update(), lesson.f_out);
+                    output.learn(rls.update(lesson.crew), lesson.f_out);
                 }
             }
             Solving::Batch(moments, _) if lesson.update => moments.add(&units.r, &[lesson.f_out]),

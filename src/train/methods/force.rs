@@ -64,15 +64,20 @@ impl Rule for Force {
 
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.backwards = !self.backwards;
-        self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);
+        let (workers, Units { r, current, .. }) = ((self.simd, lesson.crew), &mut *units);
+        self.weights.j_driven.multiply_shared(workers, (r, current), self.backwards, || {
+            if lesson.update {
+                self.rls.observe(r);
+                self.rls.project();
+            }
+        });
         self.output.readout.read(&units.r);
         self.feedback.copy_from_slice(&self.output.readout.z);
         let outputs = lesson.f_out.len();
         if lesson.update {
             self.targets[..outputs].copy_from_slice(lesson.f_out);
             self.targets[outputs..].copy_from_slice(lesson.f_hint);
-            self.rls.observe(&units.r);
-            let gain = self.rls.update();
+            let gain = self.rls.update(lesson.crew);
             self.output.learn(gain, &self.targets);
             if self.order == StepOrder::Synchronous {
                 // The next step sees the updated w.

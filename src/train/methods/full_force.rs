@@ -61,15 +61,15 @@ impl FullForce {
 impl Rule for FullForce {
     fn step(&mut self, units: &mut Units, lesson: &Lesson) {
         self.rls.observe(&units.r);
-        self.j.multiply(&self.rls, &units.r, &mut units.current);
+        self.j.multiply(lesson.crew, (&mut self.rls, lesson.update), &units.r, &mut units.current);
         self.output.readout.read(&units.r);
         if !lesson.update {
             return;
         }
         self.error.copy_from_slice(&units.current);
         self.error.add_scaled(self.simd, -1.0, lesson.target_current);
-        let gain = self.rls.update();
-        self.j.learn(gain, &self.error);
+        let gain = self.rls.update(lesson.crew);
+        self.j.learn(lesson.crew, gain, &self.error);
         self.output.learn(gain, lesson.f_out);
         if self.order == StepOrder::Synchronous {
             // The next step sees the updated J.

@@ -92,17 +92,17 @@ impl Rule for Innate {
             self.weights.j_driven.multiply(self.simd, &untrained.r, &mut untrained.current, false);
         }
         self.rls.observe(&units.r);
-        self.j.multiply(&self.rls, &units.r, &mut units.current);
+        self.j.multiply(lesson.crew, (&mut self.rls, lesson.update), &units.r, &mut units.current);
         self.output.readout.read(&units.r);
         if !lesson.update {
             return;
         }
-        let gain = self.rls.update();
+        let gain = self.rls.update(lesson.crew);
         self.output.learn(gain, lesson.f_out);
         if let Some(untrained) = &self.untrained {
             self.error.copy_from_slice(&units.r);
             self.error.add_scaled(self.simd, -1.0, &untrained.r);
-            self.j.learn(gain, &self.error);
+            self.j.learn(lesson.crew, gain, &self.error);
             if self.settings.step_order == StepOrder::Synchronous {
                 // The next step sees the updated J.
                 units.current.add_scaled(self.simd, -gain.share, &self.error);

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::interrupt;
 use crate::base::rng::Purpose;
 use crate::base::settings::{Settings, names};
-use crate::kernel::{Panels, Simd, Vector};
+use crate::kernel::{Crew, Panels, Simd, Vector};
 use crate::network::{Network, Noise, Units, state_of, to_matrix};
 use crate::solve::rls::{Recurrent, Rls};
 use crate::task::Trial;
@@ -101,11 +101,11 @@ impl Learner for Recorded {
             sources[..size].copy_from_slice(&units.r);
             sources[size..].copy_from_slice(trial.input.row(step));
             rls.observe(&sources);
-            weights.multiply(rls, &sources, &mut units.current);
+            weights.multiply(&Crew::ALONE, (rls, false), &sources, &mut units.current);
             if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
                 error.add_scaled(*simd, 1.0, &units.current);
-                let gain = rls.update();
-                weights.learn(gain, &error);
+                let gain = rls.update(&Crew::ALONE);
+                weights.learn(&Crew::ALONE, gain, &error);
                 units.current.add_scaled(*simd, -gain.share, &error);
             }
             units.advance(&no_input, &[], Some(&mut noise));

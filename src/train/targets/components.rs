@@ -5,7 +5,7 @@ use super::teacher::Teacher;
 use crate::base::archive::Archive;
 use crate::base::error::{Error, Result};
 use crate::base::interrupt;
-use crate::kernel::{Panels, Simd, Vector};
+use crate::kernel::{Crew, Panels, Simd, Vector};
 use crate::solve::least_squares::Moments;
 use crate::solve::principal::principal_axes;
 use crate::task::{self, Phase};
@@ -28,7 +28,7 @@ pub(in crate::train) fn moments_of_currents(
     driven: &Driven,
 ) -> Result<(Moments, usize)> {
     let Start { task, settings, speed, .. } = *start;
-    let mut teacher = Teacher::new(driven.clone(), speed);
+    let mut teacher = Teacher::new(driven.clone(), speed, Crew::ALONE);
     let draw =
         |phase, index| task::draw(task, settings, phase, index, Some(start.first.channels()));
     for index in 0..settings.warm_up_trials {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::settings::{Settings, StepOrder};
-use crate::kernel::{Simd, Vector};
+use crate::kernel::{Crew, Simd, Vector};
 use crate::network::Units;
 use crate::task::Trial;
 use crate::train::weights::Weights;
@@ -40,19 +40,43 @@ impl Driven {
     /// Moves by one step, and gives the target current `J^D tanh(xD) + u f_out + u_hint f_hint`:
     /// from before the move in the lagged order, and from after it in the synchronous one.
     pub(crate) fn step(&mut self, trial: &Trial, step: usize, target_current: &mut Vector<f32>) {
-        let (simd, weights, units) = (self.simd, &*self.weights, &mut self.units);
-        let add_drive = |current: &mut Vector<f32>| {
-            weights.add_drive(simd, trial.target.row(step), trial.hint.row(step), current);
-        };
-        add_drive(&mut units.current);
+        self.step_shared(&Crew::ALONE, trial, step, target_current);
+    }
+
+    pub(super) fn step_shared(
+        &mut self,
+        crew: &Crew,
+        trial: &Trial,
+        step: usize,
+        target_current: &mut Vector<f32>,
+    ) {
+        self.advance(trial, step, target_current);
+        let Units { r, current, .. } = &mut self.units;
+        self.weights.j_driven.multiply_shared(
+            (self.simd, crew),
+            (r, current),
+            step % 2 == 1,
+            || (),
+        );
+        self.conclude(trial, step, target_current);
+    }
+
+    /// The part of a step before the product with `J^D`.
+    pub(super) fn advance(&mut self, trial: &Trial, step: usize, target_current: &mut Vector<f32>) {
+        let (f_out, f_hint) = (trial.target.row(step), trial.hint.row(step));
+        self.weights.add_drive(self.simd, f_out, f_hint, &mut self.units.current);
         if self.order == StepOrder::Lagged {
-            target_current.copy_from_slice(&units.current);
+            target_current.copy_from_slice(&self.units.current);
         }
-        units.advance(&weights.driven_u_in, trial.input.row(step), None);
-        weights.j_driven.multiply(simd, &units.r, &mut units.current, step % 2 == 1);
+        self.units.advance(&self.weights.driven_u_in, trial.input.row(step), None);
+    }
+
+    /// The part after it.
+    pub(super) fn conclude(&self, trial: &Trial, step: usize, target_current: &mut Vector<f32>) {
         if self.order == StepOrder::Synchronous {
-            target_current.copy_from_slice(&units.current);
-            add_drive(target_current);
+            let (f_out, f_hint) = (trial.target.row(step), trial.hint.row(step));
+            target_current.copy_from_slice(&self.units.current);
+            self.weights.add_drive(self.simd, f_out, f_hint, target_current);
         }
     }
 }

@@ -3,12 +3,14 @@
 
 mod components;
 mod driven;
+mod foresight;
 mod resize;
 mod teacher;
 
 use components::Components;
 pub(super) use components::moments_of_currents;
 pub(crate) use driven::Driven;
+pub(super) use foresight::FORESEEN_BYTES;
 use resize::Resize;
 pub(super) use teacher::REPLAY_BYTES;
 pub(super) use teacher::Teacher;
@@ -16,7 +18,7 @@ pub(super) use teacher::Teacher;
 use super::learner::Start;
 use crate::base::archive::Archive;
 use crate::base::error::Result;
-use crate::kernel::Vector;
+use crate::kernel::{Crew, Vector};
 use crate::task::Trial;
 
 pub(super) struct Targets {
@@ -27,7 +29,7 @@ pub(super) struct Targets {
 
 impl Targets {
     /// `driven` is in its first state.
-    pub(super) fn new(start: &Start, driven: Driven) -> Result<Self> {
+    pub(super) fn new(start: &Start, crew: &Crew, driven: Driven) -> Result<Self> {
         let Start { settings, speed, .. } = *start;
         Ok(Self {
             components: (settings.components > 0)
@@ -35,7 +37,7 @@ impl Targets {
                 .transpose()?,
             resize: (settings.driven_size() != settings.units)
                 .then(|| Resize::new(speed.simd, settings)),
-            teacher: Teacher::new(driven, speed),
+            teacher: Teacher::new(driven, speed, crew.clone()),
         })
     }
 
@@ -49,6 +51,14 @@ impl Targets {
             let current = self.components.as_mut().map_or(current, |own| own.project(current));
             learn(step, self.resize.as_mut().map_or(current, |resize| resize.apply(current)))
         })
+    }
+
+    pub(super) fn foresee(
+        &mut self,
+        trial: &Trial,
+        later: &mut dyn Iterator<Item = Trial>,
+    ) -> Result<()> {
+        self.teacher.foresee(trial, later)
     }
 
     pub(super) fn driven(&self) -> &Driven {

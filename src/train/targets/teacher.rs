@@ -1,24 +1,26 @@
 //! Supplies the driven network's target currents as cheaply as possible.
 //!
-//! The driven network does not depend on the learner, which allows three savings. It runs a block
+//! The driven network does not depend on the learner, which allows four savings. It runs a block
 //! of steps at a time, so that `J^D` and the learner's matrices do not compete for the cache. It
-//! can run ahead on a second thread. And a block that starts from the same bits with the same
+//! can run ahead on a second thread. It can run
+//! several trials at once. And a block that starts from the same bits with the same
 //! signals as an earlier one is replayed, which a periodic task often allows after a few periods.
 //!
 //! Left alone, a stable orbit never repeats its bits: rounding keeps successive periods about 1e-6
 //! apart. So a trial that starts within [`SAME_STATE`] of a recent trial's start begins from
 //! exactly that state. This is part of the arithmetic, and happens with replay on or off.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 
 use super::driven::Driven;
+use super::foresight::{Block, Foreseen, foresee};
 use crate::base::archive::Archive;
 use crate::base::error::Result;
-use crate::kernel::Vector;
+use crate::kernel::{Crew, Vector};
 use crate::network::Units;
 use crate::task::Trial;
 use crate::train::Speed;
@@ -33,13 +35,19 @@ const SAME_STATE: f32 = 1e-5;
 /// Orbits that take up to this many trials to close are recognised.
 const REMEMBERED_STARTS: usize = 4;
 
-/// A target current for each step of a block.
-type Block = Arc<Vec<Vector<f32>>>;
+/// From this size on, a product with several vectors is quicker than one with each.
+const UNITS_FOR_FORESIGHT: usize = 200;
 
 #[derive(Debug)]
 pub(crate) struct Teacher {
     pub(crate) driven: Driven,
     speed: Speed,
+    crew: Crew,
+    /// The next trials, if they have been run already, and what is left of the present one.
+    foreseen: VecDeque<Foreseen>,
+    ready: VecDeque<(Block, Units)>,
+    /// Whether the whole of the last trial was replayed, as the next then probably will be.
+    was_replayed: bool,
     /// The driven network at the start of recent trials, the latest first.
     starts: Vec<Units>,
     /// Blocks to write into again once the learner has let go of them.
@@ -55,11 +63,15 @@ pub(crate) struct Teacher {
 }
 
 impl Teacher {
-    pub(crate) fn new(driven: Driven, speed: Speed) -> Self {
+    pub(crate) fn new(driven: Driven, speed: Speed, crew: Crew) -> Self {
         Self {
             starts: vec![driven.units.clone(); REMEMBERED_STARTS],
             driven,
             speed,
+            crew,
+            foreseen: VecDeque::new(),
+            ready: VecDeque::new(),
+            was_replayed: false,
             spare: Vec::new(),
             cause: Vec::new(),
             seen: HashSet::new(),
@@ -68,6 +80,29 @@ impl Teacher {
             recorded_bytes: 0,
             replayed_steps: 0,
         }
+    }
+
+    /// Runs `trial` and the next ones together, if that is likely to save time.
+    pub(crate) fn foresee(
+        &mut self,
+        trial: &Trial,
+        later: &mut dyn Iterator<Item = Trial>,
+    ) -> Result<()> {
+        let is_large = self.driven.units.x.len() >= UNITS_FOR_FORESIGHT;
+        if is_large && self.foreseen.is_empty() && !self.was_replayed && !self.runs_ahead(trial) {
+            let trials = std::iter::once(trial.clone()).chain(later);
+            self.foreseen = foresee(self.speed.simd, &self.driven, trials, self.block_steps())?;
+        }
+        Ok(())
+    }
+
+    /// Large networks miss the cache anyway, and short blocks let the learner start sooner.
+    fn block_steps(&self) -> usize {
+        if self.driven.units.x.len() < 640 { 250 } else { 50 }
+    }
+
+    fn runs_ahead(&self, trial: &Trial) -> bool {
+        self.speed.threads > 1 && self.crew.is_alone() && trial.steps() > self.block_steps()
     }
 
     /// Calls `learn(step, target_current)` for each step of the trial, in order.
@@ -80,15 +115,22 @@ impl Teacher {
             self.driven.units.reset();
         }
         self.close_orbit();
-        // Large networks miss the cache anyway, and short blocks let the learner start sooner.
-        let length = if self.driven.units.x.len() < 640 { 250 } else { 50 };
+        let Units { x, current, .. } = &self.driven.units;
+        let is_at_rest = x.iter().chain(current.iter()).all(|value| value.to_bits() == 0);
+        let foreseen = self.foreseen.pop_front().filter(|own| is_at_rest && own.trial == *trial);
+        if foreseen.is_none() {
+            self.foreseen.clear();
+        }
+        self.ready = foreseen.map(|own| own.blocks).unwrap_or_default();
+        self.was_replayed = true;
+        let length = self.block_steps();
         let ranges = (0..trial.steps())
             .step_by(length)
             .map(|start| start..trial.steps().min(start + length));
         let mut hand_over = |(steps, block): (Range<usize>, Block)| {
             steps.zip(block.iter()).try_for_each(|(step, current)| learn(step, current))
         };
-        let ahead = self.speed.threads > 1 && trial.steps() > length;
+        let ahead = self.runs_ahead(trial);
         let mut blocks = ranges.map(|steps| (steps.clone(), self.block(trial, steps)));
         if !ahead {
             return blocks.try_for_each(hand_over);
@@ -119,7 +161,7 @@ impl Teacher {
 
     fn block(&mut self, trial: &Trial, steps: Range<usize>) -> Block {
         let units = self.driven.units.x.len();
-        let mut record = false;
+        let (mut record, ready) = (false, self.ready.pop_front());
         if self.speed.replay {
             self.cause.clear();
             self.cause.extend(bytemuck::cast_slice::<f32, u32>(&self.driven.units.x));
@@ -140,6 +182,15 @@ impl Teacher {
             self.recorded_bytes += if record { bytes } else { 0 };
         }
 
+        self.was_replayed = false;
+        if let Some((block, end)) = ready {
+            self.driven.units = end;
+            if record {
+                self.recorded
+                    .insert(self.cause.clone(), (block.clone(), self.driven.units.clone()));
+            }
+            return block;
+        }
         let free = self.spare.iter_mut().position(|block| Arc::get_mut(block).is_some());
         let mut block = free.map_or_else(Block::default, |free| self.spare.swap_remove(free));
         let currents = Arc::make_mut(&mut block);
@@ -147,7 +198,7 @@ impl Teacher {
             currents.resize(steps.len(), Vector::zeros(units));
         }
         for (step, current) in steps.zip(currents) {
-            self.driven.step(trial, step, current);
+            self.driven.step_shared(&self.crew, trial, step, current);
         }
         if record {
             self.recorded.insert(self.cause.clone(), (block.clone(), self.driven.units.clone()));

@@ -3,14 +3,18 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use hdf5_pure::{AttrValue, DType, Dataset, Datatype, File, Group, Object};
+use hdf5_pure::{
+    AttrValue, DType, Dataset, Datatype, DatatypeByteOrder, File, Group, Object, ReadSeekSource,
+};
 
 use super::axes::size_of_shape;
 use super::tree::{Census, Flat, Node, rows_of_characters};
+use super::unlinked::Unlinked;
 use super::{Clock, Entry, Store, Values};
 use crate::base::error::{Error, Result};
 use crate::base::text::quote;
 use crate::data::read::foreign::guarded;
+use crate::io::npz::half;
 
 /// Groups in which MATLAB, Julia and NWB keep their own records.
 const HIDDEN: [&str; 6] =
@@ -44,11 +48,35 @@ fn sizes(shape: Vec<u64>) -> Vec<usize> {
     shape.into_iter().map(|size| usize::try_from(size).unwrap_or(usize::MAX)).collect()
 }
 
+/// Whether it is one of the numbers that [`numbers_of`] reads.
+fn is_number(kind: &Datatype) -> bool {
+    match kind {
+        Datatype::FloatingPoint { size, layout, .. } => {
+            matches!((size, layout.mantissa_size), (2, 10) | (4, 23) | (8, 52))
+        }
+        Datatype::FixedPoint { size, .. } => matches!(size, 1 | 2 | 4 | 8),
+        _ => false,
+    }
+}
+
+/// hdf5-pure takes half precision for a wider type.
+fn numbers_of(dataset: &Dataset) -> std::result::Result<Vec<f64>, hdf5_pure::Error> {
+    let Datatype::FloatingPoint { size: 2, byte_order, .. } = dataset.datatype()? else {
+        return dataset.read_f64();
+    };
+    let word = if byte_order == DatatypeByteOrder::BigEndian {
+        u16::from_be_bytes
+    } else {
+        u16::from_le_bytes
+    };
+    Ok(dataset.read_raw()?.as_chunks().0.iter().map(|&bytes| half(word(bytes).into())).collect())
+}
+
 /// The values of a short dataset that describes another.
 fn note(group: &Group, name: &str) -> Option<(Vec<f64>, Attributes)> {
     let dataset = group.dataset(name).ok()?;
     let is_short = size_of_shape(&sizes(dataset.shape().ok()?)) <= 1 << 20;
-    is_short.then(|| dataset.read_f64().ok().zip(dataset.attrs().ok())).flatten()
+    is_short.then(|| numbers_of(&dataset).ok().zip(dataset.attrs().ok())).flatten()
 }
 
 /// The clock of NWB's time series at `path`, and what turns its stored `data` into its unit.
@@ -132,14 +160,7 @@ impl Walk<'_> {
             }
             DType::String | DType::VariableLengthString => true,
             DType::Compound(_) => return Ok(Node::Other("complex, or a table of records")),
-            DType::Other(kind)
-                if matches!(
-                    *kind,
-                    Datatype::FloatingPoint { .. } | Datatype::FixedPoint { .. }
-                ) =>
-            {
-                false
-            }
+            DType::Other(kind) if is_number(&kind) => false,
             DType::ObjectReference | DType::Array(..) | DType::Other(_) => {
                 return Ok(Node::Other("of a type that cannot be read"));
             }
@@ -180,11 +201,11 @@ impl Hdf5 {
     /// The file, and the name of its format.
     pub(in crate::data::read) fn open(path: &Path, file: &str) -> Result<(Self, &'static str)> {
         let mut start = [0; 6];
-        let read = std::fs::File::open(path)
-            .and_then(|mut opened| std::io::Read::read_exact(&mut opened, &mut start));
-        read.map_err(Error::io("read", path))?;
+        let mut opened = std::fs::File::open(path).map_err(Error::io("read", path))?;
+        std::io::Read::read_exact(&mut opened, &mut start).map_err(Error::io("read", path))?;
         let is_matlab = &start == b"MATLAB";
-        let root = guarded(file, || File::open_streaming(path))?.root();
+        let root =
+            guarded(file, || File::from_source(Unlinked(ReadSeekSource::new(opened)?)))?.root();
         let tree = Walk { census: Census::default(), file, is_matlab }.group(&root, "", 0)?;
         let is_nwb = guarded(file, || root.attrs())
             .is_ok_and(|attributes| attributes.contains_key("nwb_version"));
@@ -219,7 +240,7 @@ impl Handle {
             if self.is_text && self.lines.is_none() {
                 return guarded(place, || dataset.read_string()).map(Values::Texts);
             }
-            numbers = guarded(place, || dataset.read_f64())?;
+            numbers = guarded(place, || numbers_of(dataset))?;
         }
         if let Some((factors, offset)) = &self.conversion {
             numbers

@@ -6,6 +6,8 @@ mod hdf5;
 mod matlab;
 mod numpy;
 mod tree;
+#[cfg(feature = "containers")]
+mod unlinked;
 
 use axes::Layout;
 #[cfg(feature = "containers")]

@@ -3,6 +3,7 @@
 //! Each row ends with a short hash of its other cells, so an altered row is named without
 //! recomputing it. That guards against accidents; `verify` guards against the rest.
 
+mod audit;
 mod publish;
 
 use std::collections::{BTreeMap, HashMap};
@@ -15,7 +16,7 @@ pub(crate) use publish::Publication;
 use super::{Record, Results};
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::study::experiment::{Key, Pipeline, Product};
+use crate::study::experiment::{Key, Need, Pipeline, Product};
 
 /// The newest version of the format of data/. Each only adds tables.
 const FORMAT: u64 = 2;
@@ -52,6 +53,9 @@ struct Provenance {
     pipeline_hash: String,
     core_seconds_by_cpu: BTreeMap<String, f64>,
     rows: BTreeMap<String, usize>,
+    /// Of each table as a whole.
+    #[serde(default)]
+    digests: BTreeMap<String, String>,
 }
 
 #[derive(Debug, Default)]
@@ -60,6 +64,9 @@ pub(crate) struct Published {
     folder: PathBuf,
     /// The line on which each result starts.
     lines: HashMap<Key, usize>,
+    /// The labels of each result's first row, and a later row that differs in them or stands apart.
+    labels: HashMap<Key, (Vec<String>, Option<usize>)>,
+    digests: BTreeMap<String, String>,
     provenance: Provenance,
 }
 
@@ -74,6 +81,23 @@ fn header(product: Product) -> Vec<&'static str> {
         vec!["run"]
     };
     [&["key"], &labels[..], product.columns(), &["check"]].concat()
+}
+
+/// The cells before a result's numbers, of which the first is its key.
+fn labels(need: &Need) -> Vec<String> {
+    let mut labels = vec![need.key.to_string()];
+    if need.product == Product::Error {
+        labels.extend(LABELS.map(|name| need.point.value(name)));
+        labels.extend([need.point.changes(&LABELS), need.replicate.to_string()]);
+    } else {
+        labels.push(Need::new(&need.point, need.replicate, Product::Error).key.to_string());
+    }
+    labels
+}
+
+/// It goes by lines, so that a change of their endings does not count.
+fn digest(table: &str) -> String {
+    Key::of(table.lines()).to_string()
 }
 
 fn check<'a>(cells: impl Iterator<Item = &'a str>) -> String {
@@ -157,12 +181,22 @@ impl Published {
             let (key, values) = parse().ok_or_else(|| {
                 altered(format!("line {} has been altered: {}", rows + 1, cells.join(",")))
             })?;
-            match records.last_mut().filter(|(last, _)| *last == key) {
+            let labels = &cells[1..cells.len() - 1 - values.len()];
+            let (first, unlike) = self
+                .labels
+                .entry(key)
+                .or_insert_with(|| (labels.iter().map(|&label| label.to_owned()).collect(), None));
+            let row = rows + 1 - *self.lines.entry(key).or_insert(rows + 1);
+            let open = records.last_mut().filter(|(last, _)| *last == key);
+            if first != labels || (row > 0 && open.is_none()) {
+                unlike.get_or_insert(row);
+            }
+            match open {
                 Some((_, known)) => known.extend(values),
                 None => records.push((key, values)),
             }
-            self.lines.entry(key).or_insert(rows + 1);
         }
+        self.digests.insert(file_name(product), digest(text));
         let expected = self.provenance.rows.get(&file_name(product)).copied().unwrap_or_default();
         if rows != expected {
             return Err(altered(format!("it has {rows} rows and {PROVENANCE} says {expected}")));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::{LABELS, PROVENANCE, Provenance, Published, check, file_name, header};
+use super::{LABELS, PROVENANCE, Provenance, Published, check, digest, file_name, header, labels};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::study::experiment::{Need, Pipeline, Product, Profile};
@@ -91,6 +91,9 @@ impl Published {
         for product in Product::ALL.into_iter().filter(|product| product.format() <= format) {
             let (bytes, rows) = table(product, &needs, &available)?;
             self.provenance.rows.insert(file_name(product), rows);
+            self.provenance
+                .digests
+                .insert(file_name(product), digest(&String::from_utf8_lossy(&bytes)));
             files.push((file_name(product), bytes));
         }
         let provenance = Provenance {
@@ -128,13 +131,7 @@ impl Published {
 fn table(product: Product, needs: &[Need], results: &Results) -> Result<(Vec<u8>, usize)> {
     let mut rows = vec![header(product).into_iter().map(String::from).collect::<Vec<_>>()];
     for need in needs.iter().filter(|need| need.product == product) {
-        let mut labels = vec![need.key.to_string()];
-        if product == Product::Error {
-            labels.extend(LABELS.map(|name| need.point.value(name)));
-            labels.extend([need.point.changes(&LABELS), need.replicate.to_string()]);
-        } else {
-            labels.push(Need::new(&need.point, need.replicate, Product::Error).key.to_string());
-        }
+        let labels = labels(need);
         for values in results.require(need)?.rows() {
             let mut cells = labels.clone();
             cells.extend(values.iter().map(|&value| text::number(value)));

@@ -6,7 +6,7 @@
 
 use crate::base::error::Result;
 use crate::base::interrupt;
-use crate::kernel::{Panels, Simd, Vector};
+use crate::kernel::{Crew, Panels, Simd, Vector};
 use crate::network::{Noise, Units};
 
 /// Outer products are held back and added as one matrix product.
@@ -87,10 +87,7 @@ impl Products {
     }
 
     fn flush(&mut self, simd: Simd) {
-        self.minus_sum.subtract_product(
-            simd,
-            &self.pending[0],
-            &self.pending[1],
+        self.minus_sum.subtract_product((simd, &Crew::ALONE), (&self.pending[0], &self.pending[1]),
             std::mem::take(&mut self.count),
         );
     }

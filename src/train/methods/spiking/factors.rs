@@ -6,7 +6,7 @@ use crate::base::archive::Archive;
 use crate::base::error::{Error, Result};
 use crate::base::rng::Purpose;
 use crate::base::settings::{FactorSource, Settings};
-use crate::kernel::{Normals, Panels, Simd};
+use crate::kernel::{Crew, Normals, Panels, Simd};
 use crate::network::{Constants, Network, Spiking, to_matrix};
 use crate::solve::principal::principal_axes;
 use crate::task::Trial;
@@ -50,7 +50,7 @@ impl Factors {
             (held, count) = (held + powers[count], count + 1);
         }
         let axes = Panels::from_fn(axes.nrows(), count, |unit, factor| axes[(unit, factor)] as f32);
-        Ok(Self { simd, driven: Some((Teacher::new(driven, start.speed), axes)), count })
+        Ok(Self { simd, driven: Some((Teacher::new(driven, start.speed, Crew::ALONE), axes)), count })
     }
 
     /// Calls `visit(step, factors)` for each step of the trial, in order.

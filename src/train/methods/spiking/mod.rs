@@ -12,7 +12,7 @@ use crate::base::error::Result;
 use crate::base::interrupt;
 use crate::base::rng::Purpose;
 use crate::base::settings::{FactorSource, Settings, names};
-use crate::kernel::{Panels, Simd, Vector};
+use crate::kernel::{Crew, Panels, Simd, Vector};
 use crate::network::{Network, Neurons, Noise, Spiking, to_matrix};
 use crate::solve::rls::{Recurrent, Rls};
 use crate::task::Trial;
@@ -128,7 +128,7 @@ impl Learner for Spiker {
         factors.teach(trial, |step, target| {
             neurons.step(&read[..count], trial.input.row(step), noise.as_mut(), &[]);
             rls.observe(&neurons.read);
-            weights.multiply(rls, &neurons.read, read);
+            weights.multiply(&Crew::ALONE, (rls, false), &neurons.read, read);
             let targets = target.iter().chain(trial.target.row(step));
             error
                 .iter_mut()
@@ -142,7 +142,7 @@ impl Learner for Spiker {
                 samples += error.len() - count;
             }
             if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
-                weights.learn(rls.update(), &error);
+                weights.learn(&Crew::ALONE, rls.update(&Crew::ALONE), &error);
             }
             interrupt::poll(step)
         })?;

@@ -1,0 +1,127 @@
+//! Threads that share the matrices of one network, a piece of a matrix at a time.
+//!
+//! A piece is a set of rows, whose sums are made in the same order on any thread, so no bit depends
+//! on who takes which. The calling thread takes pieces too.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+/// From this size on, a product takes long enough for threads to meet on every step.
+pub(crate) const UNITS_FOR_A_CREW: usize = 1200;
+/// More threads than this only wait for `P r`, which cannot be split.
+const MOST_THREADS: usize = 8;
+/// The most waiting, in seconds, that earlier gains can excuse.
+const MOST_CREDIT: f64 = 0.004;
+/// After a loss the caller works alone for this many times as long, which bounds the loss to 2 %.
+const PENALTY: f64 = 50.0;
+const LONGEST_PENALTY: f64 = 2.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Crew(Option<Arc<Helpers>>);
+
+#[derive(Debug)]
+struct Helpers {
+    pool: rayon::ThreadPool,
+    /// A forked process has none of the pool's threads.
+    process: u32,
+    ledger: Mutex<Ledger>,
+}
+
+/// Whether sharing has paid of late. On a busy machine a helper can lose its core in mid-piece.
+#[derive(Debug)]
+struct Ledger {
+    credit: f64,
+    alone_until: Instant,
+}
+
+impl Ledger {
+    /// The helpers are taken to have saved the caller as long as it worked itself.
+    fn enter(&mut self, worked: Duration, waited: Duration, now: Instant) {
+        self.credit = (self.credit + worked.as_secs_f64() - waited.as_secs_f64()).min(MOST_CREDIT);
+        if self.credit < 0.0 {
+            let penalty = (PENALTY * waited.as_secs_f64()).min(LONGEST_PENALTY);
+            (self.credit, self.alone_until) = (0.0, now + Duration::from_secs_f64(penalty));
+        }
+    }
+}
+
+impl Crew {
+    pub(crate) const ALONE: Self = Self(None);
+
+    /// The caller and as many more threads as help a network of this size, and can be started.
+    pub(crate) fn new(threads: usize, units: usize) -> Self {
+        if threads < 2 || units < UNITS_FOR_A_CREW {
+            return Self::ALONE;
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS) - 1);
+        let ledger = Mutex::new(Ledger { credit: MOST_CREDIT, alone_until: Instant::now() });
+        let process = std::process::id();
+        Self(pool.build().ok().map(|pool| Arc::new(Helpers { pool, process, ledger })))
+    }
+
+    pub(crate) fn is_alone(&self) -> bool {
+        self.0.is_none()
+    }
+
+    /// Calls `first` on this thread, and `work` for each piece on any.
+    pub(super) fn share<T>(
+        &self,
+        first: impl FnOnce(),
+        pieces: impl Iterator<Item = T> + Send,
+        work: impl Fn(T) + Sync,
+    ) {
+        let Some(helpers) = self.0.as_ref().filter(|helpers| helpers.are_ready()) else {
+            first();
+            return pieces.for_each(work);
+        };
+        let (start, pieces) = (Instant::now(), Mutex::new(pieces));
+        let next = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let take_pieces = || std::iter::from_fn(next).for_each(&work);
+        let busy = AtomicUsize::new(helpers.pool.current_num_threads());
+        let worked = helpers.pool.in_place_scope(|scope| {
+            for _ in 0..helpers.pool.current_num_threads() {
+                scope.spawn(|_| {
+                    take_pieces();
+                    busy.fetch_sub(1, Ordering::Relaxed);
+                });
+            }
+            first();
+            take_pieces();
+            let worked = start.elapsed();
+            // The end of the scope would sleep, and waking takes longer than a last piece does.
+            while busy.load(Ordering::Relaxed) > 0 && start.elapsed() < 2 * worked {
+                std::hint::spin_loop();
+            }
+            worked
+        });
+        let now = Instant::now();
+        helpers.ledger().enter(worked, (now - start).saturating_sub(worked), now);
+    }
+}
+
+impl Helpers {
+    fn ledger(&self) -> std::sync::MutexGuard<'_, Ledger> {
+        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn are_ready(&self) -> bool {
+        self.process == std::process::id() && self.ledger().alone_until <= Instant::now()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_helper_that_keeps_the_caller_waiting_is_laid_off_for_fifty_times_as_long() {
+        let (now, ms) = (Instant::now(), Duration::from_millis);
+        let mut ledger = Ledger { credit: 0.0, alone_until: now };
+        (0..100).for_each(|_| ledger.enter(ms(1), ms(0), now));
+        ledger.enter(ms(1), ms(4), now);
+        assert_eq!(ledger.alone_until, now);
+        ledger.enter(ms(1), ms(4), now);
+        assert_eq!(ledger.alone_until, now + ms(200));
+    }
+}
