@@ -244,6 +244,18 @@ experiments:
   search-rivals-backprop-comparison:
     <<: [*rival-search, *backprop-rival, *rival-comparison]
     sweep: *backprop-settings
+  rivals-full-force-interval:
+    <<:
+      - &silences {sweep: {task_hint: *hints, longest_delay_ms: [200, 500, 1000, 2000]}, replicates: 5}
+      - &full-force-chosen {<<: *full-force-rival, tau_ms: 20, alpha: 0.1}
+    task: interval
+  rivals-full-force-comparison:
+    <<: [*silences, *full-force-chosen, *rival-comparison]
+  rivals-backprop-interval:
+    <<: [*silences, &backprop-chosen {<<: *backprop-rival, tau_ms: 100, learning_rate: 0.002}]
+    task: interval
+  rivals-backprop-comparison:
+    <<: [*silences, *backprop-chosen, *rival-comparison]
 
 figures:
   fig1: {kind: schematic}
@@ -263,6 +275,8 @@ figures:
   ours-methods: {kind: sweep, experiment: methods, across: units}
   ours-driven: {kind: sweep, experiment: [components, driven-size, driven-tau]}
   ours-spiking: {kind: spiking, experiment: spiking}
+  ours-backprop: {kind: backprop, experiment: rivals-*}
+  ours-search-rivals: {kind: sweep, experiment: search-rivals-*, show: correct}
   ours-stability: {kind: stability, experiment: stability}
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
   ours-comparison-as-worded: {kind: comparison, experiment: comparison-as-worded}
@@ -446,6 +460,21 @@ claims:
     effect: *hint-extrapolates
     number:
       - {<<: *comparison, paper: "0.94", where: {units: 1000, task_hint: true, test_delays: extrapolated}, above: 0.84}
+  # The discussion's guess, which the paper does not test. This rule came after the search on root seed 1,
+  # and before any run of root seed 2. The paper gives no number, so "spared" is over 80 % of trials correct.
+  guess:
+    says: A hint would spare backpropagation its trouble with long silences.
+    effect:
+      - <<: &guess {over: networks, where: {task_hint: true, longest_delay_ms: 2000}}
+        paper: more correct intervals
+        measure: correct
+        experiment: rivals-backprop-interval
+        versus: {task_hint: false}
+        above: 0
+      - {<<: *guess, paper: more right comparisons, measure: right-sign, experiment: rivals-backprop-comparison, versus: {task_hint: false}, above: 0}
+    number:
+      - {<<: *guess, paper: spared, measure: correct, experiment: rivals-backprop-interval, above: 0.8}
+      - {<<: *guess, paper: spared, measure: right-sign, experiment: rivals-backprop-comparison, above: 0.8}
 
 # A profile changes the file above: mappings merge, and values and lists replace.
 profiles:
@@ -474,6 +503,10 @@ profiles:
       driven-tau: {units: 40, train_trials: 4, sweep: {driven_tau_ms: [5, 20]}, replicates: 2}
       stability: *tiny
       spiking: *tiny
+      rivals-full-force-interval: &tiny-rivals {units: 16, train_trials: 16, test_trials: 6, sweep: {longest_delay_ms: [200, 2000]}, replicates: 2}
+      rivals-full-force-comparison: *tiny-rivals
+      rivals-backprop-interval: *tiny-rivals
+      rivals-backprop-comparison: *tiny-rivals
     figures:
       fig2: {where: {units: 40}}
       fig6: {where: {units: 40}}
@@ -502,6 +535,10 @@ profiles:
       driven-tau: {replicates: 1}
       stability: {replicates: 2}
       spiking: {train_trials: 100, sweep: {units: [100, 300]}, replicates: 2}
+      rivals-full-force-interval: &few-rivals {sweep: {longest_delay_ms: [200, 2000]}, replicates: 1}
+      rivals-full-force-comparison: *few-rivals
+      rivals-backprop-interval: &short-rivals {<<: *few-rivals, train_trials: 8000}
+      rivals-backprop-comparison: *short-rivals
 
   # What figures/ and the pages show until `confirmation` is complete: the exploring runs of root seed 1,
   # with the defaults of the code.
