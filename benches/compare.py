@@ -108,7 +108,10 @@ def row(units: int, kind: str, best: dict[str, float]) -> str:
 
 def spiking(program: str, neurons: int = 500) -> str:
     with ExitStack() as stack:
-        timers = (ours(stack, program, neurons, "spiking"), theirs(SpikingBlas(neurons), neurons, "spiking"))
+        timers = (
+            ours(stack, program, neurons, "spiking"),
+            theirs(SpikingBlas(neurons), neurons, "spiking"),
+        )
         us, blas = np.min([[timer() for timer in timers] for _ in range(2 * ROUNDS)], axis=0)
     return f"A spiking step at {neurons} neurons: ours {us:.3g}, tuned BLAS {blas:.3g}, ratio {blas / us:.1f}."
 

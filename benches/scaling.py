@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 
@@ -31,7 +32,9 @@ def steps(program: str, units: int, kinds: str) -> dict[str, float]:
 
 def threads(program: str) -> None:
     best = steps(program, 2000, "full-force two-threads read-step read-step-on-two")
-    limit = f"two cores read J and P {best['read-step'] / best['read-step-on-two']:.2f} times as fast"
+    limit = (
+        f"two cores read J and P {best['read-step'] / best['read-step-on-two']:.2f} times as fast"
+    )
     row("2,000 units: one thread, two", best["full-force"], best["two-threads"], limit)
     with ExitStack() as stack:
         for _ in range(os.cpu_count() or 1):
@@ -44,9 +47,16 @@ def threads(program: str) -> None:
 def beyond_the_cache(program: str) -> None:
     small, large = steps(program, 1000, "full-force"), steps(program, 4000, "full-force read-step")
     # A mean step reads two and a half matrices.
-    limit = f"{large['full-force'] / (2.5 * large['read-step']):.2f} times the reading of its matrices"
+    limit = (
+        f"{large['full-force'] / (2.5 * large['read-step']):.2f} times the reading of its matrices"
+    )
     limit += f", at {64e3 / large['read-step']:.0f} GB/s"
-    row("a million weights: at 4,000 units, at 1,000", large["full-force"] / 16, small["full-force"], limit)
+    row(
+        "a million weights: at 4,000 units, at 1,000",
+        large["full-force"] / 16,
+        small["full-force"],
+        limit,
+    )
 
 
 def together(program: str) -> None:
@@ -54,27 +64,43 @@ def together(program: str) -> None:
     inputs = np.random.default_rng(1).normal(size=(TRIALS, STEPS, 2)).cumsum(1)
     targets = np.roll(inputs[..., :1], 5, axis=1)
 
-    def microseconds(work: partial[object]) -> float:
+    def microseconds(work: Callable[[], object]) -> float:
         start = time.perf_counter()
         work()
         return (time.perf_counter() - start) * 1e6 / (TRIALS * STEPS)
 
     timers: dict[str, Timer] = {}
     for start in ("carry", "reset"):
-        net = fullforce.Network(units=1000, trial_start=start, epochs=1, update_probability=0.5, threads=1, progress=False)
+        net = fullforce.Network(
+            units=1000,
+            trial_start=start,
+            epochs=1,
+            update_probability=0.5,
+            threads=1,
+            progress=False,
+        )
         timers[f"fit {start}"] = partial(microseconds, partial(net.fit, inputs, targets))
         timers[f"predict {start}"] = partial(microseconds, partial(net.predict, inputs))
     best = best_of(timers, ROUNDS)
     arithmetic = 1000**2 * steps(program, 1000, "fma")["fma"]
     limit = f"its multiply-adds alone take {arithmetic:.3g}"
-    row("`predict` at 1,000 units: trials in turn, together", best["predict carry"], best["predict reset"], limit)
+    row(
+        "`predict` at 1,000 units: trials in turn, together",
+        best["predict carry"],
+        best["predict reset"],
+        limit,
+    )
     row("a whole fit: the same", best["fit carry"], best["fit reset"], "")
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
     program = build()
-    print("\n| microseconds for each step | first | second | ratio | the machine's limit |\n" + "|---" * 5 + "|")
+    print(
+        "\n| microseconds for each step | first | second | ratio | the machine's limit |\n"
+        + "|---" * 5
+        + "|"
+    )
     threads(program)
     beyond_the_cache(program)
     together(program)

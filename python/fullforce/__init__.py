@@ -18,7 +18,24 @@ from ._recording import Recording
 from ._results import results
 
 __version__: str = _VERSION
-__all__ = ["Classifier", "Components", "Curve", "DataFile", "FitWarning", "FixedPoint", "Forecaster", "Network", "Recording", "Report", "Run", "Test", "load", "read", "results", "train"]
+__all__ = [
+    "Classifier",
+    "Components",
+    "Curve",
+    "DataFile",
+    "FitWarning",
+    "FixedPoint",
+    "Forecaster",
+    "Network",
+    "Recording",
+    "Report",
+    "Run",
+    "Test",
+    "load",
+    "read",
+    "results",
+    "train",
+]
 
 # Pickles and help then name the public place, and not the file that happens to hold each.
 for _name in __all__:

@@ -58,9 +58,11 @@ class FixedPoint:
 
     @classmethod
     def _of(cls, found: dict[str, Any]) -> "FixedPoint":
-        arrays = {name: np.array(found[name]) for name in ("state", "output", "components")}
-        values = np.array([complex(*pair) for pair in found["eigenvalues"]])
-        return cls(**found | arrays | {"eigenvalues": values})
+        fields: dict[str, Any] = found | {
+            name: np.array(found[name]) for name in ("state", "output", "components")
+        }
+        fields["eigenvalues"] = np.array([complex(*pair) for pair in found["eigenvalues"]])
+        return cls(**fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,4 +88,6 @@ class Curve:
         errors, accuracies = table("errors"), table("accuracies")
         levels = np.array([level["level"] for level in found])
         has_classes = not np.isnan(accuracies).all()
-        return cls(levels, np.where(np.isnan(errors), np.inf, errors), accuracies if has_classes else None)
+        return cls(
+            levels, np.where(np.isnan(errors), np.inf, errors), accuracies if has_classes else None
+        )

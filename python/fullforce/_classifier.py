@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 def _text(label: Any) -> str:
     """A label as the library spells it, where 1 and 1.0 are one."""
     label = label.item() if isinstance(label, np.generic) else label
-    return "" if label is None else str(int(label) if isinstance(label, float) and label.is_integer() else label)
+    return (
+        ""
+        if label is None
+        else str(int(label) if isinstance(label, float) and label.is_integer() else label)
+    )
 
 
 @documented
@@ -57,7 +61,9 @@ class Classifier(Trained):
     def score(self, trials: Any, labels: Any) -> float:
         """The share of decisions that are right."""
         self._check_names(self._series(trials), "inputs")
-        accuracy = self._trained().evaluate(self._scored(trials, labels), pairs(self._reading(None)))[2]
+        accuracy = self._trained().evaluate(
+            self._scored(trials, labels), pairs(self._reading(None))
+        )[2]
         if accuracy is None:
             raise ValueError("labels: no answer is due in these trials; give some with one")
         return accuracy
@@ -68,7 +74,9 @@ class Classifier(Trained):
         names = self._names("outputs")
         if self._labels is not None:
             return np.array([self._labels.get(name, name) for name in names])
-        are_whole = all(name.removeprefix("-").isdecimal() and str(int(name)) == name for name in names)
+        are_whole = all(
+            name.removeprefix("-").isdecimal() and str(int(name)) == name for name in names
+        )
         return np.array([int(name) for name in names] if are_whole else names)
 
     def _series(self, inputs: Any) -> Series:

@@ -45,7 +45,9 @@ class Recording(Trained):
 
     def score(self, rates: Any, inputs: Any = None) -> float:
         """The share of these trials' variance about the cells' means that it explains."""
-        error = self._trained().evaluate(self._cells(rates, inputs)[1], pairs(self._reading(None)))[1]
+        error = self._trained().evaluate(self._cells(rates, inputs)[1], pairs(self._reading(None)))[
+            1
+        ]
         if error is None:
             raise ValueError("rates: no cell varies; give more rows")
         return 1 - error
@@ -58,7 +60,9 @@ class Recording(Trained):
     @property
     def explained_by_cell(self) -> Floats:
         """The same for each cell, ``(cells,)``. It is NaN for one that does not vary."""
-        return 1 - np.array(self._errors()["output_errors"], dtype=float)
+        return np.subtract(
+            1, np.array(self._errors()["output_errors"], dtype=float), dtype=np.float64
+        )
 
     def currents(
         self, groups: Mapping[str, Iterable[int]], rates: Any = None, inputs: Any = None
@@ -75,14 +79,18 @@ class Recording(Trained):
         """
         weights, cells = self.J.astype(float), {name: list(own) for name, own in groups.items()}
         for name, own in cells.items():
-            if not own or not all(isinstance(at, int | np.integer) and 0 <= at < len(weights) for at in own):
+            if not own or not all(
+                isinstance(at, int | np.integer) and 0 <= at < len(weights) for at in own
+            ):
                 raise ValueError(f"groups[{name!r}]: give some cells from 0 to {len(weights) - 1}")
         series, source = self._cells(rates, inputs)
         outputs = self._matrices(self._trained().predict(source, pairs(self._reading(None))))
         scaling = self._meta["scaling"]["outputs"]
         trials = [(trial - scaling["offset"]) / scaling["scale"] for trial in outputs]
         return {
-            (source, target): nested([r[:, sent] @ weights[np.ix_(met, sent)].T for r in trials], series.nesting)
+            (source, target): nested(
+                [r[:, sent] @ weights[np.ix_(met, sent)].T for r in trials], series.nesting
+            )
             for source, sent in cells.items()
             for target, met in cells.items()
         }

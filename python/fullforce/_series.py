@@ -150,7 +150,14 @@ class Lesson:
 
     @classmethod
     def of(
-        cls, inputs: Any, targets: Any, hints: Any, mask: Any, fills: bool, check_shape: bool, called: str = "targets"
+        cls,
+        inputs: Any,
+        targets: Any,
+        hints: Any,
+        mask: Any,
+        fills: bool,
+        check_shape: bool,
+        called: str = "targets",
     ) -> "Lesson":
         if targets is None:
             raise ValueError(
@@ -158,7 +165,9 @@ class Lesson:
             )
         values = {"targets": targets, "inputs": inputs, "hints": hints, "mask": mask}
         given = {
-            name: Series.of(called if name == "targets" else name, value) for name, value in values.items() if value is not None
+            name: Series.of(called if name == "targets" else name, value)
+            for name, value in values.items()
+            if value is not None
         }
         # Trials that say so outright settle how a table of two dimensions is meant.
         leader = max(given.values(), key=lambda series: series.nesting is not Nesting.SERIES)

@@ -39,10 +39,14 @@ class Trained(Estimator):
     _report: Report | None = None
     _stream: Stream | None = None
 
-    def _fit(self: Self, source: "_Source", earlier: _core.Model | None = None, **more: Any) -> Self:
+    def _fit(
+        self: Self, source: "_Source", earlier: _core.Model | None = None, **more: Any
+    ) -> Self:
         """Trains on arrays, of which nothing is held out unless a parameter says so."""
         is_split = self._given.keys() & {"folds", "holdout_trials"}
-        return self._train(source, ({} if is_split else {"holdout": 0}) | more | self._given, earlier)
+        return self._train(
+            source, ({} if is_split else {"holdout": 0}) | more | self._given, earlier
+        )
 
     def _train(
         self: Self, source: "_Source", parameters: dict[str, Any], earlier: _core.Model | None
@@ -120,7 +124,9 @@ class Trained(Estimator):
             starts: How many searches start on the trajectories.
         """
         level = ",".join(map(str, np.ravel(at_input).tolist()))
-        found = self._analyse(self._source(inputs)[1], only="fixed-points", at_input=level, starts=starts)
+        found = self._analyse(
+            self._source(inputs)[1], only="fixed-points", at_input=level, starts=starts
+        )
         if not found["fixed_points"]:
             warnings.warn("the search found no fixed or slow point", FitWarning, stacklevel=2)
         return [FixedPoint._of(point) for point in found["fixed_points"] or []]
@@ -150,7 +156,9 @@ class Trained(Estimator):
         return lesson.packed()
 
     def _analyse(self, source: "_Source", **parameters: Any) -> Any:
-        parameters |= {"threads": self._given.get("threads")} | (self._reading(None) if source else {})
+        parameters |= {"threads": self._given.get("threads")} | (
+            self._reading(None) if source else {}
+        )
         return json.loads(self._trained().analyse(source, pairs(parameters)))
 
     def save(self, path: Path, *, keep_learner: bool = False) -> None:
@@ -215,7 +223,9 @@ class Trained(Estimator):
         """The model's own channels, without a start pulse or a bias."""
         self._trained()
         names: list[str] = self._meta["scaling"][role]["names"]
-        has_more = role == "inputs" and (self._meta["start_pulse"] or self._in_use().get("bias") is True)
+        has_more = role == "inputs" and (
+            self._meta["start_pulse"] or self._in_use().get("bias") is True
+        )
         return names[:-1] if has_more else names
 
     def _check_names(self, series: Series | None, role: str) -> None:
@@ -279,7 +289,11 @@ class Trained(Estimator):
     def _repr_svg_(self) -> str | None:
         if self._report is not None:
             return self._report.svg
-        is_drawn = self._model is not None and self.method != "spiking" and self._in_use()["units"] <= _MOST_UNITS_DRAWN
+        is_drawn = (
+            self._model is not None
+            and self.method != "spiking"
+            and self._in_use()["units"] <= _MOST_UNITS_DRAWN
+        )
         return self._trained().svg() if is_drawn else None
 
     def __getstate__(self) -> dict[str, Any]:

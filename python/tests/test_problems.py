@@ -53,7 +53,9 @@ def test_a_forecaster_generates_as_the_docs_replay_in_numpy(tmp_path):
     assert generated.shape == (30,) and np.abs(generated - wave[800:830]).max() < 0.2
     net.save(tmp_path / "net.npz")
     names = {}
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/model-file.md").read_text(), re.DOTALL)
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/model-file.md").read_text(), re.DOTALL
+    )
     exec("".join(block for block in blocks if "def " in block), names)  # noqa: S102
     replayed = names["generate"](tmp_path / "net.npz", wave[:800, None], 30)
     assert np.abs(replayed[:, 0] - generated).max() < 1e-2
@@ -78,12 +80,16 @@ def test_analysis_gives_arrays(trials):
     assert [part.shape for part in found.trajectories] == [(150, 3), (220, 3), (180, 3)]
     point = net.fixed_points(trials[0], at_input=[1.0, 0.0])[0]
     jacobian = 100 * (net.J * (1 - np.tanh(point.state) ** 2) - np.eye(20))
-    assert point.fixed and np.isclose(point.eigenvalues[0].real, np.linalg.eigvals(jacobian).real.max())
+    assert point.fixed and np.isclose(
+        point.eigenvalues[0].real, np.linalg.eigvals(jacobian).real.max()
+    )
     assert np.allclose(net.noise(*trials, repeats=2).errors[0], 1 - net.score(*trials), rtol=1e-4)
 
 
 def test_a_spiking_network_gives_its_spikes_voltages_and_rates():
-    net = fullforce.train("oscillation", method="spiking", waveform="sines", units=60, train_trials=2)
+    net = fullforce.train(
+        "oscillation", method="spiking", waveform="sines", units=60, train_trials=2
+    )
     run = net.simulate(samples=500)
     times, neurons = run.spikes.astype(int).T
     assert len(times) > 50 and (run.states[times, neurons] == -10).all() and run.rates.min() >= 0
@@ -93,7 +99,9 @@ def test_read_gives_each_formats_arrays_by_name():
     table = np.arange(24).reshape(12, 2) ** 2 / 4 - 3
     nwb, mat = fullforce.read(FORMATS / "pynwb.nwb"), fullforce.read(FORMATS / "octave.mat")
     assert (nwb["linked"] == table).all() and nwb.sample_ms("acquisition/slow/data") == 20
-    assert [len(trial) for trial in mat["cells"]] == [5, 7] and (mat["rec/y[1]"] == table[:, 1]).all()
+    assert [len(trial) for trial in mat["cells"]] == [5, 7] and (
+        mat["rec/y[1]"] == table[:, 1]
+    ).all()
     frame = fullforce.read(FORMATS / "pandas.parquet", trial="side")
     assert (frame["a"][1] == table[5:, 0]).all() and frame["side"][1][0] == "right"
     assert "rec/t_s" in mat and "MATLAB" in repr(mat) and mat.get("nothing") is None

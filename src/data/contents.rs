@@ -291,11 +291,7 @@ impl fmt::Display for Contents {
                 .map(|(column, count)| format!("Trials: {count}, by {}.", quote(column))),
         );
         lines.extend(self.lines_above.zip(self.lines_skipped).map(|(above, skipped)| {
-            format!(
-                "The data start after {}; {} skipped among them.",
-                counted(above, "line"),
-                if skipped == 1 { "1 is".to_owned() } else { format!("{skipped} are") }
-            )
+            format!("Lines passed over: {above} above the data, and {skipped} among them.")
         }));
         lines.extend(self.warnings.iter().map(|warning| format!("warning: {warning}")));
         lines.extend(self.command.as_ref().map(|command| {

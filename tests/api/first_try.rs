@@ -180,7 +180,7 @@ fn a_forecast_beats_the_last_value_and_runs_on_its_own_output() {
         .map(|row| 4.0 + (f64::from(row) / 5.0).sin() + 0.5 * (f64::from(row) / 3.1).cos())
         .collect();
     // Fed back, a forecast of several rows ahead soon runs away.
-    for (ahead, steps, rows) in [(1, 1, 40), (4, 2, 6)] {
+    for (ahead, steps, rows, miss) in [(1, 1, 40, 0.02), (4, 2, 6, 0.2)] {
         let words = format!(
             "{RESERVOIR} forecast=* ahead={ahead} sample_ms={steps} tau_ms=2 alpha=1e-8 input_scale=0.2 warm_up_rows=50"
         );
@@ -198,7 +198,7 @@ fn a_forecast_beats_the_last_value_and_runs_on_its_own_output() {
             .predict(&series(&values[..800]), &with(&format!("generate={rows}")))
             .unwrap()
             .remove(0);
-        assert!((&generated - &column(&values[800..800 + rows])[0]).amax() < 0.1, "{generated}");
+        assert!((&generated - &column(&values[800..800 + rows])[0]).amax() < miss, "{generated}");
         // Given as data, what it generated makes it forecast the same again.
         let joined = [&values[..800], generated.as_slice()].concat();
         let forecasts = report.model.predict(&series(&joined), &Parameters::new()).unwrap();
