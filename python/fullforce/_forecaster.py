@@ -33,7 +33,10 @@ class Forecaster(Trained):
         return self._run(series, {})
 
     def generate(self, series: Any, samples: int) -> Any:
-        """The ``samples`` rows that follow ``series``, each made from the forecasts before it."""
+        """The ``samples`` rows that follow ``series``, each made from the forecasts before it.
+
+        Train with ``ahead=1`` for this: fed back, a longer reach often runs away.
+        """
         if samples < 1:
             raise ValueError(f"samples: {samples} is too few; give 1 or more")
         return self._run(series, {"generate": samples})

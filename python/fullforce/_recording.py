@@ -60,9 +60,8 @@ class Recording(Trained):
     @property
     def explained_by_cell(self) -> Floats:
         """The same for each cell, ``(cells,)``. It is NaN for one that does not vary."""
-        return np.subtract(
-            1, np.array(self._errors()["output_errors"], dtype=float), dtype=np.float64
-        )
+        errors: Floats = np.array(self._errors()["output_errors"], dtype=float)
+        return 1 - errors
 
     def currents(
         self, groups: Mapping[str, Iterable[int]], rates: Any = None, inputs: Any = None

@@ -23,7 +23,7 @@ def test_trials_are_learned_and_scored_in_the_users_units(trials):
     assert net.report.test_error == pytest.approx(1 - expected, rel=1e-4)
     assert (net.J.shape, net.u_in.shape, net.w.shape, net.x.shape) == (
         (100, 100),
-        (100, 2),
+        (100, 3),  # with the bias
         (100, 2),
         (100,),
     )

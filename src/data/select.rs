@@ -228,7 +228,8 @@ pub(super) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
             range.as_ref().is_some_and(|(array, range)| {
                 let (own, channel) = (array_of(name), &name[array_of(name).len()..]);
                 let is_it = fold(own) == *array
-                    || format!("/{}/", fold(own)).contains(&format!("/{}/", array.trim_start_matches('/')));
+                    || format!("/{}/", fold(own))
+                        .contains(&format!("/{}/", array.trim_start_matches('/')));
                 is_it
                     && channel
                         .trim_matches(['[', ']'])

@@ -137,6 +137,9 @@ impl<'a> Prediction<'a> {
             }
             Played::Data(recording) if self.run.generate > 0 => {
                 let steps = model.check_generation(recording, &self.options)?;
+                warnings.extend((self.options.ahead > 1).then(|| {
+                    format!("fed back, a forecast of {} rows ahead often runs away; train with ahead=1 to generate", self.options.ahead)
+                }));
                 model.generate(
                     recording,
                     (self.run.generate, self.options.ahead, steps),

@@ -94,7 +94,7 @@ impl Fit {
     pub(super) fn examine(&mut self) -> Result<(Model, Test, Findings, Seen)> {
         let model = self.model()?;
         let mut watch = Watch::new(self.dataset(), &model);
-        let mut test = self.trainer.test_watching(&mut watch)?;
+        let mut test = self.trainer.test_copy(model.network.clone(), &mut watch)?;
         let mut findings =
             self.dataset().map(|dataset| Findings::of(dataset, &watch.outputs)).unwrap_or_default();
         findings.firing = watch.firing.take();

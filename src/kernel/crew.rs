@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// From this size on, a product takes long enough for threads to meet on every step.
-pub(crate) const UNITS_FOR_A_CREW: usize = 1200;
+pub(crate) const UNITS_FOR_A_CREW: usize = 1500;
 /// More threads than this only wait for `P r`, which cannot be split.
 const MOST_THREADS: usize = 8;
 /// The most waiting, in seconds, that earlier gains can excuse.
@@ -16,6 +16,8 @@ const MOST_CREDIT: f64 = 0.004;
 /// After a loss the caller works alone for this many times as long, which bounds the loss to 2 %.
 const PENALTY: f64 = 50.0;
 const LONGEST_PENALTY: f64 = 2.0;
+/// How long a helper stays awake for the next product.
+const LINGERING: Duration = Duration::from_micros(500);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Crew(Option<Arc<Helpers>>);
@@ -26,6 +28,8 @@ struct Helpers {
     /// A forked process has none of the pool's threads.
     process: u32,
     ledger: Mutex<Ledger>,
+    /// How many times work has been handed out.
+    calls: Arc<AtomicUsize>,
 }
 
 /// Whether sharing has paid of late. On a busy machine a helper can lose its core in mid-piece.
@@ -57,7 +61,11 @@ impl Crew {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS) - 1);
         let ledger = Mutex::new(Ledger { credit: MOST_CREDIT, alone_until: Instant::now() });
         let process = std::process::id();
-        Self(pool.build().ok().map(|pool| Arc::new(Helpers { pool, process, ledger })))
+        Self(
+            pool.build()
+                .ok()
+                .map(|pool| Arc::new(Helpers { pool, process, ledger, calls: Arc::default() })),
+        )
     }
 
     pub(crate) fn is_alone(&self) -> bool {
@@ -79,10 +87,12 @@ impl Crew {
         let next = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
         let take_pieces = || std::iter::from_fn(next).for_each(&work);
         let busy = AtomicUsize::new(helpers.pool.current_num_threads());
+        let call = helpers.calls.fetch_add(1, Ordering::Relaxed) + 1;
         let worked = helpers.pool.in_place_scope(|scope| {
             for _ in 0..helpers.pool.current_num_threads() {
                 scope.spawn(|_| {
                     take_pieces();
+                    helpers.linger(call);
                     busy.fetch_sub(1, Ordering::Relaxed);
                 });
             }
@@ -103,6 +113,16 @@ impl Crew {
 impl Helpers {
     fn ledger(&self) -> std::sync::MutexGuard<'_, Ledger> {
         self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Keeps this helper from sleeping until the next call, since waking it takes as long as a piece.
+    fn linger(&self, call: usize) {
+        let (calls, start) = (self.calls.clone(), Instant::now());
+        self.pool.spawn(move || {
+            while calls.load(Ordering::Relaxed) == call && start.elapsed() < LINGERING {
+                std::thread::yield_now();
+            }
+        });
     }
 
     fn are_ready(&self) -> bool {

@@ -240,7 +240,12 @@ impl<'a> Trainer<'a> {
     }
 
     pub(crate) fn test_watching(&self, watcher: &mut impl Watcher) -> Result<Test> {
-        self.test_on(self.task.clone(), &self.settings, watcher)
+        self.test_copy(self.network(), watcher)
+    }
+
+    /// The same, of a copy that is at hand, since taking one can cost a solve.
+    pub(crate) fn test_copy(&self, network: Network, watcher: &mut impl Watcher) -> Result<Test> {
+        self.test_network(network, self.task.clone(), &self.settings, watcher)
     }
 
     /// The same, with a task and settings that differ from the training's only in the test.

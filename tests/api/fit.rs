@@ -158,3 +158,22 @@ fn innate_training_without_noise_leaves_j_alone_through_a_trial_of_several_parts
     };
     assert_eq!(j("innate", 4100), j("echo-state", 4100));
 }
+
+#[test]
+fn trials_that_are_predicted_together_have_the_bits_of_single_ones() {
+    let lengths: Vec<usize> = (0..19).map(|trial| 30 + 7 * (trial % 5)).collect();
+    let arrays = delayed(&lengths, 5.0);
+    let model = fit(&Data::Arrays(arrays.clone()), &small().with("sample_ms", 2.5)).unwrap().model;
+    let simulated = |inputs: &[DMatrix<f64>]| {
+        let data = Data::Arrays(Arrays::new(inputs.to_vec(), Vec::new()));
+        model.simulate(&data, &Parameters::new().with("silence", "3,7")).unwrap()
+    };
+    let together = simulated(&arrays.inputs);
+    for (trial, input) in arrays.inputs.chunks(1).enumerate() {
+        let single = simulated(input);
+        assert!(single.outputs[0] == together.outputs[trial] && single.outputs[0].amax() > 0.1);
+        assert!(
+            single.rates[0] == together.rates[trial] && single.states[0] == together.states[trial]
+        );
+    }
+}

@@ -173,7 +173,8 @@ impl Canvas {
 
     /// Adds the caption, and returns the SVG. `title` and `metadata` are not drawn.
     pub(crate) fn finish(mut self, title: &str, caption: &str, metadata: &str) -> String {
-        let room = WIDTH - 2.0 * MARGIN;
+        // Some fonts that stand in for ours are wider.
+        let room = 0.96 * (WIDTH - 2.0 * MARGIN);
         let mut lines: Vec<String> = Vec::new();
         // An equation stays on one line.
         for word in caption.replace(" = ", "\u{a0}=\u{a0}").replace(" %", "\u{a0}%").split(' ') {
