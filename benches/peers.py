@@ -51,7 +51,7 @@ GRID = [
 
 def own(online: bool, x: Floats, y: Floats, units: int, setting: Setting) -> Floats:
     net = fullforce.Network(
-        method="echo-state", solver="rls" if online else "batch", units=units, g=setting.gain,
+        method="echo-state", solver="recursive" if online else "batch", units=units, g=setting.gain,
         tau_ms=1 / setting.leak, dt_ms=1, sample_ms=1, input_scale=setting.input_scale, alpha=setting.ridge,
         bias=True, epochs=1, update_probability=1, warm_up_rows=WARM_UP, threads=1, progress=False,
     )  # fmt: skip
