@@ -225,23 +225,23 @@ experiments:
       units: [100, 200, 300, 400, 500, 700]
     replicates: 10
 
-  # full-FORCE against backpropagation, at sizes that cost about the same arithmetic. Each method tries
+  # full-FORCE against backpropagation, at sizes whose arithmetic is within a factor of 2. Each method tries
   # four settings on root seed 1, at a longest silence of 1 s. It takes the one whose networks match the
   # most trials, as a mean over both tasks, with the hint and without.
-  search-rivals-full-force-interval:
+  try-full-force-interval:
     <<:
       - &rival-search {seed: 1, longest_delay_ms: 1000}
       - &full-force-rival {<<: &rival {<<: *own, dt_ms: 10, test_trials: 100}, units: 200, train_trials: 1500}
     task: interval
     sweep: &full-force-settings {tau_ms: [20, 40], alpha: [0.1, 1], task_hint: *hints}
-  search-rivals-full-force-comparison:
+  try-full-force-comparison:
     <<: [*rival-search, *full-force-rival, &rival-comparison {task: comparison, comparison_inputs: separate, resting_output: -0.5}]
     sweep: *full-force-settings
-  search-rivals-backprop-interval:
+  try-backprop-interval:
     <<: [*rival-search, &backprop-rival {<<: *rival, method: backprop, units: 64, g: 1.2, train_trials: 24000}]
     task: interval
     sweep: &backprop-settings {tau_ms: [50, 100], learning_rate: [0.002, 0.005], task_hint: *hints}
-  search-rivals-backprop-comparison:
+  try-backprop-comparison:
     <<: [*rival-search, *backprop-rival, *rival-comparison]
     sweep: *backprop-settings
   rivals-full-force-interval:
@@ -276,7 +276,7 @@ figures:
   ours-driven: {kind: sweep, experiment: [components, driven-size, driven-tau]}
   ours-spiking: {kind: spiking, experiment: spiking}
   ours-backprop: {kind: backprop, experiment: rivals-*}
-  ours-search-rivals: {kind: sweep, experiment: search-rivals-*, show: correct}
+  ours-search-rivals: {kind: sweep, experiment: try-*, show: correct}
   ours-stability: {kind: stability, experiment: stability}
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
   ours-comparison-as-worded: {kind: comparison, experiment: comparison-as-worded}
@@ -481,7 +481,7 @@ profiles:
   # Every figure in seconds, from networks too small to learn anything.
   smoke:
     seed: 1
-    without: &largest [size-large, noise-large, search-*]
+    without: &largest [size-large, noise-large, search-*, try-*]
     defaults: {dt_ms: 5, warm_up_trials: 1, test_trials: 2}
     experiments:
       size: &tiny {train_trials: 4, sweep: {units: [20, 40]}, replicates: 2}
