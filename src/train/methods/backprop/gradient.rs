@@ -87,7 +87,9 @@ impl Products {
     }
 
     fn flush(&mut self, simd: Simd) {
-        self.minus_sum.subtract_product((simd, &Crew::ALONE), (&self.pending[0], &self.pending[1]),
+        self.minus_sum.subtract_product(
+            (simd, &Crew::ALONE),
+            (&self.pending[0], &self.pending[1]),
             std::mem::take(&mut self.count),
         );
     }

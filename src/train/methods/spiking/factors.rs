@@ -50,7 +50,11 @@ impl Factors {
             (held, count) = (held + powers[count], count + 1);
         }
         let axes = Panels::from_fn(axes.nrows(), count, |unit, factor| axes[(unit, factor)] as f32);
-        Ok(Self { simd, driven: Some((Teacher::new(driven, start.speed, Crew::ALONE), axes)), count })
+        Ok(Self {
+            simd,
+            driven: Some((Teacher::new(driven, start.speed, Crew::ALONE), axes)),
+            count,
+        })
     }
 
     /// Calls `visit(step, factors)` for each step of the trial, in order.
