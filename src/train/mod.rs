@@ -240,7 +240,7 @@ impl<'a> Trainer<'a> {
     }
 
     pub(crate) fn test_watching(&self, watcher: &mut impl Watcher) -> Result<Test> {
-        self.test_copy(self.network(), watcher)
+        self.test_on(self.task.clone(), &self.settings, watcher)
     }
 
     /// The same, of a copy that is at hand, since taking one can cost a solve.
