@@ -99,11 +99,15 @@ class TunedBlas:
         self.k32[:] = self.k
         return float(c)
 
-    def full_force(self, f_in: float, f_out: float, update: bool) -> None:
+    def drive(self, f_in: float, f_out: float) -> None:
+        """Moves the driven network, and leaves its current in f."""
         np.tanh(self.xd, self.rd)
         self.rd_f[-1] = f_out
         blas.sgemv(1.0, self.jd, self.rd_f, 0.0, self.f, 0, 1, 0, 1, 0, 1)
         self.relax(self.xd, self.f, DRIVEN_RATE, f_in)
+
+    def full_force(self, f_in: float, f_out: float, update: bool) -> None:
+        self.drive(f_in, f_out)
         self.relax(self.x, self.current, RATE, f_in)
         np.tanh(self.x, self.r)
         blas.sgemv(1.0, self.j, self.r, 0.0, self.current_z, 0, 1, 0, 1, 0, 1)
@@ -125,10 +129,7 @@ class TunedBlas:
 
 
 class SpikingBlas:
-    """A training step of a spiking network, in the manner of `TunedBlas`.
-
-    It is handed the factors' targets, and needs no driven network.
-    """
+    """A training step of a spiking network, in the manner of `TunedBlas`."""
 
     FACTORS = 16
 
@@ -147,8 +148,16 @@ class SpikingBlas:
         self.y, self.target = np.zeros((2, self.FACTORS + 1), np.float32)
         self.pattern = random.normal(0, 4, self.FACTORS + 1).astype(np.float32)
         self.spiked = np.zeros(neurons, bool)
+        self.driven, self.axes = TunedBlas(neurons), np.asfortranarray(basis, np.float32)
 
-    def spiking(self, f_in: float, f_out: float, update: bool) -> None:
+    def whole(self, f_in: float, f_out: float, update: bool) -> None:
+        """With the driven network, from whose current the factors' targets come."""
+        self.driven.drive(f_in, f_out)
+        if update:
+            blas.sgemv(1.0, self.axes, self.driven.f, 0.0, self.pattern, 0, 1, 0, 1, 1, 1)
+        self.learner(f_in, f_out, update)
+
+    def learner(self, f_in: float, f_out: float, update: bool) -> None:
         self.y[-1] = f_in
         blas.sgemv(DRIVEN_RATE, self.u, self.y, 1 - DRIVEN_RATE, self.v, 0, 1, 0, 1, 0, 1)
         self.v -= DRIVEN_RATE * 60 / len(self.v) * blas.sasum(self.traces[0])

@@ -106,14 +106,26 @@ def row(units: int, kind: str, best: dict[str, float]) -> str:
     return f"| {units} | {label} | {times} | {blas / us:.1f} | {textbook / us:.1f} | {us / limit:.2f} |"
 
 
-def spiking(program: str, neurons: int = 500) -> str:
+def spiking(program: str, neurons: int = 500) -> None:
     with ExitStack() as stack:
-        timers = (
-            ours(stack, program, neurons, "spiking"),
-            theirs(SpikingBlas(neurons), neurons, "spiking"),
-        )
-        us, blas = np.min([[timer() for timer in timers] for _ in range(2 * ROUNDS)], axis=0)
-    return f"A spiking step at {neurons} neurons: ours {us:.3g}, tuned BLAS {blas:.3g}, ratio {blas / us:.1f}."
+        timers = {
+            kind: ours(stack, program, neurons, kind) for kind in ("spiking", "spiking-replay")
+        }
+        timers |= {
+            kind: theirs(SpikingBlas(neurons), neurons, kind) for kind in ("whole", "learner")
+        }
+        best = best_of(timers, 2 * ROUNDS)
+    print(
+        f"\n| a spiking step at {neurons} neurons | ours | tuned BLAS | ratio |\n"
+        + "|---" * 4
+        + "|"
+    )
+    for label, own, other in [
+        ("as `train` runs it, with replay", "spiking-replay", "whole"),
+        ("with no replay", "spiking", "whole"),
+        ("with replay, against BLAS that is handed its factors", "spiking-replay", "learner"),
+    ]:
+        print(f"| {label} | {best[own]:.3g} | {best[other]:.3g} | {best[other] / best[own]:.1f} |")
 
 
 def main() -> None:
@@ -132,7 +144,7 @@ def main() -> None:
             best = measure(program, units)
             for kind in ("full-force", "replay", "noisy", "two-threads", "force", "test"):
                 print(row(units, kind, best), flush=True)
-        print(f"\n{spiking(program)}")
+        spiking(program)
     print(f"\nPeak rate: {1e-3 / best['fma']:.0f} G f32 multiply-adds a second.")
 
 

@@ -40,8 +40,10 @@ def threads(program: str) -> None:
         for _ in range(os.cpu_count() or 1):
             busy = stack.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
             stack.callback(busy.kill)
-        best = steps(program, 2000, "full-force two-threads")
-    row("the same, with every core busy", best["full-force"], best["two-threads"], "")
+        timers = [ours(stack, program, 2000, kind) for kind in ("full-force", "two-threads")]
+        # The best round would be the one that was spared the load.
+        one, two = np.mean([[timer() for timer in timers] for _ in range(4 * ROUNDS)], axis=0)
+    row("the same with every core busy, as a mean", one, two, "")
 
 
 def beyond_the_cache(program: str) -> None:

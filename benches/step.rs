@@ -45,10 +45,9 @@ fn main() -> fullforce::Result<()> {
             });
         }
         "force" => settings.method = Method::Force,
-        // The baseline is handed its factors, so here the driven network is replayed.
-        "spiking" => {
+        "spiking" | "spiking-replay" => {
             (settings.method, settings.waveform) = (Method::Spiking, Waveform::Sines);
-            (settings.warm_up_trials, speed.replay) = (10, true);
+            (settings.warm_up_trials, speed.replay) = (10, kind != "spiking");
         }
         "noisy" => settings.noise_per_ms = 0.01,
         "two-threads" => speed.threads = 2,

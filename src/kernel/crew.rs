@@ -3,7 +3,7 @@
 //! A piece is a set of rows, whose sums are made in the same order on any thread, so no bit depends
 //! on who takes which. The calling thread takes pieces too.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -40,9 +40,9 @@ struct Ledger {
 }
 
 impl Ledger {
-    /// The helpers are taken to have saved the caller as long as it worked itself.
-    fn enter(&mut self, worked: Duration, waited: Duration, now: Instant) {
-        self.credit = (self.credit + worked.as_secs_f64() - waited.as_secs_f64()).min(MOST_CREDIT);
+    /// The helpers have `saved` the caller some work, and it has `waited` for them after its own.
+    fn enter(&mut self, saved: Duration, waited: Duration, now: Instant) {
+        self.credit = (self.credit + saved.as_secs_f64() - waited.as_secs_f64()).min(MOST_CREDIT);
         if self.credit < 0.0 {
             let penalty = (PENALTY * waited.as_secs_f64()).min(LONGEST_PENALTY);
             (self.credit, self.alone_until) = (0.0, now + Duration::from_secs_f64(penalty));
@@ -87,11 +87,14 @@ impl Crew {
         let next = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
         let take_pieces = || std::iter::from_fn(next).for_each(&work);
         let busy = AtomicUsize::new(helpers.pool.current_num_threads());
+        let helped_ns = AtomicU64::new(0);
         let call = helpers.calls.fetch_add(1, Ordering::Relaxed) + 1;
         let worked = helpers.pool.in_place_scope(|scope| {
             for _ in 0..helpers.pool.current_num_threads() {
                 scope.spawn(|_| {
+                    let began = Instant::now();
                     take_pieces();
+                    helped_ns.fetch_add(began.elapsed().as_nanos() as u64, Ordering::Relaxed);
                     helpers.linger(call);
                     busy.fetch_sub(1, Ordering::Relaxed);
                 });
@@ -106,7 +109,9 @@ impl Crew {
             worked
         });
         let now = Instant::now();
-        helpers.ledger().enter(worked, (now - start).saturating_sub(worked), now);
+        // A piece in which a helper lost its core would seem a great help.
+        let saved = Duration::from_nanos(helped_ns.into_inner()).min(worked);
+        helpers.ledger().enter(saved, (now - start).saturating_sub(worked), now);
     }
 }
 
