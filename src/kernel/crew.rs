@@ -12,9 +12,11 @@ pub(crate) const UNITS_FOR_A_CREW: usize = 1500;
 /// More threads than this only wait for `P r`, which cannot be split.
 const MOST_THREADS: usize = 8;
 /// The most waiting, in seconds, that earlier gains can excuse.
-const MOST_CREDIT: f64 = 0.004;
-/// After a loss the caller works alone for this many times as long, which bounds the loss to 2 %.
-const PENALTY: f64 = 50.0;
+const MOST_CREDIT: f64 = 0.05;
+/// What helpers are lent at each start, when they have yet to wake and to fill their caches.
+const LOAN: f64 = 0.005;
+/// After a loss the caller works alone for this many times as long, which bounds the loss to 1 %.
+const PENALTY: f64 = 100.0;
 const LONGEST_PENALTY: f64 = 2.0;
 /// How long a helper stays awake for the next product.
 const LINGERING: Duration = Duration::from_micros(500);
@@ -44,8 +46,8 @@ impl Ledger {
     fn enter(&mut self, saved: Duration, waited: Duration, now: Instant) {
         self.credit = (self.credit + saved.as_secs_f64() - waited.as_secs_f64()).min(MOST_CREDIT);
         if self.credit < 0.0 {
-            let penalty = (PENALTY * waited.as_secs_f64()).min(LONGEST_PENALTY);
-            (self.credit, self.alone_until) = (0.0, now + Duration::from_secs_f64(penalty));
+            let penalty = (PENALTY * (LOAN - self.credit)).min(LONGEST_PENALTY);
+            (self.credit, self.alone_until) = (LOAN, now + Duration::from_secs_f64(penalty));
         }
     }
 }
@@ -59,7 +61,7 @@ impl Crew {
             return Self::ALONE;
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS) - 1);
-        let ledger = Mutex::new(Ledger { credit: MOST_CREDIT, alone_until: Instant::now() });
+        let ledger = Mutex::new(Ledger { credit: LOAN, alone_until: Instant::now() });
         let process = std::process::id();
         Self(
             pool.build()
@@ -76,7 +78,7 @@ impl Crew {
     pub(super) fn share<T>(
         &self,
         first: impl FnOnce(),
-        pieces: impl Iterator<Item = T> + Send,
+        pieces: impl DoubleEndedIterator<Item = T> + Send,
         work: impl Fn(T) + Sync,
     ) {
         let Some(helpers) = self.0.as_ref().filter(|helpers| helpers.are_ready()) else {
@@ -84,8 +86,7 @@ impl Crew {
             return pieces.for_each(work);
         };
         let (start, pieces) = (Instant::now(), Mutex::new(pieces));
-        let next = || pieces.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let take_pieces = || std::iter::from_fn(next).for_each(&work);
+        let left = || pieces.lock().unwrap_or_else(PoisonError::into_inner);
         let busy = AtomicUsize::new(helpers.pool.current_num_threads());
         let helped_ns = AtomicU64::new(0);
         let call = helpers.calls.fetch_add(1, Ordering::Relaxed) + 1;
@@ -93,14 +94,15 @@ impl Crew {
             for _ in 0..helpers.pool.current_num_threads() {
                 scope.spawn(|_| {
                     let began = Instant::now();
-                    take_pieces();
+                    std::iter::from_fn(|| left().next()).for_each(&work);
                     helped_ns.fetch_add(began.elapsed().as_nanos() as u64, Ordering::Relaxed);
                     helpers.linger(call);
                     busy.fetch_sub(1, Ordering::Relaxed);
                 });
             }
             first();
-            take_pieces();
+            // From its own end, it gets the rows that it had last time, which are in its cache.
+            std::iter::from_fn(|| left().next_back()).for_each(&work);
             let worked = start.elapsed();
             // The end of the scope would sleep, and waking takes longer than a last piece does.
             while busy.load(Ordering::Relaxed) > 0 && start.elapsed() < 2 * worked {
@@ -140,13 +142,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_helper_that_keeps_the_caller_waiting_is_laid_off_for_fifty_times_as_long() {
+    fn helpers_that_use_up_their_credit_are_laid_off_for_a_hundred_times_the_loss() {
         let (now, ms) = (Instant::now(), Duration::from_millis);
-        let mut ledger = Ledger { credit: 0.0, alone_until: now };
+        let mut ledger = Ledger { credit: LOAN, alone_until: now };
         (0..100).for_each(|_| ledger.enter(ms(1), ms(0), now));
-        ledger.enter(ms(1), ms(4), now);
+        ledger.enter(ms(1), ms(48), now);
         assert_eq!(ledger.alone_until, now);
-        ledger.enter(ms(1), ms(4), now);
-        assert_eq!(ledger.alone_until, now + ms(200));
+        // This leaves a debt of 1 ms, beside the loan of 5.
+        ledger.enter(ms(0), ms(4), now);
+        assert!((ledger.alone_until - now).abs_diff(ms(600)) < ms(1));
     }
 }

@@ -98,9 +98,7 @@ impl<T: Float> Panels<T> {
             self.multiply(simd, x, y, backwards);
             return first();
         }
-        let mut pieces = y.lines.chunks_mut(GROUP).enumerate();
-        let next = move || if backwards { pieces.next_back() } else { pieces.next() };
-        crew.share(first, std::iter::from_fn(next), |(piece, y)| {
+        crew.share(first, y.lines.chunks_mut(GROUP).enumerate(), |(piece, y)| {
             dispatch!(simd, |s| self.product(s, piece * GROUP, x, y, false, false))
         });
     }

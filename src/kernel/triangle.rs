@@ -85,11 +85,12 @@ impl Triangle {
         rank: usize,
     ) {
         let (count, mut rest) = (self.size.div_ceil(TILE), &mut self.lines[..]);
-        let strips = (0..count)
-            .map_while(|strip| Some((strip, rest.split_off_mut(..(count - strip) * TILE)?)));
+        let strips: Vec<_> = (0..count)
+            .map_while(|strip| Some((strip, rest.split_off_mut(..(count - strip) * TILE)?)))
+            .collect();
         crew.share(
             || (),
-            strips,
+            strips.into_iter(),
             |(strip, lines)| {
                 dispatch!(simd, |s| {
                     for (pair, lines) in lines.chunks_mut(2 * TILE).enumerate() {
