@@ -25,7 +25,7 @@ import fullforce
 SIZES, ROUNDS = (100, 300, 1000), 3
 TRAIN, TEST, WARM_UP, AHEAD = 4000, 1000, 100, 10
 SOLVED, PATIENCE_SECONDS = 0.01, 600
-# Both sides of the race backpropagate so. These did best of a dozen tried on seed 1, and it runs on seed 2.
+# Both sides of the race backpropagate so. These did best of a dozen tried on seed 1. The race is on seed 2.
 BACKPROP = {"units": 64, "g": 1.2, "learning_rate": 0.001, "batch_trials": 1}
 Floats = NDArray[np.float64]
 
