@@ -227,10 +227,7 @@ pub(super) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
         &|name| {
             range.as_ref().is_some_and(|(array, range)| {
                 let (own, channel) = (array_of(name), &name[array_of(name).len()..]);
-                let is_it = fold(own) == *array
-                    || format!("/{}/", fold(own))
-                        .contains(&format!("/{}/", array.trim_start_matches('/')));
-                is_it
+                has_parts(own, array)
                     && channel
                         .trim_matches(['[', ']'])
                         .parse()
@@ -239,12 +236,8 @@ pub(super) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
         },
         // Whole parts of a path or of a stacked header's name, as `nose` is of `nose/x`.
         &|name| {
-            let has_parts = |name| {
-                format!("/{}/", fold(name))
-                    .contains(&format!("/{}/", folded.trim_start_matches('/')))
-            };
             (name.contains('/') || pattern.starts_with('/'))
-                && (has_parts(name) || has_parts(array_of(name)))
+                && (has_parts(name, &folded) || has_parts(array_of(name), &folded))
         },
     ];
     let (mut found, by_pattern) =
@@ -258,6 +251,11 @@ pub(super) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
         found.retain(|column| !is_clock(column));
     }
     (found, by_pattern)
+}
+
+/// Whether a folded pattern is whole parts of a name, or all of it.
+fn has_parts(name: &str, parts: &str) -> bool {
+    format!("/{}/", fold(name)).contains(&format!("/{}/", parts.trim_start_matches('/')))
 }
 
 fn channel_range(pattern: &str) -> Option<(&str, std::ops::Range<usize>)> {

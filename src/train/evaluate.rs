@@ -165,34 +165,34 @@ pub(crate) fn evaluate(
     let mut scores = Vec::new();
     let (mut diverged, mut before) = (false, Vec::new());
     let mut groups = Groups { task, settings, channels, index: 0, drawn: None };
-    let mut done = Vec::new().into_iter().zip(Vec::new());
-    for index in 0..settings.test_trials {
-        if done.len() == 0 {
-            let trials = groups.next(|index| watcher.watches_steps(index))?;
-            let endings = run_group(&mut network, settings, (index, &trials), watcher)?;
-            done = trials.into_iter().zip(endings);
-        }
-        let Some((trial, Ending { output, is_finite })) = done.next() else { break };
-        diverged |= !output.values().iter().all(|z| z.is_finite()) || !is_finite;
-        let mut add = |output: &[f32], target: &[f32]| {
-            for ((sums, &z), &target) in sums.iter_mut().zip(output).zip(target) {
-                sums.add(f64::from(z), f64::from(target));
+    while groups.index < settings.test_trials {
+        let first = groups.index;
+        let trials = groups.next(|index| watcher.watches_steps(index))?;
+        let endings = run_group(&mut network, settings, (first, &trials), watcher)?;
+        for ((trial, Ending { output, is_finite }), index) in
+            trials.iter().zip(endings).zip(first..)
+        {
+            diverged |= !output.values().iter().all(|z| z.is_finite()) || !is_finite;
+            let mut add = |output: &[f32], target: &[f32]| {
+                for ((sums, &z), &target) in sums.iter_mut().zip(output).zip(target) {
+                    sums.add(f64::from(z), f64::from(target));
+                }
+            };
+            if let Some(rows) = &trial.rows {
+                let read = rows.read(&output, &before);
+                let counted = (0..read.steps()).filter(|&row| rows.counted[row]);
+                counted.for_each(|row| add(read.row(row), rows.target.row(row)));
+                watcher.rows(rows.first, &read);
+                before = output.row(trial.steps() - 1).to_vec();
+            } else {
+                let counted = (0..trial.steps()).filter(|&step| trial.counts(step));
+                counted.for_each(|step| add(output.row(step), trial.target.row(step)));
             }
-        };
-        if let Some(rows) = &trial.rows {
-            let read = rows.read(&output, &before);
-            let counted = (0..read.steps()).filter(|&row| rows.counted[row]);
-            counted.for_each(|row| add(read.row(row), rows.target.row(row)));
-            watcher.rows(rows.first, &read);
-            before = output.row(trial.steps() - 1).to_vec();
-        } else {
-            let counted = (0..trial.steps()).filter(|&step| trial.counts(step));
-            counted.for_each(|step| add(output.row(step), trial.target.row(step)));
+            scores.extend(
+                trial.response.as_ref().map(|response| response.score(&output, settings.window_ms)),
+            );
+            watcher.trial(index, trial, &output);
         }
-        scores.extend(
-            trial.response.as_ref().map(|response| response.score(&output, settings.window_ms)),
-        );
-        watcher.trial(index, &trial, &output);
     }
     let output_errors: Vec<_> =
         sums.iter().map(|sums| sums.normalised().filter(|_| !diverged)).collect();

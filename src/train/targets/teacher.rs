@@ -2,9 +2,9 @@
 //!
 //! The driven network does not depend on the learner, which allows four savings. It runs a block
 //! of steps at a time, so that `J^D` and the learner's matrices do not compete for the cache. It
-//! can run ahead on a second thread. It can run
-//! several trials at once. And a block that starts from the same bits with the same
-//! signals as an earlier one is replayed, which a periodic task often allows after a few periods.
+//! can run ahead on a second thread. It can run several trials at once. And a block that starts from
+//! the same bits with the same signals as an earlier one is replayed, which a periodic task often
+//! allows after a few periods.
 //!
 //! Left alone, a stable orbit never repeats its bits: rounding keeps successive periods about 1e-6
 //! apart. So a trial that starts within [`SAME_STATE`] of a recent trial's start begins from
@@ -183,26 +183,31 @@ impl Teacher {
         }
 
         self.was_replayed = false;
-        if let Some((block, end)) = ready {
-            self.driven.units = end;
-            if record {
-                self.recorded
-                    .insert(self.cause.clone(), (block.clone(), self.driven.units.clone()));
+        let block = match ready {
+            Some((block, end)) => {
+                self.driven.units = end;
+                block
             }
-            return block;
+            None => self.compute(trial, steps, record),
+        };
+        if record {
+            self.recorded.insert(self.cause.clone(), (block.clone(), self.driven.units.clone()));
         }
+        block
+    }
+
+    /// Runs the driven network through these steps. A block that is not `kept` is written into again.
+    fn compute(&mut self, trial: &Trial, steps: Range<usize>, kept: bool) -> Block {
         let free = self.spare.iter_mut().position(|block| Arc::get_mut(block).is_some());
         let mut block = free.map_or_else(Block::default, |free| self.spare.swap_remove(free));
         let currents = Arc::make_mut(&mut block);
-        if record || currents.len() < steps.len() {
-            currents.resize(steps.len(), Vector::zeros(units));
+        if kept || currents.len() < steps.len() {
+            currents.resize(steps.len(), Vector::zeros(self.driven.units.x.len()));
         }
         for (step, current) in steps.zip(currents) {
             self.driven.step_shared(&self.crew, trial, step, current);
         }
-        if record {
-            self.recorded.insert(self.cause.clone(), (block.clone(), self.driven.units.clone()));
-        } else {
+        if !kept {
             self.spare.push(block.clone());
         }
         block
