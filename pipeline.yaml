@@ -87,6 +87,20 @@ experiments:
     sweep: *hints-and-delays
     replicates: 3
 
+  # The runs of root seed 1 that led to the `choices` below, under the conventions of before them.
+  explored-size:
+    <<: &explored {task: oscillation, seed: 1, noise_formula: input, force_warm_up: driven, precision: single}
+    sweep: {method: *both, units: {from: 50, to: 500, step: 50}}
+    replicates: 100
+  explored-long-training:
+    <<: *explored
+    sweep: {method: *both, units: [100, 200], train_trials: [10000]}
+    replicates: 5
+  explored-noise:
+    <<: *explored
+    sweep: {method: *both, noise_per_ms: *levels, units: {from: 100, to: 500, step: 100}}
+    replicates: 20
+
   # The search for the layout of Figures 7 and 8, on root seed 1. Its rule came before its runs:
   #
   # 1. Start from the authors' demo of the interval task, carried over to the comparison: an input
@@ -293,6 +307,7 @@ figures:
 claims:
   "2":
     says: At N = 300, full-FORCE solves the oscillation; FORCE rarely does.
+    ours: "{number} against {number 2} of networks solve it"
     effect:
       - {paper: more solve, measure: solved, experiment: size, where: {method: full-force, units: 300}, versus: {method: force}, above: 0.5}
     number:
@@ -300,6 +315,7 @@ claims:
       - {paper: rarely, measure: solved, experiment: size, where: {method: force, units: 300}, below: 0.25}
   3a:
     says: full-FORCE is reliable from 200 units.
+    ours: "the least share solved is {number}"
     effect: &fewer-units
       - paper: twice the units
         measure: half-size
@@ -316,6 +332,7 @@ claims:
         above: 0.8
   3b:
     says: FORCE needs 400 units.
+    ours: "it solves {number}, and needs {effect} times the units of full-FORCE"
     effect: *fewer-units
     number:
       - paper: reliable
@@ -333,6 +350,7 @@ claims:
   # The paper gives this claim and the next no number, so one rule answers both questions.
   3c:
     says: As N falls, full-FORCE degrades gradually, FORCE abruptly.
+    ours: "near misses are {effect} more of full-FORCE's failures"
     effect: &near-misses
       - paper: inaccurate but stable
         measure: near-misses
@@ -343,6 +361,7 @@ claims:
     number: *near-misses
   "4":
     says: Long training does not rescue a network that is too small.
+    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100, and FORCE {number 2}"
     effect: &not-rescued
       - paper: not rescued
         measure: solved
@@ -358,6 +377,7 @@ claims:
     number: *not-rescued
   5a:
     says: full-FORCE resists noise better.
+    ours: "its error, as a ratio to FORCE's, is {effect} and {number}"
     effect:
       - paper: lower error
         measure: error
@@ -377,6 +397,7 @@ claims:
         below: 1
   5b:
     says: Under noise, FORCE gets worse with N over some range; full-FORCE does not.
+    ours: "the clearest change is by a factor of {effect} for FORCE, and {effect 2} for full-FORCE"
     effect:
       - {paper: worse, measure: rise, experiment: [noise, noise-large], where: {method: force}, above: 1.1}
       - {paper: not worse, measure: rise, experiment: [noise, noise-large], where: {method: full-force}, below: 1.1}
@@ -398,6 +419,7 @@ claims:
         below: 1.1
   6a:
     says: Solved networks of 300 units reach an error of about 1e-4.
+    ours: "medians of {number} for full-FORCE, and {number 2} for FORCE"
     effect:
       - {paper: "0.83", measure: solved-error, experiment: size, where: {method: full-force, units: 300}, versus: {method: force}, above: 0.1, below: 10}
     number:
@@ -406,6 +428,7 @@ claims:
   # A uniform disc of radius 1.5 has a median modulus of 1.06. Near is within 15 % of that.
   6b:
     says: full-FORCE shrinks most eigenvalues; FORCE leaves them near the circle of radius 1.5.
+    ours: "median moduli of {number} and {number 2}"
     effect:
       - {paper: smaller, measure: modulus, experiment: size, where: {method: full-force, units: 300}, versus: {method: force}, below: 0.7}
     number:
@@ -413,6 +436,8 @@ claims:
       - {paper: barely moved, measure: modulus, experiment: size, where: {method: force, units: 300}, above: 0.9, below: 1.22}
   7a:
     says: Without a hint, 4 % of interval trials are correct, all with intervals under 300 ms.
+    ours: "{number}, and {number 2} of those from 300 ms"
+    other_layout: &interval-as-worded {experiment: interval-as-worded}
     effect:
       - <<: &interval {measure: correct, over: networks, experiment: interval, where: {units: 1000, task_hint: false}}
         paper: poorly
@@ -423,12 +448,14 @@ claims:
       - {<<: *interval, paper: "0", from_delay_ms: 300, below: 0.02}
   7b:
     says: With the hint, 91 % of interval trials are correct.
+    other_layout: *interval-as-worded
     effect:
       - {<<: *interval, paper: "0.87", where: {units: 1000, task_hint: true}, versus: {task_hint: false}, above: 0.3}
     number:
       - {<<: *interval, paper: "0.91", where: {units: 1000, task_hint: true}, above: 0.81}
   8a:
     says: Without a hint, 71 % of comparisons are correct.
+    other_layout: &comparison-as-worded {experiment: comparison-as-worded}
     effect: &hint-helps
       - <<: &comparison {measure: correct, over: networks, experiment: comparison}
         paper: "0.24"
@@ -440,11 +467,13 @@ claims:
       - {<<: *comparison, paper: "0.71", where: {units: 1000, task_hint: false, test_delays: trained}, above: 0.61, below: 0.81}
   8b:
     says: With the hint, 95 % of comparisons are correct.
+    other_layout: *comparison-as-worded
     effect: *hint-helps
     number:
       - {<<: *comparison, paper: "0.95", where: {units: 1000, task_hint: true, test_delays: trained}, above: 0.85}
   8c:
     says: Extrapolating without a hint, 53 % of comparisons are correct.
+    other_layout: *comparison-as-worded
     effect: &hint-extrapolates
       - <<: *comparison
         paper: "0.17"
@@ -457,6 +486,7 @@ claims:
       - {<<: *comparison, paper: "0.53", where: {units: 1000, task_hint: false, test_delays: extrapolated}, above: 0.43, below: 0.63}
   8d:
     says: Extrapolating with the hint, 94 % of comparisons are correct.
+    other_layout: *comparison-as-worded
     effect: *hint-extrapolates
     number:
       - {<<: *comparison, paper: "0.94", where: {units: 1000, task_hint: true, test_delays: extrapolated}, above: 0.84}
@@ -464,6 +494,7 @@ claims:
   # and before any run of root seed 2. The paper gives no number, so "spared" is over 80 % of trials correct.
   guess:
     says: A hint would spare backpropagation its trouble with long silences.
+    ours: "the hint adds {effect} on intervals, and {effect 2} on comparisons"
     effect:
       - <<: &guess {over: networks, where: {task_hint: true, longest_delay_ms: 2000}}
         paper: more correct intervals
@@ -476,12 +507,54 @@ claims:
       - {<<: *guess, paper: spared, measure: correct, experiment: rivals-backprop-interval, above: 0.8}
       - {<<: *guess, paper: spared, measure: right-sign, experiment: rivals-backprop-comparison, above: 0.8}
 
+# Each choice that came after seeing results of root seed 1, and before any run of root seed 2.
+# `earlier` replaces keys in each check of the claims, to judge them as they stood.
+choices:
+  - chose: two verdicts for each claim, and the rules of the effects
+    instead_of: one verdict, by the number's rule
+    why: The paper's numbers often come from one network, and from settings that it does not give.
+    claims: ["2", 3*, "4", 5*, 6*, 7*, 8*]
+    question: number
+  - chose: the authors' warm-up for FORCE, compensated sums, and FORCE up to 800 units
+    instead_of: the driven network's current, plain sums, and 500 units
+    why: FORCE was reliable at no size, and our warm-up might have been the cause.
+    claims: ["2", 3*, 6a]
+    earlier: {experiment: explored-size}
+  - chose: compensated sums in long training
+    instead_of: plain sums
+    why: Rounding made the smallest errors rise again after about 2,000 periods.
+    claims: ["4"]
+    earlier: {experiment: explored-long-training}
+  - chose: the authors' noise formula, and up to 1,000 units
+    instead_of: noise as an input, and 500 units
+    why: The noise was so strong that FORCE's error had little room to rise.
+    claims: [5*]
+    earlier: {experiment: explored-noise}
+  - chose: the eigenvalues of every solved network
+    instead_of: those of Figure 6's two
+    why: One network's eigenvalues are not independent samples.
+    claims: [6b]
+    question: number
+    earlier: {experiment: null, figure: fig6}
+  - chose: intervals over networks
+    instead_of: intervals over trials
+    why: Trials say nothing of how networks differ.
+    claims: [7*, 8*]
+    question: number
+    earlier: {over: trials}
+  - chose: an input for each pulse, and rest at -0.5, in the comparison
+    instead_of: one input, and rest at 0
+    why: Without a hint, too few trials got an answer to judge.
+    claims: [8*]
+    question: number
+    earlier: {experiment: search-comparison-full-worded, over: trials}
+
 # A profile changes the file above: mappings merge, and values and lists replace.
 profiles:
   # Every figure in seconds, from networks too small to learn anything.
   smoke:
     seed: 1
-    without: &largest [size-large, noise-large, search-*, try-*]
+    without: &largest [size-large, noise-large, explored-*, search-*, try-*]
     defaults: {dt_ms: 5, warm_up_trials: 1, test_trials: 2}
     experiments:
       size: &tiny {train_trials: 4, sweep: {units: [20, 40]}, replicates: 2}
@@ -543,7 +616,7 @@ profiles:
   # What figures/ and the pages show until `confirmation` is complete: the exploring runs of root seed 1,
   # with the defaults of the code.
   published:
-    pages: [README.md, docs/replication.md]
+    pages: [README.md, docs/replication.md, docs/supplement.md, docs/methods.md]
     seed: 1
     defaults: {noise_formula: input, force_warm_up: driven, precision: single}
     without: [size-large, noise-large]

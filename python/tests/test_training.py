@@ -128,5 +128,6 @@ def test_the_published_tables_redraw_a_figure():
     assert np.allclose(groups.test_error.median(), groups.median_error.first())
     assert figure.test_error.isin(runs.test_error).all() and runs.units.dtype == np.int64
     assert "2" in fullforce.results("claims")["claim"]
+    assert fullforce.results("fig3.solved")["solved"].sum() == (figure.test_error < 0.01).sum()
     with pytest.raises(ValueError, match="did you mean `trials`"):
         fullforce.results("trails")

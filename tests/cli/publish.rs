@@ -120,6 +120,33 @@ fn publish_drops_results_only_with_yes() {
 }
 
 #[test]
+fn a_pages_table_keeps_the_points_that_its_where_names() {
+    let folder = published();
+    let write = |conditions: &str| {
+        let block = format!("<!-- fullforce: experiment a where {conditions} -->\n<!-- end -->");
+        fs::write(folder.path("page.md"), block).unwrap();
+    };
+    write("{units: 40, train_trials: 5}");
+    folder.run("run").succeeds();
+    let page = fs::read_to_string(folder.path("page.md")).unwrap();
+    let rows: Vec<_> = page.lines().filter(|line| line.contains(" of 3 ")).collect();
+    assert!(rows.len() == 2 && rows.iter().all(|row| row.contains("| 5 | 40 |")), "{page}");
+    for (conditions, part) in
+        [("{units: 7}", "leaves no point"), ("{unit: 40}", "`units`?"), ("{", "YAML")]
+    {
+        write(conditions);
+        folder.run("run").is_refused(&["page.md", part]);
+    }
+}
+
+#[test]
+fn the_published_results_fit_in_25_mb() {
+    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/data")).unwrap();
+    let bytes: u64 = files.map(|file| file.unwrap().metadata().unwrap().len()).sum();
+    assert!(bytes < 25_000_000, "{bytes}");
+}
+
+#[test]
 fn a_bad_page_is_refused_before_any_work_and_a_missing_one_fails_verify() {
     let folder = published();
     fs::write(folder.path("page.md"), "<!-- fullforce: verdict -->\n<!-- end -->").unwrap();

@@ -70,6 +70,10 @@ impl Group {
         self.0.iter().any(|(own, _)| own == name)
     }
 
+    pub(crate) fn values(&self) -> &[(String, String)] {
+        &self.0
+    }
+
     pub(crate) fn joined(&self, separator: &str) -> String {
         let parts: Vec<_> = self.0.iter().map(|(name, value)| format!("{name} {value}")).collect();
         parts.join(separator)

@@ -21,6 +21,8 @@ pub(crate) struct Kind {
     /// The one task that it can show, if it cannot show all.
     pub task: Option<TaskName>,
     pub most_methods: usize,
+    /// Its numbers that do not fit NAME.csv go to NAME.THIS.csv.
+    pub second_table: Option<&'static str>,
     /// The results that it needs of one of its experiments.
     pub needs: fn(&Figure, &Experiment) -> Vec<Need>,
 }
@@ -35,6 +37,7 @@ impl Kind {
         axes: None,
         task: None,
         most_methods: 2,
+        second_table: None,
         needs: |_, experiment| experiment.needs().collect(),
     };
 }

@@ -4,6 +4,7 @@ mod catalogue;
 mod check;
 mod claim;
 mod figure;
+mod hindsight;
 mod key;
 mod need;
 mod node;
@@ -20,8 +21,9 @@ use std::path::{Path, PathBuf};
 use catalogue::Catalogue;
 pub(crate) use catalogue::matching;
 pub(crate) use check::{Check, Group, Measure, Over, Sample};
-pub(crate) use claim::{Claim, Question};
+pub(crate) use claim::{Claim, Phrase, Question};
 pub(crate) use figure::{Figure, Kind, Kinds, Rule, Shown};
+pub(crate) use hindsight::Choice;
 pub(crate) use key::Key;
 pub(crate) use need::{Need, Product};
 use node::Node;
@@ -56,6 +58,7 @@ pub(crate) struct Profile {
     pub experiments: Vec<Experiment>,
     pub figures: Vec<Figure>,
     pub claims: Vec<Claim>,
+    pub choices: Vec<Choice>,
     /// Markdown files with blocks that a whole run rewrites, relative to the pipeline file.
     pub pages: Vec<PathBuf>,
     /// The kind of figure that an experiment gets when no figure shows it.
@@ -107,6 +110,7 @@ impl Pipeline {
             "experiments",
             "figures",
             "claims",
+            "choices",
             "profiles",
         ])?;
         if root.get("version").is_none() {
@@ -220,6 +224,7 @@ impl Profile {
             .iter()
             .map(|(name, node)| Claim::resolve(name, node, &catalogue, &figures));
         let claims = claims.collect::<Result<_>>()?;
+        let choices = Choice::all(root, &catalogue, &figures)?;
         let pages = root
             .list("pages")
             .iter()
@@ -230,15 +235,17 @@ impl Profile {
             experiments: catalogue.experiments,
             figures,
             claims,
+            choices,
             pages,
             default_kind: kinds.default,
         })
     }
 
-    /// Every figure, a plot of each experiment that no figure shows, and the claims.
+    /// Every figure, a plot of each experiment that no figure or choice shows, and the claims.
     pub(crate) fn everything(&self) -> Targets {
+        let drawn = self.figures.iter().flat_map(|f| &f.experiments).map(|e| &e.name);
         let shown: HashSet<_> =
-            self.figures.iter().flat_map(|f| &f.experiments).map(|e| &e.name).collect();
+            drawn.chain(self.choices.iter().flat_map(|choice| &choice.experiments)).collect();
         let unshown =
             self.experiments.iter().filter(|experiment| !shown.contains(&experiment.name));
         let figures: Vec<_> = self
@@ -253,7 +260,7 @@ impl Profile {
             .iter()
             .flat_map(Experiment::needs)
             .chain(self.figures.iter().flat_map(Figure::needs))
-            .chain(self.claims.iter().flat_map(Claim::needs));
+            .chain(self.needs_of_claims());
         Targets {
             figures,
             whole: true,
@@ -287,9 +294,14 @@ impl Profile {
         let mut needs: Vec<Need> = figures.iter().flat_map(Figure::needs).collect();
         // What the claims want of these networks is kept too, or they would be trained again.
         let tests: HashSet<_> = needs.iter().map(|need| (need.point.key, need.replicate)).collect();
-        let of_claims = self.claims.iter().flat_map(Claim::needs);
+        let of_claims = self.needs_of_claims();
         needs.extend(of_claims.filter(|need| tests.contains(&(need.point.key, need.replicate))));
         Ok(Targets { figures, whole: false, needs })
+    }
+
+    fn needs_of_claims(&self) -> impl Iterator<Item = Need> {
+        let earlier = self.choices.iter().flat_map(Choice::needs);
+        self.claims.iter().flat_map(Claim::needs).chain(earlier)
     }
 
     /// A hash of the profile's results and rules, which comments, names and order do not change.

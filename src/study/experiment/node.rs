@@ -100,6 +100,14 @@ impl Node {
         self.get(key).map_or(&[], Node::items)
     }
 
+    /// This mapping with the keys of `changes` replaced. An empty value removes its key.
+    pub(super) fn replacing(&self, changes: &Node) -> Result<Self> {
+        let kept = self.entries()?.iter().filter(|(key, _)| changes.get(key).is_none());
+        let new = changes.entries()?.iter().filter(|(_, n)| !matches!(n.content, Content::Empty));
+        let content = Content::Map(kept.chain(new).cloned().collect());
+        Ok(Self { path: changes.path.clone(), content })
+    }
+
     /// Lays `changes` over this node: mappings merge key by key, and anything else replaces.
     pub(super) fn overlay(&mut self, changes: &Node) {
         match (&mut self.content, &changes.content) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::node::{Content, Node};
 use super::parameters::{self, Resolver, canonical};
-use super::{Need, Point, Product};
+use super::{Need, Point, Product, yaml};
 use crate::base::error::Result;
 
 const MOST_POINTS: usize = 50_000;
@@ -78,6 +78,11 @@ impl Experiment {
             narrowed.points.retain(|point| wanted.contains(&point.value(name)));
         }
         Ok(narrowed)
+    }
+
+    /// The same, for a `where` that is written by itself, such as `{units: 300}`.
+    pub(crate) fn narrowed(&self, conditions: &str) -> Result<Self> {
+        self.filtered(Some(&yaml::parse(conditions)?))
     }
 
     /// One product of every replicate of every point.

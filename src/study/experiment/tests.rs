@@ -221,6 +221,18 @@ fn a_bad_figure_claim_or_profile_is_refused() {
             "  b: {sweep: {train_trials: [1, 2]}}\nclaims: {c: {says: x, checks: [{measure: solved, experiment: b, below: 1}]}}",
             &["not independent"],
         ),
+        (
+            "claims: {c: {says: x, ours: 'is {number 2}', number: [{measure: solved, experiment: a, below: 1}]}}",
+            &["claims.c.ours", "`{number 2}` names no check", "{number}"],
+        ),
+        (
+            "claims: {c: {says: x, other_layout: {experiment: b}, number: [{measure: solved, experiment: a, below: 1}]}}",
+            &["claims.c.other_layout.experiment", "no experiment `b`"],
+        ),
+        (
+            "choices: [{chose: x, instead_of: y, why: z, claims: [c]}]",
+            &["choices[0].claims", "no claim `c`"],
+        ),
         ("sead: 3", &["did you mean `seed`?"]),
         ("seed: 1\n\tg: 2", &["line 5"]),
     ] {

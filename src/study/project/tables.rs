@@ -9,7 +9,7 @@ use crate::study::pipeline::published::BUILT_IN;
 use crate::study::report;
 
 /// A table of the published replication, as CSV: one of data/, such as `runs`; the numbers of a
-/// figure, such as `fig3`; or `claims`.
+/// figure, such as `fig3` or `fig3.solved`; or `claims`.
 pub fn published_table(name: &str) -> Result<String> {
     let tables =
         BUILT_IN.iter().filter_map(|(file, text)| Some((file.strip_suffix(".csv")?, *text)));
@@ -19,18 +19,17 @@ pub fn published_table(name: &str) -> Result<String> {
     let project = Project::open(None, None, None, |_| ())?;
     let profile = project.pipeline.profile(DEFAULT_PROFILE)?;
     let mut targets = profile.everything();
-    let figures: Vec<_> = targets.figures.iter().map(|figure| figure.name.clone()).collect();
-    targets.figures.retain(|figure| figure.name == name);
+    let of_figures = report::paths(profile, &targets, Path::new(""));
+    let known = of_figures.iter().filter_map(|path| path.to_str()?.strip_suffix(".csv"));
+    let known: Vec<&str> = tables.map(|(table, _)| table).chain(known).collect();
+    targets.figures.retain(|figure| name.split('.').next() == Some(&figure.name));
     targets.whole = name == CLAIMS;
     let rendered =
         report::render(profile, &targets, &project.published()?.results, Path::new(""), &[])?;
-    match rendered.files.into_iter().find(|(path, _)| path.extension() == Some("csv".as_ref())) {
+    let wanted = format!("{name}.csv");
+    match rendered.files.into_iter().find(|(path, _)| path == Path::new(&wanted)) {
         Some((_, bytes)) => Ok(String::from_utf8_lossy(&bytes).into_owned()),
         None => {
-            let known = tables
-                .map(|(table, _)| table)
-                .chain(figures.iter().map(String::as_str))
-                .chain([CLAIMS]);
             Err(Error::invalid("name", format!("there is no table `{name}`"), suggest(name, known)))
         }
     }

@@ -34,14 +34,13 @@ pub(crate) fn trials_of(
     Ok(results.require(&Need::new(point, replicate, Product::Trials))?.scores(scoring))
 }
 
-/// The test trials of every replicate at a point.
-pub(crate) fn scores_of(
+/// The test trials of each replicate at a point.
+pub(crate) fn networks_of(
     results: &Results,
     point: &Arc<Point>,
     replicates: u64,
-) -> Result<Vec<Score>> {
-    let trials = (1..=replicates).map(|replicate| trials_of(results, point, replicate));
-    Ok(trials.collect::<Result<Vec<_>>>()?.concat())
+) -> Result<Vec<Vec<Score>>> {
+    (1..=replicates).map(|replicate| trials_of(results, point, replicate)).collect()
 }
 
 /// The hits among some trials, and how many trials they are out of.
@@ -55,29 +54,32 @@ pub(crate) fn counts(shown: Shown, point: &Point, scores: &[Score]) -> (usize, u
     }
 }
 
+/// NaN if no trial is scored.
+pub(crate) fn share(shown: Shown, point: &Point, scores: &[Score]) -> f64 {
+    let (hits, trials) = counts(shown, point, scores);
+    hits as f64 / trials as f64
+}
+
+/// The share of interval trials that are correct in a fixed window.
+pub(crate) fn share_in_window(scores: &[Score]) -> f64 {
+    scores.iter().filter(|score| score.matches_in_window()).count() as f64 / scores.len() as f64
+}
+
 /// What is `shown` of each network at a point.
 pub(crate) fn shown_of(results: &Results, summary: &Summary, shown: Shown) -> Result<Vec<f64>> {
     if shown == Shown::Error {
         return Ok(summary.errors.clone());
     }
-    let share = |replicate| {
-        let (hits, trials) =
-            counts(shown, &summary.point, &trials_of(results, &summary.point, replicate)?);
-        Ok(hits as f64 / trials as f64)
-    };
-    (1..=summary.errors.len() as u64).map(share).collect()
+    let networks = networks_of(results, &summary.point, summary.errors.len() as u64)?;
+    Ok(networks.iter().map(|scores| share(shown, &summary.point, scores)).collect())
 }
 
 pub(crate) const TALLY_COLUMNS: [&str; 5] =
     ["correct", "incorrect", "undetermined", "correct_in_window", "correct_by_sign"];
 
-/// The cells under [`TALLY_COLUMNS`], over all replicates. They are empty where they do not apply.
-pub(crate) fn tally_cells(
-    results: &Results,
-    point: &Arc<Point>,
-    replicates: u64,
-) -> Result<[String; 5]> {
-    let tally = point.settings.task.tally(&scores_of(results, point, replicates)?);
+/// The cells under [`TALLY_COLUMNS`]. They are empty where they do not apply.
+pub(crate) fn tally_cells(point: &Point, scores: &[Score]) -> [String; 5] {
+    let tally = point.settings.task.tally(scores);
     let counts = tally.map(|t| {
         [
             Some(t.correct),
@@ -87,9 +89,7 @@ pub(crate) fn tally_cells(
             t.correct_by_sign,
         ]
     });
-    Ok(counts
-        .unwrap_or_default()
-        .map(|count| count.map(|count| count.to_string()).unwrap_or_default()))
+    counts.unwrap_or_default().map(|count| count.map(|count| count.to_string()).unwrap_or_default())
 }
 
 impl Summary {

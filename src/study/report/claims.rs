@@ -10,7 +10,7 @@ use super::statistics::Estimate;
 use super::theme::brief;
 use crate::base::error::Result;
 use crate::base::settings::table::choice;
-use crate::study::experiment::{Check, Claim, Measure, Question, Sample};
+use crate::study::experiment::{Check, Claim, Group, Measure, Question, Sample};
 use crate::study::pipeline::Results;
 
 choice! {
@@ -25,7 +25,8 @@ choice! {
 pub(crate) struct Judgement<'a> {
     pub claim: &'a Claim,
     /// One for each of its checks.
-    findings: Vec<Finding>,
+    pub findings: Vec<Finding>,
+    pub in_other_layout: Vec<Finding>,
 }
 
 /// The outcome of one check. Of several groups, it is the one that decides.
@@ -34,11 +35,27 @@ pub(crate) struct Finding {
     pub verdict: Verdict,
     /// What the estimate rests on, in words.
     pub basis: String,
+    pub group: Group,
 }
 
 pub(crate) fn judge<'a>(claim: &'a Claim, results: &Results) -> Result<Judgement<'a>> {
-    let findings = claim.checks.iter().map(|(_, check)| find(check, results));
-    Ok(Judgement { claim, findings: findings.collect::<Result<_>>()? })
+    let (findings, in_other_layout) =
+        (find_all(&claim.checks, results)?, find_all(&claim.other_layout, results)?);
+    Ok(Judgement { claim, findings, in_other_layout })
+}
+
+pub(super) fn find_all(checks: &[(Question, Check)], results: &Results) -> Result<Vec<Finding>> {
+    checks.iter().map(|(_, check)| find(check, results)).collect()
+}
+
+/// The worst verdict of the checks that answer `question`, if there are any.
+pub(super) fn worst(
+    question: Question,
+    checks: &[(Question, Check)],
+    findings: &[Finding],
+) -> Option<Verdict> {
+    let own = checks.iter().zip(findings).filter(|(check, _)| check.0 == question);
+    own.map(|(_, finding)| finding.verdict).min()
 }
 
 impl Judgement<'_> {
@@ -47,9 +64,24 @@ impl Judgement<'_> {
         checks.map(|((question, check), finding)| (*question, check, finding))
     }
 
-    /// The worst verdict of the checks that answer `question`, if there are any.
     pub(crate) fn verdict(&self, question: Question) -> Option<Verdict> {
-        self.checks().filter(|check| check.0 == question).map(|check| check.2.verdict).min()
+        worst(question, &self.claim.checks, &self.findings)
+    }
+
+    /// Whether the other layout's values lie on the other side of the rule. It has too few networks
+    /// for a verdict of its own, so its intervals play no part.
+    pub(super) fn depends_on_layout(&self, question: Question) -> bool {
+        let other = self.claim.other_layout.iter().zip(&self.in_other_layout);
+        let mut sides = other.filter(|(check, _)| check.0 == question).map(|(check, finding)| {
+            let value = finding.estimate.value;
+            let interval = (!value.is_nan()).then_some((value, value));
+            verdict(&check.1, Estimate { interval, ..finding.estimate })
+        });
+        match self.verdict(question) {
+            Some(Verdict::Replicated) => sides.any(|side| side == Verdict::NotReplicated),
+            Some(Verdict::NotReplicated) => sides.min() == Some(Verdict::Replicated),
+            _ => false,
+        }
     }
 }
 
@@ -58,6 +90,7 @@ fn find(check: &Check, results: &Results) -> Result<Finding> {
         estimate: Estimate::share(0, 0),
         verdict: Verdict::Undecided,
         basis: basis.into(),
+        group: Group::default(),
     };
     if check.measure == Measure::Rise {
         return Ok(rises::find(check, results)?.unwrap_or_else(|| no_runs("no runs")));
@@ -72,7 +105,8 @@ fn find(check: &Check, results: &Results) -> Result<Finding> {
         if !group.is_empty() {
             basis += &format!(", at {group}");
         }
-        findings.push(Finding { estimate, verdict: verdict(check, estimate), basis });
+        let verdict = verdict(check, estimate);
+        findings.push(Finding { estimate, verdict, basis, group: group.clone() });
     }
     let margin = |finding: &Finding| {
         let value = finding.estimate.value;

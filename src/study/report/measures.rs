@@ -1,6 +1,6 @@
 //! The value of a check's measure, with its interval.
 
-use super::aggregate::{Summary, counts, trials_of};
+use super::aggregate::{Summary, counts, share, trials_of};
 use super::statistics::{Estimate, logistic_midpoint, median};
 use super::theme::counted;
 use crate::base::error::Result;
@@ -203,10 +203,7 @@ impl Measurer<'_> {
     }
 
     fn share(&self, sample: &Sample, trials: Vec<Score>) -> f64 {
-        let share = |trials: &[Score]| {
-            let (hits, scored) = counts(self.shown(), &sample.point, trials);
-            hits as f64 / scored as f64
-        };
+        let share = |trials: &[Score]| share(self.shown(), &sample.point, trials);
         let Some((from, to)) = self.check.contrast_ms else { return share(&trials) };
         let (inside, outside): (Vec<_>, Vec<_>) =
             trials.into_iter().partition(|score| (from..to).contains(&score.delay_ms));

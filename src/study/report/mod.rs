@@ -7,6 +7,7 @@ mod canvas;
 mod claims;
 mod figures;
 mod findings_plot;
+mod markdown;
 mod measures;
 mod network_plot;
 mod pages;
@@ -18,6 +19,7 @@ mod tables;
 mod tests;
 pub(crate) mod theme;
 mod training_plot;
+mod verdicts;
 
 use std::path::{Path, PathBuf};
 
@@ -25,7 +27,7 @@ pub(crate) use figures::KINDS;
 pub(crate) use pages::Page;
 
 use crate::base::error::{Error, Result};
-use crate::study::experiment::{CLAIMS, Profile, Question, Targets};
+use crate::study::experiment::{CLAIMS, Figure, Profile, Question, Targets};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::csv;
 
@@ -67,10 +69,9 @@ pub(crate) fn render(
             }
             drawing => drawing?,
         };
-        let [svg_path, csv_path] = paths_of(&figure.name, "svg", out);
         let svg = drawing.canvas.finish(&figure.name, &drawing.caption, &stamp);
-        files.push((svg_path, svg.into_bytes()));
-        files.push((csv_path, csv(&drawing.table)));
+        let tables = drawing.tables.iter().map(|table| csv(table));
+        files.extend(figure_paths(figure, out).zip([svg.into_bytes()].into_iter().chain(tables)));
     }
     if !targets.whole {
         return Ok(Rendered { files, faults, ..Rendered::default() });
@@ -81,14 +82,14 @@ pub(crate) fn render(
         .map(|claim| claims::judge(claim, results))
         .collect::<Result<Vec<_>>>()?;
     if !judgements.is_empty() {
-        let markdown = format!(
-            "{}\n{}\n{stamp}\n",
-            tables::verdicts(&judgements),
-            tables::claims(&judgements)
-        );
+        let mut tables = vec![verdicts::summary(&judgements), verdicts::claims(&judgements)];
+        if !profile.choices.is_empty() {
+            tables.push(verdicts::choices(&profile.choices, results)?);
+        }
+        let markdown = format!("{}\n{stamp}\n", tables.join("\n"));
         let [markdown_path, csv_path] = paths_of(CLAIMS, "md", out);
         files.push((markdown_path, markdown.into_bytes()));
-        files.push((csv_path, csv(&tables::claims_csv(&judgements))));
+        files.push((csv_path, csv(&verdicts::claims_csv(&judgements))));
     }
     for page in pages {
         files.push((page.path.clone(), page.filled(profile, &judgements, results)?.into_bytes()));
@@ -107,16 +108,17 @@ fn paths_of(name: &str, extension: &str, out: &Path) -> [PathBuf; 2] {
     [extension, "csv"].map(|extension| out.join(format!("{}.{extension}", file_stem(name))))
 }
 
+fn figure_paths(figure: &Figure, out: &Path) -> impl Iterator<Item = PathBuf> {
+    let second = figure.kind.second_table.map(|table| format!("{}.{table}", figure.name));
+    let second = second.map(|name| out.join(file_stem(&name) + ".csv"));
+    paths_of(&figure.name, "svg", out).into_iter().chain(second)
+}
+
 /// The files that [`render`] gives under `out`, which are known before any result is.
 pub(crate) fn paths(profile: &Profile, targets: &Targets, out: &Path) -> Vec<PathBuf> {
     let claims = (targets.whole && !profile.claims.is_empty()).then(|| paths_of(CLAIMS, "md", out));
-    targets
-        .figures
-        .iter()
-        .map(|figure| paths_of(&figure.name, "svg", out))
-        .chain(claims)
-        .flatten()
-        .collect()
+    let figures = targets.figures.iter().flat_map(|figure| figure_paths(figure, out));
+    figures.chain(claims.into_iter().flatten()).collect()
 }
 
 /// The files that differ from what is on disk.

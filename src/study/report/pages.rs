@@ -1,16 +1,16 @@
 //! Markdown pages that hold generated tables.
 //!
 //! In a page, the lines between `<!-- fullforce: NAME -->` and `<!-- end -->` are generated.
-//! NAME is `verdicts`, `claims`, `sizes`, or `experiment` and an experiment's name. A name that
-//! ends in `*` puts several experiments in one table.
+//! NAME is `verdicts`, `claims`, `choices`, `sizes`, or `experiment` and an experiment's name. A
+//! name that ends in `*` puts several experiments in one table, and `where {..}` after it keeps some points.
 
 use std::path::{Path, PathBuf};
 
 use super::claims::Judgement;
-use super::tables::{claims, experiments, sizes, verdicts};
+use super::{tables, verdicts};
 use crate::base::error::{Error, Result, suggest};
 use crate::base::files;
-use crate::study::experiment::{Profile, matching};
+use crate::study::experiment::{Experiment, Profile, matching};
 use crate::study::pipeline::Results;
 
 const START: &str = "<!-- fullforce: ";
@@ -20,8 +20,48 @@ const MOST_BYTES: u64 = 16 << 20;
 enum Block {
     Verdicts,
     Claims,
+    Choices,
     Sizes,
-    Experiments(Vec<String>),
+    Experiments(Vec<Experiment>),
+}
+
+impl Block {
+    const PLAIN: [(&str, Self); 4] = [
+        ("verdicts", Self::Verdicts),
+        ("claims", Self::Claims),
+        ("choices", Self::Choices),
+        ("sizes", Self::Sizes),
+    ];
+
+    fn named(name: &str, path: &Path, profile: &Profile) -> Result<Self> {
+        if let Some((_, block)) = Self::PLAIN.into_iter().find(|(plain, _)| *plain == name) {
+            return Ok(block);
+        }
+        let known: Vec<&str> = profile.experiments.iter().map(|e| e.name.as_str()).collect();
+        let matches = |start: &str| {
+            start.strip_prefix("experiment ").map(|name| matching(name, &known)).unwrap_or_default()
+        };
+        let (start, conditions) =
+            name.split_once(" where ").filter(|_| matches(name).is_empty()).unwrap_or((name, "{}"));
+        let named = matches(start);
+        if named.is_empty() {
+            let plain = Self::PLAIN.map(|(name, _)| name.to_owned());
+            let names: Vec<_> =
+                plain.into_iter().chain(known.iter().map(|e| format!("experiment {e}"))).collect();
+            let remedy = suggest(start, names.iter().map(String::as_str));
+            return Err(Error::invalid(path.display(), format!("unknown block `{start}`"), remedy));
+        }
+        let place = format!("{}: block `{name}`", path.display());
+        let experiments = profile.experiments.iter().filter(|e| named.contains(&e.name.as_str()));
+        let narrowed = experiments.map(|experiment| experiment.narrowed(conditions));
+        let narrowed =
+            narrowed.collect::<Result<Vec<_>>>().map_err(|error| error.at(|_| place.clone()))?;
+        if narrowed.iter().all(|experiment| experiment.points.is_empty()) {
+            let remedy = "give values that the experiment has";
+            return Err(Error::invalid(place, "`where` leaves no point", remedy));
+        }
+        Ok(Self::Experiments(narrowed))
+    }
 }
 
 /// A Markdown file, cut at its generated blocks.
@@ -35,7 +75,6 @@ pub(crate) struct Page {
 impl Page {
     pub(crate) fn read(path: &Path, profile: &Profile) -> Result<Self> {
         let page = files::decode_text(files::read_limited(path, MOST_BYTES)?);
-        let known: Vec<&str> = profile.experiments.iter().map(|e| e.name.as_str()).collect();
         let (mut parts, mut rest) = (Vec::new(), page.as_str());
         while let Some((before, after)) = rest.split_once(START) {
             let unclosed = || {
@@ -46,24 +85,7 @@ impl Page {
                 )
             };
             let (name, after) = after.split_once(" -->").ok_or_else(unclosed)?;
-            let named = name.strip_prefix("experiment ").map(|pattern| matching(pattern, &known));
-            let block = match (name, named.filter(|named| !named.is_empty())) {
-                ("verdicts", _) => Block::Verdicts,
-                ("claims", _) => Block::Claims,
-                ("sizes", _) => Block::Sizes,
-                (_, Some(named)) => {
-                    Block::Experiments(named.into_iter().map(String::from).collect())
-                }
-                (_, None) => {
-                    let names: Vec<_> =
-                        known.iter().map(|name| format!("experiment {name}")).collect();
-                    let names = ["verdicts", "claims", "sizes"]
-                        .into_iter()
-                        .chain(names.iter().map(String::as_str));
-                    let problem = format!("unknown block `{name}`");
-                    return Err(Error::invalid(path.display(), problem, suggest(name, names)));
-                }
-            };
+            let block = Block::named(name, path, profile)?;
             parts.push((format!("{before}{START}{name} -->\n"), block));
             rest = after
                 .split_once(END)
@@ -93,13 +115,11 @@ impl Page {
         let mut page = String::new();
         for (text, block) in &self.parts {
             let table = match block {
-                Block::Verdicts => verdicts(judgements),
-                Block::Claims => claims(judgements),
-                Block::Sizes => sizes(profile),
-                Block::Experiments(names) => {
-                    let named = profile.experiments.iter().filter(|e| names.contains(&e.name));
-                    experiments(&named.collect::<Vec<_>>(), results)?
-                }
+                Block::Verdicts => verdicts::summary(judgements),
+                Block::Claims => verdicts::claims(judgements),
+                Block::Choices => verdicts::choices(&profile.choices, results)?,
+                Block::Sizes => tables::sizes(profile),
+                Block::Experiments(experiments) => tables::experiments(experiments, results)?,
             };
             page += &format!("{text}{table}{END}");
         }

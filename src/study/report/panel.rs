@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::canvas::{Align, Canvas, Frame, Place, fitted, text_width};
+use super::statistics::Estimate;
 use super::theme::{BLACK, Colour, SMALL_SIZE, Stroke, TEXT_SIZE};
 
 pub(crate) struct Panel<'a> {
@@ -114,6 +115,14 @@ impl Panel<'_> {
                 colour,
             );
         }
+    }
+
+    /// An estimate, with a bar over its interval.
+    pub(crate) fn estimate(&mut self, x: f64, estimate: Estimate, colour: Colour) {
+        if let Some((low, high)) = estimate.interval {
+            self.line([(x, low), (x, high)], Stroke::Solid, colour);
+        }
+        self.dot((x, estimate.value), 2.6, colour, 1.0);
     }
 
     /// Shades the panel between two values of x.

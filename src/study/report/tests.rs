@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use super::claims::{Verdict, judge};
 use super::*;
 use crate::study::experiment::tests::{BUILT_IN, parse};
@@ -270,4 +272,117 @@ fn shares_over_networks_pair_by_seed_and_count_weak_answers_by_their_sign() {
     assert_eq!(found(1, cost), (Verdict::Undecided, 210.0));
     assert_eq!(found(3, "measure: right-sign, above: 0.75"), (Verdict::NotReplicated, 690.0));
     assert_eq!(found(3, "measure: correct, above: 0.75").0, Verdict::Undecided);
+}
+
+/// The text of each file that follows from a pipeline, by its name.
+fn texts(pipeline: &str, values: impl Fn(&Need) -> Vec<f64>) -> BTreeMap<String, String> {
+    let profile = parse(pipeline).unwrap().profiles.remove(0);
+    let files = rendered(&profile, &invented(&profile, values)).unwrap().into_iter();
+    files
+        .map(|(path, bytes)| (path.display().to_string(), String::from_utf8(bytes).unwrap()))
+        .collect()
+}
+
+/// All of `a`'s networks solve the task, a quarter of `b`'s, and 19 in 20 of `c`'s.
+fn three_layouts(rest: &str) -> BTreeMap<String, String> {
+    let experiments = "a: {replicates: 20, sweep: {units: [5]}}, b: {replicates: 4, seed: 2, sweep: {units: [5]}}, \
+        c: {replicates: 20, seed: 3, sweep: {units: [5]}}";
+    let error = |need: &Need| {
+        let solving = [20, 1, 19][need.point.settings.seed as usize - 1];
+        vec![if need.replicate <= solving { 1e-4 } else { 1.0 }]
+    };
+    texts(&format!("version: 2\nseed: 1\nexperiments: {{{experiments}}}\n{rest}"), error)
+}
+
+#[test]
+fn a_claims_row_gives_our_value_and_says_if_its_verdict_needs_the_layout() {
+    let claim = |name: &str, main: &str, other: &str| {
+        format!(
+            "  {name}: {{says: x, ours: '{{number}} | <b>', other_layout: {{experiment: {other}}}, \
+             number: [{{measure: solved, experiment: {main}, every: units, above: 0.8}}]}}\n"
+        )
+    };
+    let claims = [claim("p", "a", "b"), claim("q", "a", "c"), claim("r", "b", "c")];
+    let all = &three_layouts(&format!("claims:\n{}", claims.concat()))["claims.md"];
+    let rows: Vec<&str> = all.lines().skip(2).take(3).collect();
+    assert_eq!(
+        rows,
+        [
+            "| p | x | 100 % at N = 5 \\| &lt;b> (other layout: 25 % at N = 5) |  | replicated, in this layout only | 1 |",
+            "| q | x | 100 % at N = 5 \\| &lt;b> (other layout: 95 % at N = 5) |  | replicated | 1 |",
+            "| r | x | 25 % at N = 5 \\| &lt;b> (other layout: 95 % at N = 5) |  | not replicated, in this layout only | 2 |",
+        ]
+    );
+    assert!(!three_layouts(&format!("claims:\n{}", claims[0]))["claims.md"].contains("root seed"));
+}
+
+#[test]
+fn a_choice_is_judged_by_the_earlier_checks_and_its_experiments_get_no_figure() {
+    let files = three_layouts(
+        "claims:
+  p1: {says: x, effect: [&c {measure: solved, experiment: a, above: 0.8}], number: [{<<: *c, above: 0.01}]}
+  p2: {says: x, number: [{<<: *c, above: 0.5}]}
+  q: {says: x, number: [*c]}
+choices:
+  - {chose: a, instead_of: b, why: z, claims: [p*], earlier: {experiment: b}}
+  - {chose: a floor, instead_of: a ceiling, why: z, claims: p1, question: effect, earlier: {above: null, below: 0.9}}",
+    );
+    assert_eq!(
+        files["claims.md"].lines().filter(|line| line.contains("| z |")).collect::<Vec<_>>(),
+        [
+            "| a | b | z | The effect: not replicated for p1. The number: replicated for p1; undecided for p2. |",
+            "| a floor | a ceiling | z | The effect: undecided for p1. |",
+        ]
+    );
+    assert!(files["claims.md"].contains("| p1 | x | 100 % | replicated | replicated |"));
+    assert!(files.contains_key("c.svg") && !files.contains_key("b.svg"));
+}
+
+#[test]
+fn figure_3_gives_the_share_solved_with_wilsons_interval() {
+    let pipeline = "version: 2\nexperiments: {a: {units: 5, replicates: 263}}\nfigures: {f: {kind: size, experiment: a}}";
+    let files = texts(pipeline, |need| vec![if need.replicate <= 81 { 1e-4 } else { f64::NAN }]);
+    let row = files["f.solved.csv"].lines().nth(1).unwrap().split(',').skip(1);
+    let row: Vec<f64> =
+        row.map(|cell| (cell.parse::<f64>().unwrap() * 1e4).round() / 1e4).collect();
+    // Newcombe's worked example.
+    assert_eq!(row, [5.0, 263.0, 81.0, 0.308, 0.2553, 0.3662]);
+}
+
+#[test]
+fn figure_8_scores_every_network_and_no_pulse_task_is_called_unsolved() {
+    let pipeline = "version: 2\nexperiments: {a: {task: comparison, replicates: 3}, b: {task: interval}}\n\
+        figures: {f: {kind: comparison, experiment: a}}";
+    // Of 100 trials, 20 are undetermined, and 10 for each replicate are wrong.
+    let values = |need: &Need| {
+        let trial = |n: u64| {
+            let errors = match n {
+                ..20 => [1.0, 1.0],
+                _ if n < 20 + 10 * need.replicate => [4.0, 0.0],
+                _ => [0.0, 4.0],
+            };
+            [500.0, 1.0, 0.0, 0.0, errors[0], errors[1]]
+        };
+        if need.product == Product::Error { vec![1.0] } else { (0..100).flat_map(trial).collect() }
+    };
+    let files = texts(pipeline, values);
+    let rows: Vec<&str> = files["f.networks.csv"].lines().skip(1).collect();
+    for (row, counts) in rows.iter().zip([",1,70,10,20,", ",2,60,20,20,", ",3,50,30,20,"]) {
+        assert!(rows.len() == 3 && row.contains(counts), "{row}");
+    }
+    for part in
+        ["without a hint: 75 %", "88 % of 80 correct", "second pulse alone", "the first network"]
+    {
+        assert!(files["f.svg"].contains(part), "{part}");
+    }
+    assert!(!files["b.svg"].contains("solved"));
+}
+
+#[test]
+fn a_percentage_is_all_or_none_only_if_the_share_is() {
+    let shares = [0.0, 1e-5, 0.004, 0.444, 0.996, 0.99999, 1.0];
+    assert_eq!(
+        shares.map(theme::percent),
+        ["0 %", "0.1 %", "0.4 %", "44 %", "99.6 %", "99.9 %", "100 %"]
+    );
 }

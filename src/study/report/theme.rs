@@ -12,10 +12,12 @@ pub(crate) const ORANGE: Colour = (232, 113, 10);
 pub(crate) const BLUE: Colour = (20, 100, 190);
 pub(crate) const RED: Colour = (214, 39, 40);
 pub(crate) const CYAN: Colour = (0, 178, 204);
+pub(crate) const GREEN: Colour = (0, 148, 105);
+pub(crate) const PURPLE: Colour = (190, 85, 160);
 pub(crate) const YELLOW: Colour = (255, 243, 176);
 /// For series that the paper gives no colour.
 const SERIES: [Colour; 8] =
-    [ORANGE, BLUE, (0, 148, 105), (190, 85, 160), (120, 80, 40), CYAN, (90, 90, 90), (170, 160, 0)];
+    [ORANGE, BLUE, GREEN, PURPLE, (120, 80, 40), CYAN, (90, 90, 90), (170, 160, 0)];
 
 pub(crate) const TEXT_SIZE: f64 = 12.0;
 pub(crate) const SMALL_SIZE: f64 = 11.0;
@@ -67,6 +69,16 @@ pub(crate) fn parameter_label(name: &str) -> String {
         (None, None) => (name, ""),
     };
     format!("{}{unit}", words.replace('_', " "))
+}
+
+/// A share as a percentage, which is 0 or 100 only if the share is.
+pub(crate) fn percent(share: f64) -> String {
+    match 100.0 * share {
+        value if value.is_nan() => "none".to_owned(),
+        value if value > 0.0 && value <= 0.5 => format!("{:.1} %", value.max(0.1)),
+        value if (99.5..100.0).contains(&value) => format!("{:.1} %", value.min(99.9)),
+        value => format!("{value:.0} %"),
+    }
 }
 
 pub(crate) fn duration(seconds: f64) -> String {

@@ -96,5 +96,5 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         "The start of the test on the oscillation task. {}",
         choice::account(figure, results)?
     );
-    Ok(Drawing { canvas, caption, table })
+    Ok(Drawing { canvas, caption, tables: vec![table] })
 }

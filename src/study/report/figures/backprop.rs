@@ -119,5 +119,5 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         "The share of all test trials that match the target, the largest norm of a gradient before clipping, and the arithmetic of the training. Dots are networks, and lines are medians. {}",
         sample_note(points.iter().map(|(summary, _)| summary))
     );
-    Ok(Drawing { canvas, caption, table })
+    Ok(Drawing { canvas, caption, tables: vec![table] })
 }

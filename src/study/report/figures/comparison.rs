@@ -1,24 +1,28 @@
 //! Figure 8: delayed comparison, without and with the hint.
 
 use super::Drawing;
-use super::pulses::{self, percent};
+use super::pulses::{self, Column, Test};
+use super::scores::{self, Series};
 use crate::base::error::Result;
-use crate::base::settings::{ComparisonInputs, TaskName, names};
-use crate::study::experiment::{Figure, Kind};
+use crate::base::settings::{ComparisonInputs, TaskName, TestDelays, names};
+use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
+use crate::study::report::aggregate::share;
 use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{CYAN, GREY, Mark, RED, YELLOW};
+use crate::study::report::theme::{CYAN, GREEN, GREY, Mark, PURPLE, RED, YELLOW, percent};
 use crate::task::{FEWEST_DETERMINED, Score, Tally};
+
+/// The heights are independent and uniform, so to answer + when the second is under the middle of
+/// its range is right three times in four.
+const WITHOUT_MEMORY: f64 = 0.75;
 
 pub(super) const KIND: Kind = Kind {
     name: "comparison",
     number: Some(8),
-    keys: pulses::KEYS,
     axes: Some(&names![task_hint, test_delays]),
     task: Some(TaskName::Comparison),
-    needs: pulses::needs,
-    ..Kind::PLAIN
+    ..pulses::KIND
 };
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
@@ -40,7 +44,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         canvas.row(columns.len(), 210.0).into_iter().zip(&columns).enumerate()
     {
         // The widest test is the one drawn.
-        let (_, scores) = &column.tests[column.tests.len() - 1];
+        let scores = column.tests[column.tests.len() - 1].shown(figure);
         let title = format!("{}: {}", column.title, outcome(&Tally::of_comparisons(scores)));
         let mut panel = canvas.panel(frame, columns.len() + index, &title, &x, &y);
         panel.band(0.1, 1.0, YELLOW);
@@ -49,8 +53,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 answer(score).map_or((1.3, GREY), |up| (2.2, if up { CYAN } else { RED }));
             panel.dot((score.delay_ms / 1000.0, score.difference), radius, colour, 0.85);
         }
-        for (point, scores) in &column.tests {
-            let tally = Tally::of_comparisons(scores);
+        for Test { point, networks } in &column.tests {
+            let tally = Tally::of_comparisons(&networks.concat());
             let delays = point.settings.test_delays;
             accounts.push(format!(
                 "{}, {delays} delays, {} ({} undetermined)",
@@ -60,16 +64,30 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             ));
         }
     }
-    let inputs = match columns[0].tests[0].0.settings.comparison_inputs {
+    let floor = Some(("from the second pulse alone", WITHOUT_MEMORY));
+    scores::draw(&mut canvas, &columns, series, "share correct, of determined", floor);
+    let inputs = match columns[0].tests[0].point.settings.comparison_inputs {
         ComparisonInputs::Shared => "both pulses on one input",
         ComparisonInputs::Separate => "an input for each pulse",
     };
     let caption = format!(
-        "Delayed comparison, with {inputs}. Of the determined trials: {}. {}",
+        "Delayed comparison, with {inputs}. Of all networks' determined trials: {}. {}",
         accounts.join("; "),
         pulses::size_note(figure)
     );
-    Ok(Drawing { canvas, caption, table: pulses::table(figure, results, &columns)? })
+    Ok(Drawing { canvas, caption, tables: pulses::tables(figure, results, &columns)? })
+}
+
+fn series(column: &Column) -> Vec<Series> {
+    let of_test = |Test { point, networks }: &Test| {
+        let (label, colour, paper) = match point.settings.test_delays {
+            TestDelays::Trained => ("trained delays", GREEN, [0.71, 0.95]),
+            TestDelays::Extrapolated => ("extrapolated", PURPLE, [0.53, 0.94]),
+        };
+        let shares = networks.iter().map(|scores| share(Shown::Correct, point, scores)).collect();
+        Series { label, colour, shares, paper: Some(paper[usize::from(point.settings.task_hint)]) }
+    };
+    column.tests.iter().map(of_test).collect()
 }
 
 /// Whether the network said that the first pulse was higher, if it said anything.
@@ -84,6 +102,8 @@ fn outcome(tally: &Tally) -> String {
         determined if determined < FEWEST_DETERMINED => {
             format!("{} of only {determined} correct", tally.correct)
         }
-        determined => format!("{} of {determined} correct", percent(tally.correct, determined)),
+        determined => {
+            format!("{} of {determined} correct", percent(tally.correct as f64 / determined as f64))
+        }
     }
 }

@@ -88,5 +88,5 @@ pub(super) fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Resul
     }
     let caption =
         format!("{} {}", layout.subject, sample_note(summaries.iter().map(|(_, summary)| summary)));
-    Ok(Drawing { canvas, caption, table })
+    Ok(Drawing { canvas, caption, tables: vec![table] })
 }

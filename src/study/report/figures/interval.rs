@@ -1,15 +1,16 @@
 //! Figure 7: interval matching, without and with the hint.
 
 use super::Drawing;
-use super::pulses::{self, percent};
+use super::pulses::{self, Column, Test};
+use super::scores::{self, Series};
 use crate::base::error::Result;
 use crate::base::settings::{TaskName, names};
-use crate::study::experiment::{Figure, Kind};
+use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
+use crate::study::report::aggregate::{share, share_in_window};
 use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{BLACK, GREY, Mark, RED, Stroke};
-use crate::task::Tally;
+use crate::study::report::theme::{BLACK, GREEN, GREY, Mark, PURPLE, RED, Stroke, percent};
 
 /// Responses later than this are drawn at the edge.
 const LATEST_S: f64 = 3.0;
@@ -17,11 +18,9 @@ const LATEST_S: f64 = 3.0;
 pub(super) const KIND: Kind = Kind {
     name: "interval",
     number: Some(7),
-    keys: pulses::KEYS,
     axes: Some(&names![task_hint]),
     task: Some(TaskName::Interval),
-    needs: pulses::needs,
-    ..Kind::PLAIN
+    ..pulses::KIND
 };
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
@@ -37,13 +36,12 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     ]);
     let x = Axis::linear("target peak, after the second pulse (s)", [0.0, 2.5]);
     let y = Axis::linear("generated peak (s)", [0.0, LATEST_S]);
-    let mut other_reading = Vec::new();
     for (index, (frame, column)) in
         canvas.row(columns.len(), 210.0).into_iter().zip(&columns).enumerate()
     {
-        let scores = &column.tests[0].1;
-        let tally = Tally::of_intervals(scores);
-        let title = format!("{}: {} correct", column.title, percent(tally.correct, scores.len()));
+        let scores = column.tests[0].shown(figure);
+        let correct = percent(share(Shown::Correct, &column.tests[0].point, scores));
+        let title = format!("{}: {correct} correct", column.title);
         let mut panel = canvas.panel(frame, columns.len() + index, &title, &x, &y);
         for (correct, colour) in [(false, GREY), (true, RED)] {
             for score in scores.iter().filter(|score| score.matches() == correct) {
@@ -56,20 +54,33 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             }
         }
         panel.line([(0.0, 0.0), (2.5, 2.5)], Stroke::Dotted, BLACK);
-        other_reading.push(format!(
-            "{} {}",
-            percent(tally.correct_in_window.unwrap_or(0), scores.len()),
-            column.title
-        ));
     }
-    let settings = &columns[0].tests[0].0.settings;
+    scores::draw(&mut canvas, &columns, series, "share correct", None);
+    let settings = &columns[0].tests[0].point.settings;
     let caption = format!(
         "Interval matching, in the {} layout. A trial is correct if its error is under 0.25 at some shift within {} ms either way; \
-         in a fixed window on the bump, {} are. Peaks after {LATEST_S} s are drawn at the top. {}",
+         a fixed window on the bump is the other reading of the paper. Peaks after {LATEST_S} s are drawn at the top. {}",
         settings.interval_layout,
         settings.window_ms / 2.0,
-        other_reading.join(" and "),
         pulses::size_note(figure)
     );
-    Ok(Drawing { canvas, caption, table: pulses::table(figure, results, &columns)? })
+    Ok(Drawing { canvas, caption, tables: pulses::tables(figure, results, &columns)? })
+}
+
+fn series(column: &Column) -> Vec<Series> {
+    let Test { point, networks } = &column.tests[0];
+    vec![
+        Series {
+            label: "correct at some shift",
+            colour: GREEN,
+            shares: networks.iter().map(|scores| share(Shown::Correct, point, scores)).collect(),
+            paper: Some(if point.settings.task_hint { 0.91 } else { 0.04 }),
+        },
+        Series {
+            label: "in a fixed window",
+            colour: PURPLE,
+            shares: networks.iter().map(|scores| share_in_window(scores)).collect(),
+            paper: None,
+        },
+    ]
 }

@@ -3,6 +3,7 @@
 mod choice;
 mod curves;
 mod pulses;
+mod scores;
 
 use super::aggregate::Summary;
 use super::canvas::Canvas;
@@ -47,8 +48,8 @@ const ERROR_LABEL: &str = "normalised test error";
 pub(super) struct Drawing {
     pub canvas: Canvas,
     pub caption: String,
-    /// The numbers behind the figure, under a header.
-    pub table: Vec<Vec<String>>,
+    /// The numbers behind the figure, each table under a header. There are two if its kind says so.
+    pub tables: Vec<Vec<Vec<String>>>,
 }
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {

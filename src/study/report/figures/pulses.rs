@@ -5,35 +5,51 @@ use std::sync::Arc;
 use super::{header, row};
 use crate::base::error::Result;
 use crate::base::settings::{Settings, TaskName, TestDelays, names};
-use crate::study::experiment::{Experiment, Figure, Need, Point, Product};
+use crate::study::experiment::{Experiment, Figure, Kind, Need, Point, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Example;
-use crate::study::report::aggregate::{group_by, trials_of};
+use crate::study::report::aggregate::{TALLY_COLUMNS, group_by, networks_of, tally_cells};
 use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{BLACK, GREY, Mark, ORANGE, Stroke};
+use crate::study::report::theme::{BLACK, GREY, Mark, ORANGE, Stroke, counted};
 use crate::task::Score;
 
-pub(super) const KEYS: &[&str] = &["experiment", "where", "replicate"];
+pub(super) const KIND: Kind = Kind {
+    keys: &["experiment", "where", "replicate"],
+    second_table: Some("networks"),
+    needs,
+    ..Kind::PLAIN
+};
 
-pub(super) fn needs(figure: &Figure, experiment: &Experiment) -> Vec<Need> {
+fn needs(figure: &Figure, experiment: &Experiment) -> Vec<Need> {
     experiment.needs().chain(figure.of_replicate(experiment, Product::Examples)).collect()
 }
 
-/// One network's tests.
 pub(super) struct Column {
     pub title: &'static str,
     /// The test on the trained delays comes first.
-    pub tests: Vec<(Arc<Point>, Vec<Score>)>,
+    pub tests: Vec<Test>,
+}
+
+pub(super) struct Test {
+    pub point: Arc<Point>,
+    /// The trials of each network.
+    pub networks: Vec<Vec<Score>>,
+}
+
+impl Test {
+    /// The trials of the network that the figure shows.
+    pub(super) fn shown(&self, figure: &Figure) -> &[Score] {
+        &self.networks[figure.replicate as usize - 1]
+    }
 }
 
 pub(super) fn columns(figure: &Figure, results: &Results) -> Result<Vec<Column>> {
-    let mut points = figure.experiments[0].points.clone();
+    let Experiment { mut points, replicates, .. } = figure.experiments[0].clone();
     points.sort_by_key(|point| {
         (point.settings.task_hint, point.settings.test_delays != TestDelays::Trained)
     });
-    let test =
-        |point: Arc<Point>| Ok((point.clone(), trials_of(results, &point, figure.replicate)?));
+    let test = |point| Ok(Test { networks: networks_of(results, &point, replicates)?, point });
     let column = |(hint, points): (bool, Vec<_>)| {
         let tests = points.into_iter().map(test).collect::<Result<_>>()?;
         Ok(Column { title: if hint { "with the hint" } else { "without a hint" }, tests })
@@ -61,7 +77,7 @@ pub(super) fn draw_examples(
     ];
     canvas.legend(traces.map(|(label, _, stroke, colour)| (label, Mark::Line(stroke, colour))));
     let records = columns.iter().map(|column| {
-        results.require(&Need::new(&column.tests[0].0, figure.replicate, Product::Examples))
+        results.require(&Need::new(&column.tests[0].point, figure.replicate, Product::Examples))
     });
     let records: Vec<&[Example]> =
         records.map(|record| Ok(record?.typed())).collect::<Result<_>>()?;
@@ -87,16 +103,20 @@ pub(super) fn draw_examples(
     Ok(())
 }
 
-/// Every test trial, and the traces of the examples.
-pub(super) fn table(
+/// The shown network's test trials and the traces of its examples, and then every network's counts.
+pub(super) fn tables(
     figure: &Figure,
     results: &Results,
     columns: &[Column],
-) -> Result<Vec<Vec<String>>> {
+) -> Result<Vec<Vec<Vec<String>>>> {
     let labels = names![task_hint, test_delays];
     let (trial, trace) = (Product::Trials.columns(), Product::Examples.columns());
     let mut table = header(&labels, trial.iter().chain(trace));
-    for (point, _) in columns.iter().flat_map(|column| &column.tests) {
+    let mut counts = header(&labels, ["replicate"].iter().chain(&TALLY_COLUMNS));
+    for Test { point, networks } in columns.iter().flat_map(|column| &column.tests) {
+        counts.extend(networks.iter().zip(1..).map(|(scores, replicate)| {
+            [&row(point, &labels, [f64::from(replicate)])[..], &tally_cells(point, scores)].concat()
+        }));
         let trials = results.require(&Need::new(point, figure.replicate, Product::Trials))?;
         table.extend(
             trials
@@ -104,7 +124,7 @@ pub(super) fn table(
                 .map(|values| row(point, &labels, [values, &vec![f64::NAN; trace.len()]].concat())),
         );
     }
-    for (point, _) in columns.iter().map(|column| &column.tests[0]) {
+    for Test { point, .. } in columns.iter().map(|column| &column.tests[0]) {
         let traces = results.require(&Need::new(point, figure.replicate, Product::Examples))?;
         table.extend(
             traces
@@ -112,19 +132,24 @@ pub(super) fn table(
                 .map(|values| row(point, &labels, [&vec![f64::NAN; trial.len()], values].concat())),
         );
     }
-    Ok(table)
+    Ok(vec![table, counts])
 }
 
-/// The size of the run, and a warning if it is smaller than the paper's.
+/// Which network is shown, the size of the run, and a warning if it is smaller than the paper's.
 pub(super) fn size_note(figure: &Figure) -> String {
     let settings = &figure.experiments[0].points[0].settings;
     let full = Settings::for_task(TaskName::Interval);
     let reduced = settings.units < full.units || settings.train_trials < full.train_trials;
+    let shown = match figure.replicate {
+        1 => "the first network, whatever its score".to_owned(),
+        named => format!("network {named}, which the pipeline file names"),
+    };
     format!(
-        "N = {}; seed {}, replicate {}; {} training and {} test trials.{}",
+        "The upper rows show {shown}. The last shows every network, and with several, their mean and its 95 % \
+         interval. N = {}; seed {}; {} per point; {} training and {} test trials.{}",
         settings.units,
         settings.seed,
-        figure.replicate,
+        counted(figure.experiments[0].replicates, "network"),
         settings.train_trials,
         settings.test_trials,
         if reduced {
@@ -133,8 +158,4 @@ pub(super) fn size_note(figure: &Figure) -> String {
             ""
         }
     )
-}
-
-pub(super) fn percent(part: usize, whole: usize) -> String {
-    format!("{:.0} %", 100.0 * part as f64 / whole.max(1) as f64)
 }

@@ -75,7 +75,7 @@ pub(super) fn draw(_: &Figure, _: &Results) -> Result<Drawing> {
         vec![network.to_owned(), name.to_owned(), learned.to_string()]
     }));
     let caption = "The task network learns to make by itself the currents that the driven network has when it is given the target output. Only the task network is kept.";
-    Ok(Drawing { canvas, caption: caption.to_owned(), table })
+    Ok(Drawing { canvas, caption: caption.to_owned(), tables: vec![table] })
 }
 
 fn symbol(canvas: &mut Canvas, (x, y): Place, (base, index): Symbol) {

@@ -1,13 +1,14 @@
-//! Figure 3: the test error of every network against its size.
+//! Figure 3: the test error of every network against its size, and the share that solve the task.
 
 use super::{Drawing, ERROR_LABEL, header, row, sample_note};
 use crate::base::error::Result;
-use crate::base::settings::{Name, names};
+use crate::base::settings::{Method, Name, names};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{Summary, group_by};
 use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
+use crate::study::report::statistics::Estimate;
 use crate::study::report::theme::{
     BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label,
 };
@@ -15,8 +16,14 @@ use crate::train::evaluate::SOLVED;
 
 const LABELS: [Name; 2] = names![method, units];
 
-pub(super) const KIND: Kind =
-    Kind { name: "size", number: Some(3), takes_several: true, axes: Some(&LABELS), ..Kind::PLAIN };
+pub(super) const KIND: Kind = Kind {
+    name: "size",
+    number: Some(3),
+    takes_several: true,
+    axes: Some(&LABELS),
+    second_table: Some("solved"),
+    ..Kind::PLAIN
+};
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let mut summaries = Vec::new();
@@ -25,7 +32,6 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     }
     summaries.sort_by_key(|summary| (summary.point.settings.method, summary.point.settings.units));
     let methods = group_by(&summaries, |summary| summary.point.settings.method);
-    let units = |summary: &Summary| summary.point.settings.units as f64;
 
     let mut canvas = Canvas::default();
     let dots = methods.iter().map(|(method, _)| {
@@ -68,9 +74,43 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             summaries.iter().map(|summary| (units(summary), summary.median.value)).collect();
         panel.curve(&medians, Stroke::Solid, BLACK);
     }
+    let shares = draw_shares(&mut canvas, &methods, &x);
     let caption = format!(
-        "Test error against size. A dot grows with its distance from the median, in decades. {}",
+        "Test error against size. A dot grows with its distance from the median, in decades. Below is the share of \
+         networks with an error under {SOLVED}, with Wilson's 95 % intervals. {}",
         sample_note(&summaries)
     );
-    Ok(Drawing { canvas, caption, table })
+    Ok(Drawing { canvas, caption, tables: vec![table, shares] })
+}
+
+fn units(summary: &Summary) -> f64 {
+    summary.point.settings.units as f64
+}
+
+/// Draws the last panel, and returns its numbers.
+fn draw_shares(
+    canvas: &mut Canvas,
+    methods: &[(Method, Vec<&Summary>)],
+    x: &Axis,
+) -> Vec<Vec<String>> {
+    canvas.legend(methods.iter().map(|&(method, _)| {
+        (method_name(method), Mark::Line(Stroke::Solid, method_colour(method)))
+    }));
+    let (frame, y) = (canvas.row(1, 160.0)[0], Axis::linear("share solved", [0.0, 1.0]));
+    let mut panel = canvas.panel(frame, methods.len(), "networks that solve the task", x, &y);
+    let mut table = header(&LABELS, &["seeds", "solved", "share", "low", "high"]);
+    for (method, summaries) in methods {
+        let mut line = Vec::new();
+        for summary in summaries {
+            let seeds = summary.errors.iter().filter(|error| !error.is_nan()).count();
+            let share = Estimate::share(summary.solved(), seeds);
+            panel.estimate(units(summary), share, method_colour(*method));
+            line.push((units(summary), share.value));
+            let (low, high) = share.interval.unwrap_or((f64::NAN, f64::NAN));
+            let numbers = [seeds as f64, summary.solved() as f64, share.value, low, high];
+            table.push(row(&summary.point, &LABELS, numbers));
+        }
+        panel.line(line, Stroke::Solid, method_colour(*method));
+    }
+    table
 }

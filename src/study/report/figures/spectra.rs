@@ -84,5 +84,5 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         "Eigenvalues of the recurrent weights after training. {}",
         choice::account(figure, results)?
     );
-    Ok(Drawing { canvas, caption, table })
+    Ok(Drawing { canvas, caption, tables: vec![table] })
 }

@@ -79,6 +79,6 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     Ok(Drawing {
         canvas,
         caption: format!("Spiking networks, running free. {}", sample_note(&summaries)),
-        table,
+        tables: vec![table],
     })
 }

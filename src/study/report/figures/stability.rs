@@ -89,5 +89,5 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         "The largest Lyapunov exponent of each network, and lines through the medians. Above zero is chaos. {}",
         sample_note(&Summary::all(results, experiment)?)
     );
-    Ok(Drawing { canvas, caption, table })
+    Ok(Drawing { canvas, caption, tables: vec![table] })
 }

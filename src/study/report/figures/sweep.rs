@@ -4,7 +4,9 @@ use super::{Drawing, ERROR_LABEL, header, sample_note};
 use crate::base::error::Result;
 use crate::study::experiment::{Experiment, Figure, Kind, Point, Shown};
 use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{Summary, TALLY_COLUMNS, group_by, shown_of, tally_cells};
+use crate::study::report::aggregate::{
+    Summary, TALLY_COLUMNS, group_by, networks_of, shown_of, tally_cells,
+};
 use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
 use crate::study::report::statistics::median;
@@ -44,7 +46,15 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         .enumerate()
         .map(|(index, label)| (label.as_str(), Mark::Line(Stroke::Solid, series_colour(index))));
     let is_error = figure.shown == Shown::Error;
-    let solved = is_error.then_some(("solved below this", Mark::Line(Stroke::Dotted, GREY)));
+    // A pulse task is scored by its trials, and can get them all right with an error above the line.
+    let can_be_solved = |experiment: &Experiment| {
+        is_error && !experiment.points.iter().any(|point| point.is_scored())
+    };
+    let solved = figure
+        .experiments
+        .iter()
+        .any(can_be_solved)
+        .then_some(("solved below this", Mark::Line(Stroke::Dotted, GREY)));
     canvas.legend(legend.take(MOST_LABELS).chain([("one network", Mark::Dot(GREY))]).chain(solved));
     let (subject, label) = match figure.shown {
         Shown::Error => ("Test error of", ERROR_LABEL),
@@ -80,7 +90,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             .collect();
         let scale = Scale::new(across, values);
         let mut panel = canvas.panel(frames[index], index, &experiment.name, &scale.axis, &y);
-        if is_error {
+        if can_be_solved(experiment) {
             panel.level(SOLVED, GREY);
         }
         let families = group_by(summaries, |summary| series(experiment, across, &summary.point));
@@ -94,7 +104,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 shown.iter().for_each(|&value| panel.dot((x, value), 1.7, colour, 0.35));
                 medians.push((x, median(shown)));
                 let values = axes.iter().map(|axis| summary.point.value(axis));
-                let tally = tally_cells(results, &summary.point, experiment.replicates)?;
+                let networks = networks_of(results, &summary.point, experiment.replicates)?;
+                let tally = tally_cells(&summary.point, &networks.concat());
                 let cells =
                     values.chain(summary.cells()).chain(tally.into_iter().filter(|_| scored));
                 table.push([experiment.name.clone()].into_iter().chain(cells).collect());
@@ -105,7 +116,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     }
     let caption =
         format!("{subject} each network, and lines through the medians. {}", sample_note(all()));
-    Ok(Drawing { canvas, caption, table })
+    Ok(Drawing { canvas, caption, tables: vec![table] })
 }
 
 /// The name of the line that a point is on.

@@ -1,0 +1,160 @@
+//! Tables of verdicts, in Markdown and as CSV.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::claims::{Finding, Judgement, Verdict, find_all, worst};
+use super::markdown::table;
+use super::statistics::Estimate;
+use super::theme::{brief, percent};
+use crate::base::error::Result;
+use crate::study::experiment::{Check, Choice, Measure, Phrase, Question};
+use crate::study::pipeline::Results;
+use crate::study::pipeline::text::number;
+
+const QUESTIONS: [Question; 2] = [Question::Effect, Question::Number];
+
+fn verdict_cell(judgement: &Judgement, question: Question) -> String {
+    judgement.verdict(question).map(|verdict| verdict.to_string()).unwrap_or_default()
+}
+
+/// A row for each claim. The root seeds have a column only if the claims differ in them.
+pub(super) fn summary(judgements: &[Judgement]) -> String {
+    let seeds: Vec<String> = judgements.iter().map(root_seeds).collect();
+    let differ = seeds.iter().filter(|seeds| !seeds.is_empty()).collect::<BTreeSet<_>>().len() > 1;
+    let row = |(judgement, seeds): (&Judgement, String)| {
+        let verdict = |question| match judgement.depends_on_layout(question) {
+            true => verdict_cell(judgement, question) + ", in this layout only",
+            false => verdict_cell(judgement, question),
+        };
+        let first = [judgement.claim.name.clone(), judgement.claim.says.clone(), ours(judgement)];
+        first.into_iter().chain(QUESTIONS.map(verdict)).chain(differ.then_some(seeds)).collect()
+    };
+    let header = ["claim", "the paper says", "we find", "the effect", "the number", "root seed"];
+    table(&header[..5 + usize::from(differ)], judgements.iter().zip(seeds).map(row))
+}
+
+fn root_seeds(judgement: &Judgement) -> String {
+    let samples = judgement.checks().flat_map(|(_, check, _)| check.selected.values().flatten());
+    let seeds: BTreeSet<_> = samples.map(|sample| sample.point.settings.seed).collect();
+    seeds.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
+}
+
+fn ours(judgement: &Judgement) -> String {
+    let (mut ours, mut others, mut was_run) = (String::new(), Vec::new(), false);
+    for phrase in &judgement.claim.ours {
+        match *phrase {
+            Phrase::Words(ref words) => ours += words,
+            Phrase::Value(index) => {
+                let check = &judgement.claim.checks[index].1;
+                ours += &value(check, &judgement.findings[index]);
+                if let Some(other) = judgement.in_other_layout.get(index) {
+                    was_run |= !other.estimate.value.is_nan();
+                    others.push(value(check, other));
+                }
+            }
+        }
+    }
+    if was_run { format!("{ours} (other layout: {})", others.join(", ")) } else { ours }
+}
+
+/// A finding's value in its unit, and the group that it is of.
+fn value(check: &Check, finding: &Finding) -> String {
+    use Measure::{Correct, NearMisses, RightSign, Solved};
+    let value = finding.estimate.value;
+    let is_difference = !check.versus.is_empty() || check.contrast_ms.is_some();
+    let amount = match check.measure {
+        _ if value.is_nan() => "none".to_owned(),
+        Solved | NearMisses | Correct | RightSign if is_difference => {
+            format!("{} points", (100.0 * value).round() + 0.0)
+        }
+        Solved | NearMisses | Correct | RightSign => percent(value),
+        _ => brief(value),
+    };
+    let place = finding.group.values().iter().map(|(name, value)| match name.as_str() {
+        "units" => format!("N = {value}"),
+        name => format!("{name} {value}"),
+    });
+    match place.collect::<Vec<_>>().join(" and ") {
+        place if place.is_empty() => amount,
+        place => format!("{amount} at {place}"),
+    }
+}
+
+/// A row for each choice that was made after seeing results.
+pub(super) fn choices(choices: &[Choice], results: &Results) -> Result<String> {
+    let row = |choice: &Choice| {
+        let mut claims = QUESTIONS.map(|question| (question, BTreeMap::<_, Vec<&str>>::new()));
+        for (name, checks) in &choice.claims {
+            let findings = find_all(checks, results)?;
+            for (question, by_verdict) in &mut claims {
+                if let Some(verdict) = worst(*question, checks, &findings) {
+                    by_verdict.entry(verdict).or_default().push(name);
+                }
+            }
+        }
+        let sentences = claims.iter().filter(|(_, by)| !by.is_empty()).map(|(question, by)| {
+            let parts = by
+                .iter()
+                .rev()
+                .map(|(verdict, names)| format!("{verdict} for {}", names.join(", ")));
+            format!("The {question}: {}.", parts.collect::<Vec<_>>().join("; "))
+        });
+        let words = [&choice.chose, &choice.instead_of, &choice.why].map(String::clone);
+        Ok(words.into_iter().chain([sentences.collect::<Vec<_>>().join(" ")]).collect())
+    };
+    let rows = choices.iter().map(row).collect::<Result<Vec<_>>>()?;
+    Ok(table(&["we chose", "instead of", "why", "verdicts under the earlier choice"], rows))
+}
+
+/// A row for each check.
+pub(super) fn claims(judgements: &[Judgement]) -> String {
+    let rows = judgements.iter().flat_map(|judgement| {
+        judgement.checks().map(|(question, check, finding)| {
+            vec![
+                format!("{}, {question}", judgement.claim.name),
+                check.paper.clone(),
+                finding.ours(),
+                finding.basis.clone(),
+                check.rule(),
+                finding.outcome(check),
+            ]
+        })
+    });
+    table(&["claim", "paper", "ours (95 % interval)", "from", "rule", "verdict"], rows)
+}
+
+/// The same as rows of CSV. Scripts match on `verdict` and `check_verdict`, so those two columns
+/// keep the words of format 1.
+pub(super) fn claims_csv(judgements: &[Judgement]) -> Vec<Vec<String>> {
+    let format_1 = |verdict: Option<Verdict>| match verdict {
+        Some(Verdict::Undecided) | None => "too few runs to tell".to_owned(),
+        Some(verdict) => verdict.to_string(),
+    };
+    let header = "claim,says,verdict,paper,rule,value,low,high,samples,from,check_verdict,\
+                  question,outcome,effect,number";
+    let mut rows = vec![header.split(',').map(String::from).collect()];
+    for judgement in judgements {
+        for (question, check, finding) in judgement.checks() {
+            let Estimate { value, interval, samples } = finding.estimate;
+            let (low, high) = interval.unwrap_or((f64::NAN, f64::NAN));
+            rows.push(vec![
+                judgement.claim.name.clone(),
+                judgement.claim.says.clone(),
+                format_1(judgement.verdict(Question::Number)),
+                check.paper.clone(),
+                check.rule(),
+                number(value),
+                number(low),
+                number(high),
+                samples.to_string(),
+                finding.basis.clone(),
+                format_1(Some(finding.verdict)),
+                question.to_string(),
+                finding.verdict.to_string(),
+                verdict_cell(judgement, Question::Effect),
+                verdict_cell(judgement, Question::Number),
+            ]);
+        }
+    }
+    rows
+}
