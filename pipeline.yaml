@@ -350,7 +350,7 @@ claims:
   # The paper gives this claim and the next no number, so one rule answers both questions.
   3c:
     says: As N falls, full-FORCE degrades gradually, FORCE abruptly.
-    ours: "near misses are {effect} more of full-FORCE's failures"
+    ours: "the share of failures that are near misses is {effect} higher for full-FORCE"
     effect: &near-misses
       - paper: inaccurate but stable
         measure: near-misses
@@ -361,7 +361,7 @@ claims:
     number: *near-misses
   "4":
     says: Long training does not rescue a network that is too small.
-    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100, and FORCE {number 2}"
+    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100; FORCE's best up to 200 is {number 2}"
     effect: &not-rescued
       - paper: not rescued
         measure: solved
@@ -377,7 +377,7 @@ claims:
     number: *not-rescued
   5a:
     says: full-FORCE resists noise better.
-    ours: "its error, as a ratio to FORCE's, is {effect} and {number}"
+    ours: "its error, as a ratio to FORCE's, is {effect}, and {number}"
     effect:
       - paper: lower error
         measure: error

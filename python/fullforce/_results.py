@@ -18,8 +18,8 @@ def results(name: str) -> dict[str, NDArray[Any]]:
 
     Args:
         name: ``"runs"`` for the test error of every network; another table of data/, such as
-            ``"trials"`` or ``"spectra"``; a figure, such as ``"fig3"``, for the numbers that it
-            shows; or ``"claims"`` for the verdicts.
+            ``"trials"`` or ``"spectra"``; a figure's table, such as ``"fig3"``,
+            ``"fig3.solved"`` or ``"fig8.networks"``; or ``"claims"`` for the verdicts.
 
     Returns:
         Arrays of one length. A number that is undefined, as after a divergence, is NaN.

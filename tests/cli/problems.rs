@@ -102,7 +102,8 @@ fn a_forecast_writes_the_rows_that_follow_the_file() {
     folder
         .run("train --data d.csv --forecast wave --sample-ms 5 --units 12 --out n.npz")
         .succeeds();
-    folder.run("predict n.npz --data d.csv --generate 20 --out z.csv").succeeds();
+    let generated = folder.run("predict n.npz --data d.csv --generate 20 --out z.csv").succeeds();
+    assert!(!generated.stderr.contains("runs away"));
     let last = text(&folder, "z.csv")
         .lines()
         .last()
@@ -111,6 +112,11 @@ fn a_forecast_writes_the_rows_that_follow_the_file() {
         .map(|cell| cell.parse().unwrap())
         .collect::<Vec<f64>>();
     assert!(last[0] == 5.0 * 319.0 && (last[1] - (319.0f64 / 4.0).sin()).abs() < 0.01, "{last:?}");
+    folder
+        .run("train --data d.csv --forecast wave --ahead 3 --tune false --units 12 --out far.npz")
+        .succeeds();
+    let far = folder.run("predict far.npz --data d.csv --generate 2 --out z.csv").succeeds();
+    assert!(far.stderr.contains("runs away; train with --ahead 1"), "{}", far.stderr);
     folder.run("train --data d.csv --target wave --units 5 --epochs 1 --out plain.npz").succeeds();
     folder
         .run("predict plain.npz --data d.csv --generate 20 --out z.csv")

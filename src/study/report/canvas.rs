@@ -54,15 +54,18 @@ pub(crate) struct Canvas {
     bottom: f64,
 }
 
-/// A little more than the width in Helvetica.
+/// About the width in DejaVu Sans, the widest font that commonly stands in for Helvetica.
 pub(crate) fn text_width(text: &str, size: f64) -> f64 {
     let em = |c: char| match c {
-        ' ' | '\u{a0}' | 'i' | 'j' | 'l' | 't' | 'f' | 'r' | '.' | ',' | ':' | ';' | '(' | ')'
-        | '-' | '/' => 0.32,
-        'm' | 'w' | 'M' | 'W' | '%' => 0.9,
-        'A'..='Z' => 0.73,
+        'i' | 'j' | 'l' | 'I' | 'J' | '\'' => 0.28,
+        ' ' | '\u{a0}' | '.' | ',' | ':' | ';' | '/' => 0.32,
+        't' | 'f' | 'r' | '(' | ')' | '-' => 0.39,
+        's' | 'c' | 'z' | '_' => 0.53,
+        'w' | '=' | '+' | '−' | '<' | '>' => 0.84,
+        'm' | 'M' | 'W' | '%' => 0.97,
+        'A'..='Z' => 0.7,
         c if c.len_utf8() > 2 => 1.0,
-        _ => 0.58,
+        _ => 0.63,
     };
     text.chars().map(em).sum::<f64>() * size
 }
@@ -173,8 +176,7 @@ impl Canvas {
 
     /// Adds the caption, and returns the SVG. `title` and `metadata` are not drawn.
     pub(crate) fn finish(mut self, title: &str, caption: &str, metadata: &str) -> String {
-        // Some fonts that stand in for ours are wider.
-        let room = 0.96 * (WIDTH - 2.0 * MARGIN);
+        let room = WIDTH - 2.0 * MARGIN;
         let mut lines: Vec<String> = Vec::new();
         // An equation stays on one line.
         for word in caption.replace(" = ", "\u{a0}=\u{a0}").replace(" %", "\u{a0}%").split(' ') {

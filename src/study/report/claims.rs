@@ -36,6 +36,8 @@ pub(crate) struct Finding {
     /// What the estimate rests on, in words.
     pub basis: String,
     pub group: Group,
+    /// The share of comparisons that count, if the undetermined ones are left out.
+    pub answered: Option<f64>,
 }
 
 pub(crate) fn judge<'a>(claim: &'a Claim, results: &Results) -> Result<Judgement<'a>> {
@@ -91,6 +93,7 @@ fn find(check: &Check, results: &Results) -> Result<Finding> {
         verdict: Verdict::Undecided,
         basis: basis.into(),
         group: Group::default(),
+        answered: None,
     };
     if check.measure == Measure::Rise {
         return Ok(rises::find(check, results)?.unwrap_or_else(|| no_runs("no runs")));
@@ -101,12 +104,13 @@ fn find(check: &Check, results: &Results) -> Result<Finding> {
             passed_over.push(group.to_string());
             continue;
         }
-        let (estimate, mut basis) = Measurer { check, results }.measure(samples)?;
+        let measurer = Measurer { check, results };
+        let (estimate, mut basis) = measurer.measure(samples)?;
         if !group.is_empty() {
             basis += &format!(", at {group}");
         }
-        let verdict = verdict(check, estimate);
-        findings.push(Finding { estimate, verdict, basis, group: group.clone() });
+        let (verdict, answered) = (verdict(check, estimate), measurer.answered(samples)?);
+        findings.push(Finding { estimate, verdict, basis, group: group.clone(), answered });
     }
     let margin = |finding: &Finding| {
         let value = finding.estimate.value;

@@ -126,8 +126,7 @@ impl Measurer<'_> {
 
         let mut basis =
             format!("{} of {}", counted(scored, "trial"), counted(shares.len(), "network"));
-        let is_comparison = samples.iter().any(|s| s.point.settings.task == TaskName::Comparison);
-        if is_comparison && self.check.measure == Measure::Correct {
+        if self.leaves_out_trials(samples) {
             basis += &format!(", and {} undetermined", all - scored);
         }
         basis += &match self.check.over {
@@ -135,6 +134,20 @@ impl Measurer<'_> {
             Over::Networks => self.place_of_paper(shares),
         };
         Ok((estimate, basis))
+    }
+
+    /// The share of trials that get an answer, if the measure leaves out the others.
+    pub(super) fn answered(&self, samples: &[Sample]) -> Result<Option<f64>> {
+        if !self.leaves_out_trials(samples) {
+            return Ok(None);
+        }
+        let (_, scored, all) = self.trial_counts(samples)?;
+        Ok(Some(scored as f64 / all as f64))
+    }
+
+    fn leaves_out_trials(&self, samples: &[Sample]) -> bool {
+        self.check.measure == Measure::Correct
+            && samples.iter().any(|sample| sample.point.settings.task == TaskName::Comparison)
     }
 
     /// Where the paper's number, which is of one network, falls among ours.

@@ -26,17 +26,19 @@ impl Canvas {
         let bottom = top + height;
         self.heading(frame, index, title);
         self.line(vec![(left, top), (left, bottom), (left + width, bottom)], Stroke::Thin, BLACK);
+        let mut filled = f64::NEG_INFINITY;
         for (value, text, exponent) in &x.ticks {
             let at = left + width * x.share(*value);
             self.line(vec![(at, bottom), (at, bottom + 4.0)], Stroke::Thin, BLACK);
             if exponent.is_empty() {
                 let room = (width / x.ticks.len() as f64).max(45.0);
-                self.text(
-                    (at, bottom + 13.0),
-                    &fitted(text, SMALL_SIZE, room),
-                    SMALL_SIZE,
-                    Align::Middle,
-                );
+                let text = fitted(text, SMALL_SIZE, room);
+                let reach = 0.5 * text_width(&text, SMALL_SIZE);
+                // A number that would touch the one before is left out.
+                if text.replace('−', "-").parse::<f64>().is_err() || at - reach > filled + 5.0 {
+                    self.text((at, bottom + 13.0), &text, SMALL_SIZE, Align::Middle);
+                    filled = at + reach;
+                }
             } else {
                 self.power((at + 3.0, bottom + 15.0), text, exponent);
             }

@@ -89,5 +89,5 @@ pub(super) fn find(check: &Check, results: &Results) -> Result<Option<Finding>> 
         basis += "; some pairs have too few seeds to show a rise";
     }
     let estimate = Estimate { value: clearest.factor, interval: None, samples: own.len() };
-    Ok(Some(Finding { estimate, verdict, basis, group: Group::default() }))
+    Ok(Some(Finding { estimate, verdict, basis, group: Group::default(), answered: None }))
 }

@@ -352,7 +352,8 @@ fn figure_3_gives_the_share_solved_with_wilsons_interval() {
 #[test]
 fn figure_8_scores_every_network_and_no_pulse_task_is_called_unsolved() {
     let pipeline = "version: 2\nexperiments: {a: {task: comparison, replicates: 3}, b: {task: interval}}\n\
-        figures: {f: {kind: comparison, experiment: a}}";
+        figures: {f: {kind: comparison, experiment: a}}\n\
+        claims: {c: {says: x, number: [{measure: correct, over: networks, experiment: a, above: 0}]}}";
     // Of 100 trials, 20 are undetermined, and 10 for each replicate are wrong.
     let values = |need: &Need| {
         let trial = |n: u64| {
@@ -375,6 +376,7 @@ fn figure_8_scores_every_network_and_no_pulse_task_is_called_unsolved() {
     {
         assert!(files["f.svg"].contains(part), "{part}");
     }
+    assert!(files["claims.md"].contains("| 75 % of the 80 % answered |"));
     assert!(!files["b.svg"].contains("solved"));
 }
 
@@ -385,4 +387,15 @@ fn a_percentage_is_all_or_none_only_if_the_share_is() {
         shares.map(theme::percent),
         ["0 %", "0.1 %", "0.4 %", "44 %", "99.6 %", "99.9 %", "100 %"]
     );
+}
+
+#[test]
+fn numbers_along_a_narrow_axis_do_not_touch() {
+    let mut canvas = canvas::Canvas::default();
+    let (frame, axis) = (canvas.row(3, 100.0)[0], axis::Axis::linear("", [500.0, 1500.0]));
+    canvas.panel(frame, 0, "", &axis, &axis::Axis::linear("", [0.0, 1.0]));
+    let svg = canvas.finish("", "", "");
+    let shown =
+        ["600", "800", "1000", "1200", "1400"].map(|tick| svg.lines().any(|line| line == tick));
+    assert_eq!(shown, [true, true, true, false, true]);
 }

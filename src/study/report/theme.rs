@@ -16,8 +16,18 @@ pub(crate) const GREEN: Colour = (0, 148, 105);
 pub(crate) const PURPLE: Colour = (190, 85, 160);
 pub(crate) const YELLOW: Colour = (255, 243, 176);
 /// For series that the paper gives no colour.
-const SERIES: [Colour; 8] =
-    [ORANGE, BLUE, GREEN, PURPLE, (120, 80, 40), CYAN, (90, 90, 90), (170, 160, 0)];
+const SERIES: [Colour; 10] = [
+    ORANGE,
+    BLUE,
+    GREEN,
+    PURPLE,
+    (120, 80, 40),
+    CYAN,
+    (90, 90, 90),
+    (170, 160, 0),
+    RED,
+    (95, 55, 165),
+];
 
 pub(crate) const TEXT_SIZE: f64 = 12.0;
 pub(crate) const SMALL_SIZE: f64 = 11.0;
@@ -40,6 +50,11 @@ pub(crate) enum Mark {
 
 pub(crate) fn series_colour(index: usize) -> Colour {
     SERIES[index % SERIES.len()]
+}
+
+/// Once the colours come round again, the stroke tells series apart.
+pub(crate) fn series_stroke(index: usize) -> Stroke {
+    [Stroke::Solid, Stroke::Dashed, Stroke::Dotted][index / SERIES.len() % 3]
 }
 
 pub(crate) fn method_colour(method: Method) -> Colour {

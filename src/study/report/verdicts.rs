@@ -67,11 +67,15 @@ fn value(check: &Check, finding: &Finding) -> String {
         Solved | NearMisses | Correct | RightSign if is_difference => {
             format!("{} points", (100.0 * value).round() + 0.0)
         }
-        Solved | NearMisses | Correct | RightSign => percent(value),
+        Solved | NearMisses | Correct | RightSign => match finding.answered {
+            Some(answered) => format!("{} of the {} answered", percent(value), percent(answered)),
+            None => percent(value),
+        },
         _ => brief(value),
     };
     let place = finding.group.values().iter().map(|(name, value)| match name.as_str() {
         "units" => format!("N = {value}"),
+        "noise_per_ms" => format!("2D = {value}"),
         name => format!("{name} {value}"),
     });
     match place.collect::<Vec<_>>().join(" and ") {

@@ -63,7 +63,7 @@ pub(super) fn account(figure: &Figure, results: &Results) -> Result<String> {
     let errors = points.iter().map(error).collect::<Result<Vec<_>>>()?;
     let settings = &points[0].settings;
     Ok(format!(
-        "N = {}; seed {}, replicate {}, {rule}. Test error {}.",
+        "N = {}; root seed {}, replicate {}, {rule}. Test error {}.",
         settings.units,
         settings.seed,
         figure.replicate,

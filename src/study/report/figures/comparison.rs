@@ -65,13 +65,13 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         }
     }
     let floor = Some(("from the second pulse alone", WITHOUT_MEMORY));
-    scores::draw(&mut canvas, &columns, series, "share correct, of determined", floor);
+    scores::draw(&mut canvas, &columns, series, floor);
     let inputs = match columns[0].tests[0].point.settings.comparison_inputs {
         ComparisonInputs::Shared => "both pulses on one input",
         ComparisonInputs::Separate => "an input for each pulse",
     };
     let caption = format!(
-        "Delayed comparison, with {inputs}. Of all networks' determined trials: {}. {}",
+        "Delayed comparison, with {inputs}. Scores are of the determined trials. Over all networks: {}. {}",
         accounts.join("; "),
         pulses::size_note(figure)
     );

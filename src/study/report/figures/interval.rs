@@ -55,7 +55,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         }
         panel.line([(0.0, 0.0), (2.5, 2.5)], Stroke::Dotted, BLACK);
     }
-    scores::draw(&mut canvas, &columns, series, "share correct", None);
+    scores::draw(&mut canvas, &columns, series, None);
     let settings = &columns[0].tests[0].point.settings;
     let caption = format!(
         "Interval matching, in the {} layout. A trial is correct if its error is under 0.25 at some shift within {} ms either way; \

@@ -74,12 +74,12 @@ fn row(point: &Point, labels: &[Name], numbers: impl IntoIterator<Item = f64>) -
 }
 
 /// The distinct values of a parameter, such as `300`, `100, 200` or `50 to 500`.
-fn values_of<'a>(
+fn values_of<'a, T: Ord + ToString>(
     points: impl IntoIterator<Item = &'a Point>,
-    value: impl Fn(&Point) -> usize,
+    value: impl Fn(&Point) -> T,
 ) -> String {
-    let values: std::collections::BTreeSet<usize> = points.into_iter().map(value).collect();
-    match values.iter().map(usize::to_string).collect::<Vec<_>>().as_slice() {
+    let values: std::collections::BTreeSet<T> = points.into_iter().map(value).collect();
+    match values.iter().map(T::to_string).collect::<Vec<_>>().as_slice() {
         [first, _, _, .., last] => format!("{first} to {last}"),
         few => few.join(", "),
     }
@@ -92,9 +92,10 @@ fn sample_note<'a>(summaries: impl IntoIterator<Item = &'a Summary> + Clone) -> 
         summaries.clone().into_iter().map(|summary| summary.errors.len()).collect();
     let seeds: Vec<_> = seeds.into_iter().rev().map(|count| counted(count, "seed")).collect();
     let mut note = format!(
-        "N = {}; {} per point; {} training and {} test trials.",
+        "N = {}; {} per point, from root seed {}; {} training and {} test trials.",
         values_of(points(), |point| point.settings.units),
         seeds.join(" or "),
+        values_of(points(), |point| point.settings.seed),
         values_of(points(), |point| point.settings.train_trials),
         values_of(points(), |point| point.settings.test_trials),
     );

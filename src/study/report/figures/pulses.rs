@@ -146,7 +146,7 @@ pub(super) fn size_note(figure: &Figure) -> String {
     };
     format!(
         "The upper rows show {shown}. The last shows every network, and with several, their mean and its 95 % \
-         interval. N = {}; seed {}; {} per point; {} training and {} test trials.{}",
+         interval. N = {}; root seed {}; {} per point; {} training and {} test trials.{}",
         settings.units,
         settings.seed,
         counted(figure.experiments[0].replicates, "network"),

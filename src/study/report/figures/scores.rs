@@ -24,7 +24,6 @@ pub(super) fn draw(
     canvas: &mut Canvas,
     columns: &[Column],
     series_of: impl Fn(&Column) -> Vec<Series>,
-    y_label: &str,
     floor: Option<(&str, f64)>,
 ) {
     let panels: Vec<_> = columns.iter().map(series_of).collect();
@@ -49,7 +48,8 @@ pub(super) fn draw(
     };
     let lows = all().filter_map(|series| Some(mean(series).interval?.0));
     let values = all().flat_map(|series| series.shares.iter().copied().chain(series.paper));
-    let y = Axis::linear(y_label, values.chain(lows).chain([0.5, 1.0]));
+    let least = if floor.is_some() { 0.5 } else { 0.0 };
+    let y = Axis::linear("share correct", values.chain(lows).chain([least, 1.0]));
 
     for (index, frame) in canvas.row(columns.len(), 150.0).into_iter().enumerate() {
         let means: Vec<_> = panels[index].iter().map(|own| percent(mean(own).value)).collect();

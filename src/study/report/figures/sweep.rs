@@ -11,7 +11,7 @@ use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
 use crate::study::report::statistics::median;
 use crate::study::report::theme::{
-    GREY, Mark, Stroke, method_name, parameter_label, series_colour,
+    GREY, Mark, Stroke, method_name, parameter_label, series_colour, series_stroke,
 };
 use crate::train::evaluate::SOLVED;
 
@@ -41,10 +41,9 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         group_by(labels, String::clone).into_iter().map(|(label, _)| label).collect();
 
     let mut canvas = Canvas::default();
-    let legend = labels
-        .iter()
-        .enumerate()
-        .map(|(index, label)| (label.as_str(), Mark::Line(Stroke::Solid, series_colour(index))));
+    let legend = labels.iter().enumerate().map(|(index, label)| {
+        (label.as_str(), Mark::Line(series_stroke(index), series_colour(index)))
+    });
     let is_error = figure.shown == Shown::Error;
     // A pulse task is scored by its trials, and can get them all right with an error above the line.
     let can_be_solved = |experiment: &Experiment| {
@@ -95,7 +94,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         }
         let families = group_by(summaries, |summary| series(experiment, across, &summary.point));
         for (family, (label, members)) in families.iter().enumerate() {
-            let colour = series_colour(labels.iter().position(|known| known == label).unwrap_or(0));
+            let place = labels.iter().position(|known| known == label).unwrap_or(0);
+            let colour = series_colour(place);
             let aside = (family as f64 + 0.5) / families.len() as f64 - 0.5;
             let mut medians = Vec::new();
             for summary in members {
@@ -111,7 +111,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 table.push([experiment.name.clone()].into_iter().chain(cells).collect());
             }
             medians.sort_by(|a, b| a.0.total_cmp(&b.0));
-            panel.curve(&medians, Stroke::Solid, colour);
+            panel.curve(&medians, series_stroke(place), colour);
         }
     }
     let caption =
