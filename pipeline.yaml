@@ -361,7 +361,7 @@ claims:
     number: *near-misses
   "4":
     says: Long training does not rescue a network that is too small.
-    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100; FORCE's best up to 200 is {number 2}"
+    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100, and FORCE {number 2}, and no more at any size up to 200"
     effect: &not-rescued
       - paper: not rescued
         measure: solved
@@ -397,7 +397,7 @@ claims:
         below: 1
   5b:
     says: Under noise, FORCE gets worse with N over some range; full-FORCE does not.
-    ours: "the clearest change is by a factor of {effect} for FORCE, and {effect 2} for full-FORCE"
+    ours: "where a rise is likeliest, a larger N multiplies the median error by {effect} for FORCE, and {effect 2} for full-FORCE"
     effect:
       - {paper: worse, measure: rise, experiment: [noise, noise-large], where: {method: force}, above: 1.1}
       - {paper: not worse, measure: rise, experiment: [noise, noise-large], where: {method: full-force}, below: 1.1}
@@ -436,7 +436,7 @@ claims:
       - {paper: barely moved, measure: modulus, experiment: size, where: {method: force, units: 300}, above: 0.9, below: 1.22}
   7a:
     says: Without a hint, 4 % of interval trials are correct, all with intervals under 300 ms.
-    ours: "{number}, and {number 2} of those from 300 ms"
+    ours: "{number} of all trials, and {number 2} of the trials of 300 ms or more"
     other_layout: &interval-as-worded {experiment: interval-as-worded}
     effect:
       - <<: &interval {measure: correct, over: networks, experiment: interval, where: {units: 1000, task_hint: false}}
@@ -493,8 +493,8 @@ claims:
   # The discussion's guess, which the paper does not test. This rule came after the search on root seed 1,
   # and before any run of root seed 2. The paper gives no number, so "spared" is over 80 % of trials correct.
   guess:
-    says: A hint would spare backpropagation its trouble with long silences.
-    ours: "the hint adds {effect} on intervals, and {effect 2} on comparisons"
+    says: A hint might spare backpropagation its trouble with long silences.
+    ours: "on average the hint adds {effect} of correct intervals, and {effect 2} of comparisons with the right sign"
     effect:
       - <<: &guess {over: networks, where: {task_hint: true, longest_delay_ms: 2000}}
         paper: more correct intervals
@@ -543,7 +543,7 @@ choices:
     question: number
     earlier: {over: trials}
   - chose: an input for each pulse, and rest at -0.5, in the comparison
-    instead_of: one input, and rest at 0
+    instead_of: one input and rest at 0, which was judged over trials
     why: Without a hint, too few trials got an answer to judge.
     claims: [8*]
     question: number

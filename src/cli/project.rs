@@ -17,7 +17,7 @@ pub(super) struct Source {
     /// The pipeline file [default: pipeline.yaml, or the built-in one if there is none].
     #[arg(long, value_name = "FILE")]
     pipeline: Option<PathBuf>,
-    /// The profile: smoke, quick, published, paper, or one of your own.
+    /// The profile: smoke, quick, published, confirmation, paper, or one of your own.
     #[arg(long, value_name = "NAME", default_value = DEFAULT_PROFILE)]
     pub profile: String,
     /// The folder of computed results [default: store, beside the pipeline file].

@@ -71,12 +71,13 @@ impl Judgement<'_> {
     }
 
     /// Whether the other layout's values lie on the other side of the rule. It has too few networks
-    /// for a verdict of its own, so its intervals play no part.
+    /// for a verdict of its own, but a value with too little behind it for any interval shows nothing.
     pub(super) fn depends_on_layout(&self, question: Question) -> bool {
         let other = self.claim.other_layout.iter().zip(&self.in_other_layout);
         let mut sides = other.filter(|(check, _)| check.0 == question).map(|(check, finding)| {
             let value = finding.estimate.value;
-            let interval = (!value.is_nan()).then_some((value, value));
+            let interval =
+                finding.estimate.interval.filter(|_| check.1.complete).map(|_| (value, value));
             verdict(&check.1, Estimate { interval, ..finding.estimate })
         });
         match self.verdict(question) {

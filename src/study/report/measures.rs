@@ -52,7 +52,9 @@ impl Measurer<'_> {
             _ if check.over == Over::Networks => {
                 let mut estimate = Estimate::mean(pairs()?.map(|(a, b)| a - b));
                 let fewest = self.trial_counts(&paired)?.1.min(self.trial_counts(&others)?.1);
-                estimate.interval = estimate.interval.filter(|_| fewest >= FEWEST_DETERMINED);
+                let most = if check.contrast_ms.is_some() { 2.0 } else { 1.0 };
+                let interval = estimate.interval.filter(|_| fewest >= FEWEST_DETERMINED);
+                estimate.interval = interval.map(|(low, high)| (low.max(-most), high.min(most)));
                 estimate
             }
             _ => {

@@ -325,13 +325,15 @@ fn a_choice_is_judged_by_the_earlier_checks_and_its_experiments_get_no_figure() 
   q: {says: x, number: [*c]}
 choices:
   - {chose: a, instead_of: b, why: z, claims: [p*], earlier: {experiment: b}}
-  - {chose: a floor, instead_of: a ceiling, why: z, claims: p1, question: effect, earlier: {above: null, below: 0.9}}",
+  - {chose: a floor, instead_of: a ceiling, why: z, claims: p1, question: effect, earlier: {above: null, below: 0.9}}
+  - {chose: a, instead_of: none, why: z, claims: q, earlier: {where: {units: 6}}}",
     );
     assert_eq!(
         files["claims.md"].lines().filter(|line| line.contains("| z |")).collect::<Vec<_>>(),
         [
             "| a | b | z | The effect: not replicated for p1. The number: replicated for p1; undecided for p2. |",
             "| a floor | a ceiling | z | The effect: undecided for p1. |",
+            "| a | none | z | The number: not run for q. |",
         ]
     );
     assert!(files["claims.md"].contains("| p1 | x | 100 % | replicated | replicated |"));
@@ -398,4 +400,37 @@ fn numbers_along_a_narrow_axis_do_not_touch() {
     let shown =
         ["600", "800", "1000", "1200", "1400"].map(|tick| svg.lines().any(|line| line == tick));
     assert_eq!(shown, [true, true, true, false, true]);
+}
+
+#[test]
+fn too_few_answers_put_no_verdict_down_to_the_layout_and_no_difference_passes_1() {
+    let pipeline = "version: 2
+defaults: {task: comparison}
+experiments: {a: {replicates: 2, sweep: {task_hint: [false, true]}}, b: {replicates: 2, seed: 2, sweep: {task_hint: [false, true]}}}
+figures: {f: {kind: comparison, experiment: b}}
+claims: {c: {says: x, other_layout: {experiment: b},
+  number: [&c {measure: correct, over: networks, experiment: a, where: {task_hint: true}, above: 0.5}],
+  effect: [{<<: *c, versus: {task_hint: false}}]}}";
+    // In `a` the hint makes all 100 trials right, and without it 10 for each replicate are. `b` answers 10, all wrongly.
+    let values = |need: &Need| {
+        let settings = &need.point.settings;
+        let trial = |n: u64| {
+            let errors = match settings.seed {
+                2 if n >= 10 => [1.0, 1.0],
+                1 if settings.task_hint || n < 10 * need.replicate => [0.0, 4.0],
+                _ => [4.0, 0.0],
+            };
+            [500.0, 1.0, 0.0, 0.0, errors[0], errors[1]]
+        };
+        if need.product == Product::Error { vec![1.0] } else { (0..100).flat_map(trial).collect() }
+    };
+    let files = texts(pipeline, values);
+    // The differences are 0.9 and 0.8, and Student's interval reaches 12.7 x 0.05 either way.
+    for part in [
+        "(other layout: 0 % of the 10 % answered) | undecided | replicated |",
+        "0.85 (0.21 to 1.00)",
+    ] {
+        assert!(files["claims.md"].contains(part), "{}", files["claims.md"]);
+    }
+    assert!(files["f.svg"].contains("with the hint: too few"));
 }

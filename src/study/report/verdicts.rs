@@ -90,17 +90,18 @@ pub(super) fn choices(choices: &[Choice], results: &Results) -> Result<String> {
         let mut claims = QUESTIONS.map(|question| (question, BTreeMap::<_, Vec<&str>>::new()));
         for (name, checks) in &choice.claims {
             let findings = find_all(checks, results)?;
+            let was_run = checks.iter().any(|(_, check)| !check.selected.is_empty());
             for (question, by_verdict) in &mut claims {
                 if let Some(verdict) = worst(*question, checks, &findings) {
-                    by_verdict.entry(verdict).or_default().push(name);
+                    by_verdict.entry(was_run.then_some(verdict)).or_default().push(name);
                 }
             }
         }
         let sentences = claims.iter().filter(|(_, by)| !by.is_empty()).map(|(question, by)| {
-            let parts = by
-                .iter()
-                .rev()
-                .map(|(verdict, names)| format!("{verdict} for {}", names.join(", ")));
+            let parts = by.iter().rev().map(|(verdict, names)| match verdict {
+                Some(verdict) => format!("{verdict} for {}", names.join(", ")),
+                None => format!("not run for {}", names.join(", ")),
+            });
             format!("The {question}: {}.", parts.collect::<Vec<_>>().join("; "))
         });
         let words = [&choice.chose, &choice.instead_of, &choice.why].map(String::clone);

@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::settings::{ComparisonInputs, TaskName, TestDelays, names};
 use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
-use crate::study::report::aggregate::share;
+use crate::study::report::aggregate::{counts, share};
 use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
 use crate::study::report::theme::{CYAN, GREEN, GREY, Mark, PURPLE, RED, YELLOW, percent};
@@ -71,7 +71,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         ComparisonInputs::Separate => "an input for each pulse",
     };
     let caption = format!(
-        "Delayed comparison, with {inputs}. Scores are of the determined trials. Over all networks: {}. {}",
+        "Delayed comparison, with {inputs}. Scores are of the determined trials, if a network has any. The second pulse \
+         alone gives 75 % of all trials, and more of the easy ones. Over all networks: {}. {}",
         accounts.join("; "),
         pulses::size_note(figure)
     );
@@ -85,7 +86,9 @@ fn series(column: &Column) -> Vec<Series> {
             TestDelays::Extrapolated => ("extrapolated", PURPLE, [0.53, 0.94]),
         };
         let shares = networks.iter().map(|scores| share(Shown::Correct, point, scores)).collect();
-        Series { label, colour, shares, paper: Some(paper[usize::from(point.settings.task_hint)]) }
+        let too_few = counts(Shown::Correct, point, &networks.concat()).1 < FEWEST_DETERMINED;
+        let paper = Some(paper[usize::from(point.settings.task_hint)]);
+        Series { label, colour, shares, too_few, paper }
     };
     column.tests.iter().map(of_test).collect()
 }

@@ -74,12 +74,14 @@ fn series(column: &Column) -> Vec<Series> {
             label: "correct at some shift",
             colour: GREEN,
             shares: networks.iter().map(|scores| share(Shown::Correct, point, scores)).collect(),
+            too_few: false,
             paper: Some(if point.settings.task_hint { 0.91 } else { 0.04 }),
         },
         Series {
             label: "in a fixed window",
             colour: PURPLE,
             shares: networks.iter().map(|scores| share_in_window(scores)).collect(),
+            too_few: false,
             paper: None,
         },
     ]

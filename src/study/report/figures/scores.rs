@@ -15,6 +15,8 @@ pub(super) struct Series {
     pub colour: Colour,
     /// By replicate.
     pub shares: Vec<f64>,
+    /// Whether the shares are of too few trials in all to be worth a number.
+    pub too_few: bool,
     /// The score of the paper's one network.
     pub paper: Option<f64>,
 }
@@ -52,7 +54,9 @@ pub(super) fn draw(
     let y = Axis::linear("share correct", values.chain(lows).chain([least, 1.0]));
 
     for (index, frame) in canvas.row(columns.len(), 150.0).into_iter().enumerate() {
-        let means: Vec<_> = panels[index].iter().map(|own| percent(mean(own).value)).collect();
+        let words =
+            |own: &Series| if own.too_few { "too few".into() } else { percent(mean(own).value) };
+        let means: Vec<_> = panels[index].iter().map(words).collect();
         let title = format!("{}: {}", columns[index].title, means.join(" and "));
         let mut panel = canvas.panel(frame, 2 * columns.len() + index, &title, &x, &y);
         if let Some((_, level)) = floor {
