@@ -432,5 +432,5 @@ claims: {c: {says: x, other_layout: {experiment: b},
     ] {
         assert!(files["claims.md"].contains(part), "{}", files["claims.md"]);
     }
-    assert!(files["f.svg"].contains("with the hint: too few"));
+    assert!(files["f.svg"].contains("with the hint: too few answers"));
 }

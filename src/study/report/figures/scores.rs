@@ -56,7 +56,10 @@ pub(super) fn draw(
     for (index, frame) in canvas.row(columns.len(), 150.0).into_iter().enumerate() {
         let words =
             |own: &Series| if own.too_few { "too few".into() } else { percent(mean(own).value) };
-        let means: Vec<_> = panels[index].iter().map(words).collect();
+        let mut means: Vec<_> = panels[index].iter().map(words).collect();
+        if panels[index].iter().all(|series| series.too_few) {
+            means = vec!["too few answers".into()];
+        }
         let title = format!("{}: {}", columns[index].title, means.join(" and "));
         let mut panel = canvas.panel(frame, 2 * columns.len() + index, &title, &x, &y);
         if let Some((_, level)) = floor {
