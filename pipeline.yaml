@@ -613,14 +613,16 @@ profiles:
       rivals-backprop-interval: &short-rivals {<<: *few-rivals, train_trials: 8000}
       rivals-backprop-comparison: *short-rivals
 
-  # What figures/ and the pages show until `confirmation` is complete: the exploring runs of root seed 1,
-  # with the defaults of the code.
+  # What figures/ and the pages show: root seed 2 for the figures whose networks are all done, and for
+  # the rest the exploring runs of root seed 1, with the defaults of the code.
   published:
     pages: [README.md, docs/replication.md, docs/supplement.md, docs/methods.md]
     seed: 1
     defaults: {noise_formula: input, force_warm_up: driven, precision: single}
-    without: [size-large, noise-large]
+    without: [noise-large]
     experiments:
+      size: &confirmed {seed: 2, noise_formula: demo, force_warm_up: demo, precision: compensated}
+      size-large: *confirmed
       long-training: {replicates: 5}
       noise: {replicates: 20}
       interval: {replicates: 1}
@@ -630,7 +632,7 @@ profiles:
       training-lengths: {replicates: 20}
     figures:
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
-      fig6: {replicate: 3, rule: first-that-both-solve}
+      fig6: {replicate: 32, rule: first-that-both-solve}
 
   # The runs that give the verdicts: root seed 2, at the sizes at the top of this file. data/ holds
   # the finished part, and `fullforce status --profile confirmation` counts the rest.
