@@ -19,6 +19,22 @@ pub(crate) fn mean(values: &[Option<f64>]) -> Option<f64> {
     (count > 0).then(|| values.iter().flatten().sum::<f64>() / count as f64)
 }
 
+/// Those that are not NaN, from the least.
+#[cfg(feature = "pipeline")]
+pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut sorted: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
+    sorted.sort_by(f64::total_cmp);
+    sorted
+}
+
+/// The median of the values that are not NaN.
+#[cfg(feature = "pipeline")]
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let sorted = sorted(values);
+    let n = sorted.len();
+    if n == 0 { f64::NAN } else { (sorted[(n - 1) / 2] + sorted[n / 2]) / 2.0 }
+}
+
 /// Pearson's correlation, unless a side is constant.
 pub(crate) fn correlation(pairs: impl Iterator<Item = (f64, f64)> + Clone) -> Option<f64> {
     let (n, a, b) =

@@ -1,5 +1,6 @@
 //! `publish` and `verify`.
 
+use std::collections::HashMap;
 use std::fs;
 
 use sha2::{Digest, Sha256};
@@ -144,6 +145,27 @@ fn the_published_results_fit_in_25_mb() {
     let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/data")).unwrap();
     let bytes: u64 = files.map(|file| file.unwrap().metadata().unwrap().len()).sum();
     assert!(bytes < 25_000_000, "{bytes}");
+}
+
+#[test]
+fn the_published_moduli_are_of_the_solved_networks_and_follow_from_their_eigenvalues() {
+    let rows =
+        |text: &'static str| text.lines().skip(1).map(|row| row.split(',').collect::<Vec<_>>());
+    let number = |cell: &str| cell.parse().unwrap_or(f64::NAN);
+    let errors: HashMap<_, _> =
+        rows(include_str!("../../data/runs.csv")).map(|row| (row[0], number(row[7]))).collect();
+    let mut spectra: HashMap<_, Vec<_>> = HashMap::new();
+    for row in rows(include_str!("../../data/spectra.csv")) {
+        spectra.entry(row[1]).or_default().push(number(row[2]).hypot(number(row[3])));
+    }
+    for row in rows(include_str!("../../data/moduli.csv")) {
+        assert_eq!(!row[2].is_empty(), errors[row[1]] < 0.01, "{row:?}");
+        if let Some(mut moduli) = spectra.remove(row[1]) {
+            moduli.sort_by(f64::total_cmp);
+            assert!(((moduli[149] + moduli[150]) / 2.0 - number(row[2])).abs() < 1e-12, "{row:?}");
+        }
+    }
+    assert!(spectra.is_empty());
 }
 
 #[test]

@@ -283,12 +283,12 @@ impl Check {
     }
 
     pub(super) fn needs(&self) -> impl Iterator<Item = Need> {
-        let wants_spectra = self.measure == Measure::Modulus && self.replicate.is_none();
-        let own = self.selected.values().flatten().filter(move |_| wants_spectra);
+        let wants_moduli = self.measure == Measure::Modulus && self.replicate.is_none();
+        let own = self.selected.values().flatten().filter(move |_| wants_moduli);
         own.flat_map(|sample| [Some(sample), self.counterpart(sample)]).flatten().flat_map(
             |sample| {
                 (1..=sample.replicates)
-                    .map(|replicate| Need::new(&sample.point, replicate, Product::SolvedSpectrum))
+                    .map(|replicate| Need::new(&sample.point, replicate, Product::Modulus))
             },
         )
     }

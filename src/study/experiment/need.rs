@@ -20,8 +20,8 @@ choice! {
         Spectrum = "spectra",
         /// The largest Lyapunov exponents.
         Exponents = "exponents",
-        /// The eigenvalues of `J` to six decimals, if the network solved its task.
-        SolvedSpectrum = "solved-spectra",
+        /// The median modulus of the eigenvalues of `J`, if the network solved its task.
+        Modulus = "moduli",
         /// The output on its target, and some neurons' spikes, in the first test trial.
         Raster = "rasters",
         /// The norms of backpropagation's gradients, before clipping.
@@ -37,14 +37,14 @@ impl Product {
         Self::Examples,
         Self::Spectrum,
         Self::Exponents,
-        Self::SolvedSpectrum,
+        Self::Modulus,
         Self::Raster,
         Self::Gradients,
     ];
 
     /// The first format of the store and of data/ that can hold it.
     pub(crate) fn format(self) -> u64 {
-        if self >= Self::SolvedSpectrum { 2 } else { 1 }
+        if self >= Self::Modulus { 2 } else { 1 }
     }
 
     pub(crate) fn columns(self) -> &'static [&'static str] {
@@ -63,7 +63,8 @@ impl Product {
                 "driven_1", "driven_2", "driven_3", "driven_4", "driven_5",
             ],
             Self::Examples => &["example", "time_ms", "input", "hint", "target", "output"],
-            Self::Spectrum | Self::SolvedSpectrum => &["real", "imaginary"],
+            Self::Spectrum => &["real", "imaginary"],
+            Self::Modulus => &["median_modulus"],
             Self::Raster => &["time_ms", "neuron", "target", "output"],
             Self::Gradients => &["median_norm", "largest_norm"],
             Self::Exponents => &["untrained_per_s", "driven_per_s", "trained_per_s"],

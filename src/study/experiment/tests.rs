@@ -108,11 +108,11 @@ fn a_profile_does_without_experiments_and_the_figures_that_need_them() {
 }
 
 #[test]
-fn running_a_figure_keeps_the_spectra_that_a_claim_wants_of_its_networks() {
+fn running_a_figure_keeps_the_moduli_that_a_claim_wants_of_its_networks() {
     let pipeline = parse(BUILT_IN).unwrap();
     let needs = pipeline.profile("confirmation").unwrap().targets(&["fig3".into()]).unwrap().needs;
-    let spectra = needs.iter().filter(|need| need.product == Product::SolvedSpectrum);
-    assert_eq!(spectra.map(|need| need.key).collect::<HashSet<_>>().len(), 200);
+    let moduli = needs.iter().filter(|need| need.product == Product::Modulus);
+    assert_eq!(moduli.map(|need| need.key).collect::<HashSet<_>>().len(), 200);
 }
 
 #[test]

@@ -102,7 +102,7 @@ pub(super) fn test(needs: &[Need]) -> u64 {
     let (point, settings) = (&needs[0].point, &needs[0].point.settings);
     let units = settings.units as f64;
     let extra = |need: &Need| match need.product {
-        Product::Spectrum | Product::SolvedSpectrum => SOLVE_NS * 10.0 * units * units * units,
+        Product::Spectrum | Product::Modulus => SOLVE_NS * 10.0 * units * units * units,
         Product::Exponents => 3.0 * EXPONENT_STEPS * test_step_ns(settings),
         _ => 0.0,
     };

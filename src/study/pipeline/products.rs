@@ -1,10 +1,11 @@
 //! The test stage: what is measured on a trained network and kept.
 
 use super::Record;
-use super::rows::{self, Activity, Exponents, UNITS_SHOWN, flat};
+use super::rows::{self, Activity, Eigenvalue, Exponents, UNITS_SHOWN, flat};
 use crate::base::error::Result;
 use crate::base::settings::{Settings, TaskName};
 use crate::base::signal::Signal;
+use crate::base::statistics::median;
 use crate::fit::{Findings, NEURONS_SHOWN};
 use crate::kernel::Vector;
 use crate::network::Units;
@@ -58,11 +59,11 @@ pub(super) fn make(trainer: &Trainer, prepared: &Prepared, needs: &[Need]) -> Re
             Product::Examples => {
                 recorder.examples.iter().flat_map(|example| flat(&example.rows)).collect()
             }
-            Product::Spectrum => spectrum(trainer).collect(),
-            Product::SolvedSpectrum if test.solved() => {
-                spectrum(trainer).map(|part| (part * 1e6).round() / 1e6 + 0.0).collect()
+            Product::Spectrum => flat(&spectrum(trainer)),
+            Product::Modulus if test.solved() => {
+                vec![median(spectrum(trainer).iter().map(Eigenvalue::modulus))]
             }
-            Product::SolvedSpectrum => Vec::new(),
+            Product::Modulus => Vec::new(),
             Product::Raster => recorder.raster.iter().flatten().flatten().copied().collect(),
             Product::Gradients => {
                 let mut norms = trainer.gradient_norms().to_vec();
@@ -86,9 +87,9 @@ pub(super) fn make(trainer: &Trainer, prepared: &Prepared, needs: &[Need]) -> Re
     needs.iter().map(record).collect()
 }
 
-/// The real and the imaginary part of each eigenvalue.
-fn spectrum(trainer: &Trainer) -> impl Iterator<Item = f64> + use<> {
-    trainer.network().eigenvalues().into_iter().flatten().flat_map(|value| [value.re, value.im])
+fn spectrum(trainer: &Trainer) -> Vec<Eigenvalue> {
+    let values = trainer.network().eigenvalues().into_iter().flatten();
+    values.map(|value| Eigenvalue { real: value.re, imaginary: value.im }).collect()
 }
 
 /// The test trial nearest to a wanted delay and difference. The network's answer plays no part.

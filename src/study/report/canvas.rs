@@ -27,6 +27,13 @@ pub(crate) struct Frame {
     pub height: f64,
 }
 
+impl Frame {
+    /// The widest title that is written whole.
+    pub(crate) fn title_room(&self) -> f64 {
+        self.width + 12.0
+    }
+}
+
 /// How a text sits on its place, which is always at half its height.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Align {
@@ -170,7 +177,7 @@ impl Canvas {
     pub(crate) fn heading(&mut self, frame: Frame, index: usize, title: &str) {
         let letter = char::from(b'a' + (index % 26) as u8).to_string();
         self.text((frame.left - LEFT + 2.0, frame.top - 14.0), &letter, 15.0, Align::Heading);
-        let title = fitted(title, TEXT_SIZE, frame.width + 12.0);
+        let title = fitted(title, TEXT_SIZE, frame.title_room());
         self.text((frame.left, frame.top - 14.0), &title, TEXT_SIZE, Align::Start);
     }
 

@@ -6,8 +6,8 @@ use super::theme::counted;
 use crate::base::error::Result;
 use crate::base::settings::TaskName;
 use crate::study::experiment::{Check, Measure, Need, Over, Product, Sample, Shown};
+use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Eigenvalue;
-use crate::study::pipeline::{Record, Results};
 use crate::task::{FEWEST_DETERMINED, Score};
 use crate::train::evaluate::SOLVED;
 
@@ -195,17 +195,19 @@ impl Measurer<'_> {
     /// contributes the modulus of each eigenvalue.
     fn values(&self, sample: &Sample) -> Result<Vec<f64>> {
         let replicates = 1..=sample.replicates;
-        let moduli = |replicate, product| {
-            let spectrum: &Record =
-                self.results.require(&Need::new(&sample.point, replicate, product))?;
-            Ok(spectrum.typed().iter().map(Eigenvalue::modulus).collect::<Vec<_>>())
+        let record = |replicate, product| {
+            self.results.require(&Need::new(&sample.point, replicate, product))
         };
         let errors =
             || Summary::of(self.results, &sample.point, sample.replicates).map(|s| s.errors);
         match (self.check.measure, self.check.replicate) {
-            (Measure::Modulus, Some(replicate)) => moduli(replicate, Product::Spectrum),
+            (Measure::Modulus, Some(replicate)) => Ok(record(replicate, Product::Spectrum)?
+                .typed()
+                .iter()
+                .map(Eigenvalue::modulus)
+                .collect()),
             (Measure::Modulus, None) => replicates
-                .map(|replicate| moduli(replicate, Product::SolvedSpectrum).map(median))
+                .map(|replicate| Ok(record(replicate, Product::Modulus)?.values[0]))
                 .collect(),
             (Measure::Correct | Measure::RightSign, _) => replicates
                 .map(|replicate| Ok(self.share(sample, self.trials(sample, replicate)?)))

@@ -3,7 +3,8 @@
 use std::f64::consts::{FRAC_PI_2, LN_2};
 
 use crate::base::rng::{Purpose, Stream};
-use crate::base::statistics::wilson;
+pub(crate) use crate::base::statistics::median;
+use crate::base::statistics::{sorted, wilson};
 
 /// The chance beyond each end of an interval.
 pub(crate) const TAIL: f64 = 0.025;
@@ -41,7 +42,7 @@ impl Estimate {
     /// A median, with the exact interval between order statistics. That takes six samples or more.
     pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Self {
         let sorted = sorted(values);
-        let (n, value) = (sorted.len(), middle(&sorted));
+        let (n, value) = (sorted.len(), median(sorted.iter().copied()));
         // The most samples that can be left out on each side: a binomial tail of 2.5 % at most.
         let chance = |k| libm::exp(ln_choose(n, k) - n as f64 * LN_2);
         let mut tail = 0.0;
@@ -91,23 +92,6 @@ impl Estimate {
             samples: counts.sum(),
         }
     }
-}
-
-/// Without NaN.
-fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut sorted: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
-    sorted.sort_by(f64::total_cmp);
-    sorted
-}
-
-fn middle(sorted: &[f64]) -> f64 {
-    let n = sorted.len();
-    if n == 0 { f64::NAN } else { (sorted[(n - 1) / 2] + sorted[n / 2]) / 2.0 }
-}
-
-/// The median of the values that are not NaN.
-pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    middle(&sorted(values))
 }
 
 fn ln_choose(n: usize, k: usize) -> f64 {

@@ -233,10 +233,7 @@ fn the_modulus_is_of_the_solved_networks_alone() {
     let values = |need: &Need| match (need.product, is_force(need)) {
         (Product::Error, _) => vec![1e-4],
         (_, true) if need.replicate > 15 => Vec::new(),
-        (_, force) => [0.1, 0.3, 9.0]
-            .iter()
-            .flat_map(|&size| [0.0, if force { 4.0 * size } else { size }])
-            .collect(),
+        (_, force) => vec![if force { 1.2 } else { 0.3 }],
     };
     let check =
         "measure: modulus, where: {method: full-force}, versus: {method: force}, below: 0.7";
@@ -389,6 +386,33 @@ fn a_percentage_is_all_or_none_only_if_the_share_is() {
         shares.map(theme::percent),
         ["0 %", "0.1 %", "0.4 %", "44 %", "99.6 %", "99.9 %", "100 %"]
     );
+}
+
+#[test]
+fn panels_with_long_names_are_titled_by_what_differs() {
+    let titles = |names: [&str; 3]| {
+        let experiments = names.map(|name| format!("{name}: {{sweep: {{units: [5]}}}}")).join(", ");
+        let figure = format!("f: {{kind: sweep, experiment: [{}]}}", names.join(", "));
+        let text = format!("version: 2\nexperiments: {{{experiments}}}\nfigures: {{{figure}}}");
+        texts(&text, |_| vec![0.1]).remove("f.svg").unwrap()
+    };
+    let shows = |svg: &str, title: &str| svg.lines().any(|line| line == title);
+    let short = titles(["try-a", "try-ab", "try-c"]);
+    assert!(["try-a", "try-ab", "try-c"].iter().all(|title| shows(&short, title)));
+    let long =
+        titles(["wide-search-full", "wide-search-full-worded", "wide-search-full-two-more-inputs"]);
+    assert!(
+        ["full", "full-worded", "full-two-more-inputs"].iter().all(|title| shows(&long, title))
+    );
+}
+
+#[test]
+fn a_sweep_over_one_number_labels_that_number_alone() {
+    let text = "version: 2\nexperiments: {a: {sweep: {update_probability: [0.5]}}}\n\
+        figures: {f: {kind: sweep, experiment: a}}";
+    let svg = texts(text, |_| vec![0.1]).remove("f.svg").unwrap();
+    let labels: Vec<_> = svg.lines().filter(|line| line.ends_with(".5")).collect();
+    assert_eq!(labels, ["0.5"]);
 }
 
 #[test]

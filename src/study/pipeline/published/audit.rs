@@ -116,9 +116,9 @@ fn miscount(need: &Need, record: &Record) -> Option<(usize, String)> {
     let (settings, rows) = (&need.point.settings, record.rows().len());
     let due = match need.product {
         _ if rows == 1 && record.values.iter().all(|value| value.is_nan()) => 1,
-        Product::Error | Product::Exponents | Product::Gradients => 1,
+        Product::Error | Product::Exponents | Product::Modulus | Product::Gradients => 1,
         Product::Trials => settings.test_trials,
-        Product::Spectrum | Product::SolvedSpectrum => settings.units,
+        Product::Spectrum => settings.units,
         Product::Activity | Product::Examples | Product::Raster => {
             let mut seen = HashSet::new();
             let row = record

@@ -39,7 +39,7 @@ pub(crate) const BUILT_IN: [(&str, &str); 10] = built_in!(
     "examples.csv",
     "spectra.csv",
     "exponents.csv",
-    "solved-spectra.csv",
+    "moduli.csv",
     "rasters.csv",
     "gradients.csv"
 );

@@ -10,7 +10,7 @@ use crate::study::report::aggregate::{Summary, group_by, trials_of};
 use crate::study::report::axis::Axis;
 use crate::study::report::canvas::Canvas;
 use crate::study::report::statistics::median;
-use crate::study::report::theme::{BLUE, Mark, ORANGE, Stroke, method_colour, method_name};
+use crate::study::report::theme::{Mark, Stroke, method_colour, method_name};
 use crate::train::work;
 
 const AXES: [Name; 3] = names![method, task_hint, longest_delay_ms];
@@ -70,12 +70,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let series =
         |summary: &Summary| (summary.point.settings.method, summary.point.settings.task_hint);
     let style = |(method, has_hint): (Method, bool)| {
-        let colour = match method {
-            Method::FullForce => ORANGE,
-            Method::Backprop => BLUE,
-            other => method_colour(other),
-        };
-        (if has_hint { Stroke::Solid } else { Stroke::Dashed }, colour)
+        (if has_hint { Stroke::Solid } else { Stroke::Dashed }, method_colour(method))
     };
     points.sort_by(|a, b| silence(&a.0).total_cmp(&silence(&b.0)));
     let mut canvas = Canvas::default();

@@ -8,10 +8,10 @@ use crate::study::report::aggregate::{
     Summary, TALLY_COLUMNS, group_by, networks_of, shown_of, tally_cells,
 };
 use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
+use crate::study::report::canvas::{Canvas, text_width};
 use crate::study::report::statistics::median;
 use crate::study::report::theme::{
-    GREY, Mark, Stroke, method_name, parameter_label, series_colour, series_stroke,
+    GREY, Mark, Stroke, TEXT_SIZE, method_name, parameter_label, series_colour, series_stroke,
 };
 use crate::train::evaluate::SOLVED;
 
@@ -70,6 +70,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let columns = parts.len().min(MOST_COLUMNS);
     let frames: Vec<_> =
         (0..parts.len().div_ceil(columns)).flat_map(|_| canvas.row(columns, 240.0)).collect();
+    let names: Vec<&str> = figure.experiments.iter().map(|own| own.name.as_str()).collect();
+    let titles = titles(&names, frames[0].title_room());
 
     let axes =
         group_by(figure.experiments.iter().flat_map(|experiment| &experiment.axes), |axis| {
@@ -88,7 +90,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             .map(|(value, _)| value)
             .collect();
         let scale = Scale::new(across, values);
-        let mut panel = canvas.panel(frames[index], index, &experiment.name, &scale.axis, &y);
+        let mut panel = canvas.panel(frames[index], index, titles[index], &scale.axis, &y);
         if can_be_solved(experiment) {
             panel.level(SOLVED, GREY);
         }
@@ -119,6 +121,16 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     Ok(Drawing { canvas, caption, tables: vec![table] })
 }
 
+/// The names, without the first words that they all share if one would otherwise be cut short.
+fn titles<'a>(names: &[&'a str], room: f64) -> Vec<&'a str> {
+    let is_cut = names.len() > 1 && names.iter().any(|name| text_width(name, TEXT_SIZE) > room);
+    let is_shared = |&end: &usize| {
+        is_cut && names.iter().all(|name| name.len() > end && name.starts_with(&names[0][..end]))
+    };
+    let shared = names[0].rmatch_indices(['-', '_']).map(|(at, _)| at + 1).find(is_shared);
+    names.iter().map(|name| &name[shared.unwrap_or(0)..]).collect()
+}
+
 /// The name of the line that a point is on.
 fn series(experiment: &Experiment, across: &str, point: &Point) -> String {
     let others = experiment.axes.iter().filter(|axis| *axis != across && *axis != "method");
@@ -140,7 +152,9 @@ impl Scale {
     fn new(parameter: &str, values: Vec<String>) -> Self {
         let label = parameter_label(parameter);
         let number = |value: &String| value.parse::<f64>().ok().filter(|number| number.is_finite());
-        let Some(numbers) = values.iter().map(number).collect::<Option<Vec<f64>>>() else {
+        let numbers: Option<Vec<f64>> = values.iter().map(number).collect();
+        // A range around one number would show values that the parameter may not even take.
+        let Some(numbers) = numbers.filter(|numbers| numbers.len() != 1) else {
             let ticks = values.iter().enumerate().map(|(index, name)| (index as f64, name.clone()));
             let axis = Axis::labelled(
                 &label,
