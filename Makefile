@@ -16,8 +16,9 @@ PYTHON = .venv/bin/python
 figures:
 	$(FULLFORCE) run --profile $(PROFILE) $(if $(filter-out 0,$(FRESH)),--fresh)
 
+# Naming the bindings gives shared dependencies the features that the wheel needs, so both use one build.
 test:
-	cargo test --locked
+	cargo test --locked -p fullforce -p fullforce-python
 
 # The library as it is without the default features.
 test-core:
@@ -40,7 +41,7 @@ check-oldest:
 	    micromamba create --quiet --yes --prefix $(CURDIR)/target/oldest/rust -c conda-forge 'rust=$(OLDEST_RUST)' || \
 	    { echo 'install Rust $(OLDEST_RUST) with rustup, or install micromamba' >&2; exit 1; }; \
 	  run="env PATH=$(CURDIR)/target/oldest/rust/bin:$$PATH"; fi; \
-	$$run rustc --version && $$run cargo check --locked --target-dir target/oldest
+	$$run rustc --version && $$run cargo check --locked --config profile.dev.opt-level=0 --target-dir target/oldest
 
 .venv/ready: python/requirements.txt
 	python3 -m venv .venv
