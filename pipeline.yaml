@@ -619,12 +619,12 @@ profiles:
     pages: [README.md, docs/replication.md, docs/supplement.md, docs/methods.md]
     seed: 1
     defaults: {noise_formula: input, force_warm_up: driven, precision: single}
-    without: [noise-large]
     experiments:
       size: &confirmed {seed: 2, noise_formula: demo, force_warm_up: demo, precision: compensated}
       size-large: *confirmed
       long-training: {replicates: 5}
-      noise: {replicates: 20}
+      noise: *confirmed
+      noise-large: *confirmed
       interval: {replicates: 1}
       comparison: &one-network {test_trials: 500, replicates: 1}
       comparison-as-worded: *one-network

@@ -5,6 +5,8 @@ mod curves;
 mod pulses;
 mod scores;
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::aggregate::Summary;
 use super::canvas::Canvas;
 use super::theme::counted;
@@ -78,23 +80,43 @@ fn values_of<'a, T: Ord + ToString>(
     points: impl IntoIterator<Item = &'a Point>,
     value: impl Fn(&Point) -> T,
 ) -> String {
-    let values: std::collections::BTreeSet<T> = points.into_iter().map(value).collect();
+    span(&points.into_iter().map(value).collect())
+}
+
+fn span<T: ToString>(values: &BTreeSet<T>) -> String {
     match values.iter().map(T::to_string).collect::<Vec<_>>().as_slice() {
         [first, _, _, .., last] => format!("{first} to {last}"),
         few => few.join(", "),
     }
 }
 
+/// The numbers of seeds among pairs of a size and its seeds. If they differ by range of size, each names its range.
+fn seed_counts(samples: impl IntoIterator<Item = (usize, usize)>) -> String {
+    let mut sizes = BTreeMap::<_, BTreeSet<_>>::new();
+    for (units, seeds) in samples {
+        sizes.entry(seeds).or_default().insert(units);
+    }
+    let mut ranges: Vec<_> = sizes.values().map(|units| (units.first(), units.last())).collect();
+    ranges.sort();
+    let by_size = ranges.len() > 1 && ranges.windows(2).all(|pair| pair[0].1 < pair[1].0);
+    let counts = sizes.iter().rev().map(|(&seeds, units)| {
+        let range = if by_size { format!(" (N = {})", span(units)) } else { String::new() };
+        counted(seeds, "seed") + &range
+    });
+    counts.collect::<Vec<_>>().join(" or ")
+}
+
 /// The sizes, the seeds and the divergences behind a figure of many networks.
 fn sample_note<'a>(summaries: impl IntoIterator<Item = &'a Summary> + Clone) -> String {
     let points = || summaries.clone().into_iter().map(|summary| &*summary.point);
-    let seeds: std::collections::BTreeSet<_> =
-        summaries.clone().into_iter().map(|summary| summary.errors.len()).collect();
-    let seeds: Vec<_> = seeds.into_iter().rev().map(|count| counted(count, "seed")).collect();
+    let samples = summaries
+        .clone()
+        .into_iter()
+        .map(|summary| (summary.point.settings.units, summary.errors.len()));
     let mut note = format!(
         "N = {}; {} per point, from root seed {}; {} training and {} test trials.",
         values_of(points(), |point| point.settings.units),
-        seeds.join(" or "),
+        seed_counts(samples),
         values_of(points(), |point| point.settings.seed),
         values_of(points(), |point| point.settings.train_trials),
         values_of(points(), |point| point.settings.test_trials),
@@ -110,4 +132,18 @@ fn sample_note<'a>(summaries: impl IntoIterator<Item = &'a Summary> + Clone) -> 
         );
     }
     note
+}
+
+#[cfg(test)]
+mod tests {
+    use super::seed_counts;
+
+    #[test]
+    fn a_count_of_seeds_names_its_sizes_only_if_they_set_it() {
+        assert_eq!(seed_counts([(100, 20), (200, 20)]), "20 seeds");
+        let by_size = [(100, 200), (200, 200), (300, 200), (500, 200), (700, 20), (1000, 20)];
+        assert_eq!(seed_counts(by_size), "200 seeds (N = 100 to 500) or 20 seeds (N = 700, 1000)");
+        assert_eq!(seed_counts([(100, 2), (100, 1), (200, 1)]), "2 seeds or 1 seed");
+        assert_eq!(seed_counts([(100, 2), (200, 1), (300, 2)]), "2 seeds or 1 seed");
+    }
 }
