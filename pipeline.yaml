@@ -625,7 +625,7 @@ profiles:
       long-training: {replicates: 5}
       noise: *confirmed
       noise-large: *confirmed
-      interval: {replicates: 1}
+      interval: *confirmed
       comparison: &one-network {test_trials: 500, replicates: 1}
       comparison-as-worded: *one-network
       interval-as-worded: {sweep: {task_hint: [true]}, replicates: 1}
