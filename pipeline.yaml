@@ -629,7 +629,11 @@ profiles:
       comparison: &one-network {test_trials: 500, replicates: 1}
       comparison-as-worded: *one-network
       interval-as-worded: {sweep: {task_hint: [true]}, replicates: 1}
-      training-lengths: {replicates: 20}
+      waveforms: *confirmed
+      step-orders: *confirmed
+      test-starts: *confirmed
+      training-lengths: *confirmed
+      noise-formulas: {seed: 2, force_warm_up: demo, precision: compensated}
     figures:
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
