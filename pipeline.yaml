@@ -613,27 +613,21 @@ profiles:
       rivals-backprop-interval: &short-rivals {<<: *few-rivals, train_trials: 8000}
       rivals-backprop-comparison: *short-rivals
 
-  # What figures/ and the pages show: root seed 2 for the figures whose networks are all done, and for
-  # the rest the exploring runs of root seed 1, with the defaults of the code.
+  # What figures/ and the pages show. The experiments named here belong to figures that are unfinished
+  # on root seed 2, so they show the exploring runs of root seed 1, with the defaults of the code.
   published:
     pages: [README.md, docs/replication.md, docs/supplement.md, docs/methods.md]
-    seed: 1
-    defaults: {noise_formula: input, force_warm_up: driven, precision: single}
     experiments:
-      size: &confirmed {seed: 2, noise_formula: demo, force_warm_up: demo, precision: compensated}
-      size-large: *confirmed
-      long-training: {replicates: 5}
-      noise: *confirmed
-      noise-large: *confirmed
-      interval: *confirmed
-      comparison: &one-network {test_trials: 500, replicates: 1}
+      training: &provisional {seed: 1, noise_formula: input, force_warm_up: driven, precision: single}
+      long-training: {<<: *provisional, replicates: 5}
+      comparison: &one-network {<<: *provisional, test_trials: 500, replicates: 1}
       comparison-as-worded: *one-network
-      interval-as-worded: {sweep: {task_hint: [true]}, replicates: 1}
-      waveforms: *confirmed
-      step-orders: *confirmed
-      test-starts: *confirmed
-      training-lengths: *confirmed
-      noise-formulas: {seed: 2, force_warm_up: demo, precision: compensated}
+      interval-as-worded: {<<: *provisional, sweep: {task_hint: [true]}, replicates: 1}
+      methods: *provisional
+      stability: *provisional
+      components: *provisional
+      driven-size: *provisional
+      driven-tau: *provisional
     figures:
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
