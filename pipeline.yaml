@@ -624,10 +624,6 @@ profiles:
       comparison-as-worded: *one-network
       interval-as-worded: {<<: *provisional, sweep: {task_hint: [true]}, replicates: 1}
       methods: *provisional
-      stability: *provisional
-      components: *provisional
-      driven-size: *provisional
-      driven-tau: *provisional
     figures:
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
