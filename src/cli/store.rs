@@ -41,7 +41,7 @@ impl Status {
             Stages::count(name, needs.iter(), |need| !known.has(need))
         };
         let experiments: Vec<_> =
-            profile.experiments.iter().map(|e| count(&e.name, e.needs().collect())).collect();
+            profile.experiments.iter().map(|e| count(&e.name, profile.needs_of(e))).collect();
         let all = count("all, counting shared networks once", profile.everything().needs);
 
         let width = experiments

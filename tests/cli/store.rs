@@ -175,3 +175,26 @@ fn a_store_a_pipeline_and_published_results_of_format_1_still_open() {
             .unwrap();
     assert!(status["done"] == 2 && status["stored_results"] == 0, "{status}");
 }
+
+#[test]
+fn status_counts_a_network_as_missing_while_a_figure_or_claim_wants_more_of_it() {
+    let pipeline = "version: 2
+defaults: {warm_up_trials: 1, train_trials: 2, test_trials: 2}
+experiments:
+  a: {sweep: {units: [10, 20]}, replicates: 2}
+  b: {units: 30}
+";
+    let modulus = "[{paper: small, measure: modulus, experiment: a, where: {units: 10}, below: 1}]";
+    for (more, missing) in [
+        ("figures: {f: {kind: stability, experiment: a}}".to_owned(), 4),
+        (format!("claims: {{c: {{says: Small., effect: {modulus}, number: {modulus}}}}}"), 2),
+    ] {
+        let folder = project(pipeline);
+        folder.run("run").succeeds();
+        fs::write(folder.path("pipeline.yaml"), pipeline.to_owned() + &more).unwrap();
+        let status = folder.json("status");
+        assert_eq!(status["experiments"][0]["networks_to_train"], missing, "{more}");
+        assert_eq!(status["experiments"][1]["networks_to_train"], 0, "{more}");
+        assert_eq!(counts(folder.json("run")).0, missing, "{more}");
+    }
+}

@@ -291,12 +291,25 @@ impl Profile {
             })
         };
         let figures = names.iter().map(named).collect::<Result<Vec<_>>>()?;
-        let mut needs: Vec<Need> = figures.iter().flat_map(Figure::needs).collect();
-        // What the claims want of these networks is kept too, or they would be trained again.
+        let needs = self.with_claims(figures.iter().flat_map(Figure::needs).collect());
+        Ok(Targets { figures, whole: false, needs })
+    }
+
+    /// All that the profile wants of an experiment: its scores, and what figures and claims add.
+    pub(crate) fn needs_of(&self, experiment: &Experiment) -> Vec<Need> {
+        let drawn = self.figures.iter().flat_map(|figure| {
+            let shown = figure.experiments.iter().filter(|shown| shown.name == experiment.name);
+            shown.flat_map(|shown| (figure.kind.needs)(figure, shown))
+        });
+        self.with_claims(experiment.needs().chain(drawn).collect())
+    }
+
+    /// Adds what the claims want of the same networks, which would otherwise be trained again.
+    fn with_claims(&self, mut needs: Vec<Need>) -> Vec<Need> {
         let tests: HashSet<_> = needs.iter().map(|need| (need.point.key, need.replicate)).collect();
         let of_claims = self.needs_of_claims();
         needs.extend(of_claims.filter(|need| tests.contains(&(need.point.key, need.replicate))));
-        Ok(Targets { figures, whole: false, needs })
+        needs
     }
 
     fn needs_of_claims(&self) -> impl Iterator<Item = Need> {
