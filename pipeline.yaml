@@ -623,7 +623,6 @@ profiles:
       comparison: &one-network {<<: *provisional, test_trials: 500, replicates: 1}
       comparison-as-worded: *one-network
       interval-as-worded: {<<: *provisional, sweep: {task_hint: [true]}, replicates: 1}
-      methods: *provisional
     figures:
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
