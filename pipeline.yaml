@@ -623,7 +623,7 @@ profiles:
       comparison: &one-network {<<: *provisional, test_trials: 500, replicates: 1}
       comparison-as-worded: *one-network
       interval-as-worded: {<<: *provisional, sweep: {task_hint: [true]}, replicates: 1}
-    figures:
+    figures: &shown
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
 
@@ -631,10 +631,12 @@ profiles:
   # the finished part, and `fullforce status --profile confirmation` counts the rest.
   confirmation:
     without: [training]
+    figures: *shown
 
   # The paper's full counts.
   paper:
     without: [training]
+    figures: *shown
     experiments:
       long-training: {replicates: 200}
       noise-large: {replicates: 200}
