@@ -620,8 +620,7 @@ profiles:
     experiments:
       training: &provisional {seed: 1, noise_formula: input, force_warm_up: driven, precision: single}
       long-training: {<<: *provisional, replicates: 5}
-      comparison: &one-network {<<: *provisional, test_trials: 500, replicates: 1}
-      comparison-as-worded: *one-network
+      comparison-as-worded: {<<: *provisional, test_trials: 500, replicates: 1}
       interval-as-worded: {<<: *provisional, sweep: {task_hint: [true]}, replicates: 1}
     figures: &shown
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
