@@ -620,7 +620,6 @@ profiles:
     experiments:
       training: &provisional {seed: 1, noise_formula: input, force_warm_up: driven, precision: single}
       long-training: {<<: *provisional, replicates: 5}
-      comparison-as-worded: {<<: *provisional, test_trials: 500, replicates: 1}
     figures: &shown
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
