@@ -1,7 +1,7 @@
 //! Groups the needed results into trainings, and splits those among shards.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashMap};
 use std::str::FromStr;
 
 use super::{Job, Results, cost};
@@ -34,7 +34,7 @@ impl FromStr for Shard {
     }
 }
 
-/// Trainings, the longest first.
+/// Trainings, the longest first, with the replicates of each in order.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Plan {
     pub jobs: Vec<Job>,
@@ -50,8 +50,16 @@ impl Plan {
         let mut jobs: Vec<Job> =
             trainings.map(|needs| Job::new(needs[0].training_key(), needs.to_vec())).collect();
         drop(needs);
-        // Replicates go in order, so that an unfinished run has some to publish.
-        jobs.sort_by_cached_key(|job| (Reverse(job.cost()), job.last().replicate, job.key));
+        // Replicates go in order, so that an unfinished run has some to publish. They all rank as
+        // the longest of them, since some may have fewer tests left.
+        let mut longest = HashMap::new();
+        for job in &jobs {
+            let cost = longest.entry(job.last().point.training_key).or_insert(0);
+            *cost = job.cost().max(*cost);
+        }
+        jobs.sort_by_cached_key(|job| {
+            (Reverse(longest[&job.last().point.training_key]), job.last().replicate, job.key)
+        });
         Self { jobs }
     }
 
@@ -109,7 +117,7 @@ impl Plan {
 
     /// The same on several cores: no training runs on more than one.
     pub(crate) fn nominal_wall_seconds(&self, cores: usize) -> f64 {
-        let longest = self.jobs.first().map_or(0.0, |job| cost::seconds(job.cost()));
+        let longest = self.jobs.iter().map(Job::cost).max().map_or(0.0, cost::seconds);
         longest.max(self.nominal_seconds() / cores as f64)
     }
 }

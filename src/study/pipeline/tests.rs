@@ -67,6 +67,25 @@ fn shards_partition_the_work_evenly() {
     assert_eq!((dealt.len(), dealt.iter().collect::<HashSet<_>>().len()), (jobs, jobs));
 }
 
+#[test]
+fn replicates_run_in_order_whichever_of_their_results_exist() {
+    let text = "version: 1\nexperiments: {a: {replicates: 3, sweep: {units: [20, 200], train_trials: [3, 6]}}}";
+    let plan = Plan::new(parse(text).unwrap().needs());
+    let early = plan.needs().filter(|need| need.point.settings.train_trials == 3);
+    for need in early {
+        let mut results = Results::default();
+        results.insert(need.key, Record::new(Product::Error, vec![0.5]), &"a test").unwrap();
+        let left = plan.without(&results);
+        let order =
+            left.jobs.iter().map(|job| (job.last().point.settings.units, job.last().replicate));
+        assert_eq!(
+            order.collect::<Vec<_>>(),
+            [(200, 1), (200, 2), (200, 3), (20, 1), (20, 2), (20, 3)]
+        );
+        assert_eq!(left.nominal_wall_seconds(6), plan.nominal_wall_seconds(6));
+    }
+}
+
 /// A job's errors, its checkpoints, and how many times it reported work.
 fn run(
     job: &Job,
