@@ -1,5 +1,6 @@
 //! pipeline.yaml, checked and resolved into profiles of experiments, figures and claims.
 
+mod anchors;
 mod catalogue;
 mod check;
 mod claim;

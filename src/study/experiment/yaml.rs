@@ -1,4 +1,4 @@
-//! Parses YAML into a small tree whose nodes know their place. The only user of serde_yaml.
+//! Parses YAML into a small tree whose nodes know their place.
 
 use std::cell::{Cell, RefCell, RefMut};
 use std::collections::HashSet;
@@ -6,6 +6,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, Visitor};
 
+use super::anchors::{self, Renamed};
 use super::node::{Content, Node};
 use crate::base::error::{Error, Result};
 
@@ -23,6 +24,18 @@ const NAMING_KEYS: [&str; 8] =
 /// An error's place is a line, without the file.
 pub(super) fn parse(text: &str) -> Result<Node> {
     check_brackets(text)?;
+    match anchors::rename(text) {
+        Renamed::Needless => build(text),
+        Renamed::Text(text) => build(&text),
+        Renamed::Unsure { name, line } => build(text).and(Err(Error::invalid(
+            format!("line {line}"),
+            format!("`&{name}` appears a second time"),
+            "give this one another name",
+        ))),
+    }
+}
+
+fn build(text: &str) -> Result<Node> {
     let spelling = RefCell::default();
     let pass = || {
         let budget = Cell::new(MOST_EXPANDED_BYTES);
@@ -219,6 +232,65 @@ impl<'de> Visitor<'de> for Seed<'_> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
+    use super::{Content, Node, parse};
+
+    fn flat(node: &Node) -> String {
+        let parts: Vec<_> = match &node.content {
+            Content::Empty => vec![],
+            Content::Scalar(text) => vec![text.clone()],
+            Content::List(items) => items.iter().map(flat).collect(),
+            Content::Map(entries) => entries.iter().map(|(_, value)| flat(value)).collect(),
+        };
+        parts.join("|")
+    }
+
+    #[test]
+    fn an_alias_means_the_last_anchor_of_its_name() {
+        for (text, values) in [
+            ("[&n 1, &n 2, *n, &m 3, *n, *m]", "1|2|2|3|2|3"),
+            ("[&n 1,&n 2,*n,&n 3,*n]", "1|2|2|3|3"),
+            ("a: &n {x: 1}\nb: &n\n  x: 2\nc: &m {<<: *n, y: 3}\nd: *m", "1|2|3|2|3|2"),
+            ("a: &n 1\n# b: &n 2\nc: R&n &n *n\nd: '&n *n'\ne: *n", "1|R&n &n *n|&n *n|1"),
+            ("a: &n 1\r\nb: &n é\r\nc: |\r\n  &n *n\r\nd: [*n, &m x]", "1|é|&n *n\n|é|x"),
+        ] {
+            assert_eq!(flat(&parse(text).unwrap()), values, "{text}");
+        }
+        for (text, words) in [
+            ("a: &n 1\nb: &n 2\nc: *0", "line 3: unknown anchor"),
+            ("a: &n 1\nb: &n 2\nb: 3", "`b` is repeated"),
+            ("a: &n 1\nb: !!str &n 2", "line 2: `&n` appears a second time"),
+        ] {
+            let error = parse(text).unwrap_err().to_string();
+            assert!(error.contains(words), "{error}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::base::seeded(64))]
+
+        #[test]
+        fn aliases_follow_any_order_of_anchors(
+            steps in prop::collection::vec((0..3usize, 0..3usize), 1..20),
+        ) {
+            let (mut text, mut values, mut latest) = (String::new(), Vec::new(), [None; 3]);
+            for (value, (action, name)) in steps.into_iter().enumerate() {
+                if let (0, Some(earlier)) = (action, latest[name]) {
+                    text += &format!("- *{name}\n");
+                    values.push(format!("{earlier}"));
+                } else if action == 1 {
+                    text += &format!("# - &{name} {value}\n");
+                } else {
+                    text += &format!("- &{name} {value}\n");
+                    values.push(format!("{value}"));
+                    latest[name] = Some(value);
+                }
+            }
+            prop_assert_eq!(flat(&parse(&text).unwrap()), values.join("|"));
+        }
+    }
+
     #[test]
     fn a_name_keeps_its_spelling_and_a_number_does_not() {
         let tree =
