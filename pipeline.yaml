@@ -28,14 +28,7 @@ experiments:
     replicates: 100
 
   # Figure 4. A sweep over train_trials is one training, tested on a copy at each value.
-  training:
-    task: oscillation
-    sweep:
-      method: *both
-      units: [100, 200, 400]
-      train_trials: {from: 100, to: 1000, step: 100}
-    replicates: 20
-  long-training:
+  long-training: &long-training
     task: oscillation
     sweep:
       method: *both
@@ -65,7 +58,7 @@ experiments:
     sweep:
       task_hint: &hints [false, true]
     replicates: 10
-  comparison:
+  comparison: &two-inputs
     task: comparison
     comparison_inputs: separate
     resting_output: -0.5
@@ -86,6 +79,16 @@ experiments:
     test_trials: 2000
     sweep: *hints-and-delays
     replicates: 3
+
+  # Parts of Figures 4 and 8 that scripts name. They are `on_request`, and need no further training.
+  training:
+    <<: *long-training
+    sweep: {method: *both, units: [100, 200, 400], train_trials: {from: 100, to: 1000, step: 100}}
+    replicates: 20
+  comparison-two-inputs:
+    <<: *two-inputs
+    sweep: {test_delays: [trained, extrapolated]}
+    replicates: 1
 
   # The runs of root seed 1 that led to the `choices` below, under the conventions of before them.
   explored-size:
@@ -278,7 +281,7 @@ figures:
     experiment: size
     where: {units: 300}
   fig3: {kind: size, experiment: [size, size-large]}
-  fig4: {kind: training, experiment: [training, long-training]}
+  fig4: {kind: training, experiment: long-training}
   fig5: {kind: noise, experiment: [noise, noise-large]}
   fig6:
     kind: spectra
@@ -294,9 +297,13 @@ figures:
   ours-stability: {kind: stability, experiment: stability}
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
   ours-comparison-as-worded: {kind: comparison, experiment: comparison-as-worded}
+  ours-comparison-two-inputs: {kind: comparison, experiment: comparison-two-inputs}
   ours-search-interval: {kind: sweep, experiment: search-interval-*, show: correct}
   ours-search-comparison: {kind: sweep, experiment: search-comparison-*, show: answered}
   ours-conventions: {kind: sweep, experiment: [waveforms, step-orders, test-starts, training-lengths, noise-formulas]}
+
+# These, and the figures that show only them, are made only when they are named.
+on_request: [training, comparison-two-inputs]
 
 # Each claim gets two verdicts: whether its effect appears, and whether our number is the paper's.
 # A check holds if its 95 % interval lies wholly between `above` and `below`, and fails if it lies
@@ -559,10 +566,11 @@ profiles:
     experiments:
       size: &tiny {train_trials: 4, sweep: {units: [20, 40]}, replicates: 2}
       training: {sweep: {units: [20, 40], train_trials: [2, 4]}, replicates: 2}
-      long-training: {sweep: {units: [20, 40], train_trials: [2, 4, 8]}, replicates: 1}
+      long-training: {sweep: {units: [20, 40], train_trials: [2, 4, 8]}, replicates: 2}
       noise: *tiny
       interval: &tiny-pulses {units: 30, train_trials: 4, test_trials: 12, replicates: 2}
       comparison: *tiny-pulses
+      comparison-two-inputs: *tiny-pulses
       waveforms: *tiny
       step-orders: *tiny
       test-starts: *tiny
@@ -591,10 +599,11 @@ profiles:
     experiments:
       size: {replicates: 2}
       training: {sweep: {train_trials: [100, 200, 300]}, replicates: 2}
-      long-training: {sweep: {train_trials: {from: 100, to: 600, step: 100}}, replicates: 1}
+      long-training: {sweep: {train_trials: {from: 100, to: 400, step: 100}}, replicates: 2}
       noise: {sweep: {units: [100, 200, 300]}, replicates: 2}
       interval: &small-pulses {units: 300, train_trials: 200, test_trials: 100, replicates: 1}
       comparison: *small-pulses
+      comparison-two-inputs: *small-pulses
       waveforms: &one-size {sweep: {units: [200]}, replicates: 2}
       step-orders: *one-size
       test-starts: *one-size
@@ -613,26 +622,19 @@ profiles:
       rivals-backprop-interval: &short-rivals {<<: *few-rivals, train_trials: 8000}
       rivals-backprop-comparison: *short-rivals
 
-  # What figures/ and the pages show. The experiments named here belong to figures that are unfinished
-  # on root seed 2, so they show the exploring runs of root seed 1, with the defaults of the code.
+  # What figures/ and the pages show, and data/ holds: the sizes at the top of this file.
   published:
     pages: [README.md, docs/replication.md, docs/supplement.md, docs/methods.md]
-    experiments:
-      training: &provisional {seed: 1, noise_formula: input, force_warm_up: driven, precision: single}
-      long-training: {<<: *provisional, replicates: 5}
     figures: &shown
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
 
-  # The runs that give the verdicts: root seed 2, at the sizes at the top of this file. data/ holds
-  # the finished part, and `fullforce status --profile confirmation` counts the rest.
+  # The same runs, leaving figures/ and the pages as they are.
   confirmation:
-    without: [training]
     figures: *shown
 
   # The paper's full counts.
   paper:
-    without: [training]
     figures: *shown
     experiments:
       long-training: {replicates: 200}

@@ -32,7 +32,15 @@ pub(super) fn expand<'a>(items: &[Node], what: &str, names: &[&'a str]) -> Resul
     Ok(found)
 }
 
-impl Catalogue<'_> {
+impl<'a> Catalogue<'a> {
+    /// Takes out the experiments that have these names.
+    pub(super) fn leave_out(&mut self, names: &[&'a str]) -> Vec<Experiment> {
+        let named = |experiment: &Experiment| names.iter().find(|name| **name == experiment.name);
+        let taken: Vec<_> = self.experiments.extract_if(.., |e| named(e).is_some()).collect();
+        self.left_out.extend(taken.iter().filter_map(named));
+        taken
+    }
+
     /// The experiments that `items` name, less those that are left out.
     pub(super) fn named(&self, items: &[Node]) -> Result<Vec<&Experiment>> {
         let own = self.experiments.iter().map(|experiment| experiment.name.as_str());

@@ -1,4 +1,4 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::*;
 use crate::base::settings::Settings;
@@ -105,6 +105,53 @@ fn a_profile_does_without_experiments_and_the_figures_that_need_them() {
     };
     assert_eq!((shown("published"), shown("p")), (vec![3, 2], vec![1]));
     assert_refused(&text.replace("without: b*", "without: c*"), &["profiles.p.without", "`c*`"]);
+}
+
+#[test]
+fn what_is_on_request_is_made_only_when_it_is_named() {
+    let plain = "version: 2\nexperiments: {a: {}}\nfigures: {all: {experiment: a}}";
+    let text = "version: 2\nexperiments: {a: {}, b: {units: 2}}\non_request: [b, again]\n\
+        figures: {all: {experiment: [a, b]}, only-b: {experiment: b}, again: {experiment: a}}\n\
+        profiles: {whole: {on_request: []}, less: {without: b}}";
+    let pipeline = parse(text).unwrap();
+    let made = |profile: &str, names: &[&str]| {
+        let names: Vec<_> = names.iter().map(|name| name.to_string()).collect();
+        let targets = pipeline.profile(profile).unwrap().targets(&names).ok()?;
+        let shown =
+            |figure: &Figure| figure.experiments.iter().map(|e| &*e.name).collect::<String>();
+        Some(
+            targets
+                .figures
+                .iter()
+                .map(|f| format!("{}={}", f.name, shown(f)))
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
+    };
+    assert_eq!(made("published", &[]).unwrap(), "all=a");
+    assert_eq!(
+        made("published", &["all", "b", "only-b", "again"]).unwrap(),
+        "all=a b=b only-b=b again=a"
+    );
+    assert_eq!(made("whole", &[]).unwrap(), "all=ab only-b=b again=a");
+    assert_eq!((made("less", &["b"]), made("less", &["only-b"])), (None, None));
+    assert_eq!(pipeline.profiles[0].hash(), parse(plain).unwrap().profiles[0].hash());
+    // `prune` and `publish` keep the results of `b`, though no whole run wants them.
+    assert_eq!(keys(text.split("profiles:").next().unwrap()).len(), 2);
+    assert_refused(&text.replace("[b, again]", "[c]"), &["on_request", "`c`"]);
+}
+
+#[test]
+fn every_target_of_the_built_in_pipeline_of_format_1_can_still_be_named() {
+    let now = parse(BUILT_IN).unwrap();
+    for old in parse(include_str!("../../../tests/fixtures/pipeline-v1.yaml")).unwrap().profiles {
+        let experiments = old.experiments.iter().map(|experiment| experiment.name.clone());
+        let names: Vec<_> = experiments.chain(old.figures.iter().map(|f| f.name.clone())).collect();
+        assert_eq!(
+            now.profile(&old.name).unwrap().targets(&names).unwrap().figures.len(),
+            names.len()
+        );
+    }
 }
 
 #[test]

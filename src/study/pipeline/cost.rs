@@ -14,7 +14,7 @@ use super::Plan;
 use crate::base::error::Result;
 use crate::base::memory;
 use crate::base::settings::{Settings, TaskName};
-use crate::study::experiment::{Costs, Need, Pipeline, Point, Product};
+use crate::study::experiment::{Costs, Need, Pipeline, Point, Product, Profile};
 use crate::task::paper_task;
 use crate::train::{Speed, Trainer, work};
 
@@ -136,7 +136,7 @@ pub(crate) fn bytes_at_once(plan: &Plan, workers: usize) -> u64 {
 
 /// The memory for all the data files that a pipeline names.
 pub(crate) fn data_bytes(pipeline: &Pipeline) -> u64 {
-    let experiments = pipeline.profiles.iter().flat_map(|profile| &profile.experiments);
+    let experiments = pipeline.profiles.iter().flat_map(Profile::experiments_of_any_target);
     let points = experiments.flat_map(|experiment| &experiment.points);
     let files: BTreeSet<_> = points.filter_map(|point| point.data_memory()).collect();
     files.iter().map(|(_, bytes)| bytes).sum()
