@@ -368,7 +368,7 @@ claims:
     number: *near-misses
   "4":
     says: Long training does not rescue a network that is too small.
-    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100, and FORCE {number 2}, and no more at any size up to 200"
+    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100; FORCE, at its best size up to 200, solves {number 2}"
     effect: &not-rescued
       - paper: not rescued
         measure: solved
@@ -404,7 +404,7 @@ claims:
         below: 1
   5b:
     says: Under noise, FORCE gets worse with N over some range; full-FORCE does not.
-    ours: "where a rise is likeliest, a larger N multiplies the median error by {effect} for FORCE, and {effect 2} for full-FORCE"
+    ours: "as a ratio to its error at N = 100, FORCE's rises to {number}; full-FORCE's highest is {number 2}"
     effect:
       - {paper: worse, measure: rise, experiment: [noise, noise-large], where: {method: force}, above: 1.1}
       - {paper: not worse, measure: rise, experiment: [noise, noise-large], where: {method: full-force}, below: 1.1}

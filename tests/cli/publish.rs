@@ -56,6 +56,20 @@ fn published_results_serve_as_a_cache_unless_fresh() {
 }
 
 #[test]
+fn what_was_run_on_request_is_published_and_kept() {
+    let folder = project(
+        "version: 2\ndefaults: {units: 10, train_trials: 2, test_trials: 1}\n\
+         experiments: {a: {}, b: {units: 12}}\non_request: [b]",
+    );
+    for (run, published) in [("run", 1), ("run b", 2)] {
+        assert_eq!(folder.json(run)["computed"], 1);
+        assert_eq!(folder.json("publish")["published"], published);
+    }
+    assert_eq!(folder.json("run b --store empty")["computed"], 0);
+    folder.run("verify --all").succeeds();
+}
+
+#[test]
 fn publish_stops_at_the_first_missing_replicate() {
     let folder = project(
         "version: 1\nexperiments: {a: {units: 10, train_trials: 1, test_trials: 1, replicates: 12}}",

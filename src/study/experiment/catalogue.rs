@@ -8,6 +8,10 @@ pub(super) struct Catalogue<'a> {
     pub experiments: Vec<Experiment>,
     /// Those that the file has and this profile does without.
     pub left_out: Vec<&'a str>,
+    /// Those of `left_out` that can still be named as targets.
+    pub on_request: Vec<&'a str>,
+    /// The figures that the file has and a whole run does not draw.
+    pub undrawn: Vec<&'a str>,
 }
 
 /// The names that `pattern` means: itself, or else, if it ends in `*`, all that start as it does.
@@ -34,11 +38,26 @@ pub(super) fn expand<'a>(items: &[Node], what: &str, names: &[&'a str]) -> Resul
 
 impl<'a> Catalogue<'a> {
     /// Takes out the experiments that have these names.
-    pub(super) fn leave_out(&mut self, names: &[&'a str]) -> Vec<Experiment> {
+    pub(super) fn set_aside(&mut self, names: &[&'a str]) -> Vec<Experiment> {
         let named = |experiment: &Experiment| names.iter().find(|name| **name == experiment.name);
         let taken: Vec<_> = self.experiments.extract_if(.., |e| named(e).is_some()).collect();
-        self.left_out.extend(taken.iter().filter_map(named));
+        self.on_request.extend(taken.iter().filter_map(named));
+        self.left_out.extend(&self.on_request);
         taken
+    }
+
+    /// Refuses a check that names a figure or an experiment which a whole run would pass over.
+    pub(super) fn require_available(&self, check: &Node) -> Result<()> {
+        for (key, names) in [("experiment", &self.on_request), ("figure", &self.undrawn)] {
+            for item in check.list(key) {
+                if let Some(name) = matching(item.text()?, names).first() {
+                    let problem = format!("a whole run passes over the {key} `{name}`");
+                    let remedy = "name another, or change `on_request` or `without`";
+                    return Err(item.refuse(problem, remedy));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The experiments that `items` name, less those that are left out.

@@ -155,6 +155,7 @@ impl Check {
         node.only(&[&common[..], &special.concat()].concat())?;
         let measure: Measure = node.require("measure")?.value()?;
         node.only(&[&common[..], measure.keys()].concat())?;
+        all.require_available(node)?;
         let (experiments, replicate) = match node.get("figure") {
             Some(name) => shown_in(node, find(name, "figure", figures, |figure| &figure.name)?)?,
             None => (all.named(node.require("experiment")?.items())?, None),

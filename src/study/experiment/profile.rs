@@ -22,6 +22,8 @@ pub(crate) struct Profile {
     pub pages: Vec<PathBuf>,
     /// What is drawn only when it is named as a target.
     on_request: Vec<Figure>,
+    /// The names of the file's experiments and figures that a whole run passes over.
+    passed_over: Vec<String>,
     /// The kind of figure that an experiment gets when no figure shows it.
     default_kind: &'static Kind,
 }
@@ -88,7 +90,8 @@ impl Profile {
             experiments.push(experiment);
         }
         let left_out = skipped.iter().map(|(name, _)| name.as_str()).collect();
-        let mut catalogue = Catalogue { experiments, left_out };
+        let mut catalogue =
+            Catalogue { experiments, left_out, on_request: Vec::new(), undrawn: Vec::new() };
         let resolve_figures = |catalogue: &Catalogue| {
             let resolved =
                 drawn.iter().map(|(name, node)| Figure::resolve(name, node, catalogue, kinds));
@@ -100,12 +103,15 @@ impl Profile {
         }
         let mut on_request = Vec::new();
         if !optional.is_empty() {
-            let set_aside = catalogue.leave_out(&optional);
+            let set_aside = catalogue.set_aside(&optional);
             on_request = std::mem::replace(&mut figures, resolve_figures(&catalogue)?);
             figures.retain(|figure| !optional.contains(&figure.name.as_str()));
             on_request.retain(|figure| figures.iter().all(|kept| kept.name != figure.name));
             on_request.extend(set_aside.iter().map(|e| Figure::of_experiment(e, kinds.default)));
         }
+        let is_drawn = |name: &&str| figures.iter().any(|figure| figure.name == *name);
+        catalogue.undrawn =
+            names[sections[0].len()..].iter().copied().filter(|name| !is_drawn(name)).collect();
         let claims = root
             .section("claims")?
             .iter()
@@ -117,8 +123,10 @@ impl Profile {
             .iter()
             .map(|page| page.text().map(PathBuf::from))
             .collect::<Result<_>>()?;
+        let passed_over = catalogue.left_out.iter().chain(&catalogue.undrawn);
         Ok(Self {
             name: name.to_owned(),
+            passed_over: passed_over.map(|name| name.to_string()).collect(),
             experiments: catalogue.experiments,
             figures,
             claims,
@@ -172,11 +180,12 @@ impl Profile {
             let remedy = || suggest(name, all.iter().map(|figure| figure.name.as_str()));
             let found = all.iter().find(|figure| figure.name == *name).cloned();
             found.ok_or_else(|| {
-                Error::invalid(
-                    format!("target `{name}`"),
-                    "no figure or experiment has this name",
-                    remedy(),
-                )
+                let place = format!("target `{name}`");
+                if self.passed_over.contains(name) {
+                    let problem = format!("the profile `{}` does without it", self.name);
+                    return Error::invalid(place, problem, "choose another with profile=");
+                }
+                Error::invalid(place, "no figure or experiment has this name", remedy())
             })
         };
         let figures = names.iter().map(named).collect::<Result<Vec<_>>>()?;
@@ -190,7 +199,7 @@ impl Profile {
     }
 
     /// The results of a whole run and of all that is on request, with repeats.
-    pub(super) fn needs_of_any_target(&self) -> impl Iterator<Item = Need> {
+    pub(crate) fn needs_of_any_target(&self) -> impl Iterator<Item = Need> {
         self.everything().needs.into_iter().chain(self.on_request.iter().flat_map(Figure::needs))
     }
 

@@ -139,6 +139,16 @@ fn what_is_on_request_is_made_only_when_it_is_named() {
     // `prune` and `publish` keep the results of `b`, though no whole run wants them.
     assert_eq!(keys(text.split("profiles:").next().unwrap()).len(), 2);
     assert_refused(&text.replace("[b, again]", "[c]"), &["on_request", "`c`"]);
+
+    let refusal = pipeline.profile("less").unwrap().targets(&["only-b".into()]).unwrap_err();
+    assert!(refusal.to_string().contains("the profile `less` does without it"));
+    for (check, name) in
+        [("solved, experiment: [a, b*]", "`b`"), ("modulus, figure: again", "`again`")]
+    {
+        let claim =
+            format!("\nclaims: {{c: {{says: x, number: [{{measure: {check}, above: 0}}]}}}}");
+        assert_refused(&(text.to_owned() + &claim), &["claims.c", name, "`on_request`"]);
+    }
 }
 
 #[test]

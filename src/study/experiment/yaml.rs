@@ -133,7 +133,7 @@ impl<'de> DeserializeSeed<'de> for Seed<'_> {
     fn deserialize<D: de::Deserializer<'de>>(self, from: D) -> std::result::Result<Node, D::Error> {
         if self.depth > MOST_DEPTH {
             return Err(de::Error::custom(format!(
-                "nested more than {MOST_DEPTH} deep; flatten it"
+                "nested more than {MOST_DEPTH} deep; flatten it, and keep each alias outside its own anchor"
             )));
         }
         let is_misspelt = {
@@ -260,6 +260,7 @@ mod tests {
         for (text, words) in [
             ("a: &n 1\nb: &n 2\nc: *0", "line 3: unknown anchor"),
             ("a: &n 1\nb: &n 2\nb: 3", "`b` is repeated"),
+            ("a: &n {x: 1}\nb: &n {<<: *n}", "outside its own anchor"),
             ("a: &n 1\nb: !!str &n 2", "line 2: `&n` appears a second time"),
         ] {
             let error = parse(text).unwrap_err().to_string();

@@ -31,7 +31,7 @@ impl Published {
         may_drop: bool,
     ) -> Result<Publication> {
         let mut available = self.results.clone();
-        for need in profile.everything().needs {
+        for need in profile.needs_of_any_target() {
             if let Some(record) = stored.get(need.key) {
                 available.insert(need.key, record.clone(), &"the store")?;
             }
