@@ -8,7 +8,7 @@ pub(super) struct Catalogue<'a> {
     pub experiments: Vec<Experiment>,
     /// Those that the file has and this profile does without.
     pub left_out: Vec<&'a str>,
-    /// Those of `left_out` that can still be named as targets.
+    /// Those that are run only when they are named as targets.
     pub on_request: Vec<&'a str>,
     /// The figures that the file has and a whole run does not draw.
     pub undrawn: Vec<&'a str>,
@@ -42,7 +42,6 @@ impl<'a> Catalogue<'a> {
         let named = |experiment: &Experiment| names.iter().find(|name| **name == experiment.name);
         let taken: Vec<_> = self.experiments.extract_if(.., |e| named(e).is_some()).collect();
         self.on_request.extend(taken.iter().filter_map(named));
-        self.left_out.extend(&self.on_request);
         taken
     }
 
@@ -60,10 +59,11 @@ impl<'a> Catalogue<'a> {
         Ok(())
     }
 
-    /// The experiments that `items` name, less those that are left out.
+    /// The experiments that `items` name, less those that are left out or on request.
     pub(super) fn named(&self, items: &[Node]) -> Result<Vec<&Experiment>> {
         let own = self.experiments.iter().map(|experiment| experiment.name.as_str());
-        let names: Vec<&str> = own.chain(self.left_out.iter().copied()).collect();
+        let others = self.left_out.iter().chain(&self.on_request).copied();
+        let names: Vec<&str> = own.chain(others).collect();
         let experiment = |name| self.experiments.iter().find(|experiment| experiment.name == name);
         Ok(expand(items, "experiment", &names)?.into_iter().filter_map(experiment).collect())
     }

@@ -22,7 +22,7 @@ pub(crate) struct Profile {
     pub pages: Vec<PathBuf>,
     /// What is drawn only when it is named as a target.
     on_request: Vec<Figure>,
-    /// The names of the file's experiments and figures that a whole run passes over.
+    /// The experiments that it does without, and the figures that a whole run does not draw.
     passed_over: Vec<String>,
     /// The kind of figure that an experiment gets when no figure shows it.
     default_kind: &'static Kind,
@@ -101,17 +101,17 @@ impl Profile {
         if catalogue.experiments.is_empty() && figures.is_empty() {
             return Err(root.refuse("there is nothing to run", "add `experiments`"));
         }
+        let set_aside = catalogue.set_aside(&optional);
         let mut on_request = Vec::new();
         if !optional.is_empty() {
-            let set_aside = catalogue.set_aside(&optional);
             on_request = std::mem::replace(&mut figures, resolve_figures(&catalogue)?);
             figures.retain(|figure| !optional.contains(&figure.name.as_str()));
-            on_request.retain(|figure| figures.iter().all(|kept| kept.name != figure.name));
-            on_request.extend(set_aside.iter().map(|e| Figure::of_experiment(e, kinds.default)));
         }
-        let is_drawn = |name: &&str| figures.iter().any(|figure| figure.name == *name);
-        catalogue.undrawn =
-            names[sections[0].len()..].iter().copied().filter(|name| !is_drawn(name)).collect();
+        let in_whole_run: HashSet<_> = figures.iter().map(|figure| figure.name.as_str()).collect();
+        on_request.retain(|figure| !in_whole_run.contains(figure.name.as_str()));
+        on_request.extend(set_aside.iter().map(|e| Figure::of_experiment(e, kinds.default)));
+        let listed = root.section("figures")?.iter().map(|(name, _)| name.as_str());
+        catalogue.undrawn = listed.filter(|name| !in_whole_run.contains(name)).collect();
         let claims = root
             .section("claims")?
             .iter()
