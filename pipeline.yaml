@@ -67,7 +67,9 @@ experiments:
       task_hint: *hints
       test_delays: [trained, extrapolated]
     replicates: 10
-  # The other layout, which gets no verdict: one input and rest at 0, as the paper words it.
+  # The other layout: one input and rest at 0, as the paper words it. Its verdicts are to come from replicates
+  # 1 to 10, by the checks of claims 7a to 8d with only the experiment changed. No network is left out.
+  # This rule came after replicates 1 to 3, and before any of the others.
   interval-as-worded:
     task: interval
     interval_layout: paper
