@@ -1,4 +1,4 @@
-# make figures [PROFILE=smoke|quick|published|confirmation|paper] [FRESH=1]
+# make figures [PROFILE=smoke|quick|published|paper] [FRESH=1]
 # make verify [BUDGET=seconds] [SAMPLE=seed]
 # make fuzz [FUZZ_SECONDS=300] [FUZZ_TARGETS=text]
 PROFILE ?= published

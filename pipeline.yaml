@@ -1,16 +1,8 @@
 # The replication: what to simulate, what to draw, and how each claim is judged.
 # docs/pipeline.md describes every key. The profiles at the end set the sizes.
-version: 2
+version: 3
 # Root seed 1 is for exploring. Root seed 2 gives the verdicts, by rules and sizes that came before its runs.
 seed: 2
-
-defaults:
-  tau_ms: 10
-  dt_ms: 1
-  alpha: 1
-  noise_formula: demo
-  force_warm_up: demo
-  precision: compensated
 
 experiments:
   # Figures 2, 3 and 6.
@@ -28,7 +20,7 @@ experiments:
     replicates: 100
 
   # Figure 4. A sweep over train_trials is one training, tested on a copy at each value.
-  long-training: &long-training
+  long-training:
     task: oscillation
     sweep:
       method: *both
@@ -58,10 +50,8 @@ experiments:
     sweep:
       task_hint: &hints [false, true]
     replicates: 10
-  comparison: &two-inputs
+  comparison:
     task: comparison
-    comparison_inputs: separate
-    resting_output: -0.5
     test_trials: 2000
     sweep: &hints-and-delays
       task_hint: *hints
@@ -78,19 +68,11 @@ experiments:
     replicates: 3
   comparison-as-worded:
     task: comparison
+    comparison_inputs: shared
+    resting_output: 0
     test_trials: 2000
     sweep: *hints-and-delays
     replicates: 3
-
-  # Parts of Figures 4 and 8 that scripts name. They are `on_request`, and need no further training.
-  training:
-    <<: *long-training
-    sweep: {method: *both, units: [100, 200, 400], train_trials: {from: 100, to: 1000, step: 100}}
-    replicates: 20
-  comparison-two-inputs:
-    <<: *two-inputs
-    sweep: {test_delays: [trained, extrapolated]}
-    replicates: 1
 
   # The runs of root seed 1 that led to the `choices` below, under the conventions of before them.
   explored-size:
@@ -128,7 +110,7 @@ experiments:
       replicates: 2
     sweep:
       comparison_inputs: [separate, shared]
-      resting_output: [-0.5, auto]
+      resting_output: [-0.5, 0]
       task_hint: *hints
   search-comparison-wait:
     <<: &comparison-demo {<<: *comparison-search, comparison_inputs: separate, resting_output: -0.5}
@@ -147,9 +129,12 @@ experiments:
     sweep: {alpha: [1, 0.1], task_hint: *hints, test_delays: &delays [trained, extrapolated]}
   search-comparison-full-worded:
     <<: [*full-size, *comparison-search]
+    comparison_inputs: shared
+    resting_output: 0
     sweep: {task_hint: *hints, test_delays: *delays}
   search-comparison-full-two-inputs:
     <<: [*full-size, *comparison-search]
+    resting_output: 0
     sweep: {comparison_inputs: [separate], test_delays: *delays}
   search-interval-layout:
     <<: &interval-search {<<: *search, task: interval, units: 400, test_trials: 200, replicates: 2, task_hint: true}
@@ -254,7 +239,7 @@ experiments:
     task: interval
     sweep: &full-force-settings {tau_ms: [20, 40], alpha: [0.1, 1], task_hint: *hints}
   try-full-force-comparison:
-    <<: [*rival-search, *full-force-rival, &rival-comparison {task: comparison, comparison_inputs: separate, resting_output: -0.5}]
+    <<: [*rival-search, *full-force-rival, &rival-comparison {task: comparison}]
     sweep: *full-force-settings
   try-backprop-interval:
     <<: [*rival-search, &backprop-rival {<<: *rival, method: backprop, units: 64, g: 1.2, train_trials: 24000}]
@@ -299,13 +284,9 @@ figures:
   ours-stability: {kind: stability, experiment: stability}
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
   ours-comparison-as-worded: {kind: comparison, experiment: comparison-as-worded}
-  ours-comparison-two-inputs: {kind: comparison, experiment: comparison-two-inputs}
   ours-search-interval: {kind: sweep, experiment: search-interval-*, show: correct}
   ours-search-comparison: {kind: sweep, experiment: search-comparison-*, show: answered}
   ours-conventions: {kind: sweep, experiment: [waveforms, step-orders, test-starts, training-lengths, noise-formulas]}
-
-# These, and the figures that show only them, are made only when they are named.
-on_request: [training, comparison-two-inputs]
 
 # Each claim gets two verdicts: whether its effect appears, and whether our number is the paper's.
 # A check holds if its 95 % interval lies wholly between `above` and `below`, and fails if it lies
@@ -567,12 +548,10 @@ profiles:
     defaults: {dt_ms: 5, warm_up_trials: 1, test_trials: 2}
     experiments:
       size: &tiny {train_trials: 4, sweep: {units: [20, 40]}, replicates: 2}
-      training: {sweep: {units: [20, 40], train_trials: [2, 4]}, replicates: 2}
       long-training: {sweep: {units: [20, 40], train_trials: [2, 4, 8]}, replicates: 2}
       noise: *tiny
       interval: &tiny-pulses {units: 30, train_trials: 4, test_trials: 12, replicates: 2}
       comparison: *tiny-pulses
-      comparison-two-inputs: *tiny-pulses
       waveforms: *tiny
       step-orders: *tiny
       test-starts: *tiny
@@ -600,12 +579,10 @@ profiles:
     without: *largest
     experiments:
       size: {replicates: 2}
-      training: {sweep: {train_trials: [100, 200, 300]}, replicates: 2}
       long-training: {sweep: {train_trials: {from: 100, to: 400, step: 100}}, replicates: 2}
       noise: {sweep: {units: [100, 200, 300]}, replicates: 2}
       interval: &small-pulses {units: 300, train_trials: 200, test_trials: 100, replicates: 1}
       comparison: *small-pulses
-      comparison-two-inputs: *small-pulses
       waveforms: &one-size {sweep: {units: [200]}, replicates: 2}
       step-orders: *one-size
       test-starts: *one-size
@@ -626,14 +603,10 @@ profiles:
 
   # What figures/ and the pages show, and data/ holds: the sizes at the top of this file.
   published:
-    pages: [README.md, docs/replication.md, docs/supplement.md, docs/methods.md]
+    pages: [docs/replication.md, docs/supplement.md, docs/methods.md]
     figures: &shown
       fig2: {replicate: 1, rule: first-that-only-full-force-solves}
       fig6: {replicate: 32, rule: first-that-both-solve}
-
-  # The same runs, leaving figures/ and the pages as they are.
-  confirmation:
-    figures: *shown
 
   # The paper's full counts.
   paper:

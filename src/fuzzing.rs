@@ -76,7 +76,7 @@ pub fn model(bytes: &[u8]) -> bool {
 
 /// pipeline.yaml.
 pub fn pipeline(bytes: &[u8]) -> bool {
-    let text = crate::base::files::decode_text(bytes.to_vec());
+    let text = crate::base::files::decode_text(bytes);
     // A pipeline that names a file would read whatever is there.
     !text.contains("data")
         && !text.contains("driven_file")

@@ -42,11 +42,9 @@ class Classifier(Trained):
             labels: Names or numbers: one for each trial, or as neurogym gives them, one for each
                 row, with a label that marks the rows in which no answer is due.
         """
-        self._labels = None
-        self._fit(self._scored(trials, labels))
+        source = self._scored(trials, labels)
         each = (label for own in labels for label in (own if np.ndim(own) else [own]))
-        self._labels = {_text(label): label for label in each}
-        return self
+        return self._fit(source, state={"_labels": {_text(label): label for label in each}})
 
     def predict(self, trials: Any) -> Any:
         """A label for each trial. If the training's trials held several decisions, one for each row."""

@@ -25,6 +25,7 @@ def load(path: Path) -> Any:
 
     It gives a `Network`, or the `Classifier`, `Forecaster` or `Recording` that was trained.
     """
+    path = os.path.expanduser(path)
     os.stat(path)
     model = _core.Model.load(path)
     if model.is_edited():
@@ -111,5 +112,6 @@ def read(
         axes: The order of the arrays' axes, such as ``"channel,time"``.
         sheet: The sheet of a workbook.
     """
+    path = os.path.expanduser(path)
     os.stat(path)
     return DataFile(path, trial, axes=axes, sheet=sheet)

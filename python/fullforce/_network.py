@@ -72,7 +72,7 @@ class Network(Trained):
             self._check_names(lesson.inputs, "inputs")
             self._check_names(lesson.targets, "outputs")
         length = {} if "train_trials" in self._given else {"epochs": 1}
-        return self._fit(lesson.packed(), self._model, **length)
+        return self._fit(lesson.packed(), self._model, None, **length)
 
     def train(self, task: str | Task) -> "Network":
         """Trains from the start on a task, and returns this network. See `fullforce.train`."""

@@ -32,8 +32,7 @@ class Recording(Trained):
             inputs: What the animal received, with the same trials and times.
         """
         lesson = Lesson.of(inputs, rates, None, None, self._fills(), False, "rates")
-        self._data = (rates, inputs)
-        return self._fit(lesson.packed(), recorded="*")
+        return self._fit(lesson.packed(), state={"_data": (rates, inputs)}, recorded="*")
 
     def predict(self, rates: Any = None, inputs: Any = None) -> Any:
         """The cells as the network runs free from each trial's first row, in the units of the data.

@@ -1,5 +1,6 @@
 """What every kind of network shares: its training, its weights, its file and its analysis."""
 
+import contextlib
 import json
 import os
 import warnings
@@ -40,36 +41,53 @@ class Trained(Estimator):
     _stream: Stream | None = None
 
     def _fit(
-        self: Self, source: "_Source", earlier: _core.Model | None = None, **more: Any
+        self: Self,
+        source: "_Source",
+        earlier: _core.Model | None = None,
+        state: Mapping[str, Any] | None = None,
+        **more: Any,
     ) -> Self:
         """Trains on arrays, of which nothing is held out unless a parameter says so."""
         is_split = self._given.keys() & {"folds", "holdout_trials"}
-        return self._train(
-            source, ({} if is_split else {"holdout": 0}) | more | self._given, earlier
-        )
+        parameters = ({} if is_split else {"holdout": 0}) | more | self._given
+        return self._train(source, parameters, earlier, state)
 
     def _train(
-        self: Self, source: "_Source", parameters: dict[str, Any], earlier: _core.Model | None
+        self: Self,
+        source: "_Source",
+        parameters: dict[str, Any],
+        earlier: _core.Model | None,
+        state: Mapping[str, Any] | None = None,
     ) -> Self:
+        """``state`` has the attributes that belong with the new model, and are set only with it."""
         wanted = parameters.pop("progress", "auto")
         fit = _core.Fit(source, pairs(parameters | {"keep_learner": True}), earlier)
         for warning in fit.warnings():
             warnings.warn(warning, FitWarning, stacklevel=4)
-        self._report, self._stream = None, source if isinstance(source, Stream) else None
+        stream = source if isinstance(source, Stream) else None
+        state = {"_stream": stream, "_report": None, **(state or {})}
         bar = Bar(None if wanted == "auto" else bool(wanted))
         try:
             fit.train(bar)
             model, forms = fit.report()
-        except BaseException:
-            self._take(fit.model())
+            report = Report._of(*forms)
+            self._take(model, **state | {"_report": report})
+        except BaseException as error:
+            # A stop keeps what was learned. So does a failure, unless that would cost a fitted model.
+            if self._model is None or not isinstance(error, Exception):
+                self._rescue(fit, state)
             raise
         finally:
             bar.close()
-        self._take(model)
-        self._report = Report._of(*forms)
-        if self._report.verdict == "diverged":
-            warnings.warn(self._report.message, FitWarning, stacklevel=4)
+        if report.verdict == "diverged":
+            warnings.warn(report.message, FitWarning, stacklevel=4)
         return self
+
+    def _rescue(self, fit: _core.Fit, state: Mapping[str, Any]) -> None:
+        """Takes the network of a training that was cut short, however often Ctrl-C comes."""
+        while True:
+            with contextlib.suppress(KeyboardInterrupt):
+                return self._take(fit.model(), **state)
 
     def simulate(
         self,
@@ -90,11 +108,10 @@ class Trained(Estimator):
         series, source, parameters = self._request(inputs, samples, sample_ms)
         silenced = ",".join(map(str, silence if isinstance(silence, Iterable) else [silence]))
         parameters |= {"noise_per_ms": noise_per_ms, "silence": silenced}
-        (outputs, *activity), spikes = self._trained().simulate(source, pairs(parameters))
+        outputs, activity, spikes = self._trained().simulate(source, pairs(parameters))
         nesting, units = series.nesting if series else Nesting.SERIES, self._in_use()["units"]
         rates, states = (
-            nested([np.frombuffer(trial, np.float32).reshape(-1, units) for trial in part], nesting)
-            for part in activity
+            nested([trial.reshape(-1, units) for trial in part], nesting) for part in activity
         )
         events = [np.frombuffer(trial).reshape(-1, 2) for trial in spikes]
         listed = events[0] if events and nesting is Nesting.SERIES else events or None
@@ -161,17 +178,20 @@ class Trained(Estimator):
         )
         return json.loads(self._trained().analyse(source, pairs(parameters)))
 
-    def save(self, path: Path, *, keep_learner: bool = False) -> None:
+    def save(self, path: Path, *, keep_learner: bool | None = None) -> None:
         """Writes a model file, which the command line and ``numpy.load`` also open.
 
+        It replaces another model, and refuses to replace any other file.
+
         Args:
-            keep_learner: Also save what `partial_fit` needs, in a file three times as large.
+            keep_learner: Also save what `partial_fit` needs, in a file about four times as large.
+                With None, it does so where the file that it replaces has that.
         """
         if keep_learner and not self._trained().is_resumable():
             raise ValueError(
                 "keep_learner: this network was loaded without its learner; leave it out"
             )
-        self._trained().save(path, keep_learner)
+        self._trained().save(os.path.expanduser(path), keep_learner)
 
     @property
     def report(self) -> Report:
@@ -211,8 +231,9 @@ class Trained(Estimator):
             raise _NotTrained("this network has not been trained; call fit or train first")
         return self._model
 
-    def _take(self, model: _core.Model) -> None:
-        self._model, self._meta = model, json.loads(model.json())
+    def _take(self, model: _core.Model, **state: Any) -> None:
+        # In one step, so that Ctrl-C cannot leave the parts of two models.
+        vars(self).update(state, _model=model, _meta=json.loads(model.json()))
 
     def _in_use(self) -> Mapping[str, Any]:
         if self._model is None:

@@ -15,9 +15,11 @@ use std::time::Instant;
 use arrays::{Bytes, Shaped, Trials};
 use calls::{POLL_INTERVAL, released};
 use fullforce::{Data, Error, Parameters};
+use numpy::PyArray1;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
+type Activity<'py> = Vec<Bound<'py, PyArray1<f32>>>;
 type Labels = Vec<Vec<String>>;
 
 /// Arrays, a function that makes trials, or nothing.
@@ -55,9 +57,13 @@ impl Model {
         released(py, || fullforce::Model::from_bytes(bytes, "the pickle")).map(Self)
     }
 
-    fn save(&self, py: Python, path: PathBuf, keep_learner: bool) -> PyResult<()> {
+    /// Unless told, it keeps the learner where the file that it replaces has one.
+    fn save(&self, py: Python, path: PathBuf, keep_learner: Option<bool>) -> PyResult<()> {
         released(py, || {
-            if keep_learner { self.0.save(path) } else { self.0.without_learner().save(path) }
+            match keep_learner.unwrap_or_else(|| fullforce::Model::is_resumable_file(&path)) {
+                true => self.0.save(path),
+                false => self.0.without_learner().save(path),
+            }
         })
     }
 
@@ -109,18 +115,19 @@ impl Model {
         py: Python<'py>,
         source: Option<Source>,
         parameters: Vec<(String, String)>,
-    ) -> PyResult<([Vec<Bytes<'py>>; 3], Vec<Bytes<'py>>)> {
+    ) -> PyResult<(Vec<Bytes<'py>>, [Activity<'py>; 2], Vec<Bytes<'py>>)> {
         let (data, parameters) = (data(source)?, named(parameters));
         let run = released(py, || self.0.simulate(&data, &parameters))?;
-        let [rates, states] = [run.rates, run.states].map(|trials| {
-            trials.into_iter().map(|trial| arrays::bytes(py, trial.values())).collect()
+        let activity = [run.rates, run.states].map(|trials| {
+            trials.into_iter().map(|trial| PyArray1::from_vec(py, trial.into_values())).collect()
         });
         let outputs = run.outputs.iter().map(|trial| arrays::bytes(py, trial.as_slice())).collect();
         let pairs = |trial: &Vec<(f64, usize)>| {
             trial.iter().map(|&(ms, neuron)| [ms, neuron as f64]).collect::<Vec<_>>()
         };
         Ok((
-            [outputs, rates, states],
+            outputs,
+            activity,
             run.spikes.iter().map(|trial| arrays::bytes(py, &pairs(trial))).collect(),
         ))
     }

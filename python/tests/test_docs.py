@@ -13,13 +13,15 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_a_pages_examples_run_and_learn(page, tmp_path, monkeypatch):
+def test_a_pages_examples_run_and_learn(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
     for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
         exec(block, names)  # noqa: S102
     networks = [value for value in names.values() if isinstance(value, fullforce.Network)]
     assert networks and all(net.test().error < 0.1 for net in networks)
+    if page == "README.md":
+        assert float(capsys.readouterr().out) > 0.9
 
 
 def test_the_notebook_runs_and_shows_its_plots(tmp_path):

@@ -63,8 +63,12 @@ impl Trainer<'_> {
                 saturated += r.iter().filter(|r| r.abs() > SATURATED).count();
             }
             if trial.counts(step) && now >= fitted {
-                let solve = || Readout::of_columns(simd, &moments.solve(settings.alpha), 0);
-                let readout = readout.get_or_insert_with(solve);
+                let readout = match &mut readout {
+                    Some(readout) => readout,
+                    none => {
+                        none.insert(Readout::of_columns(simd, &moments.solve(settings.alpha)?, 0))
+                    }
+                };
                 readout.read(r);
                 for ((sums, &z), &target) in sums.iter_mut().zip(&readout.z).zip(f_out) {
                     sums.add(f64::from(z), f64::from(target));
@@ -73,6 +77,7 @@ impl Trainer<'_> {
                 moments.add(r, &[f_out]);
             }
             now += 1;
+            Ok(())
         })?;
 
         let output_errors: Vec<_> = sums.iter().map(ErrorSums::normalised).collect();

@@ -2,6 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::base::error::Result;
+use crate::base::interrupt;
 use crate::base::signal::Signal;
 use crate::kernel::{Simd, Vector};
 use crate::solve::least_squares::Moments;
@@ -18,11 +20,12 @@ pub(crate) struct Components {
 
 impl Components {
     /// Over the rows of all trials. `None` if they are fewer than two, or the iteration fails.
-    pub(crate) fn of(simd: Simd, trials: &[Signal]) -> Option<Self> {
-        let units = trials.first()?.channels();
+    pub(crate) fn of(simd: Simd, trials: &[Signal]) -> Result<Option<Self>> {
+        let Some(units) = trials.first().map(Signal::channels) else { return Ok(None) };
         let (mut moments, mut rates, mut rows) =
             (Moments::new(simd, units, 1), Vector::zeros(units), 0.0);
         for row in trials.iter().flat_map(|trial| trial.values().chunks(units)) {
+            interrupt::poll(rows as usize, units)?;
             rates.copy_from_slice(row);
             // Against a target of 1, the second sum is that of the rates themselves.
             moments.add(&rates, &[&[1.0]]);
@@ -31,15 +34,15 @@ impl Components {
         let (mut covariance, sum) = moments.sums();
         let mean = sum.column(0) / rows;
         covariance.ger(-rows / (rows - 1.0), &mean, &mean, 1.0 / (rows - 1.0));
-        let (variances, mut axes) = principal_axes(covariance)?;
+        let Some((variances, mut axes)) = principal_axes(covariance)? else { return Ok(None) };
         for mut axis in axes.column_iter_mut() {
             axis *= axis[axis.iamax()].signum();
         }
-        Some(Self {
+        Ok(Some(Self {
             mean,
             variances: variances.into_iter().map(|variance| variance.max(0.0)).collect(),
             axes,
-        })
+        }))
     }
 
     /// About how many components the rates fill.

@@ -52,6 +52,7 @@ impl Trainer<'_> {
             }
             perturbation.step(&driven.units.r);
             driven.step(trial, step, &mut current);
+            Ok(())
         })?;
         Ok(perturbation.exponent(settings.dt_ms))
     }
@@ -59,7 +60,7 @@ impl Trainer<'_> {
     /// Of the network as it now stands, from its present state, under the input and the noise of
     /// the test trials.
     pub(crate) fn trained_exponent(&self) -> Result<Option<f64>> {
-        let (simd, settings, network) = (self.simd(), self.settings(), self.network());
+        let (simd, settings, network) = (self.simd(), self.settings(), self.try_network()?);
         if network.spiking.is_some() {
             return Ok(None);
         }
@@ -79,6 +80,7 @@ impl Trainer<'_> {
             perturbation.step(&units.r);
             j.multiply(simd, &units.r, &mut units.current, false);
             units.advance(&u_in, trial.input.row(step), noise.as_mut());
+            Ok(())
         })?;
         Ok(perturbation.exponent(settings.dt_ms))
     }

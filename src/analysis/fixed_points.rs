@@ -1,6 +1,8 @@
 //! Fixed and slow points (Sussillo and Barak, 2013): the minima of `|F|^2`, where
 //! `F = -x + J tanh(x) + u_in f_in`, by Levenberg and Marquardt's method in `f64`.
 
+use std::sync::Arc;
+
 use nalgebra::{Cholesky, Complex, DMatrix, DVector};
 
 use crate::base::error::Result;
@@ -44,6 +46,9 @@ impl FixedPoint {
     }
 }
 
+/// A state, its velocity, and a damping.
+type Place = (DVector<f64>, DVector<f64>, f64);
+
 struct Field {
     simd: Simd,
     j: DMatrix<f64>,
@@ -68,33 +73,39 @@ impl Field {
         })
     }
 
+    /// A state of less speed than `x`, with its velocity and the damping that found it.
+    fn step(&self, (x, velocity, least_damping): &Place) -> Option<Place> {
+        let (units, speed, jacobian) = (x.len(), size(velocity), self.jacobian(x));
+        // The kernel's product has one order of operations on every processor, unlike nalgebra's.
+        let mut minus_square = Triangle::scaled_identity(units, 0.0);
+        minus_square.subtract_square(
+            (self.simd, &Crew::ALONE),
+            &Panels::from_fn(units, units, |from, to| jacobian[(to, from)]),
+            units,
+        );
+        let slope = jacobian.tr_mul(velocity);
+        std::iter::successors(Some(*least_damping), |damping| Some(10.0 * damping))
+            .take_while(|&damping| damping < 1e4)
+            .find_map(|damping| {
+                let damped = DMatrix::from_fn(units, units, |row, column| {
+                    damping * f64::from(row == column) - minus_square.get(row, column)
+                });
+                let moved = x - Cholesky::new(damped)?.solve(&slope);
+                let there = self.at(&moved);
+                (size(&there) < speed).then_some((moved, there, damping))
+            })
+    }
+
     /// The minimum that lies downhill of `x`, and its speed.
-    fn descend(&self, mut x: DVector<f64>) -> Result<(DVector<f64>, f64)> {
-        let (units, mut velocity, mut damping) = (x.len(), self.at(&x), 1e-2);
+    fn descend(self: &Arc<Self>, mut x: DVector<f64>) -> Result<(DVector<f64>, f64)> {
+        let (mut velocity, mut damping) = (self.at(&x), 1e-2);
         for _ in 0..MOST_ITERATIONS {
-            interrupt::poll(0)?;
-            let (speed, jacobian) = (size(&velocity), self.jacobian(&x));
+            let speed = size(&velocity);
             if speed < 1e-3 * FIXED {
                 break;
             }
-            // The kernel's product has one order of operations on every processor, unlike nalgebra's.
-            let mut minus_square = Triangle::scaled_identity(units, 0.0);
-            minus_square.subtract_square(
-                (self.simd, &Crew::ALONE),
-                &Panels::from_fn(units, units, |from, to| jacobian[(to, from)]),
-                units,
-            );
-            let slope = jacobian.tr_mul(&velocity);
-            let better = std::iter::successors(Some(damping), |damping| Some(10.0 * damping))
-                .take_while(|&damping| damping < 1e4)
-                .find_map(|damping| {
-                    let damped = DMatrix::from_fn(units, units, |row, column| {
-                        damping * f64::from(row == column) - minus_square.get(row, column)
-                    });
-                    let moved = &x - Cholesky::new(damped)?.solve(&slope);
-                    let there = self.at(&moved);
-                    (size(&there) < speed).then_some((moved, there, damping))
-                });
+            let (field, place) = (self.clone(), (x.clone(), velocity.clone(), damping));
+            let better = interrupt::factorising(x.len(), move || field.step(&place))?;
             let Some(found) = better else { break };
             (x, velocity, damping) = (found.0, found.1, (found.2 / 10.0).max(1e-14));
             if size(&velocity) > (1.0 - 1e-4) * speed {
@@ -147,7 +158,7 @@ pub(crate) fn fixed_points(
         .column_iter()
         .zip(input)
         .for_each(|(weights, level)| drive += weights.map(f64::from) * *level);
-    let field = Field { simd: Simd::detect()?, j: network.j.map(f64::from), drive };
+    let field = Arc::new(Field { simd: Simd::detect()?, j: network.j.map(f64::from), drive });
     let search = |starts: Vec<DVector<f64>>, points: &mut Vec<FixedPoint>| -> Result<()> {
         let mut minima = parallel::map(&starts, threads, |start| field.descend(start.clone()))?;
         minima.retain(|(_, speed)| *speed < SLOW);
@@ -160,8 +171,8 @@ pub(crate) fn fixed_points(
             }
         }
         let spectra = parallel::map(&points[known..], threads, |point| {
-            interrupt::poll(0)?;
-            let mut values = eigenvalues(field.jacobian(&point.state) * (1e3 / network.tau_ms))
+            let jacobian = field.jacobian(&point.state) * (1e3 / network.tau_ms);
+            let mut values = interrupt::factorising(jacobian.nrows(), || eigenvalues(jacobian))?
                 .unwrap_or_default();
             values.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
             Ok(values)

@@ -108,7 +108,7 @@ impl Network {
         let mut units = Units::new(simd, rate, self.x.as_slice());
         let mut perturbation = Perturbation::new(simd, &j, rate, window.start);
         for step in 0..window.end {
-            interrupt::poll(step)?;
+            interrupt::poll(step, self.x.len())?;
             perturbation.step(&units.r);
             j.multiply(simd, &units.r, &mut units.current, false);
             units.advance(&no_input, &[], None);

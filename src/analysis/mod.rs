@@ -29,14 +29,16 @@ impl Trainer<'_> {
         &self,
         (task, phase): (&dyn FallibleTask, Phase),
         steps: usize,
-        mut visit: impl FnMut(usize, &Trial, usize),
+        mut visit: impl FnMut(usize, &Trial, usize) -> Result<()>,
     ) -> Result<()> {
         let (mut index, mut left) = (0, steps);
         while left > 0 {
             let trial = task::draw(task, self.settings(), phase, index, Some(self.channels()))?;
             let steps = trial.steps().min(left);
-            (0..steps)
-                .try_for_each(|step| interrupt::poll(step).map(|()| visit(index, &trial, step)))?;
+            for step in 0..steps {
+                interrupt::poll(step, self.settings().units)?;
+                visit(index, &trial, step)?;
+            }
             (index, left) = (index + 1, left - steps);
         }
         Ok(())

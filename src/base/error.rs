@@ -34,6 +34,9 @@ pub enum Error {
     /// Results that must agree do not.
     #[error("{0}")]
     Check(String),
+    /// The work was stopped from outside, as by Ctrl-C.
+    #[error("interrupted")]
+    Interrupted,
     /// The caller's own task or hook failed.
     #[error("{0}")]
     Caller(Box<dyn std::error::Error + Send + Sync>),

@@ -60,6 +60,11 @@ impl Signal {
         &self.values
     }
 
+    /// The same, without a copy.
+    pub fn into_values(self) -> Vec<f32> {
+        self.values
+    }
+
     /// `values` must hold `steps` rows.
     pub(crate) fn from_values(steps: usize, channels: usize, values: Vec<f32>) -> Self {
         debug_assert_eq!(values.len(), steps * channels);

@@ -35,12 +35,43 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     if n == 0 { f64::NAN } else { (sorted[(n - 1) / 2] + sorted[n / 2]) / 2.0 }
 }
 
-/// Pearson's correlation, unless a side is constant.
-pub(crate) fn correlation(pairs: impl Iterator<Item = (f64, f64)> + Clone) -> Option<f64> {
-    let (n, a, b) =
-        pairs.clone().fold((0.0, 0.0, 0.0), |sums, (a, b)| (sums.0 + 1.0, sums.1 + a, sums.2 + b));
-    let deviations = pairs.map(|pair| (pair.0 - a / n, pair.1 - b / n));
-    let (ab, aa, bb) = deviations
-        .fold((0.0, 0.0, 0.0), |sums, (a, b)| (sums.0 + a * b, sums.1 + a * a, sums.2 + b * b));
-    Some(ab / f64::sqrt(aa * bb)).filter(|value| value.is_finite())
+/// Pearson's correlation of the pairs so far, by Welford's method.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Correlation {
+    count: f64,
+    means: [f64; 2],
+    /// The sums of the deviations' products: `a a`, `a b` and `b b`.
+    products: [f64; 3],
+}
+
+impl Correlation {
+    pub(crate) fn extend(&mut self, pairs: impl Iterator<Item = (f64, f64)>) {
+        let Self { count, means: [mean_a, mean_b], products: [aa, ab, bb] } = self;
+        for (a, b) in pairs {
+            *count += 1.0;
+            let (from_a, from_b, share) = (a - *mean_a, b - *mean_b, 1.0 / *count);
+            *mean_a += share * from_a;
+            *mean_b += share * from_b;
+            *aa += from_a * (a - *mean_a);
+            *ab += from_a * (b - *mean_b);
+            *bb += from_b * (b - *mean_b);
+        }
+    }
+
+    /// `None` if a side is constant.
+    pub(crate) fn value(self) -> Option<f64> {
+        let [aa, ab, bb] = self.products;
+        Some(ab / f64::sqrt(aa * bb)).filter(|value| value.is_finite())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_correlation_in_parts_is_that_of_the_whole() {
+        let mut found = super::Correlation::default();
+        found.extend([(1.0, 1e9 + 1.0), (2.0, 1e9 + 3.0)].into_iter());
+        found.extend([(3.0, 1e9 + 2.0)].into_iter());
+        assert!((found.value().unwrap() - 0.5).abs() < 1e-9);
+    }
 }

@@ -9,6 +9,12 @@ pub(crate) fn quote(text: &str) -> String {
     format!("`{}{more}`", shown.collect::<String>())
 }
 
+/// One word of a POSIX shell, whatever it holds.
+#[cfg(feature = "pipeline")]
+pub(crate) fn shell_word(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
 /// Such as `1 seed` or `5 seeds`.
 pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);

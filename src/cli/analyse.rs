@@ -7,10 +7,11 @@ use clap::Args;
 use super::flags::{Flags, hide_training, locate};
 use super::{guard_data, note, print, warn};
 use crate::base::error::Result;
-use crate::base::files::{make_writable_folder, write_together};
+use crate::base::files::{Output, make_writable_folder};
 use crate::base::settings::DataOptions;
-use crate::fit::{Analysis, AnalysisOptions, Data, Parameters};
+use crate::fit::{Analysis, AnalysisOptions, Data, PREDICTION, Parameters};
 use crate::io::model::Model;
+use crate::study::report::PLOT;
 
 #[derive(Args)]
 #[command(mut_args = hide_training)]
@@ -40,14 +41,19 @@ impl Analyse {
     fn analyse(&self) -> Result<()> {
         let model = Model::load(&self.model)?;
         let mut guard = guard_data(self.data.as_deref()).and([&self.model]);
-        Analysis::FILES.iter().try_for_each(|name| guard.claim("--out", &self.out.join(name)))?;
-        make_writable_folder(&self.out)?;
         let parameters = self.analysis.added_to(self.options.added_to(Parameters::new()));
+        let kind = |name: &str| if name.ends_with(".svg") { PLOT } else { PREDICTION };
+        for name in Analysis::file_names(&parameters)? {
+            guard.claim_for(kind(name), "--out", &self.out.join(name))?;
+        }
+        make_writable_folder(&self.out)?;
         let analysis =
             model.analyse(&self.data.clone().map_or(Data::None, Data::File), &parameters)?;
         analysis.warnings().iter().for_each(|warning| warn(warning));
         let files = analysis.files(&model.encoding.outputs.names);
-        write_together(files.iter().map(|(name, bytes)| (self.out.join(name), &bytes[..])))?;
+        Output::write_together(
+            files.iter().map(|(name, bytes)| (kind(name), self.out.join(name), &bytes[..])),
+        )?;
         let names: Vec<_> = files.iter().map(|(name, _)| *name).collect();
         note(format_args!("wrote in {}: {}", self.out.display(), names.join(", ")));
         print(if self.json { analysis.json() } else { analysis.summary().join("\n") })

@@ -6,7 +6,8 @@ use clap::Args;
 
 use super::write;
 use crate::base::error::{Error, Result};
-use crate::base::files::{Guard, extension, write_atomically};
+use crate::base::files::{Guard, extension};
+use crate::io::mat::EXPORT;
 use crate::io::model::Model;
 
 #[derive(Args)]
@@ -26,7 +27,7 @@ impl Export {
             return Err(Error::invalid("--out", problem, remedy));
         }
         let model = Model::load(&self.model)?;
-        Guard::new([&self.model]).claim("--out", &self.out)?;
-        write(Some(&self.out), |path| write_atomically(path, &model.to_mat()))
+        Guard::new([&self.model]).claim_for(EXPORT, "--out", &self.out)?;
+        write(Some(&self.out), |path| model.export(path))
     }
 }

@@ -17,6 +17,10 @@ pub(super) struct Flags<T> {
 }
 
 impl<T> Flags<T> {
+    pub(super) fn get(&self, name: &str) -> Option<&str> {
+        self.given.iter().find(|(own, _)| *own == name).map(|(_, text)| text.trim())
+    }
+
     /// `parameters`, with those that the command line gives.
     pub(super) fn added_to(&self, parameters: Parameters) -> Parameters {
         self.given.iter().fold(parameters, |parameters, (name, text)| parameters.with(name, text))

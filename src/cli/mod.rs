@@ -16,15 +16,18 @@ mod store;
 mod train;
 mod verify;
 
+use std::any::TypeId;
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::builder::{PathBufValueParser, TypedValueParser};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::base::error::{Error, Result};
-use crate::base::files::Guard;
+use crate::base::files::{Guard, expand_home};
+use crate::base::interrupt::interruptible;
 use crate::base::text::respelled;
 use crate::data::sidecar_of;
 use crate::kernel::Simd;
@@ -88,13 +91,15 @@ pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsStrin
             report_panic(panic);
         }
     }));
-    let command = Arguments::parse_from(arguments).command;
+    let matches = with_home_expanded(Arguments::command()).get_matches_from(arguments);
+    let command =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
     // A training that is stopped has saved a network, and says so as a failed check.
     let is_training = matches!(command, Command::Train(_));
     if matches!(command, Command::Run(_) | Command::Verify(_)) {
         Simd::warning().iter().for_each(|warning| warn(warning));
     }
-    let outcome: Result<()> = match command {
+    let outcome = interruptible(interrupt::check, || match command {
         Command::Run(run) => run.run(),
         Command::Status(status) => status.run(),
         Command::Verify(verify) => verify.run(),
@@ -110,7 +115,7 @@ pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsStrin
         Command::Inspect(inspect) => inspect.run(),
         Command::Export(export) => export.run(),
         Command::Example(example) => example.run(),
-    };
+    });
     match outcome.map_err(|error| error.spelled(&flags::as_flag)) {
         Ok(()) => 0,
         Err(error) if interrupt::has_come() && !is_training => {
@@ -122,6 +127,16 @@ pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsStrin
             if matches!(error, Error::Invalid { .. }) { 2 } else { 1 }
         }
     }
+}
+
+/// A shell leaves the `~` of `--out=~/net.npz` as it is, and so does a program that calls us.
+fn with_home_expanded(program: clap::Command) -> clap::Command {
+    let expanding =
+        |flag: clap::Arg| match flag.get_value_parser().type_id() == TypeId::of::<PathBuf>() {
+            true => flag.value_parser(PathBufValueParser::new().map(|path| expand_home(&path))),
+            false => flag,
+        };
+    program.mut_subcommands(|command| command.mut_args(expanding))
 }
 
 /// Prints a line of results. A reader that has gone away, such as `head`, is no error.

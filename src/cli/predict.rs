@@ -10,7 +10,7 @@ use super::{guard_data, print, warn, write};
 use crate::base::error::{Error, Result};
 use crate::base::settings::DataOptions;
 use crate::base::text::brief;
-use crate::fit::{Data, Keep, Parameters, RunOptions, Simulation};
+use crate::fit::{Data, Keep, PREDICTION, Parameters, RunOptions, Simulation};
 use crate::io::model::Model;
 
 #[derive(Args)]
@@ -64,16 +64,11 @@ impl Predict {
             ("--spikes", self.spikes.as_ref()),
         ] {
             let Some(path) = path else { continue };
-            Simulation::check_format(flag, path)?;
-            guard.claim_writable(flag, path)?;
+            guard.claim_writable(PREDICTION, flag, path)?;
         }
         let parameters = self.run.added_to(self.options.added_to(Parameters::new()));
         let data = self.data.clone().map_or(Data::None, Data::File);
-        let keep = match (&self.states, &self.activity) {
-            (Some(_), _) => Keep::States,
-            (None, Some(_)) => Keep::Rates,
-            (None, None) => Keep::Outputs,
-        };
+        let keep = Keep { rates: self.activity.is_some(), states: self.states.is_some() };
         let simulation = model.run_keeping(&data, &parameters, keep)?;
         simulation.warnings.iter().for_each(|warning| warn(warning));
         write(Some(&self.out), |path| simulation.save_outputs(path))?;

@@ -17,7 +17,7 @@ pub(super) struct Source {
     /// The pipeline file [default: pipeline.yaml, or the built-in one if there is none].
     #[arg(long, value_name = "FILE")]
     pipeline: Option<PathBuf>,
-    /// The profile: smoke, quick, published, confirmation, paper, or one of your own.
+    /// The profile: smoke, quick, published, paper, or one of your own.
     #[arg(long, value_name = "NAME", default_value = DEFAULT_PROFILE)]
     pub profile: String,
     /// The folder of computed results [default: store, beside the pipeline file].
@@ -40,6 +40,7 @@ impl Source {
         }
         let project = Project::open(file, self.store.clone(), self.data.clone(), warn)?;
         project.pipeline.profile(&self.profile)?;
+        project.format_note().into_iter().for_each(note);
         Ok(project)
     }
 }
@@ -64,7 +65,7 @@ impl Workers {
         Execution {
             threads: self.threads(),
             checkpoint_every: Duration::from_secs(self.checkpoint_seconds),
-            interrupt: interrupt::stop_gently("stopping"),
+            interrupt: interrupt::stop_gently(),
             log: |text| note(text),
         }
     }

@@ -10,7 +10,7 @@ use super::store::Lookup;
 use super::{note, report, warn};
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::study::pipeline::slurm::{SUBMIT_SCRIPT, Submission, shard_stores};
+use crate::study::pipeline::slurm::{SCRIPT, SUBMIT_SCRIPT, Submission, shard_stores};
 use crate::study::pipeline::{Plan, Store, cost};
 use crate::study::report::theme::counted;
 
@@ -110,7 +110,7 @@ impl Slurm {
         submission
             .scripts()
             .iter()
-            .try_for_each(|(name, _)| guard.claim("dir=", &folder.join(name)))?;
+            .try_for_each(|(name, _)| guard.claim_for(SCRIPT, "dir=", &folder.join(name)))?;
         store.create()?;
         for (name, script) in submission.scripts() {
             files::write_atomically(&folder.join(name), script.as_bytes())?;

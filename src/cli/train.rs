@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -11,15 +11,20 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::flags::{Flags, as_flag, locate};
 use super::{guard_data, interrupt, note, print, warn, write};
 use crate::base::error::{Error, Result};
-use crate::base::files::{extension, write_atomically};
+use crate::base::files::{expand_home, extension};
+use crate::base::interrupt::interruptible;
 use crate::base::settings::{DataOptions, Settings};
 use crate::base::text::respelled;
 use crate::fit::{CellOptions, Data, Fit, Parameters};
-use crate::io::model::Model;
+use crate::io::model::{MODEL_FILE, Model};
+use crate::study::report::PLOT;
 use crate::task::Phase;
+use crate::train::Progress;
 
 /// A log file cannot redraw a bar, so it gets a line this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(15);
+/// A stop waits this long for the trial to end, after which the training resumes bit for bit.
+const GRACE: Duration = Duration::from_millis(400);
 
 #[derive(Args)]
 pub(super) struct Train {
@@ -29,7 +34,7 @@ pub(super) struct Train {
     /// Save the network as an .npz model file. Ctrl-C then saves it as NAME.stopped.npz.
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Also save what --resume needs.
+    /// Also save what --resume needs. A training that resumes in place does so anyway.
     #[arg(long, requires = "out")]
     keep_learner: bool,
     /// Go on training this model, for --train-trials or --epochs more.
@@ -61,9 +66,14 @@ impl Train {
     }
 
     fn train(&self) -> Result<()> {
+        // Half a training must neither replace a finished model nor pass for one.
+        let stopped = self.out.as_ref().map(|path| path.with_extension("stopped.npz"));
+        self.check_outputs(stopped.as_deref())?;
+        let would_lose_learner =
+            self.resume.is_some() && self.out.as_ref().is_some_and(Model::is_resumable_file);
         let parameters = Parameters::new()
             .with("threads", self.threads.map_or(0, usize::from))
-            .with("keep_learner", self.keep_learner);
+            .with("keep_learner", self.keep_learner || would_lose_learner);
         let parameters =
             self.settings.added_to(self.options.added_to(self.cells.added_to(parameters)));
         let data = self.data.clone().map_or(Data::None, Data::File);
@@ -71,11 +81,8 @@ impl Train {
             Some(path) => Fit::resume(&Model::load(path)?, &data, &parameters)?,
             None => Fit::new(&data, &parameters)?,
         };
-        // Half a training must neither replace a finished model nor pass for one.
-        let stopped = self.out.as_ref().map(|path| path.with_extension("stopped.npz"));
-        self.check_outputs(&fit, stopped.as_ref())?;
         if stopped.is_some() {
-            interrupt::stop_gently("stopping to save the network; press Ctrl-C again to lose it");
+            interrupt::stop_gently();
         }
         fit.warnings().iter().for_each(|warning| warn(warning));
         fit.plan(!self.check).iter().for_each(|line| {
@@ -87,48 +94,66 @@ impl Train {
             return if self.json { print(check.json()) } else { print(check) };
         }
 
-        train_with_progress(&mut fit)?;
-        if let Some(path) = stopped.filter(|_| interrupt::has_come()) {
-            fit.model()?.save(&path)?;
-            let (done, path) = (fit.trials_left().start, path.display());
-            return Err(Error::Check(format!(
-                "stopped after {done} trials; saved {path}, untested"
-            )));
-        }
-        let report = fit.report()?.spelled(|text| respelled(text, &as_flag));
+        let report = match (train_with_progress(&mut fit).and_then(|()| fit.report()), stopped) {
+            (Err(error), Some(path)) => return Err(rescue(fit, &path, error)),
+            (outcome, _) => outcome?.spelled(|text| respelled(text, &as_flag)),
+        };
         // One output that cannot be written does not cost the others.
         let saved = write(self.out.as_ref(), |path| report.model.save(path));
-        let drawn =
-            write(self.plot.as_ref(), |path| write_atomically(path, report.svg().as_bytes()));
+        let drawn = write(self.plot.as_ref(), |path| {
+            PLOT.write(path, |file| file.write_all(report.svg().as_bytes()))
+        });
         let printed = if self.json { print(report.json()) } else { print(report) };
         saved.and(drawn).and(printed)
     }
 
-    fn check_outputs(&self, fit: &Fit, stopped: Option<&PathBuf>) -> Result<()> {
+    fn check_outputs(&self, stopped: Option<&Path>) -> Result<()> {
         if self.out.as_ref().is_some_and(|path| extension(path) == "mat") {
             let remedy = "save an .npz, and make a .mat of it with `fullforce export`";
             return Err(Error::invalid("--out", "a model file is an .npz", remedy));
         }
-        let extension = self.plot.as_deref().map(extension).unwrap_or_default();
-        if !matches!(extension.as_str(), "" | "svg") {
-            let problem = format!("the plot cannot be written as .{extension}");
-            return Err(Error::invalid("--plot", problem, "name an .svg file"));
-        }
+        let driven = self.settings.get("driven_file").filter(|path| !path.is_empty());
         // A resumed model may replace itself, but nothing else may.
-        let mut guard = guard_data(self.data.as_deref()).and(fit.settings().driven_path());
-        self.out.iter().try_for_each(|path| guard.claim_writable("--out", path))?;
-        stopped.map_or(Ok(()), |path| guard.clone().claim("--out", path))?;
+        let mut guard =
+            guard_data(self.data.as_deref()).and(driven.map(|path| expand_home(path.as_ref())));
+        self.out.iter().try_for_each(|path| guard.claim_writable(MODEL_FILE, "--out", path))?;
+        stopped.map_or(Ok(()), |path| guard.clone().claim_for(MODEL_FILE, "--out", path))?;
         let mut guard = guard.and(&self.resume);
-        self.plot.iter().try_for_each(|path| guard.claim_writable("--plot", path))
+        self.plot.iter().try_for_each(|path| guard.claim_writable(PLOT, "--plot", path))
     }
 }
 
-/// Shows a bar on a terminal, and a line now and then elsewhere. Ctrl-C ends it after a trial.
+/// Saves a network whose training or report `error` has cut short, and gives the error to end with.
+fn rescue(mut fit: Fit, path: &Path, error: Error) -> Error {
+    let (done, is_signal) = (fit.trials_left().start, matches!(error, Error::Interrupted));
+    if is_signal {
+        note("stopping to save the network");
+    } else if done == 0 {
+        return error;
+    }
+    fit.keep_learner();
+    let saved = format!("stopped after {done} trials; saved {}, untested", path.display());
+    match (fit.model().and_then(|model| model.save(path)), is_signal) {
+        (Ok(()), true) => Error::Check(saved),
+        (Err(failure), true) => failure,
+        (outcome, false) => {
+            note(outcome.map_or_else(|failure| format!("error: {failure}"), |()| saved));
+            error
+        }
+    }
+}
+
+/// Shows a bar on a terminal, and a line now and then elsewhere.
 fn train_with_progress(fit: &mut Fit) -> Result<()> {
     let (left, mut logged) = (fit.trials_left(), Instant::now());
     let style = ProgressStyle::with_template("{bar:30} {percent} %, {eta} left");
     let bar = ProgressBar::new(left.len() as u64).with_style(style.expect("the template is valid"));
-    let outcome = fit.train(|progress| {
+    let mut came = None;
+    let hook = move || match interrupt::has_come() {
+        true if came.get_or_insert_with(Instant::now).elapsed() > GRACE => Err(Error::Interrupted),
+        _ => Ok(()),
+    };
+    let observer = |progress: &Progress| {
         if progress.phase == Phase::Train {
             bar.inc(1);
             if bar.is_hidden() && logged.elapsed() >= LOG_INTERVAL {
@@ -137,7 +162,8 @@ fn train_with_progress(fit: &mut Fit) -> Result<()> {
             }
         }
         if interrupt::has_come() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
+    };
+    let outcome = interruptible(hook, || fit.train(observer));
     bar.finish_and_clear();
-    outcome
+    outcome.and_then(|()| interrupt::check())
 }

@@ -2,7 +2,7 @@
 
 use super::Parameters;
 use super::parameters::{Pulses, RunOptions};
-use super::predict::Keep;
+use super::predict::{Keep, MOST_VALUES};
 use super::rows::Rows;
 use crate::base::error::{Error, Result};
 use crate::base::settings::{DataOptions, TaskName};
@@ -33,7 +33,12 @@ impl Model {
             return Err(Error::invalid(name, format!("{given} is too short"), remedy));
         }
         self.check_size(name, count, keep)?;
-        self.check_size(name, count * row_ms / dt_ms, Keep::Outputs)?;
+        let steps = count * row_ms / dt_ms;
+        if steps > MOST_VALUES {
+            let problem =
+                format!("it would take {steps:.2e} steps, and the limit is {MOST_VALUES:e}");
+            return Err(Error::invalid(name, problem, "run a shorter stretch at a time"));
+        }
         Ok((0..count as usize).map(|row| on_the_clock(row as f64 * row_ms / dt_ms)).collect())
     }
 
@@ -76,7 +81,7 @@ impl Model {
                 .then(|| self.network.x.map(libm::tanhf))
                 .as_ref()
                 .map(|rates| rates.as_slice()),
-        );
+        )?;
         for start in (0..steps).step_by(SEGMENT_STEPS) {
             let value = |step, channel| period.row(place(start + step))[channel];
             trial.feed(&Signal::from_fn(SEGMENT_STEPS.min(steps - start), inputs.len(), value))?;

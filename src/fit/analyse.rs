@@ -8,12 +8,12 @@ use super::prediction::{Harm, Prediction};
 use super::{Data, Parameters, Simulation};
 use crate::analysis::{Components, FixedPoint, fixed_points};
 use crate::base::error::{Error, Result};
-use crate::base::parallel;
 use crate::base::rng::Purpose;
 use crate::base::settings::table::{Value, choice, table};
 use crate::base::settings::{Settings, TaskName};
 use crate::base::signal::Signal;
 use crate::base::text::rounded;
+use crate::base::{interrupt, parallel};
 use crate::data::Arrays;
 use crate::io::model::Model;
 use crate::kernel::Simd;
@@ -27,6 +27,8 @@ const TAUS_ALONE: f64 = 400.0;
 const TRIALS_OF_A_TASK: usize = 6;
 /// Past this size a search for fixed points takes many minutes, so it waits to be asked for.
 const MOST_UNITS_UNASKED: usize = 1000;
+/// The most that a number of a table with a row for each time takes: itself, and its text as it grows.
+const BYTES_PER_CELL: usize = 80;
 
 choice! {
     pub(crate) enum Part {
@@ -59,6 +61,22 @@ table! {
             /// Threads to use, which never changes the result; 0 for every core.
             threads: usize = 0;
         }
+    }
+}
+
+impl AnalysisOptions {
+    pub(crate) fn of(parameters: &Parameters) -> Result<Self> {
+        parameters.table()
+    }
+
+    fn named(&self) -> impl Iterator<Item = &str> {
+        self.only.split(',').filter(|part| !part.trim().is_empty())
+    }
+
+    /// Those that `only` names, or else all.
+    pub(crate) fn parts(&self) -> Result<Vec<Part>> {
+        let all = Part::CHOICES.iter().copied().filter(|_| self.named().next().is_none());
+        self.named().chain(all).map(|part| Part::parse_at("only", part)).collect()
     }
 }
 
@@ -95,11 +113,9 @@ impl Model {
     /// `fullforce analyse`.
     pub fn analyse(&self, data: &Data, parameters: &Parameters) -> Result<Analysis> {
         let (options, mut reading) =
-            (parameters.table::<AnalysisOptions>()?, parameters.without::<AnalysisOptions>());
-        let only = options.only.split(',').filter(|part| !part.trim().is_empty());
-        let only: Vec<Part> =
-            only.map(|part| Part::parse_at("only", part)).collect::<Result<_>>()?;
-        let wants = |part| only.is_empty() || only.contains(&part);
+            (AnalysisOptions::of(parameters)?, parameters.without::<AnalysisOptions>());
+        let parts = options.parts()?;
+        let wants = |part| parts.contains(&part);
         let (input, groups) = (
             self.input_at(&options.at_input)?,
             groups(&options.groups, &self.encoding.outputs.names)?,
@@ -131,12 +147,22 @@ impl Model {
         }
         let data = of_task.as_ref().unwrap_or(data);
         check_given(data, &reading)?;
-        let prediction = Prediction::new(self, data, &reading, Keep::States, &options.colour_by)?;
+        let has_components = wants(Part::Components) || wants(Part::FixedPoints);
+        let is_too_large =
+            options.named().next().is_none() && self.settings.units > MOST_UNITS_UNASKED;
+        let keep = Keep {
+            rates: has_components || !groups.is_empty(),
+            states: wants(Part::FixedPoints) && self.network.spiking.is_none() && !is_too_large,
+        };
+        let prediction = Prediction::new(self, data, &reading, keep, &options.colour_by)?;
+        let dimensions = options.dimensions.min(self.settings.units) * usize::from(has_components);
+        let columns = dimensions + groups.len() * groups.len();
+        prediction.check_room(BYTES_PER_CELL * columns)?;
         let (mut run, threads) = (prediction.run()?, parallel::or_all_cores(options.threads));
         let mut warnings = run.warnings.clone();
 
-        let components = (wants(Part::Components) || wants(Part::FixedPoints))
-            .then(|| Simd::detect().map(|simd| Components::of(simd, &run.rates)))
+        let components = has_components
+            .then(|| Components::of(Simd::detect()?, &run.rates))
             .transpose()?
             .flatten();
         let project = |rates: &mut dyn Iterator<Item = f64>| {
@@ -162,7 +188,7 @@ impl Model {
                 wants(Part::FixedPoints)
                     .then(|| "a spiking network has no fixed points".to_owned()),
             );
-        } else if only.is_empty() && self.settings.units > MOST_UNITS_UNASKED {
+        } else if is_too_large {
             warnings.push(format!("past {MOST_UNITS_UNASKED} units, fixed points are sought only with only=fixed-points"));
         } else if wants(Part::FixedPoints) {
             let placed = |point: FixedPoint| {
@@ -208,13 +234,14 @@ impl Model {
         let pairs = groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
         let currents = pairs.map(|(from, to)| {
             let rows = run.rates.iter().flat_map(|rates| rates.values().chunks(rates.channels()));
-            let means = rows.map(|rates| {
-                current(&self.network.j, &to.1, &from.1, rates).iter().sum::<f64>()
-                    / to.1.len() as f64
+            let means = rows.enumerate().map(|(row, rates)| {
+                interrupt::poll(row, rates.len())?;
+                let each = current(&self.network.j, &to.1, &from.1, rates);
+                Ok(each.iter().sum::<f64>() / to.1.len() as f64)
             });
-            (from.0.clone(), to.0.clone(), means.collect())
+            Ok((from.0.clone(), to.0.clone(), means.collect::<Result<_>>()?))
         });
-        let currents = currents.collect();
+        let currents = currents.collect::<Result<_>>()?;
         (run.rates, run.states) = (Vec::new(), Vec::new());
         Ok(Analysis { components, trajectories, points, lesions, noise, currents, run, warnings })
     }
@@ -299,7 +326,7 @@ fn harm_curve(
     for (level, harms) in levels {
         let score = |harm: &Harm| {
             prediction
-                .run_harmed(harm, Keep::Outputs)
+                .run_harmed(harm, Keep::OUTPUTS)
                 .map(|run| (run.error.unwrap_or(f64::INFINITY), run.accuracy))
         };
         curve.push((level, parallel::map(&harms, threads, score)?));

@@ -1,5 +1,6 @@
 //! What a fit to recorded cells is worth: the variance explained, its controls, and the currents.
 
+use std::iter::zip;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -11,9 +12,9 @@ use crate::base::error::{Error, Result};
 use crate::base::rng::Purpose;
 use crate::base::settings::{Problem, Settings};
 use crate::base::signal::Signal;
-use crate::base::statistics::{correlation, mean};
+use crate::base::statistics::{Correlation, mean};
 use crate::base::text::rounded;
-use crate::base::{memory, parallel};
+use crate::base::{interrupt, memory, parallel};
 use crate::data::{Dataset, Part, matching};
 use crate::train::evaluate::ErrorSums;
 use crate::train::{Held, Speed, Trainer, work};
@@ -124,27 +125,27 @@ impl Fit {
         let Some((dataset, _)) = &self.data else { return Ok(()) };
         let (groups, settings) = (self.groups()?, self.settings());
         let pairs = || groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
-        let between = |j: &DMatrix<f32>, (from, to): (&Group, &Group)| -> Vec<f64> {
-            let rows = (0..rates.steps()).step_by(rates.steps().div_ceil(MOST_ROWS));
-            rows.flat_map(|row| current(j, &to.1, &from.1, rates.row(row))).collect()
+        let rows = || (0..rates.steps()).step_by(rates.steps().div_ceil(MOST_ROWS));
+        // One row's currents are all that is ever held.
+        let between = |j: &DMatrix<f32>, (from, to): (&Group, &Group), row: usize| {
+            interrupt::poll(row, j.nrows()).map(|()| current(j, &to.1, &from.1, rates.row(row)))
         };
-        let size = |values: Vec<f64>| {
-            (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
-        };
-        cells.currents = pairs()
-            .map(|pair| (pair.0.0.clone(), pair.1.0.clone(), size(between(j, pair))))
-            .collect();
+        for pair @ (from, to) in pairs() {
+            let mut squares = 0.0;
+            for row in rows() {
+                between(j, pair, row)?.iter().for_each(|current| squares += current * current);
+            }
+            let size = (squares / (rows().len() * to.1.len()) as f64).sqrt();
+            cells.currents.push((from.0.clone(), to.0.clone(), size));
+        }
 
         let controls = self.parameters.table::<CellOptions>()?.controls;
         if controls == 0 {
             return Ok(());
         }
-        let gain =
-            size(j.iter().map(|&weight| f64::from(weight)).collect()) * (j.nrows() as f64).sqrt();
-        let across = |j: &DMatrix<f32>| -> Vec<f64> {
-            pairs().filter(|(from, to)| from.0 != to.0).flat_map(|pair| between(j, pair)).collect()
-        };
-        let (own, room) = (across(j), memory::available_bytes() / work(settings).bytes.max(1));
+        let squares: f64 = j.iter().map(|&weight| f64::from(weight) * f64::from(weight)).sum();
+        let gain = (squares / j.len() as f64).sqrt() * (j.nrows() as f64).sqrt();
+        let room = memory::available_bytes() / work(settings).bytes.max(1);
         let threads = parallel::or_all_cores(self.threads).min(room as usize);
         // The first is the fit to shuffled cells.
         let found = parallel::map(&Vec::from_iter(0..=controls as u64), threads, |&control| {
@@ -166,9 +167,15 @@ impl Fit {
                 trainer.test_watching(&mut outputs)?;
                 return Ok([explained(&dataset, &outputs, Part::Test), None]);
             }
-            let other = trainer.network().j;
-            let weights = j.iter().zip(&other).map(|(&a, &b)| (f64::from(a), f64::from(b)));
-            Ok([correlation(weights), correlation(own.iter().copied().zip(across(&other)))])
+            let other = trainer.try_network()?.j;
+            let [mut weights, mut currents] = [Correlation::default(); 2];
+            weights.extend(j.iter().zip(&other).map(|(&a, &b)| (f64::from(a), f64::from(b))));
+            for pair in pairs().filter(|(from, to)| from.0 != to.0) {
+                for row in rows() {
+                    currents.extend(zip(between(j, pair, row)?, between(&other, pair, row)?));
+                }
+            }
+            Ok([weights.value(), currents.value()])
         })?;
         cells.explained_shuffled = found[0][0];
         [cells.agreement, cells.agreement_of_currents] =

@@ -23,10 +23,17 @@ impl Fit {
         let threads = parallel::or_all_cores(self.threads).min(room as usize);
         let parameters = &self.parameters;
         let each = parallel::map(&Vec::from_iter(1..=folds), threads, |fold| {
-            let mut fit =
-                Fit::new(data, &parameters.clone().with("fold", fold).with("threads", 1))?;
+            let mut fit = Fit::new(
+                data,
+                &parameters
+                    .clone()
+                    .with("fold", fold)
+                    .with("threads", 1)
+                    .with("keep_learner", false),
+            )?;
             fit.train(|_| ControlFlow::Continue(()))?;
-            let (_, test, findings, _) = fit.examine()?;
+            let mut model = fit.model_of(fit.trainer.try_network()?)?;
+            let (test, findings, _) = fit.examine(&mut model)?;
             Ok((test, findings))
         })?;
         let over_folds = |value: &dyn Fn(&Test, &Findings) -> Option<f64>| {

@@ -54,7 +54,7 @@ impl Model {
             let further = (1..=samples).map(|row| end + (row * steps) as f64);
             let positions: Vec<f64> =
                 recording.positions[given.clone()].iter().copied().chain(further).collect();
-            let mut trial = rows.begin(&positions, None);
+            let mut trial = rows.begin(&positions, None)?;
             recording
                 .segments(given.clone())
                 .try_for_each(|segment| trial.feed(&recording.input(&self.encoding, &segment)))?;

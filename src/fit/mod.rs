@@ -30,7 +30,7 @@ use std::time::Instant;
 
 pub use analyse::Analysis;
 #[cfg(feature = "pipeline")]
-pub(crate) use analyse::{AnalysisOptions, Curve};
+pub(crate) use analyse::{AnalysisOptions, Curve, Part};
 pub use files::{inspect_data, read_data};
 #[cfg(feature = "pipeline")]
 pub(crate) use findings::Findings;
@@ -42,6 +42,8 @@ pub(crate) use predict::{Keep, READING};
 pub use report::Report;
 #[cfg(feature = "pipeline")]
 pub(crate) use report::error_table;
+#[cfg(feature = "pipeline")]
+pub(crate) use simulation::PREDICTION;
 pub use simulation::Simulation;
 #[cfg(feature = "pipeline")]
 pub(crate) use tune::{Effort, Tuner};
@@ -56,6 +58,7 @@ use crate::base::error::Result;
 use crate::base::settings::{Settings, TrialStart};
 use crate::data::{Arrays, Dataset, Origin};
 use crate::io::model::{Model, Source};
+use crate::network::Network;
 use crate::task::{FallibleTask, Phase};
 use crate::train::{Progress, Trainer};
 
@@ -112,6 +115,8 @@ pub struct Fit {
     folded: Option<Data>,
     warnings: Vec<String>,
     history: History,
+    /// The network of a report that did not get to its end, which may have cost a long solve.
+    solved: Option<Network>,
 }
 
 /// What has happened in the training, without the warm-up.
@@ -151,6 +156,7 @@ impl Fit {
 
     /// Trains as [`Trainer::train`] does.
     pub fn train(&mut self, mut observer: impl FnMut(&Progress) -> ControlFlow<()>) -> Result<()> {
+        self.solved = None;
         let (left, history) = (self.trials_left(), &mut self.history);
         let (trials_per_point, mut errors) = (left.len().div_ceil(MOST_CURVE_POINTS), Vec::new());
         let mut since = Instant::now();
@@ -174,9 +180,19 @@ impl Fit {
 
     /// The network as it now stands, untested. With the parameter `keep_learner` it can be resumed.
     pub fn model(&mut self) -> Result<Model> {
-        let trainer = &mut self.trainer;
-        let model =
-            if self.keep_learner { Model::resumable(trainer)? } else { Model::new(trainer) };
+        let network = self.solved.take().unwrap_or_else(|| self.trainer.network());
+        self.model_of(network)
+    }
+
+    /// From now on, the model can be resumed.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn keep_learner(&mut self) {
+        self.keep_learner = true;
+    }
+
+    fn model_of(&mut self, network: Network) -> Result<Model> {
+        let learner = self.keep_learner.then(|| self.trainer.save()).transpose()?;
+        let model = Model { learner, ..Model::of(&self.trainer, network) };
         let Some((dataset, source)) = &self.data else { return Ok(model) };
         let starts_at_rest = source.options.trial_start == TrialStart::Reset;
         Ok(Model {

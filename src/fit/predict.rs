@@ -6,6 +6,7 @@ use super::parameters::RunOptions;
 use super::prediction::Prediction;
 use super::{Data, Parameters, Simulation};
 use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::base::settings::table::{Table, Value};
 use crate::base::settings::{DataOptions, Method, Problem};
 use crate::base::signal::Signal;
@@ -27,15 +28,18 @@ pub(crate) const READING: [&str; 10] = [
     "sheet",
 ];
 /// The limit on the numbers in one prediction, and on the steps of one that has no data.
-const MOST_VALUES: f64 = 2e8;
+pub(super) const MOST_VALUES: f64 = 2e8;
 
-/// What a run keeps. Each includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Keep {
-    Outputs,
-    #[cfg_attr(not(feature = "pipeline"), allow(dead_code, reason = "only compared with"))]
-    Rates,
-    States,
+/// What a run keeps of every unit, beside the outputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Keep {
+    pub rates: bool,
+    pub states: bool,
+}
+
+impl Keep {
+    pub(crate) const OUTPUTS: Self = Self { rates: false, states: false };
+    const ALL: Self = Self { rates: true, states: true };
 }
 
 impl Model {
@@ -43,12 +47,12 @@ impl Model {
     /// training targets. The data are read as the training read its own, unless `parameters` say
     /// otherwise. Those can also give `duration_ms`, `samples`, `pulse`, `generate`, `noise_per_ms` and `silence`.
     pub fn predict(&self, data: &Data, parameters: &Parameters) -> Result<Vec<DMatrix<f64>>> {
-        Ok(self.run_keeping(data, parameters, Keep::Outputs)?.outputs)
+        Ok(self.run_keeping(data, parameters, Keep::OUTPUTS)?.outputs)
     }
 
     /// The same, with every unit's rate and state, the answers, and the score if the data have targets.
     pub fn simulate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
-        self.run_keeping(data, parameters, Keep::States)
+        self.run_keeping(data, parameters, Keep::ALL)
     }
 
     /// The output for one trial of `input`, with a row for each time step and no noise.
@@ -80,7 +84,7 @@ impl Model {
 
     /// The same, without the rates and the states, which take much memory.
     pub fn evaluate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
-        self.run_keeping(data, parameters, Keep::Outputs)
+        self.run_keeping(data, parameters, Keep::OUTPUTS)
     }
 
     pub(crate) fn run_keeping(
@@ -97,16 +101,24 @@ impl Model {
         self.settings.method == Method::Recorded
     }
 
+    /// Refuses a run of so many rows if it passes the limit, or the memory that is free.
     pub(super) fn check_size(&self, place: &str, rows: f64, keep: Keep) -> Result<()> {
-        let values =
-            rows * (1 + self.encoding.outputs.len() + keep as usize * self.settings.units) as f64;
-        if values <= MOST_VALUES {
-            return Ok(());
+        let activity = (usize::from(keep.rates) + usize::from(keep.states)) * self.settings.units;
+        let (outputs, activity) = ((1 + self.encoding.outputs.len()) as f64, activity as f64);
+        let (with, remedy) = match keep {
+            Keep::OUTPUTS => ("", "run a shorter stretch at a time"),
+            _ => (" with every unit's activity", "run a shorter stretch, or ask for less of it"),
+        };
+        let values = rows * (outputs + activity);
+        if values > MOST_VALUES {
+            let problem = format!(
+                "it would take {values:.2e} numbers{with}, and the limit is {MOST_VALUES:e}"
+            );
+            return Err(Error::invalid(place, problem, remedy));
         }
-        let with = if keep == Keep::Outputs { "" } else { " with every unit's activity" };
-        let problem =
-            format!("it would take {values:.2e} numbers{with}, and the limit is {MOST_VALUES:e}");
-        Err(Error::invalid(place, problem, "predict a shorter stretch at a time"))
+        // An output is held as the network gave it, in the user's units, and in the order of a file.
+        let bytes = rows * (20.0 * outputs + 4.0 * activity);
+        memory::require(bytes, place, format!("a run of {rows:.0} rows{with}"), remedy)
     }
 
     pub(super) fn silenced(&self, list: &str) -> Result<Vec<usize>> {

@@ -8,6 +8,7 @@ use super::rows::{Rows, Whole};
 use super::simulation::Index;
 use super::{Data, Parameters, Simulation};
 use crate::base::error::{Error, Result};
+use crate::base::memory;
 use crate::base::settings::{DataOptions, Problem, Settings, TrialStart};
 use crate::base::signal::Signal;
 use crate::base::statistics::mean;
@@ -85,6 +86,18 @@ impl<'a> Prediction<'a> {
 
     pub(super) fn recording(&self) -> Option<&Recording> {
         if let Played::Data(recording) = &self.played { Some(recording) } else { None }
+    }
+
+    /// Refuses further work on the run that takes this many bytes for each row, if it cannot fit.
+    pub(super) fn check_room(&self, bytes_per_row: usize) -> Result<()> {
+        let (place, rows) = match &self.played {
+            Played::Data(recording) => (recording.file(), recording.rows()),
+            Played::Alone(positions) => ("the run", positions.len()),
+        };
+        let kept = usize::from(self.keep.rates) + usize::from(self.keep.states);
+        let bytes = rows as f64 * (bytes_per_row + 4 * kept * self.model.settings.units) as f64;
+        let remedy = "use fewer rows, groups= or dimensions=";
+        memory::require(bytes, place, format!("the analysis of {rows} rows"), remedy)
     }
 
     /// Runs as the parameters asked.
@@ -197,7 +210,7 @@ impl<'a> Prediction<'a> {
             }
             for given in group {
                 let mut trial =
-                    rows.begin(&recording.positions[given.clone()], rates(given).as_deref());
+                    rows.begin(&recording.positions[given.clone()], rates(given).as_deref())?;
                 let mut segments = recording.segments(given.clone());
                 segments
                     .try_for_each(|segment| trial.feed(&recording.input(encoding, &segment)))?;

@@ -49,7 +49,7 @@ impl Fit {
         let resources: Resources = parameters.table()?;
         let mut settings = match earlier {
             Some(model) => resumed_settings(parameters, model)?,
-            None => Settings::from_pairs(parameters.of::<Settings>())?,
+            None => Settings::default().with_pairs(parameters.of::<Settings>())?,
         };
         settings.check_ranges()?;
         if !matches!(data, Data::None) {
@@ -90,6 +90,7 @@ impl Fit {
             folded: has_folds.then(|| data.clone()),
             warnings: found.warnings,
             history: History::default(),
+            solved: None,
         };
         fit.groups().map(|_| fit)
     }
@@ -235,10 +236,9 @@ fn load(
         dataset.first_trial = source.first_trial;
     }
     let resets = source.options.trial_start == TrialStart::Reset;
-    if settings.method == Method::Innate && resets && settings.noise_per_ms == 0.0 {
-        warnings.push(
-            "without noise, innate training leaves J as it is; try noise_per_ms=0.001".into(),
-        );
+    let is_quiet = (settings.noise_per_ms, settings.innate_noise) == (0.0, Some(0.0));
+    if settings.method == Method::Innate && resets && is_quiet {
+        warnings.push("with innate_noise=0, innate training leaves J as it is".into());
     }
     Ok((Arc::new(dataset), source))
 }

@@ -12,7 +12,7 @@ use super::{Fit, History};
 use crate::base::error::Result;
 use crate::base::statistics::mean;
 use crate::data::Dataset;
-use crate::io::model::Model;
+use crate::io::model::{Errors, Model};
 use crate::kernel::Simd;
 use crate::task::{FEWEST_DETERMINED, Tally};
 use crate::train::evaluate::Test;
@@ -46,9 +46,20 @@ impl Fit {
     /// that judging takes: those of folds, the controls of recorded cells, and after a failure on
     /// data, a short search to advise by.
     pub fn report(&mut self) -> Result<Report> {
-        let (model, mut test, mut findings, (traces, outputs)) = self.examine()?;
-        let training_errors =
-            model.errors.as_ref().and_then(|errors| errors.training_errors.clone());
+        let mut model = self.model()?;
+        match self.judge(&mut model) {
+            Ok(report) => Ok(report(model)),
+            Err(error) => {
+                self.solved = Some(model.network);
+                Err(error)
+            }
+        }
+    }
+
+    /// Records the errors in `model`, and gives the report that lacks only it.
+    fn judge(&self, model: &mut Model) -> Result<impl FnOnce(Model) -> Report + use<>> {
+        let (mut test, mut findings, (traces, outputs)) = self.examine(model)?;
+        let training_errors = model.errors.take().and_then(|errors| errors.training_errors);
         if let Some((data, dataset)) = self.folded.as_ref().zip(self.dataset()) {
             self.cross_validate(data, dataset.options.folds, &mut test, &mut findings)?;
         }
@@ -56,7 +67,7 @@ impl Fit {
             self.weigh_cells(cells, &model.network.j, &outputs)?;
         }
         findings.tuned = self.tuned.clone();
-        let mut model = model.with_test(&test);
+        model.errors = Some(Errors::of(&test));
         if let Some(errors) = &mut model.errors {
             errors.training_errors = training_errors;
             errors.accuracy = findings
@@ -68,32 +79,32 @@ impl Fit {
         // The paper judges its pulse tasks by their trials, and not by the error.
         let mut conclusion = match &test.tally {
             Some(tally) if !test.diverged => vec![tally_in_words(tally)],
-            _ => [
-                verdict::in_words(&model, &test, &findings),
-                self.advice(&model, &test, &findings)?,
-            ]
-            .concat(),
+            _ => {
+                [verdict::in_words(model, &test, &findings), self.advice(model, &test, &findings)?]
+                    .concat()
+            }
         };
         conclusion.extend(
             findings.firing.as_ref().and_then(|(firing, _)| firing.warning()).map(str::to_owned),
         );
-        Ok(Report {
+        let (simd, history) = (self.trainer.simd(), self.history.clone());
+        let held_out = self.dataset().map(Dataset::held_out_steps).unwrap_or_default();
+        Ok(move |model| Report {
             conclusion,
             model,
             test,
             repeat: findings.tuned.as_ref().map(|choice| choice.in_words()),
             findings,
-            simd: self.trainer.simd(),
-            history: self.history.clone(),
+            simd,
+            history,
             traces,
-            held_out: self.dataset().map(Dataset::held_out_steps).unwrap_or_default(),
+            held_out,
         })
     }
 
     /// The test of this one network, with what a plot shows of it and its output at each row.
-    pub(super) fn examine(&mut self) -> Result<(Model, Test, Findings, Seen)> {
-        let model = self.model()?;
-        let mut watch = Watch::new(self.dataset(), &model);
+    pub(super) fn examine(&self, model: &mut Model) -> Result<(Test, Findings, Seen)> {
+        let mut watch = Watch::new(self.dataset(), model);
         let mut test = self.trainer.test_copy(model.network.clone(), &mut watch)?;
         let mut findings =
             self.dataset().map(|dataset| Findings::of(dataset, &watch.outputs)).unwrap_or_default();
@@ -102,11 +113,9 @@ impl Fit {
         if let Some(cells) = findings.cells.as_ref().filter(|_| !test.diverged) {
             test.error = cells.explained.map(|share| 1.0 - share);
         }
-        let mut model = model.with_test(&test);
-        if let Some(errors) = &mut model.errors {
-            errors.training_errors = watch.training_errors(test.diverged);
-        }
-        Ok((model, test, findings, (watch.traces, watch.outputs)))
+        let training_errors = watch.training_errors(test.diverged);
+        model.errors = Some(Errors { training_errors, ..Errors::of(&test) });
+        Ok((test, findings, (watch.traces, watch.outputs)))
     }
 }
 

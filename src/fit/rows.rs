@@ -5,7 +5,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 
 use super::predict::Keep;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::rng::Purpose;
 use crate::base::settings::Settings;
 use crate::base::signal::Signal;
@@ -52,7 +52,8 @@ impl<'a> Rows<'a> {
 
     /// Runs and keeps trials that start from rest, in less time than one after another.
     pub(super) fn run_together(&mut self, trials: &[Whole]) -> Result<()> {
-        let mut samplers: Vec<_> = trials.iter().map(|trial| samplers(trial.positions)).collect();
+        let samplers = trials.iter().map(|trial| self.samplers(trial.positions));
+        let mut samplers = samplers.collect::<Result<Vec<_>>>()?;
         let runs = trials.iter().zip(self.outputs.len()..).map(|(trial, index)| Run {
             input: &trial.input,
             noise: self.noise(index),
@@ -81,14 +82,32 @@ impl<'a> Rows<'a> {
         &'r mut self,
         positions: &'p [f64],
         rates: Option<&[f32]>,
-    ) -> Running<'r, 'a, 'p> {
+    ) -> Result<Running<'r, 'a, 'p>> {
         if self.reset {
             self.network.reset();
         }
         rates.iter().for_each(|rates| self.network.start_at(rates));
         let noise = self.noise(self.outputs.len());
         self.spikes.iter_mut().for_each(|trials| trials.push(Vec::new()));
-        Running { rows: self, noise, steps: 0, samplers: samplers(positions) }
+        Ok(Running { samplers: self.samplers(positions)?, rows: self, noise, steps: 0 })
+    }
+
+    /// Each has room for all of its rows, since a vector that grows can take twice as much.
+    fn samplers<'p>(&self, positions: &'p [f64]) -> Result<[Sampler<'p>; 3]> {
+        let sampler = |channels: usize| {
+            let mut rows = Vec::new();
+            rows.try_reserve_exact(positions.len() * channels).map_err(|_| {
+                let problem = format!("its {} rows pass the memory that is free", positions.len());
+                Error::invalid("the run", problem, "run a shorter stretch at a time")
+            })?;
+            Ok::<_, Error>(Sampler { waiting: positions, step: 0, previous: Vec::new(), rows })
+        };
+        let of_units = |is_kept: bool| sampler(if is_kept { self.settings.units } else { 0 });
+        Ok([
+            sampler(self.encoding.outputs.len())?,
+            of_units(self.keep.rates)?,
+            of_units(self.keep.states)?,
+        ])
     }
 }
 
@@ -131,26 +150,17 @@ impl Running<'_, '_, '_> {
         };
         let (rows, [_, rates, states]) = (self.rows, self.samplers);
         rows.outputs.push(outputs);
-        rows.rates.extend((rows.keep >= Keep::Rates).then(|| signal(rates)));
-        rows.states.extend((rows.keep >= Keep::States).then(|| signal(states)));
+        rows.rates.extend(rows.keep.rates.then(|| signal(rates)));
+        rows.states.extend(rows.keep.states.then(|| signal(states)));
     }
-}
-
-fn samplers(positions: &[f64]) -> [Sampler<'_>; 3] {
-    [(); 3].map(|()| Sampler {
-        waiting: positions,
-        step: 0,
-        previous: Vec::new(),
-        rows: Vec::new(),
-    })
 }
 
 /// Takes what is kept of the units after a step.
 fn sample([_, rates, states]: &mut [Sampler; 3], encoding: &Encoding, keep: Keep, units: &Units) {
-    if keep >= Keep::Rates {
+    if keep.rates {
         rates.push(encoding, &units.r);
     }
-    if keep >= Keep::States {
+    if keep.states {
         states.push(encoding, &units.x);
     }
 }

@@ -1,18 +1,25 @@
 //! What a network did on the user's inputs, and the same as delimited text or as .npz.
 
 use std::fmt::Write;
+use std::io;
 use std::ops::Range;
 use std::path::Path;
 
 use nalgebra::DMatrix;
 
-use crate::base::error::{Error, Result};
-use crate::base::files::{extension, write_atomically};
+use crate::base::error::Result;
+use crate::base::files::{Output, Sink, extension};
 use crate::base::signal::Signal;
 use crate::base::text::inert;
 use crate::data::Recording;
 use crate::io::npz::Writer;
 use crate::network::Scales;
+
+pub(crate) const PREDICTION: Output = Output {
+    noun: "a table of results",
+    suffixes: &["csv", "tsv", "txt", "npz"],
+    recognises: None,
+};
 
 /// A run of a network. Each list has an entry for each trial, with a row for each row of the data.
 #[derive(Clone, Debug)]
@@ -84,25 +91,39 @@ impl Index {
         trials.flat_map(|(label, rows)| std::iter::repeat_n(label.as_str(), *rows))
     }
 
-    fn npz(&self) -> Writer {
-        let mut writer = Writer::new();
-        if self.trials.is_some() {
-            writer.strings("trial", &[self.times.len()], &self.labels().collect::<Vec<_>>());
-        }
-        writer.f64("time", &[self.times.len()], &self.times);
-        writer
+    /// Writes an .npz with these columns, and the arrays that `add` adds.
+    fn save_npz(&self, path: &Path, add: impl FnOnce(&mut Writer<&mut dyn Sink>)) -> Result<()> {
+        PREDICTION.write(path, |file| {
+            let mut writer = Writer::to(file);
+            if self.trials.is_some() {
+                writer.strings("trial", &[self.times.len()], &self.labels().collect::<Vec<_>>());
+            }
+            writer.f64("time", &[self.times.len()], &self.times);
+            add(&mut writer);
+            writer.close().map(drop)
+        })
+    }
+
+    fn save_text<'a, T: std::fmt::Debug + 'a>(
+        &self,
+        path: &Path,
+        names: &[String],
+        rows: impl Iterator<Item = &'a [T]>,
+        answers: &[&str],
+    ) -> Result<()> {
+        let separator = if extension(path) == "tsv" { b'\t' } else { b',' };
+        PREDICTION.write(path, |file| self.text((file, separator), names, rows, answers))
     }
 
     /// `answers` is a last column, if it is not empty.
     fn text<'a, T: std::fmt::Debug + 'a>(
         &self,
-        path: &Path,
+        (file, separator): (impl io::Write, u8),
         names: &[String],
         mut rows: impl Iterator<Item = &'a [T]>,
         answers: &[&str],
-    ) -> Vec<u8> {
-        let separator = if extension(path) == "tsv" { b'\t' } else { b',' };
-        let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
+    ) -> io::Result<()> {
+        let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(file);
         let mut write = || -> csv::Result<()> {
             let first = self.trials.iter().map(|(name, _)| name).chain([&self.time_name]);
             let names = first
@@ -127,23 +148,12 @@ impl Index {
             }
             Ok(())
         };
-        write().expect("rows of one length can be written to memory");
-        writer.into_inner().expect("memory can be flushed")
+        write()?;
+        writer.flush()
     }
 }
 
 impl Simulation {
-    /// Refuses a name that promises a format other than the one that would be written.
-    pub(crate) fn check_format(place: impl std::fmt::Display, path: &Path) -> Result<()> {
-        match extension(path).as_str() {
-            other @ ("parquet" | "mat" | "npy" | "xlsx" | "xls" | "h5" | "json" | "gz") => {
-                let problem = format!("predictions cannot be written as .{other}");
-                Err(Error::invalid(place, problem, "name a .csv, .tsv or .npz file"))
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// CSV with the trial and the time of each row, and these columns.
     #[cfg(feature = "pipeline")]
     pub(crate) fn table<'a>(
@@ -151,13 +161,15 @@ impl Simulation {
         names: &[String],
         rows: impl Iterator<Item = &'a [f64]>,
     ) -> Vec<u8> {
-        self.index.text(Path::new(""), names, rows, &[])
+        let mut bytes = Vec::new();
+        self.index.text((&mut bytes, b','), names, rows, &[]).expect("memory can be written");
+        bytes
     }
 
-    /// Writes the outputs with their trials and times: as .npz, .tsv, or else CSV.
+    /// Writes the outputs with their trials and times: as .npz, .tsv, or else CSV. It replaces
+    /// only a table that fullforce wrote.
     pub fn save_outputs(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, index) = (path.as_ref(), &self.index);
-        Self::check_format(path.display(), path)?;
         let values: Vec<f64> =
             self.outputs.iter().flat_map(|z| Vec::from(z.transpose().data)).collect();
         let answers = self
@@ -167,19 +179,16 @@ impl Simulation {
             .flat_map(|(labels, output)| labels.iter().cycle().take(output.nrows()));
         let answers: Vec<&str> = answers.map(String::as_str).collect();
         if extension(path) != "npz" {
-            return write_atomically(
-                path,
-                &index.text(path, &self.names, values.chunks(self.names.len()), &answers),
-            );
+            return index.save_text(path, &self.names, values.chunks(self.names.len()), &answers);
         }
-        let mut writer = index.npz();
-        writer.f64("output", &[index.times.len(), self.names.len()], &values);
-        let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
-        writer.strings("names", &[names.len()], &names);
-        if !answers.is_empty() {
-            writer.strings("answer", &[answers.len()], &answers);
-        }
-        write_atomically(path, &writer.finish())
+        index.save_npz(path, |writer| {
+            writer.f64("output", &[index.times.len(), self.names.len()], &values);
+            let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
+            writer.strings("names", &[names.len()], &names);
+            if !answers.is_empty() {
+                writer.strings("answer", &[answers.len()], &answers);
+            }
+        })
     }
 
     /// The same for the rates.
@@ -198,7 +207,6 @@ impl Simulation {
             path.as_ref(),
             self.spikes.iter().flatten().map(|&(_, neuron)| neuron).collect::<Vec<_>>(),
         );
-        Self::check_format(path.display(), path)?;
         let counts =
             self.spikes.iter().zip(1..).map(|(spikes, trial)| (format!("{trial}"), spikes.len()));
         let times = self
@@ -213,32 +221,20 @@ impl Simulation {
             times,
         };
         if extension(path) != "npz" {
-            return write_atomically(
-                path,
-                &index.text(path, &["neuron".to_owned()], neurons.chunks(1), &[]),
-            );
+            return index.save_text(path, &["neuron".to_owned()], neurons.chunks(1), &[]);
         }
-        let mut writer = index.npz();
-        writer.f64(
-            "neuron",
-            &[neurons.len()],
-            &neurons.iter().map(|&neuron| neuron as f64).collect::<Vec<_>>(),
-        );
-        write_atomically(path, &writer.finish())
+        let neurons: Vec<f64> = neurons.iter().map(|&neuron| neuron as f64).collect();
+        index.save_npz(path, |writer| writer.f64("neuron", &[neurons.len()], &neurons))
     }
 
     fn save_units(&self, path: &Path, name: &str, trials: &[Signal]) -> Result<()> {
-        Self::check_format(path.display(), path)?;
         let (index, units) = (&self.index, trials.first().map_or(1, Signal::channels));
-        let rows = trials.iter().flat_map(|rates| rates.values().chunks(units));
+        let parts: Vec<&[f32]> = trials.iter().map(Signal::values).collect();
         if extension(path) != "npz" {
-            return write_atomically(
-                path,
-                &index.text(path, &Scales::identity(name, units).names, rows, &[]),
-            );
+            let rows = parts.iter().flat_map(|values| values.chunks(units));
+            return index.save_text(path, &Scales::identity(name, units).names, rows, &[]);
         }
-        let mut writer = index.npz();
-        writer.f32(name, &[index.times.len(), units], &rows.flatten().copied().collect::<Vec<_>>());
-        write_atomically(path, &writer.finish())
+        index
+            .save_npz(path, |writer| writer.f32_in_parts(name, &[index.times.len(), units], &parts))
     }
 }

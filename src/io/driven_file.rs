@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
-use crate::base::files::read_limited;
+use crate::base::files::{expand_home, read_limited};
 use crate::io::npz::{Array, MOST_UNPACKED_BYTES, NPY_MAGIC, Reader};
 use crate::kernel::Panels;
 
 /// Reads a .npy file, or from an .npz its only array or the one named `J`, as in a model file.
 pub(crate) fn read(path: &Path, size: usize) -> Result<Panels<f32>> {
-    let (bytes, place) = (read_limited(path, MOST_UNPACKED_BYTES)?, path.display().to_string());
+    let (bytes, place) =
+        (read_limited(&expand_home(path), MOST_UNPACKED_BYTES)?, path.display().to_string());
     let refuse = |problem: String, remedy: &str| Err(Error::invalid(&place, problem, remedy));
     let array = if bytes.starts_with(NPY_MAGIC) {
         Array::read(&mut &bytes[..], bytes.len() as u64, &place)?

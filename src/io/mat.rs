@@ -1,7 +1,16 @@
 //! MATLAB's Level 5 MAT-file, which Octave and `scipy.io.loadmat` also open.
 
 use super::model::Model;
+use crate::base::files::{Output, start_of};
 use crate::network::Network;
+
+const TITLE: &str = "MATLAB 5.0 MAT-file, written by fullforce";
+
+pub(crate) const EXPORT: Output = Output {
+    noun: "an export",
+    suffixes: &["mat"],
+    recognises: Some(|path| start_of(path).starts_with(TITLE)),
+};
 
 // The format's numbers for types of data...
 const INT8: u32 = 1;
@@ -17,7 +26,7 @@ const CHAR_CLASS: u32 = 4;
 const DOUBLE_CLASS: u32 = 6;
 
 pub(super) fn write(model: &Model) -> Vec<u8> {
-    let mut file = format!("{:116}", "MATLAB 5.0 MAT-file, written by fullforce").into_bytes();
+    let mut file = format!("{TITLE:116}").into_bytes();
     file.extend([0; 8].iter().chain(b"\x00\x01IM"));
 
     let Network { x, tau_ms, dt_ms, .. } = &model.network;

@@ -87,7 +87,7 @@ impl FreeRun {
         let mut output = Signal::zeros(input.steps(), self.readout.z.len());
         self.silence();
         for step in 0..input.steps() {
-            interrupt::poll(step)?;
+            interrupt::poll(step, self.units.x.len())?;
             if let Some((neurons, w_factors, y)) = &mut self.spiking {
                 w_factors.multiply(self.simd, &neurons.read, y, false);
                 neurons.step(y, input.row(step), noise.as_deref_mut(), &self.silenced);
@@ -144,7 +144,7 @@ impl FreeRun {
             }
         }
         for step in 0..lanes.iter().map(|(.., output)| output.steps()).max().unwrap_or(0) {
-            interrupt::poll(step)?;
+            interrupt::poll(step, self.units.x.len())?;
             let moving =
                 lanes.iter_mut().filter(|(_, holds, output)| !holds && step < output.steps());
             Units::multiply_all(self.simd, &self.j, moving.map(|lane| &mut lane.0), step % 2 == 1);

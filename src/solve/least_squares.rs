@@ -7,6 +7,7 @@ use nalgebra::{Cholesky, DMatrix};
 
 use crate::base::archive::Archive;
 use crate::base::error::Result;
+use crate::base::interrupt;
 use crate::kernel::{Crew, Panels, Simd, Triangle, Vector};
 
 /// Samples are held back and added as one matrix product, as the updates of RLS are.
@@ -78,24 +79,9 @@ impl Moments {
 
     /// The `W` that minimises `sum |W'r - y|^2 + alpha |W|^2`, a column for each target: what RLS
     /// reaches from `W = 0` and `P = I / alpha`. It is NaN only if a sample was not finite.
-    pub(crate) fn solve(&self, alpha: f64) -> DMatrix<f32> {
-        let (rr, mut ry) = self.sums();
-        // A ridge smaller than the rounding in the sums can leave them indefinite. It then grows
-        // until it shows, which it must do long before it passes their trace.
-        let limit = 10.0 * rr.trace().max(alpha);
-        let ridges = std::iter::successors(Some(alpha), |ridge| Some(10.0 * ridge));
-        let factors = ridges
-            .take_while(|&ridge| rr.trace().is_finite() && ridge <= limit)
-            .find_map(|ridge| {
-                let mut ridged = rr.clone();
-                ridged.set_diagonal(&rr.diagonal().add_scalar(ridge));
-                Cholesky::new(ridged)
-            });
-        match factors {
-            Some(factors) => factors.solve_mut(&mut ry),
-            None => ry.fill(f64::NAN),
-        }
-        ry.map(|weight| weight as f32)
+    pub(crate) fn solve(&self, alpha: f64) -> Result<DMatrix<f32>> {
+        let (rr, ry) = self.sums();
+        interrupt::factorising(rr.nrows(), move || ridge_solution(&rr, ry, alpha))
     }
 
     pub(crate) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
@@ -105,4 +91,22 @@ impl Moments {
         self.pending_y.exchange(archive, "batch_pending_y")?;
         archive.count("batch_pending", &mut self.pending, DEPTH)
     }
+}
+
+fn ridge_solution(rr: &DMatrix<f64>, mut ry: DMatrix<f64>, alpha: f64) -> DMatrix<f32> {
+    // A ridge smaller than the rounding in the sums can leave them indefinite. It then grows
+    // until it shows, which it must do long before it passes their trace.
+    let limit = 10.0 * rr.trace().max(alpha);
+    let ridges = std::iter::successors(Some(alpha), |ridge| Some(10.0 * ridge));
+    let factors =
+        ridges.take_while(|&ridge| rr.trace().is_finite() && ridge <= limit).find_map(|ridge| {
+            let mut ridged = rr.clone();
+            ridged.set_diagonal(&rr.diagonal().add_scalar(ridge));
+            Cholesky::new(ridged)
+        });
+    match factors {
+        Some(factors) => factors.solve_mut(&mut ry),
+        None => ry.fill(f64::NAN),
+    }
+    ry.map(|weight| weight as f32)
 }

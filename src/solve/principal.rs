@@ -2,9 +2,16 @@
 
 use nalgebra::{DMatrix, SymmetricEigen};
 
+use crate::base::error::Result;
+use crate::base::interrupt;
+
 /// The eigenvalues of a symmetric matrix, the largest first, and a column for each eigenvector.
 /// `None` if it is not finite, or the iteration does not converge.
-pub(crate) fn principal_axes(matrix: DMatrix<f64>) -> Option<(Vec<f64>, DMatrix<f64>)> {
+pub(crate) fn principal_axes(matrix: DMatrix<f64>) -> Result<Option<(Vec<f64>, DMatrix<f64>)>> {
+    interrupt::factorising(matrix.nrows(), || sorted_eigen(matrix))
+}
+
+fn sorted_eigen(matrix: DMatrix<f64>) -> Option<(Vec<f64>, DMatrix<f64>)> {
     let size = matrix.nrows();
     // Uncapped, the iteration can run forever. It typically needs two sweeps for each value.
     let eigen = Some(matrix)

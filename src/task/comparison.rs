@@ -34,6 +34,14 @@ fn longest_ms(settings: &Settings) -> f64 {
     settings.longest_delay_ms.unwrap_or(TRAINED_DELAYS_MS.end)
 }
 
+/// The target between the bumps.
+pub(crate) fn resting_output(settings: &Settings) -> f64 {
+    settings.resting_output.unwrap_or(match settings.comparison_inputs {
+        ComparisonInputs::Shared => 0.0,
+        ComparisonInputs::Separate => -0.5,
+    })
+}
+
 struct Comparison(Settings);
 
 impl Task for Comparison {
@@ -52,7 +60,7 @@ impl Task for Comparison {
         let (pulse, delay) = (request.steps(PULSE_MS), request.steps(delay_ms));
         let second_end = 2 * pulse + delay;
         let onset = second_end + request.steps(self.0.answer_wait_ms);
-        let rest = self.0.resting_output.unwrap_or(0.0) as f32;
+        let rest = resting_output(&self.0) as f32;
         let question = Question::Which { difference: first - second };
         let response = Response::new(request, question, delay, second_end..onset, rest);
         let steps = onset + request.steps(BUMP_MS) + request.steps(pause_ms);

@@ -45,18 +45,22 @@ pub fn paper_task(settings: &Settings) -> Result<Box<dyn Task>> {
 }
 
 impl TaskName {
+    fn uses(self, name: &str) -> bool {
+        self.description().parameters.iter().any(|own| &**own == name)
+    }
+
+    /// Whether only other tasks use this parameter.
+    pub(crate) fn ignores(self, name: &str) -> bool {
+        !self.uses(name) && Self::ALL.iter().any(|task| task.uses(name))
+    }
+
     /// Refuses the first of the given parameters that only another task would use.
-    pub(crate) fn check_given<'a>(self, given: impl Iterator<Item = &'a str>) -> Result<()> {
-        for name in given {
-            let uses =
-                |task: &&Self| task.description().parameters.iter().any(|own| &**own == name);
-            let users: Vec<_> = Self::ALL.iter().filter(uses).map(Self::to_string).collect();
-            if !users.is_empty() && !uses(&&self) {
-                let problem = format!("it applies only to the {} task", users.join(" or "));
-                return Err(Error::invalid(name, problem, "remove it"));
-            }
-        }
-        Ok(())
+    pub(crate) fn check_given<'a>(self, mut given: impl Iterator<Item = &'a str>) -> Result<()> {
+        let Some(name) = given.find(|name| self.ignores(name)) else { return Ok(()) };
+        let users = Self::ALL.iter().filter(|task| task.uses(name));
+        let users: Vec<_> = users.map(Self::to_string).collect();
+        let problem = format!("it applies only to the {} task", users.join(" or "));
+        Err(Error::invalid(name, problem, "remove it"))
     }
 
     /// The verdicts on this task's scored trials, if it has any.
@@ -72,19 +76,25 @@ impl Settings {
     /// The defaults for a task. The two pulse tasks use 1,000 units, update on every step, train
     /// on 1,000 trials and test on 500.
     pub fn for_task(task: TaskName) -> Self {
-        let mut settings = Self { task, ..Self::default() };
-        (task.description().defaults)(&mut settings);
-        settings
+        Self::default().sized_for(task)
     }
 
-    /// Applies `(name, value)` pairs in order to the defaults of the task that they name last.
-    pub(crate) fn from_pairs<'a>(
+    pub(crate) fn sized_for(mut self, task: TaskName) -> Self {
+        self.task = task;
+        (task.description().defaults)(&mut self);
+        self
+    }
+
+    /// Takes the sizes of the task that the `(name, value)` pairs name last, and then applies them
+    /// in order.
+    pub(crate) fn with_pairs<'a>(
+        self,
         pairs: impl Iterator<Item = (&'a str, &'a str)> + Clone,
     ) -> Result<Self> {
         let task = pairs.clone().filter(|(name, _)| *name == "task").last();
         let mut settings = match task {
-            Some((name, text)) => Self::for_task(TaskName::parse_at(name, text)?),
-            None => Self::default(),
+            Some((name, text)) => self.sized_for(TaskName::parse_at(name, text)?),
+            None => self,
         };
         for (name, text) in pairs {
             settings.set(name, text)?;

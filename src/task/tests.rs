@@ -7,8 +7,13 @@ fn trials(settings: &Settings, phase: Phase, count: usize) -> Vec<Trial> {
     (0..count).map(|index| draw(&*task, settings, phase, index, None).unwrap()).collect()
 }
 
+/// The comparison is as the paper words it: one input, and an output that rests at 0.
+fn worded(task: TaskName) -> Settings {
+    Settings { comparison_inputs: ComparisonInputs::Shared, ..Settings::for_task(task) }
+}
+
 fn hinted(task: TaskName) -> Settings {
-    Settings { task_hint: true, ..Settings::for_task(task) }
+    Settings { task_hint: true, ..worded(task) }
 }
 
 /// The steps at which a channel differs from `rest`, as runs.
@@ -112,7 +117,8 @@ fn comparison_trials_follow_the_protocol_and_only_the_test_extrapolates() {
 #[test]
 fn separate_comparison_inputs_give_each_of_the_same_pulses_its_own_channel() {
     let shared = hinted(TaskName::Comparison);
-    let separate = Settings { comparison_inputs: ComparisonInputs::Separate, ..shared.clone() };
+    let (comparison_inputs, resting_output) = (ComparisonInputs::Separate, Some(0.0));
+    let separate = Settings { comparison_inputs, resting_output, ..shared.clone() };
     let [shared, separate] = [shared, separate].map(|settings| trials(&settings, Phase::Train, 20));
     for (one, two) in shared.into_iter().zip(separate) {
         let pulses = [0, 1].map(|channel| bursts(&two.input, channel, 0.0));
@@ -184,8 +190,7 @@ fn judge(task: TaskName, output: impl Fn(&Trial, usize) -> f32) -> (Tally, Vec<S
         let output = Signal::from_fn(trial.steps(), 1, |step, _| output(trial, step));
         trial.response.as_ref().unwrap().score(&output, 250.0)
     };
-    let scores: Vec<_> =
-        trials(&Settings::for_task(task), Phase::Test, 40).iter().map(score).collect();
+    let scores: Vec<_> = trials(&worded(task), Phase::Test, 40).iter().map(score).collect();
     (task.tally(&scores).unwrap(), scores)
 }
 

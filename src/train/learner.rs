@@ -39,12 +39,12 @@ pub(crate) trait Learner: Send {
     /// has one meanwhile.
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>>;
 
-    /// The network as it now stands.
-    fn network(&self) -> Network;
+    /// The network as it now stands. Only an interruption of a long solve makes this fail.
+    fn network(&self) -> Result<Network>;
 
     /// The output weights that another ridge would give, if they come from one solve.
-    fn readout_with(&self, _alpha: f64) -> Option<DMatrix<f32>> {
-        None
+    fn readout_with(&self, _alpha: f64) -> Result<Option<DMatrix<f32>>> {
+        Ok(None)
     }
 
     /// The norm of each gradient so far, if the method follows one.

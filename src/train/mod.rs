@@ -27,6 +27,7 @@ pub(crate) use targets::Driven;
 pub(crate) use work::work;
 
 use crate::base::error::Result;
+use crate::base::interrupt;
 use crate::base::rng::Purpose;
 use crate::base::settings::{Settings, TaskName, TestStart};
 use crate::kernel::{Panels, Simd};
@@ -219,19 +220,24 @@ impl<'a> Trainer<'a> {
 
     /// A copy of the network as it now stands. Taking it does not disturb the training.
     pub fn network(&self) -> Network {
+        interrupt::shielded(|| self.try_network()).expect("nothing can interrupt it")
+    }
+
+    /// The same, unless a long solve is interrupted.
+    pub(crate) fn try_network(&self) -> Result<Network> {
         self.learner.network()
     }
 
-    /// The network with a set of outputs for each of these ridges, if its readout is one solve.
-    pub(crate) fn network_with(&self, alphas: &[f64]) -> Option<Network> {
+    /// The network with a set of outputs for each of these ridges, if its readout is one solve, and
+    /// otherwise with its own.
+    pub(crate) fn network_with(&self, alphas: &[f64]) -> Result<Network> {
         let readouts = alphas.iter().map(|&alpha| self.learner.readout_with(alpha));
-        let weights: Vec<f32> =
-            readouts.collect::<Option<Vec<_>>>()?.iter().flatten().copied().collect();
+        let (readouts, network) =
+            (readouts.collect::<Result<Option<Vec<_>>>>()?, self.try_network()?);
+        let Some(readouts) = readouts else { return Ok(network) };
+        let weights: Vec<f32> = readouts.iter().flatten().copied().collect();
         let units = self.settings.units;
-        Some(Network {
-            w: DMatrix::from_vec(units, weights.len() / units, weights),
-            ..self.network()
-        })
+        Ok(Network { w: DMatrix::from_vec(units, weights.len() / units, weights), ..network })
     }
 
     /// Tests a copy of the network on `settings.test_trials` new trials.
@@ -255,7 +261,7 @@ impl<'a> Trainer<'a> {
         settings: &Settings,
         watcher: &mut impl Watcher,
     ) -> Result<Test> {
-        self.test_network(self.network(), task, settings, watcher)
+        self.test_network(self.try_network()?, task, settings, watcher)
     }
 
     /// The same, of any network with this one's size and channels.

@@ -34,6 +34,8 @@ pub(super) struct Rate {
     /// `None` if the rule never needs them.
     targets: Option<Targets>,
     rule: Box<dyn Rule>,
+    /// The standard deviation of the noise on each step of training.
+    deviation: f32,
     units: Units,
 }
 
@@ -63,6 +65,10 @@ impl Rate {
             weights,
             teaching,
             targets,
+            deviation: libm::hypotf(
+                settings.noise_per_step(),
+                rule.training_noise(start.first) as f32,
+            ),
             rule,
             units,
         }))
@@ -77,7 +83,7 @@ fn each_step(
     mut visit: impl FnMut(usize, &Vector<f32>),
 ) -> Result<()> {
     let mut visit =
-        |step, current: &Vector<f32>| interrupt::poll(step).map(|()| visit(step, current));
+        |step, current: &Vector<f32>| interrupt::poll(step, units).map(|()| visit(step, current));
     let zeros = Vector::zeros(units);
     match targets {
         Some(targets) => targets.teach(trial, visit),
@@ -104,8 +110,10 @@ impl Learner for Rate {
     }
 
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
-        let Self { simd, crew, settings, weights, teaching, targets, rule, units } = self;
-        let mut noise = Noise::for_trial(*simd, settings, Purpose::TrainNoise, index);
+        let Self { simd, crew, settings, weights, teaching, targets, rule, deviation, units } =
+            self;
+        let noise = || Noise::new(*simd, settings, (Purpose::TrainNoise, index), *deviation);
+        let mut noise = (*deviation > 0.0).then(noise);
         let mut updates = settings.stream(Purpose::Updates).for_trial(index);
         if trial.reset {
             units.reset();
@@ -131,9 +139,9 @@ impl Learner for Rate {
         Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
     }
 
-    fn network(&self) -> Network {
-        let (j, readout) = self.rule.solution();
-        Network {
+    fn network(&self) -> Result<Network> {
+        let (j, readout) = self.rule.solution()?;
+        Ok(Network {
             j: to_matrix(&j),
             u_in: to_matrix(&self.weights.u_in),
             w: DMatrix::from_fn(self.settings.units, readout.w.len(), |unit, output| {
@@ -143,10 +151,10 @@ impl Learner for Rate {
             tau_ms: self.settings.tau_ms,
             dt_ms: self.settings.dt_ms,
             spiking: None,
-        }
+        })
     }
 
-    fn readout_with(&self, alpha: f64) -> Option<DMatrix<f32>> {
+    fn readout_with(&self, alpha: f64) -> Result<Option<DMatrix<f32>>> {
         self.rule.readout_with(alpha)
     }
 

@@ -44,6 +44,12 @@ pub(crate) trait Rule: Send {
         units.current.copy_from_slice(lesson.target_current);
     }
 
+    /// The standard deviation of the noise on each step that the rule needs in order to learn,
+    /// beside `noise_per_ms`. `first` is the task's first trial.
+    fn training_noise(&self, _first: &Trial) -> f64 {
+        0.0
+    }
+
     /// Called before each training trial, with the units as the trial will find them.
     fn begin_trial(&mut self, _index: usize, _trial: &Trial, _units: &Units) {}
 
@@ -55,11 +61,11 @@ pub(crate) trait Rule: Send {
     fn output(&self) -> &[f32];
 
     /// The effective `J` and the output weights as they now stand.
-    fn solution(&self) -> (Panels<f32>, Readout);
+    fn solution(&self) -> Result<(Panels<f32>, Readout)>;
 
     /// See [`Learner::readout_with`](super::learner::Learner::readout_with).
-    fn readout_with(&self, _alpha: f64) -> Option<DMatrix<f32>> {
-        None
+    fn readout_with(&self, _alpha: f64) -> Result<Option<DMatrix<f32>>> {
+        Ok(None)
     }
 
     /// Saves or restores everything that has been learned.

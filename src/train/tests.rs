@@ -130,7 +130,8 @@ fn the_fast_path_agrees_with_the_plain_equations() {
                 alpha: 0.5,
                 train_trials: 2,
                 test_trials: 1,
-                ..Settings::for_task(TaskName::Custom)
+                task: TaskName::Custom,
+                ..Settings::of_format(1)
             };
             let trainer = trained(&task, &settings, fastest());
             let (network, mut tested) = (trainer.network(), Vec::new());
@@ -154,7 +155,7 @@ fn small(method: Method) -> Settings {
         train_trials: 8,
         test_trials: 1,
         dt_ms: 2.0,
-        ..Settings::default()
+        ..Settings::of_format(1)
     }
 }
 
@@ -343,7 +344,7 @@ fn canaries_pin_the_arithmetic_of_this_revision() {
         warm_up_trials: 1,
         train_trials: 2,
         test_trials: 1,
-        ..Settings::for_task(task)
+        ..Settings::of_format(1).sized_for(task)
     };
     let brief = |units| Settings { units, dt_ms: 5.0, train_trials: 2, ..small(Method::FullForce) };
     let cases = [

@@ -173,8 +173,8 @@ fn lesions_and_noise_cost_a_row_of_like_units_what_arithmetic_says() {
         );
     }
     for level in &found["noise"].as_array().unwrap()[1..6] {
-        // A step adds a variance of 2D dt / tau^2, and keeps 0.81 of what there was.
-        let expected = level["level"].as_f64().unwrap() / 100.0 / (1.0 - 0.81) / 40.0 / variance;
+        // A step adds a variance of 2D dt, with dt in seconds, and keeps 0.81 of what there was.
+        let expected = level["level"].as_f64().unwrap() / 1000.0 / (1.0 - 0.81) / 40.0 / variance;
         assert!((vector(&level["errors"]).mean() / expected - 1.0).abs() < 0.1, "{level}");
     }
 }

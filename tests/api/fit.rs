@@ -154,6 +154,7 @@ fn bad_arrays_and_parameters_are_refused_by_name() {
 fn innate_training_without_noise_leaves_j_alone_through_a_trial_of_several_parts() {
     let j = |method: &str, rows| {
         let parameters = small().with("method", method).with("epochs", 2).with("holdout", 0);
+        let parameters = parameters.with("innate_noise", 0);
         fit(&Data::Arrays(delayed(&[rows], 5.0)), &parameters).unwrap().model.network().j().clone()
     };
     assert_eq!(j("innate", 4100), j("echo-state", 4100));

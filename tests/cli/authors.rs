@@ -50,6 +50,7 @@ fn both_methods_learn_the_authors_weights_with_and_without_a_warm_up() {
 }
 
 #[test]
-fn the_default_warm_up_of_force_is_not_the_authors() {
-    assert!(distance(1, 5, trained("force", 1, "").w().as_slice()) > 0.1);
+fn the_warm_up_of_force_is_the_authors_by_default() {
+    let away = |flags| distance(1, 5, trained("force", 1, flags).w().as_slice());
+    assert!(away("") < 1e-3 && away("--force-warm-up driven") > 0.1);
 }

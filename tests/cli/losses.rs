@@ -99,3 +99,87 @@ fn the_partial_files_of_a_killed_command_go_with_the_next() {
         assert_eq!(partial_files(&folder.path("")), 0, "{command}");
     }
 }
+
+/// A folder with the recording d.csv, and a model n.npz of it.
+fn with_model() -> Folder {
+    let folder = with_file(&filter(100, |y| y));
+    folder.run(&format!("{TRAIN} --units 5 --epochs 1 --keep-learner --out n.npz")).succeeds();
+    fs::write(folder.path("pipeline.yaml"), SMALL).unwrap();
+    folder
+}
+
+#[test]
+fn a_command_replaces_what_it_wrote_and_nothing_else_of_that_name() {
+    let train = format!("{TRAIN} --units 5 --epochs 1");
+    let predict = "predict n.npz --data d.csv";
+    let analyse = "analyse n.npz --data d.csv --starts 1 --repeats 1 --out .";
+    for (command, file) in [
+        (format!("{train} --out m.npz"), "m.npz"),
+        (format!("{train} --out m"), "m"),
+        (format!("{train} --plot p.svg"), "p.svg"),
+        (format!("{predict} --out z.csv"), "z.csv"),
+        (format!("{predict} --out z.npz --states x.npz"), "x.npz"),
+        ("export n.npz --out n.mat".to_owned(), "n.mat"),
+        (analyse.to_owned(), "trajectories.csv"),
+        (analyse.to_owned(), "noise.svg"),
+        ("run".to_owned(), "figures/a.svg"),
+        ("run".to_owned(), "figures/a.csv"),
+        ("slurm".to_owned(), "slurm/submit.sh"),
+        ("slurm".to_owned(), "slurm/shards.sbatch"),
+    ] {
+        let folder = with_model();
+        (0..2).for_each(|_| drop(folder.run(&command).succeeds()));
+        // These are the very columns of a prediction.
+        fs::write(folder.path(file), "time_s,y\n0,1.5\n").unwrap();
+        folder.run(&command).is_refused(&[file, "not replaced"]);
+        assert_eq!(fs::read_to_string(folder.path(file)).unwrap(), "time_s,y\n0,1.5\n");
+    }
+}
+
+#[test]
+fn one_kind_of_output_does_not_replace_another_or_take_another_formats_suffix() {
+    let folder = with_model();
+    let train = format!("{TRAIN} --units 5 --epochs 1");
+    folder.run("predict n.npz --data d.csv --out z.npz").succeeds();
+    folder.run(&format!("{train} --out m.npz")).succeeds();
+    fs::copy(folder.path("z.npz"), folder.path("k.stopped.npz")).unwrap();
+    for (command, part) in [
+        (format!("{train} --out z.npz"), "not a model"),
+        (format!("{train} --out k.npz"), "k.stopped.npz"),
+        ("predict n.npz --data d.csv --out m.npz".to_owned(), "not a table"),
+        (format!("{train} --out day2.csv"), "cannot be written as .csv"),
+        (format!("{train} --plot fit.png"), "cannot be written as .png"),
+        ("predict n.npz --data d.csv --out session.NWB".to_owned(), "cannot be written as .nwb"),
+    ] {
+        folder.run(&command).is_refused(&[part]);
+    }
+    assert!(!folder.path("day2.csv").exists());
+}
+
+#[test]
+fn a_users_file_is_in_the_way_only_of_the_part_of_an_analysis_that_has_its_name() {
+    let folder = with_model();
+    fs::write(folder.path("noise.csv"), "mine").unwrap();
+    folder.run("analyse n.npz --data d.csv --only components --out .").succeeds();
+}
+
+#[test]
+fn resuming_in_place_keeps_the_learner() {
+    let folder = with_model();
+    for (out, is_kept) in [("n.npz", true), ("./n.npz", true), ("other.npz", false)] {
+        folder.run(&format!("train --resume n.npz --data d.csv --epochs 1 --out {out}")).succeeds();
+        assert_eq!(folder.json(&format!("inspect {out}"))["resumable"], is_kept);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_tilde_that_no_shell_has_expanded_is_the_home_folder() {
+    let folder = with_model();
+    for command in
+        ["train --resume=n.npz --data=d.csv --out=~/m.npz", "export ~/m.npz --out ~/m.mat"]
+    {
+        Outcome::of(folder.command(command).env("HOME", folder.path("home"))).succeeds();
+    }
+    assert!(folder.path("home/m.mat").exists() && !folder.path("~").exists());
+}

@@ -4,11 +4,14 @@
 mod authors;
 mod data;
 mod files;
+mod formats;
 mod losses;
+mod memory;
 mod model;
 mod pipeline;
 mod problems;
 mod publish;
+mod signals;
 mod slurm;
 mod store;
 mod support;

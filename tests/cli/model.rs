@@ -122,33 +122,6 @@ fn misuse_of_a_model_is_refused() {
     assert!(!folder.path("z.csv").exists());
 }
 
-#[cfg(unix)]
-#[test]
-fn an_interrupted_training_is_saved_and_can_be_resumed() {
-    use std::io::{BufRead, BufReader};
-    use std::process::{Command, Stdio};
-
-    let folder = with_file(&filter(100, |y| y));
-    let mut command =
-        folder.command(&format!("{TRAIN} --units 20 --epochs 1000000 --keep-learner --out n.npz"));
-    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
-    assert!(lines.any(|line| line.unwrap().starts_with("training on")));
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert_eq!(child.wait().unwrap().code(), Some(1));
-    assert!(!folder.path("n.npz").exists());
-    assert_eq!(
-        folder.json("train --resume n.stopped.npz --data d.csv --epochs 2")["train_steps"],
-        2 * 791
-    );
-}
-
 #[test]
 fn resuming_on_other_data_of_the_same_shape_warns_and_starts_at_their_start() {
     let trials = |output: fn(f64) -> f64| {

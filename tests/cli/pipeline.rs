@@ -6,7 +6,7 @@ use std::fs;
 use crate::support::Folder;
 
 /// Twelve trainings of a few hundredths of a second, each tested twice.
-pub const SMALL: &str = "version: 1
+pub const SMALL: &str = "version: 3
 defaults: {warm_up_trials: 1, test_trials: 2, noise_per_ms: 0.001}
 experiments:
   a:
@@ -67,9 +67,14 @@ fn the_smoke_profile_is_pinned_and_the_same_on_any_back_end_and_thread_count() {
         "ours-stability",
         "ours-conventions",
     ];
-    insta::assert_snapshot!(
-        summaries.map(|name| format!("{name}\n{}", files[&format!("{name}.csv")])).join("\n")
-    );
+    // The seed and the command end each row.
+    let numbers = |row: &str| row.rsplitn(3, ',').last().unwrap().to_owned() + "\n";
+    let table = |name| files[&format!("{name}.csv")].lines().map(numbers).collect::<String>();
+    insta::assert_snapshot!(summaries.map(|name| format!("{name}\n{}", table(name))).join("\n"));
+    let mut tables = files.iter().filter(|(name, _)| name.ends_with(".csv"));
+    assert!(tables.all(|(name, table)| {
+        ["fig1.csv", "claims.csv"].contains(&&**name) || table.contains(",command\n")
+    }));
 
     for simd in fullforce::Simd::available().iter().skip(1).map(|simd| simd.name()) {
         let arguments = format!("run --profile smoke --jobs 1 --store {simd} --out {simd}/out");
@@ -145,7 +150,7 @@ fn a_pipeline_saved_on_windows_gives_the_same_figures() {
 #[test]
 fn train_repeats_a_run_of_the_pipeline() {
     let folder = project(
-        "version: 1\nseed: 7\nexperiments: {a: {units: 20, train_trials: 3, test_trials: 1}}",
+        "version: 3\nseed: 7\nexperiments: {a: {units: 20, train_trials: 3, test_trials: 1}}",
     );
     folder.run("run").succeeds();
     let error =
@@ -156,7 +161,7 @@ fn train_repeats_a_run_of_the_pipeline() {
 #[test]
 fn a_data_experiment_sweeps_a_parameter_and_follows_the_files_content() {
     let folder = project(
-        "version: 1\nexperiments: {mine: {data: d.csv, input: [u], target: y, epochs: 2, sweep: {units: [10, 20]}}}",
+        "version: 3\nexperiments: {mine: {data: d.csv, input: [u], target: y, epochs: 2, sweep: {units: [10, 20]}}}",
     );
     let table = |shift: f64| {
         (0..500).fold("u,y\n".to_owned(), |text, t| {

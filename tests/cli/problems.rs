@@ -81,15 +81,9 @@ fn a_pipeline_tunes_each_replicate_as_train_does_and_scores_decisions_by_the_sha
     folder.run("run").succeeds();
     let error = &folder.json("train --data d.csv --units 12 --forecast wave")["test_error"];
     let median = |name: &str| {
-        text(&folder, name)
-            .lines()
-            .nth(1)
-            .unwrap()
-            .rsplit(',')
-            .nth(2)
-            .unwrap()
-            .parse::<f64>()
-            .unwrap()
+        let mut table = csv::Reader::from_path(folder.path(name)).unwrap();
+        let column = table.headers().unwrap().iter().position(|name| name == "median").unwrap();
+        table.records().next().unwrap().unwrap()[column].parse::<f64>().unwrap()
     };
     assert_eq!(*error, median("figures/ahead.csv"));
     let sides = "train --data d.csv --units 12 --trial k --input wave --label side --tune false --epochs 1 --folds 2 --fold 2";

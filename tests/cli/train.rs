@@ -58,5 +58,48 @@ fn the_report_claims_no_more_than_was_tested() {
     let resumed =
         folder.run("train --resume n.npz --data d.csv --holdout 0.5 --epochs 1").succeeds();
     assert!(resumed.stderr.contains("already learned from some of the rows"));
-    assert!(folder.run(&format!("{train} --method innate")).stderr.contains("leaves J as it is"));
+}
+
+#[test]
+fn a_seed_and_a_replicate_repeat_a_published_network() {
+    let runs = include_str!("../../data/runs.csv");
+    for flags in [
+        "--units 50 --replicate 7",
+        "--units 50 --replicate 7 --method force",
+        "--units 100 --replicate 3 --noise-per-ms 0.01",
+        "--units 100 --method innate",
+    ] {
+        let error = &Folder::new().json(&format!("train --seed 2 {flags}"))["test_error"];
+        assert!(runs.contains(&format!(",{error},")), "{flags}");
+    }
+}
+
+#[test]
+fn the_comparison_is_that_of_figure_8_unless_it_is_asked_for_as_the_paper_words_it() {
+    let error = |flags: &str| {
+        let train = "train --task comparison --units 10 --dt-ms 5 --train-trials 2 --test-trials 2";
+        Folder::new().json(&format!("{train} {flags}"))["test_error"].as_f64().unwrap()
+    };
+    let worded = error("--comparison-inputs shared");
+    assert_eq!(error(""), error("--comparison-inputs separate --resting-output=-0.5"));
+    assert_eq!(worded, error("--comparison-inputs shared --resting-output 0"));
+    assert_ne!(worded, error(""));
+}
+
+#[test]
+fn innate_training_steadies_a_chaotic_network_whose_trials_start_from_rest() {
+    // After a pulse, a bump comes 600 ms later.
+    let row =
+        |t: i32| format!("{},{}\n", u8::from(t < 50), (-(f64::from(t - 650) / 50.0).powi(2)).exp());
+    let folder =
+        crate::data::with_file(&("u,y\n".to_owned() + &(0..800).map(row).collect::<String>()));
+    let train =
+        "train --data d.csv --input u --target y --holdout 0 --g 1.8 --method innate --out n.npz";
+    let under_noise = |flags: &str| {
+        let notes = folder.run(&format!("{train} {flags}")).succeeds().stderr;
+        let predict = "predict n.npz --data d.csv --noise-per-ms 0.01 --out z.csv";
+        (folder.json(predict)["error"].as_f64().unwrap(), notes.contains("leaves J as it is"))
+    };
+    let (default, quiet) = (under_noise(""), under_noise("--innate-noise 0"));
+    assert!(default.0 < 0.1 * quiet.0 && !default.1 && quiet.1, "{default:?} {quiet:?}");
 }

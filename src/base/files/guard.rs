@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Component, Path, PathBuf};
 
-use super::{MOST_LINKS, folder_of, stage, through_links};
+use super::{MOST_LINKS, Output, folder_of, stage, through_links};
 use crate::base::error::{Error, Result};
 
 /// The files that a piece of work reads, and those that it has already claimed to write.
@@ -77,13 +77,29 @@ impl Guard {
         Ok(())
     }
 
+    /// The same, and refuses to replace what is not of this kind.
+    pub(crate) fn claim_for(
+        &mut self,
+        kind: Output,
+        place: impl Display,
+        path: &Path,
+    ) -> Result<()> {
+        self.claim(&place, path)?;
+        kind.check(place, path)
+    }
+
     /// The same, and proves that the file can be written, so that long work is not done in vain.
-    pub(crate) fn claim_writable(&mut self, place: impl Display, path: &Path) -> Result<()> {
-        self.claim(place, path)?;
+    pub(crate) fn claim_writable(
+        &mut self,
+        kind: Output,
+        place: impl Display,
+        path: &Path,
+    ) -> Result<()> {
+        self.claim_for(kind, place, path)?;
         if path.exists() && !path.is_file() {
             return Ok(());
         }
-        stage(folder_of(&through_links(path.to_owned())), &[])
+        stage(folder_of(&through_links(path.to_owned())), |_| Ok(()))
             .map(drop)
             .map_err(Error::io("write", path))
     }

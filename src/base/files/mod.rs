@@ -2,18 +2,23 @@
 
 #[cfg(feature = "pipeline")]
 mod guard;
+mod output;
 mod partial;
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use encoding_rs::{UTF_8, WINDOWS_1252};
 #[cfg(feature = "pipeline")]
 pub(crate) use guard::Guard;
+pub(crate) use output::{Output, start_of};
 use partial::stage;
 #[cfg(feature = "pipeline")]
 pub(crate) use partial::sweep;
+use tempfile::NamedTempFile;
 
 use crate::base::error::{Error, Result};
 
@@ -60,20 +65,21 @@ pub(crate) fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Decodes text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252.
-pub(crate) fn decode_text(bytes: Vec<u8>) -> String {
-    let marked = encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
-    let encoding = marked.or(match bytes[..] {
-        [1..=255, 0, _, 0, ..] => Some(encoding_rs::UTF_16LE),
-        [0, 1..=255, 0, ..] => Some(encoding_rs::UTF_16BE),
-        _ => None,
-    });
-    match encoding {
-        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
-        }),
-    }
+/// Text as editors and spreadsheets save it. The decoder follows the mark of UTF-8 or UTF-16, and
+/// is told only what a file without one is.
+pub(crate) fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
+    if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }.decode(bytes).0
+}
+
+/// Reads a text file that the user named, of up to `limit` bytes.
+pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
+    Ok(decode_text(&read_limited(path, limit)?).into_owned())
+}
+
+/// A path with the home folder in place of a first part `~`, as a shell would give it.
+pub(crate) fn expand_home(path: &Path) -> PathBuf {
+    let home = path.strip_prefix("~").ok().and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    home.unwrap_or_else(|| path.to_owned())
 }
 
 /// Makes a folder and proves that it can be written, so that long work is not done in vain.
@@ -83,7 +89,7 @@ pub(crate) fn make_writable_folder(folder: &Path) -> Result<()> {
         return Err(Error::invalid(folder.display(), "this is a file", "name a folder"));
     }
     sweep(folder);
-    stage(folder, &[]).map(drop).map_err(Error::io("write in", folder))
+    stage(folder, |_| Ok(())).map(drop).map_err(Error::io("write in", folder))
 }
 
 /// As many links as Linux follows.
@@ -113,42 +119,64 @@ pub(crate) fn is_gone(error: &std::io::Error) -> bool {
 }
 
 /// Writes by temporary file, fsync and rename, making the folder if need be.
+#[cfg(any(test, feature = "pipeline"))]
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    // Renaming over a device or a pipe would replace it.
-    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-        return fs::write(path, bytes).map_err(Error::io("write", path));
-    }
     write_together([(path.to_owned(), bytes)])
 }
 
 /// Writes every file before it renames any, so that a full disk replaces none of them.
+#[cfg(any(test, feature = "pipeline"))]
 pub(crate) fn write_together<'a>(
     files: impl IntoIterator<Item = (PathBuf, &'a [u8])>,
 ) -> Result<()> {
-    write_syncing(files, |folder| File::open(folder)?.sync_all())
+    let mut batch = Batch::default();
+    for (path, bytes) in files {
+        batch.add(&path, |file| file.write_all(bytes))?;
+    }
+    batch.commit()
 }
 
-/// `sync` makes a folder's renames durable. Not every file system can, and the files stand anyway.
-fn write_syncing<'a>(
-    files: impl IntoIterator<Item = (PathBuf, &'a [u8])>,
-    sync: impl Fn(&Path) -> std::io::Result<()>,
-) -> Result<()> {
-    let mut staged = Vec::new();
-    for (path, bytes) in files {
-        let path = through_links(path);
-        let file = stage(folder_of(&path), bytes).map_err(Error::io("write", &path))?;
+/// Where a file's content goes.
+pub(crate) trait Sink: Write + Seek {}
+
+impl<T: Write + Seek> Sink for T {}
+
+/// Files that are written under temporary names, and then renamed together.
+#[derive(Default)]
+struct Batch(Vec<(NamedTempFile, PathBuf)>);
+
+impl Batch {
+    fn add(
+        &mut self,
+        path: &Path,
+        fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>,
+    ) -> Result<()> {
+        // Renaming over a device or a pipe would replace it.
+        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            let mut bytes = Cursor::new(Vec::new());
+            let written = fill(&mut bytes).and_then(|()| fs::write(path, bytes.get_ref()));
+            return written.map_err(Error::io("write", path));
+        }
+        let path = through_links(path.to_owned());
+        let file = stage(folder_of(&path), fill).map_err(Error::io("write", &path))?;
         inherit(file.as_file(), &path);
-        staged.push((file, path));
+        self.0.push((file, path));
+        Ok(())
     }
-    let folders: BTreeSet<_> = staged.iter().map(|(_, path)| folder_of(path).to_owned()).collect();
-    for (file, path) in staged {
-        file.persist(&path).map_err(|failure| Error::io("write", &path)(failure.error))?;
+
+    fn commit(self) -> Result<()> {
+        let folders: BTreeSet<_> =
+            self.0.iter().map(|(_, path)| folder_of(path).to_owned()).collect();
+        for (file, path) in self.0 {
+            file.persist(&path).map_err(|failure| Error::io("write", &path)(failure.error))?;
+        }
+        for folder in folders {
+            partial::sweep(&folder);
+            // Not every system can make a folder's renames durable, and the files stand anyway.
+            let _ = File::open(folder).and_then(|folder| partial::sync(&folder));
+        }
+        Ok(())
     }
-    for folder in folders {
-        partial::sweep(&folder);
-        let _ = sync(&folder);
-    }
-    Ok(())
 }
 
 #[cfg(all(test, unix))]
@@ -158,12 +186,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_folder_that_cannot_be_synced_is_still_written() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("file");
-        write_syncing([(path.clone(), &b"whole"[..])], |_| Err(ErrorKind::InvalidInput.into()))
-            .unwrap();
-        assert_eq!(fs::read(path).unwrap(), b"whole");
+    fn text_reads_the_same_in_each_encoding() {
+        let text = "Größe;EMG (µV);EMG (µV);°C\r\n";
+        let marked = format!("\u{feff}{text}");
+        for bytes in [
+            text.as_bytes().to_vec(),
+            marked.as_bytes().to_vec(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            text.chars().map(|letter| letter as u8).collect(),
+        ] {
+            assert_eq!(decode_text(&bytes), text);
+        }
     }
 
     #[cfg(all(feature = "pipeline", target_os = "linux"))]

@@ -5,13 +5,15 @@
 //! only for a file that this machine made. Any other is left until it is old.
 
 use std::fs::{self, File, TryLockError};
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
+
+use super::Sink;
 
 /// It starts with a dot, so that readers of a folder pass over these files.
 const PREFIX: &str = ".fullforce-partial-";
@@ -24,10 +26,13 @@ static OWN_PREFIX: LazyLock<String> = LazyLock::new(|| {
     format!("{PREFIX}{:08x}-", u32::from_be_bytes([hash[0], hash[1], hash[2], hash[3]]))
 });
 
-/// A temporary file in `folder` that holds `bytes` durably.
-pub(super) fn stage(folder: &Path, bytes: &[u8]) -> std::io::Result<NamedTempFile> {
+/// A temporary file in `folder` that durably holds what `fill` writes.
+pub(super) fn stage(
+    folder: &Path,
+    fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
     fs::create_dir_all(folder)?;
-    let mut file = loop {
+    let file = loop {
         let file = tempfile::Builder::new()
             .prefix(&*OWN_PREFIX)
             .make_in(folder, |name| File::create_new(name))?;
@@ -38,9 +43,33 @@ pub(super) fn stage(folder: &Path, bytes: &[u8]) -> std::io::Result<NamedTempFil
             Ok(()) | Err(TryLockError::Error(_)) => break file,
         }
     };
-    file.as_file_mut().write_all(bytes)?;
-    file.as_file().sync_all()?;
+    let mut writer = BufWriter::with_capacity(1 << 16, file.as_file());
+    fill(&mut writer).and_then(|()| writer.flush())?;
+    drop(writer);
+    sync(file.as_file())?;
     Ok(file)
+}
+
+/// Makes a file as durable as its file system can. On a Mac `sync_all` asks the drive itself, which
+/// a network share refuses, so there a plain fsync must do.
+#[cfg(unix)]
+pub(super) fn sync(file: &File) -> io::Result<()> {
+    first_supported([&|| file.sync_all(), &|| Ok(rustix::fs::fsync(file)?)])
+}
+
+#[cfg(not(unix))]
+pub(super) fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
+/// The outcome of the first of these that the file system offers. Having none is no failure.
+#[cfg(unix)]
+fn first_supported(ways: [&dyn Fn() -> io::Result<()>; 2]) -> io::Result<()> {
+    use rustix::io::Errno;
+    let refusals = [Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOTTY, Errno::INVAL, Errno::NOSYS];
+    let is_refusal = |error: &io::Error| refusals.map(Some).contains(&Errno::from_io_error(error));
+    let mut outcomes = ways.into_iter().map(|way| way());
+    outcomes.find(|outcome| !outcome.as_ref().is_err_and(is_refusal)).unwrap_or(Ok(()))
 }
 
 /// Deletes the temporary files in `folder` whose writers are gone. A failure costs only space.
@@ -70,11 +99,22 @@ mod tests {
 
     use super::*;
 
+    #[cfg(unix)]
+    #[test]
+    fn a_share_that_cannot_sync_is_written_and_one_that_fails_to_is_not() {
+        use rustix::io::Errno;
+        let fails = |errno: Errno| move || Err(io::Error::from(errno));
+        assert!(first_supported([&fails(Errno::NOTSUP), &|| Ok(())]).is_ok());
+        assert!(first_supported([&fails(Errno::NOTTY), &fails(Errno::INVAL)]).is_ok());
+        assert!(first_supported([&fails(Errno::NOTSUP), &fails(Errno::NOSPC)]).is_err());
+        assert!(first_supported([&fails(Errno::IO), &|| Ok(())]).is_err());
+    }
+
     #[test]
     fn a_sweep_spares_live_writers_and_other_machines_recent_files() {
         let folder = tempfile::tempdir().unwrap();
-        let live = stage(folder.path(), b"live").unwrap();
-        let (_, dead) = stage(folder.path(), b"dead").unwrap().keep().unwrap();
+        let live = stage(folder.path(), |_| Ok(())).unwrap();
+        let (_, dead) = stage(folder.path(), |_| Ok(())).unwrap().keep().unwrap();
         let [recent, old] =
             ["elsewhere-1", "elsewhere-2"].map(|n| folder.path().join(format!("{PREFIX}{n}")));
         File::create(&recent).unwrap();

@@ -125,9 +125,9 @@ choice! {
 choice! {
     /// How the two pulses of the comparison task reach the network.
     pub enum ComparisonInputs {
-        /// One channel for both, so the network must remember whether a pulse is the first.
+        /// One channel for both and rest at 0, as the paper words it.
         Shared = "shared",
-        /// A channel for each, as in the authors' demo of the interval task.
+        /// A channel for each and rest at -0.5, as in the authors' demo of the interval task.
         Separate = "separate",
     }
 }

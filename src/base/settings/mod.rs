@@ -2,6 +2,7 @@
 
 pub(crate) mod choices;
 mod data;
+pub(crate) mod formats;
 pub(crate) mod registry;
 pub(crate) mod table;
 
@@ -18,8 +19,8 @@ pub(crate) const MOST_TRIALS: usize = 100_000_000;
 
 // The groups decide how a parameter enters a result's key. `train` shapes the training. `test`
 // only says when and how the network is examined, so runs that differ in it share one training.
-// `added` is `train` for parameters that came later: they stay out of the key at their default,
-// which must give the earlier behaviour.
+// `added` is `train` for parameters that came later: they stay out of the key at their value in
+// `formats`.
 table! {
     /// The parameters of one network's training and test.
     ///
@@ -53,7 +54,7 @@ table! {
             /// The level 2D of white noise into each unit of the task network.
             noise_per_ms: f64 = 0.0, 0.0..=1e6;
             /// How the noise level becomes a standard deviation per step.
-            noise_formula: NoiseFormula = NoiseFormula::Input;
+            noise_formula: NoiseFormula = NoiseFormula::Demo;
             /// Give the driven network the hint of the interval or comparison task.
             task_hint: bool = false;
             /// The target of the oscillation task.
@@ -92,16 +93,19 @@ table! {
             hint_gain: f64 = 1.0, 0.0..=1000.0;
             /// The training trials in which the innate method changes J. After them only w learns.
             innate_trials: usize = 50, 1..=MOST_TRIALS;
+            /// The standard deviation of the noise on each step of innate training; auto for
+            /// 0.01 sqrt(dt_ms / tau_ms) if trials start from rest with no other noise, or else none.
+            innate_noise: Option<f64> = None;
             /// Whether the pulses of the comparison task share one input channel.
-            comparison_inputs: ComparisonInputs = ComparisonInputs::Shared;
+            comparison_inputs: ComparisonInputs = ComparisonInputs::Separate;
             /// The silence between the second pulse of the comparison task and its answer.
             answer_wait_ms: f64 = 0.0, 0.0..=10_000.0;
             /// The target of a pulse task between its bumps; auto for that of the task's layout.
             resting_output: Option<f64> = None;
             /// What a FORCE network receives in the warm-up. The other methods ignore it.
-            force_warm_up: ForceWarmUp = ForceWarmUp::Driven;
+            force_warm_up: ForceWarmUp = ForceWarmUp::Demo;
             /// How the updates of RLS are added to the weights. The batch methods ignore it.
-            precision: Precision = Precision::Single;
+            precision: Precision = Precision::Compensated;
             /// How an echo-state network finds its readout.
             solver: Solver = Solver::Recursive;
             /// The standard deviation of the noise on each step while a fit to recorded cells learns.
@@ -176,6 +180,7 @@ impl Settings {
         table::check_range("resting_output", &self.resting_output.unwrap_or(0.0), -10.0..=10.0)?;
         for (name, value, range) in [
             ("longest_delay_ms", self.longest_delay_ms, 100.0..=60_000.0),
+            ("innate_noise", self.innate_noise, 0.0..=10.0),
             ("factor_gain", self.factor_gain, 0.0..=1000.0),
             ("share_read", self.share_read, 1e-4..=1.0),
             ("fast_weights", self.fast_weights, 0.0..=1000.0),

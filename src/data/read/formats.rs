@@ -8,7 +8,7 @@ use super::sidecar::Sidecar;
 use super::text::Text;
 use super::{MOST_FILE_BYTES, Sheet, Source};
 use crate::base::error::{Error, Result};
-use crate::base::files::{decode_text, read_limited};
+use crate::base::files::{decode_text, expand_home, read_limited};
 use crate::data::select::Wanted;
 use crate::io::npz::{NPY_MAGIC, Reader, damaged};
 
@@ -22,7 +22,7 @@ pub(in crate::data) fn with_source<T>(
     wanted: &Wanted,
     work: impl FnOnce(&mut dyn Source, Sheet) -> Result<T>,
 ) -> Result<T> {
-    let file = path.display().to_string();
+    let (file, path) = (path.display().to_string(), &*expand_home(path));
     let finish = |source: &mut dyn Source, format: &str, held_bytes: usize| {
         let is_table = source.items().iter().all(|item| item.shapes.is_empty());
         let (problem, remedy) = if wanted.axes.is_given() && is_table {
@@ -78,7 +78,7 @@ pub(in crate::data) fn with_source<T>(
             finish(&mut super::parquet::Parquet::new(bytes, &file)?, "Parquet", held)
         }
         _ => {
-            let text = decode_text(bytes);
+            let text = decode_text(&bytes);
             let mut source = Text::new(&text, wanted, &file)?;
             // Plain text that reads without its sidecar does so, as it always has.
             let needs_sidecar = is_packed || wanted.choose(&source.names(), "").is_err();

@@ -7,8 +7,6 @@ use crate::base::text::{counted, quote};
 
 /// The limit on rows times columns in use. Each takes eight bytes.
 const MOST_CELLS: usize = 500_000_000;
-/// Fewer values than this fit any machine.
-const FEW_CELLS: usize = 10_000_000;
 pub(super) const MOST_TRIALS: usize = 1_000_000;
 /// The limit on the labels that are kept.
 const MOST_LABEL_BYTES: usize = 256 << 20;
@@ -167,16 +165,8 @@ impl Sheet {
         }
         // Beside the columns, each row gets a position, a time and some marks.
         let cells = rows.saturating_mul(columns + 3).saturating_add(unpacked);
-        let free = if cells < FEW_CELLS { u64::MAX } else { memory::available_bytes() };
-        let needed = (cells as u64).saturating_mul(8);
-        if needed <= free {
-            return Ok(());
-        }
-        let (needed, free) = (needed >> 20, free >> 20);
-        let problem = format!(
-            "reading its {rows} rows takes {needed} MiB, past the limit of the memory that is free, {free} MiB"
-        );
-        Err(Error::invalid(&self.file, problem, "use a part of the recording, or more memory"))
+        let remedy = "use a part of the recording, or more memory";
+        memory::require(8.0 * cells as f64, &self.file, format!("reading its {rows} rows"), remedy)
     }
 
     pub(super) fn take_dates(&mut self, cells: &[&str], column: usize) -> Result<Vec<f64>> {

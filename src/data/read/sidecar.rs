@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use crate::base::error::{Error, Result};
-use crate::base::files::{decode_text, read_limited};
+use crate::base::files::read_text;
 use crate::io::npz::damaged;
 
 const MOST_BYTES: u64 = 16 << 20;
@@ -31,8 +31,7 @@ pub(crate) fn sidecar_of(path: &Path) -> Option<PathBuf> {
 impl Sidecar {
     pub(super) fn beside(table: &Path) -> Option<Result<Self>> {
         sidecar_of(table).map(|path| {
-            let (text, file) =
-                (decode_text(read_limited(&path, MOST_BYTES)?), path.display().to_string());
+            let (text, file) = (read_text(&path, MOST_BYTES)?, path.display().to_string());
             let sidecar: Self =
                 serde_json::from_str(&text).map_err(|cause| damaged(&file, cause))?;
             if let Some(hz) = sidecar.sampling_frequency.filter(|&hz| hz <= 0.0) {

@@ -159,10 +159,10 @@ impl Tuner {
             Some(Search { space, best: Some((point, alpha, _)), .. })
                 if space.is_batch() && self.size() < self.settings.units =>
             {
-                Ok(self
-                    .judge(&space, &point, &space.ridges(None), self.settings.units)
-                    .map(|(_, own, _)| own)
-                    .unwrap_or_else(|_| space.choice(self, &point, alpha, f64::NAN)))
+                match self.judge(&space, &point, &space.ridges(None), self.settings.units) {
+                    Err(Error::Invalid { .. }) => Ok(space.choice(self, &point, alpha, f64::NAN)),
+                    outcome => outcome.map(|(_, own, _)| own),
+                }
             }
             Some(Search { best: Some((.., choice)), .. }) => Ok(choice),
             _ => Err(match refusal {
@@ -272,7 +272,7 @@ impl Tuner {
         let task = Held::Shared(dataset.clone());
         let mut trainer = Trainer::holding(task.clone(), &settings, Speed::detect()?)?;
         trainer.train(|_| ControlFlow::Continue(()))?;
-        let network = trainer.network_with(&ridges).unwrap_or_else(|| trainer.network());
+        let network = trainer.network_with(&ridges)?;
         let (recording, outputs) = (&dataset.recording, dataset.encoding.outputs.len());
         let mut read = Signal::zeros(recording.rows(), network.w.ncols());
         trainer.test_network(network, task, &settings, &mut read)?;

@@ -5,6 +5,7 @@ use serde_json::{Map, Number, Value, json};
 
 use super::Model;
 use crate::base::error::{Error, Result};
+use crate::base::settings::formats::{FROZEN_OPTIONS, FROZEN_SETTINGS};
 use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Settings, TrialStart};
 use crate::base::text::quote;
@@ -12,8 +13,7 @@ use crate::io::npz::damaged;
 use crate::network::{Answers, Encoding, Pulse, Scales};
 use crate::train::evaluate::Test;
 
-/// Each version only adds to the one before.
-const FORMAT_VERSION: u64 = 2;
+const FORMAT_VERSION: u64 = 3;
 const UPDATE: &str = "update fullforce to open it";
 
 /// The data file that a model was trained on.
@@ -52,7 +52,7 @@ impl Test {
 }
 
 impl Errors {
-    pub(super) fn of(test: &Test) -> Self {
+    pub(crate) fn of(test: &Test) -> Self {
         Self {
             test_error: test.error,
             output_errors: test.output_errors.clone(),
@@ -140,8 +140,8 @@ pub(super) fn write(model: &Model) -> Value {
 pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     let unreadable = |error: serde_json::Error| damaged(file, format!("in `meta`: {error}"));
     let meta: Value = serde_json::from_str(text).map_err(unreadable)?;
-    match meta["format_version"].as_u64() {
-        Some(1..=FORMAT_VERSION) => {}
+    let format = match meta["format_version"].as_u64() {
+        Some(format @ 1..=FORMAT_VERSION) => format,
         Some(newer @ 1..) => {
             let problem = format!(
                 "its format_version is {newer}, newer than the {FORMAT_VERSION} that this program reads"
@@ -149,7 +149,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
             return Err(Error::invalid(file, problem, UPDATE));
         }
         _ => return Err(damaged(file, "`meta` has no valid format_version")),
-    }
+    };
     if let Some(kind) = meta["kind"].as_str().filter(|kind| !["rate", "spiking"].contains(kind)) {
         return Err(Error::invalid(
             file,
@@ -159,11 +159,12 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     }
     let meta = Meta::deserialize(meta).map_err(unreadable)?;
     let in_file = |error: Error| error.at(|name| format!("{file}, setting `{name}`"));
-    let settings: Settings = from_json(&meta.settings).map_err(in_file)?;
+    let settings = from_json(FROZEN_SETTINGS.clone(), &meta.settings).map_err(in_file)?;
+    let settings = settings.migrated(format).unwrap_or(settings);
     settings.check().map_err(in_file)?;
     let source =
         meta.data.map(|Data { file, options, trials_per_epoch, first_trial, content, row_ms }| {
-            from_json(&options).map(|options| Source {
+            from_json(FROZEN_OPTIONS.clone(), &options).map(|options| Source {
                 file,
                 options,
                 trials_per_epoch,
@@ -218,9 +219,8 @@ fn to_json<T: Table + Default>(table: &T) -> Map<String, Value> {
     entries.collect()
 }
 
-/// A parameter that the file lacks came later, and its default gives the earlier behaviour.
-fn from_json<T: Table + Default>(entries: &Map<String, Value>) -> Result<T> {
-    let mut table = T::default();
+/// `table` has the values of the parameters that the file lacks, which came after it.
+fn from_json<T: Table>(mut table: T, entries: &Map<String, Value>) -> Result<T> {
     for (name, value) in entries {
         if table.get(name).is_none() {
             return Err(Error::invalid(name, "it comes from a newer version", UPDATE));

@@ -5,23 +5,46 @@ mod meta;
 #[cfg(test)]
 mod tests;
 
+use std::fs::File;
+use std::io::{Seek, Write};
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
+use zip::ZipArchive;
 
 pub(crate) use meta::{Errors, Source};
 
 use crate::base::archive::State;
 use crate::base::error::{Error, Result};
-use crate::base::files::{read_limited, write_atomically};
+use crate::base::files::{Output, expand_home, read_limited};
 use crate::base::settings::{Settings, TaskName};
-use crate::io::npz::{MOST_UNPACKED_BYTES, Reader, Writer, damaged};
+use crate::io::mat;
+use crate::io::npz::{Array, MOST_UNPACKED_BYTES, Reader, Writer, damaged};
 use crate::network::{Encoding, Network, Scales};
 use crate::train::Trainer;
 use crate::train::evaluate::Test;
 
 /// Arrays with this before their name are the state that lets a training go on.
 const LEARNER: &str = "learner_";
+
+pub(crate) const MODEL_FILE: Output =
+    Output { noun: "a model", suffixes: &["npz"], recognises: Some(is_saved_model) };
+
+fn archive_at(path: &Path) -> Option<ZipArchive<File>> {
+    ZipArchive::new(File::open(Some(path).filter(|path| path.is_file())?).ok()?).ok()
+}
+
+/// A user's own arrays may well be named `J` and `w`, so only `meta` can tell.
+fn is_saved_model(path: &Path) -> bool {
+    let writer = || {
+        let mut archive = archive_at(path)?;
+        let array = Array::read(&mut archive.by_name("meta.npy").ok()?, 1 << 28, "").ok()?;
+        let text = (array.len() == 1).then(|| array.text(0))?;
+        let meta: serde_json::Value = serde_json::from_str(&text).ok()?;
+        Some(meta["written_by"].as_str()?.to_owned())
+    };
+    writer().is_some_and(|writer| writer.starts_with("fullforce "))
+}
 
 /// A trained network with its settings and scaling: what a model file holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,9 +94,14 @@ impl Model {
     /// The network of `trainer` as it now stands. In the model's settings, `train_trials` is the
     /// number of trials done.
     pub fn new(trainer: &Trainer) -> Self {
+        Self::of(trainer, trainer.network())
+    }
+
+    /// The same, of a copy of the network that is at hand, since taking one can cost a solve.
+    pub(crate) fn of(trainer: &Trainer, network: Network) -> Self {
         let settings =
             Settings { train_trials: trainer.trials_done(), ..trainer.settings().clone() };
-        Self { settings, starts_at_rest: trainer.resets(), ..Self::from(trainer.network()) }
+        Self { settings, starts_at_rest: trainer.resets(), ..Self::from(network) }
     }
 
     /// The same, with what [`Self::resume`] needs. The file is about three times as large.
@@ -142,15 +170,27 @@ impl Model {
             .saturating_sub(usize::from(bias || self.encoding.pulse.is_some()))
     }
 
-    /// Writes the model file, which is afterwards either whole or as it was before.
+    /// Writes the model file, which is afterwards either whole or as it was before. It replaces only
+    /// another model, and refuses a name such as `a.csv` that promises another format.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_atomically(path.as_ref(), &self.to_bytes())
+        MODEL_FILE.write(path.as_ref(), |file| self.written(Writer::to(file)).close().map(drop))
+    }
+
+    /// Writes the model as a MATLAB file, without its learner. It replaces only another such export.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<()> {
+        mat::EXPORT.write(path.as_ref(), |file| file.write_all(&self.to_mat()))
     }
 
     /// Reads a model file. One that is damaged, or of a newer format, is [`Error::Invalid`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        Self::from_bytes(&read_limited(path, MOST_UNPACKED_BYTES)?, &path.display().to_string())
+        let path = expand_home(path.as_ref());
+        Self::from_bytes(&read_limited(&path, MOST_UNPACKED_BYTES)?, &path.display().to_string())
+    }
+
+    /// Whether this is a model file with a learner, which saving a model without one would lose.
+    pub fn is_resumable_file(path: impl AsRef<Path>) -> bool {
+        archive_at(&expand_home(path.as_ref()))
+            .is_some_and(|archive| archive.index_for_name("learner_trials_done.npy").is_some())
     }
 
     /// Whether a file is meant as a model, sound or not: an archive with most of a model's arrays.
@@ -160,9 +200,7 @@ impl Model {
         if path.exists() && !path.is_file() {
             return true;
         }
-        let archive =
-            std::fs::File::open(path).ok().and_then(|file| zip::ZipArchive::new(file).ok());
-        archive.is_some_and(|archive| {
+        archive_at(path).is_some_and(|archive| {
             ["J.npy", "u_in.npy", "w.npy", "meta.npy"]
                 .iter()
                 .filter(|name| archive.index_for_name(name).is_some())
@@ -173,7 +211,11 @@ impl Model {
 
     /// What [`Self::save`] writes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let (x, mut writer) = (&self.network.x, Writer::new());
+        self.written(Writer::new()).finish()
+    }
+
+    fn written<W: Write + Seek>(&self, mut writer: Writer<W>) -> Writer<W> {
+        let x = &self.network.x;
         for (name, matrix) in self.network.arrays() {
             writer.f32(name, &[matrix.nrows(), matrix.ncols()], matrix.transpose().as_slice());
         }
@@ -182,7 +224,7 @@ impl Model {
         if let Some(state) = &self.learner {
             writer.state(LEARNER, state);
         }
-        writer.finish()
+        writer
     }
 
     /// Reads what [`Self::to_bytes`] gave. `file` names the source in errors.
@@ -245,6 +287,6 @@ impl Model {
 
     /// The model as a MATLAB file, without its learner.
     pub fn to_mat(&self) -> Vec<u8> {
-        super::mat::write(self)
+        mat::write(self)
     }
 }

@@ -69,18 +69,18 @@ fn a_resumed_training_is_the_uninterrupted_one() {
 }
 
 #[test]
-fn a_setting_that_the_file_lacks_takes_its_default() {
+fn a_setting_that_the_file_lacks_takes_its_frozen_value_and_not_todays_default() {
     let remove =
-        |meta: &mut Value| drop(meta["settings"].as_object_mut().unwrap().remove("waveform"));
+        |meta: &mut Value| drop(meta["settings"].as_object_mut().unwrap().remove("precision"));
     let loaded = edited(&trained(&small()), remove).unwrap();
-    assert_eq!(loaded.settings, Settings { waveform: Waveform::Released, ..small() });
+    assert_eq!(loaded.settings, Settings { precision: crate::Precision::Single, ..small() });
 }
 
 #[test]
 fn newer_and_inconsistent_files_are_refused() {
     let model = trained(&small());
     for (pointer, value, expected) in [
-        ("/format_version", json!(3), "update fullforce"),
+        ("/format_version", json!(4), "update fullforce"),
         ("/format_version", json!("one"), "damaged"),
         ("/settings/units", json!(18), "`x` has shape [17], not [18]"),
         ("/settings/alpha", json!(-1), "net.npz, setting `alpha`"),

@@ -4,8 +4,9 @@ mod npy;
 #[cfg(test)]
 mod tests;
 
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Read, Seek, Write};
 
+use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
@@ -20,20 +21,40 @@ use crate::base::error::{Error, Result};
 pub(crate) const MOST_UNPACKED_BYTES: u64 = 8 << 30;
 
 /// Builds an archive. The same arrays in the same order always give the same bytes.
-pub(crate) struct Writer(ZipWriter<Cursor<Vec<u8>>>);
+pub(crate) struct Writer<W: Write + Seek = Cursor<Vec<u8>>> {
+    zip: ZipWriter<W>,
+    /// The first failure, which `close` reports.
+    outcome: ZipResult<()>,
+}
 
 impl Writer {
+    /// One in memory.
     pub(crate) fn new() -> Self {
-        Self(ZipWriter::new(Cursor::default()))
+        Self::to(Cursor::default())
+    }
+
+    pub(crate) fn finish(self) -> Vec<u8> {
+        self.close().expect("arrays with distinct names can be written to memory").into_inner()
+    }
+}
+
+impl<W: Write + Seek> Writer<W> {
+    pub(crate) fn to(sink: W) -> Self {
+        Self { zip: ZipWriter::new(sink), outcome: Ok(()) }
     }
 
     /// Adds an array whose `values` are in row-major order.
     pub(crate) fn f32(&mut self, name: &str, shape: &[usize], values: &[f32]) {
-        self.add(name, "<f4", shape, values, f32::to_le_bytes);
+        self.f32_in_parts(name, shape, &[values]);
+    }
+
+    /// The same, from parts that follow one another.
+    pub(crate) fn f32_in_parts(&mut self, name: &str, shape: &[usize], parts: &[&[f32]]) {
+        self.add(name, "<f4", shape, parts, f32::to_le_bytes);
     }
 
     pub(crate) fn f64(&mut self, name: &str, shape: &[usize], values: &[f64]) {
-        self.add(name, "<f8", shape, values, f64::to_le_bytes);
+        self.add(name, "<f8", shape, &[values], f64::to_le_bytes);
     }
 
     /// Adds a string, which `str(file[name])` gives back in Python.
@@ -48,7 +69,7 @@ impl Writer {
             text.chars().map(u32::from).chain(std::iter::repeat(0)).take(width).collect()
         };
         let points: Vec<u32> = strings.iter().flat_map(padded).collect();
-        self.add(name, &format!("<U{width}"), shape, &points, u32::to_le_bytes);
+        self.add(name, &format!("<U{width}"), shape, &[&points], u32::to_le_bytes);
     }
 
     /// Adds each array of a training's state, with `prefix` before its name.
@@ -67,7 +88,7 @@ impl Writer {
         name: &str,
         descr: &str,
         shape: &[usize],
-        values: &[T],
+        parts: &[&[T]],
         to_bytes: impl Fn(T) -> [u8; BYTES],
     ) {
         // Weights do not compress, and stored bytes cannot change with a compressor's version.
@@ -75,21 +96,26 @@ impl Writer {
             .compression_method(CompressionMethod::Stored)
             .last_modified_time(DateTime::default())
             .system(System::Unix)
-            .large_file(size_of_val(values) >= 1 << 31);
-        let mut write = || -> zip::result::ZipResult<()> {
-            self.0.start_file(format!("{name}.npy"), options)?;
-            self.0.write_all(&npy::header_bytes(descr, shape))?;
-            for chunk in values.chunks(1 << 14) {
+            .large_file(parts.iter().map(|part| size_of_val(*part)).sum::<usize>() >= 1 << 31);
+        let mut write = || -> ZipResult<()> {
+            self.zip.start_file(format!("{name}.npy"), options)?;
+            self.zip.write_all(&npy::header_bytes(descr, shape))?;
+            for chunk in parts.iter().flat_map(|part| part.chunks(1 << 14)) {
                 let bytes: Vec<_> = chunk.iter().map(|&value| to_bytes(value)).collect();
-                self.0.write_all(bytes.as_flattened())?;
+                self.zip.write_all(bytes.as_flattened())?;
             }
             Ok(())
         };
-        write().expect("arrays with distinct names can be written to memory");
+        if self.outcome.is_ok() {
+            self.outcome = write();
+        }
     }
 
-    pub(crate) fn finish(self) -> Vec<u8> {
-        self.0.finish().expect("an archive can be written to memory").into_inner()
+    pub(crate) fn close(self) -> std::io::Result<W> {
+        self.outcome.and(self.zip.finish()).map_err(|error| match error {
+            zip::result::ZipError::Io(error) => error,
+            error => error.into(),
+        })
     }
 }
 

@@ -4,6 +4,7 @@ mod anchors;
 mod catalogue;
 mod check;
 mod claim;
+mod command;
 mod figure;
 mod hindsight;
 mod key;
@@ -36,8 +37,8 @@ pub(crate) use sweep::Experiment;
 use crate::base::error::{Error, Result, suggest};
 use crate::base::files;
 
-/// The version of the format of pipeline.yaml. Each only adds keys to the one before.
-const VERSION: u64 = 2;
+/// The newest version of the format of pipeline.yaml.
+pub(crate) const VERSION: u64 = 3;
 /// The profile that is used when none is named. It exists even if the file does not list it.
 pub(crate) const DEFAULT_PROFILE: &str = "published";
 /// The stem of the files that hold the verdicts.
@@ -49,6 +50,7 @@ const MOST_POINTS: usize = 500_000;
 /// A whole pipeline file. Every profile is checked, whichever is used.
 #[derive(Debug)]
 pub(crate) struct Pipeline {
+    pub version: u64,
     pub profiles: Vec<Profile>,
     /// The files that its experiments read.
     pub inputs: Vec<PathBuf>,
@@ -56,21 +58,19 @@ pub(crate) struct Pipeline {
 
 impl Pipeline {
     pub(crate) fn read(path: &Path, kinds: Kinds) -> Result<Self> {
-        let text = files::decode_text(files::read_limited(path, yaml::MOST_BYTES)?);
-        Self::parse(&text, path, kinds)
+        Self::parse(&files::read_text(path, yaml::MOST_BYTES)?, path, kinds)
     }
 
     /// `path` is where the text is from. Files that it names are relative to that.
     pub(crate) fn parse(text: &str, path: &Path, kinds: Kinds) -> Result<Self> {
-        let pipeline = yaml::parse(text).and_then(|root| {
-            Self::resolve(&root, &mut Resolver::new(path.parent().unwrap_or(path)), kinds)
-        });
+        let folder = path.parent().unwrap_or(path);
+        let pipeline = yaml::parse(text).and_then(|root| Self::resolve(&root, folder, kinds));
         pipeline.map_err(|error| {
             error.spelled(&as_key).at(|place| format!("{}: {place}", path.display()))
         })
     }
 
-    fn resolve(root: &Node, resolver: &mut Resolver, kinds: Kinds) -> Result<Self> {
+    fn resolve(root: &Node, folder: &Path, kinds: Kinds) -> Result<Self> {
         // A newer format may have keys that this one lacks, so its version is the first complaint.
         if let Some(version) =
             root.optional::<u64>("version")?.filter(|version| !(1..=VERSION).contains(version))
@@ -93,9 +93,10 @@ impl Pipeline {
             "on_request",
             "profiles",
         ])?;
-        if root.get("version").is_none() {
+        let Some(version) = root.optional("version")? else {
             return Err(root.refuse("`version` is missing", format!("add `version: {VERSION}`")));
-        }
+        };
+        let resolver = &mut Resolver::new(folder, version);
         let listed = root.section("profiles")?;
         if listed.len() > MOST_PROFILES {
             return Err(root.refuse(
@@ -127,7 +128,7 @@ impl Pipeline {
             changed.overlay(changes);
             profiles.push(Profile::resolve(name, &changed, &mut room, resolver, kinds)?);
         }
-        Ok(Self { profiles, inputs: resolver.files_read() })
+        Ok(Self { version, profiles, inputs: resolver.files_read() })
     }
 
     pub(crate) fn profile(&self, name: &str) -> Result<&Profile> {

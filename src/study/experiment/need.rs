@@ -42,11 +42,6 @@ impl Product {
         Self::Gradients,
     ];
 
-    /// The first format of the store and of data/ that can hold it.
-    pub(crate) fn format(self) -> u64 {
-        if self >= Self::Modulus { 2 } else { 1 }
-    }
-
     pub(crate) fn columns(self) -> &'static [&'static str] {
         match self {
             Self::Error => &["test_error"],

@@ -8,6 +8,7 @@ use super::Key;
 use super::node::{Content, Node};
 use super::point::{Data, Point};
 use crate::base::error::{Error, Result};
+use crate::base::files::expand_home;
 use crate::base::settings::table::Table;
 use crate::base::settings::{DataOptions, Settings, TaskName};
 use crate::data::{Dataset, Origin, Recording, sidecar_of};
@@ -55,15 +56,18 @@ pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
 pub(super) struct Resolver {
     /// Paths are relative to this.
     folder: PathBuf,
+    /// The version of the file, which says what a setting is if it is left out.
+    format: u64,
     hashes: HashMap<PathBuf, Key>,
     recordings: HashMap<String, Arc<Recording>>,
     datasets: HashMap<String, Arc<Dataset>>,
 }
 
 impl Resolver {
-    pub(super) fn new(folder: &Path) -> Self {
+    pub(super) fn new(folder: &Path, format: u64) -> Self {
         Self {
             folder: folder.to_owned(),
+            format,
             hashes: HashMap::new(),
             recordings: HashMap::new(),
             datasets: HashMap::new(),
@@ -100,7 +104,7 @@ impl Resolver {
             pairs.clone().skip(inherited).find(|(name, _)| is_wanted(name))
         };
         let task = given(DATA).map(|_| ("task", "custom"));
-        let mut settings = Settings::from_pairs(
+        let mut settings = Settings::of_format(self.format).with_pairs(
             pairs.clone().filter(|(name, _)| *name != DATA && !is_data_option(name)).chain(task),
         )?;
 
@@ -108,7 +112,7 @@ impl Resolver {
 
         let mut files = Vec::new();
         for (name, written) in settings.clone().files() {
-            let path = self.folder.join(written);
+            let path = self.folder.join(expand_home(written));
             settings.set(name, &path.to_string_lossy())?;
             files.push(super::point::File {
                 name,
@@ -132,7 +136,7 @@ impl Resolver {
                     "add `data`, or choose one of the paper's tasks",
                 ));
             }
-            return Point::new(settings, None, files, place);
+            return Point::new(settings, None, files, place, self.format);
         };
 
         let decided = |name: &str| {
@@ -160,7 +164,8 @@ impl Resolver {
                 remedy,
             ));
         }
-        let (path, is_given) = (self.folder.join(written), |name: &str| given(name).is_some());
+        let (path, is_given) =
+            (self.folder.join(expand_home(written.as_ref())), |name: &str| given(name).is_some());
         // Rows are kept as they were read only where settings are chosen from them.
         let is_kept =
             options.is_tuned() || !options.recorded.is_empty() || !options.factors.is_empty();
@@ -219,8 +224,12 @@ impl Resolver {
             dataset,
             sidecar: described,
             tuning,
+            given: names()
+                .into_iter()
+                .filter_map(|name| Some((name, given(name)?.to_owned())))
+                .collect(),
         };
-        Point::new(settings, Some(data), files, place)
+        Point::new(settings, Some(data), files, place, self.format)
     }
 
     pub(super) fn files_read(&self) -> Vec<PathBuf> {

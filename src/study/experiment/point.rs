@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 use super::Key;
 use super::parameters::{self, DATA};
 use crate::base::error::{Error, Result};
+use crate::base::settings::formats::{FROZEN_OPTIONS, FROZEN_SETTINGS, TODAYS_DEFAULTS};
 use crate::base::settings::table::Table;
-use crate::base::settings::{DataOptions, Method, Settings};
+use crate::base::settings::{DataOptions, Method, Settings, TaskName};
 use crate::data::{Dataset, Recording};
 use crate::fit::{Effort, Tuner};
 use crate::task::{self, FallibleTask, Scoring};
@@ -22,7 +23,10 @@ pub(crate) struct Point {
     pub key: Key,
     /// Its experiment's place in the pipeline file, for errors.
     pub place: String,
-    data: Option<Data>,
+    /// The version of that file, and the settings in its words if today's are others.
+    format: u64,
+    as_written: Option<Box<Settings>>,
+    pub(super) data: Option<Data>,
     files: Vec<File>,
     can_be_scored: OnceLock<bool>,
     /// Kept by the estimates of cost, which millions of replicates may ask for.
@@ -49,6 +53,8 @@ pub(super) struct Data {
     pub sidecar: Option<Key>,
     /// If each replicate tunes: the rows as they were read, and the parameters that are given.
     pub tuning: Option<(Arc<Recording>, Vec<String>)>,
+    /// Every parameter that the pipeline file gives.
+    pub given: Vec<(&'static str, String)>,
 }
 
 /// A replicate's task, and its settings.
@@ -75,18 +81,19 @@ impl Point {
         data: Option<Data>,
         files: Vec<File>,
         place: &str,
+        format: u64,
     ) -> Result<Self> {
         settings.check()?;
         // A key follows a file's content, not its path.
-        let mut keyed = settings.effective();
+        let mut keyed = keyed(&settings, format);
         files.iter().try_for_each(|file| keyed.set(file.name, &file.hash.to_string()))?;
         let parts = |wanted: fn(&str) -> bool| {
             let data = data.iter().flat_map(|data| {
-                key_parts(&data.dataset.options, wanted)
+                key_parts(&data.dataset.options, &*FROZEN_OPTIONS, wanted)
                     .into_iter()
                     .chain([format!("{DATA}={}", data.hash)])
             });
-            key_parts(&keyed, wanted).into_iter().chain(data).collect::<Vec<_>>()
+            key_parts(&keyed, &*FROZEN_SETTINGS, wanted).into_iter().chain(data).collect::<Vec<_>>()
         };
         let revision = format!("revision={}", crate::base::REVISION);
         // Results under the key without this mark restarted the innate target in mid-trial.
@@ -106,8 +113,14 @@ impl Point {
         let training_key = Key::of(marks.into_iter().chain(parts(|group| group != "test")));
         let key =
             Key::of([training_key.to_string()].into_iter().chain(parts(|group| group == "test")));
+        let (settings, as_written) = match settings.migrated(format) {
+            Some(migrated) => (migrated, Some(Box::new(settings))),
+            None => (settings, None),
+        };
         Ok(Self {
             settings,
+            format,
+            as_written,
             training_key,
             key,
             place: place.to_owned(),
@@ -193,6 +206,10 @@ impl Point {
         }
     }
 
+    fn written(&self) -> &Settings {
+        self.as_written.as_deref().unwrap_or(&self.settings)
+    }
+
     /// A parameter's value in its canonical spelling, or nothing if it does not apply.
     pub(crate) fn value(&self, name: &str) -> String {
         let file =
@@ -200,16 +217,16 @@ impl Point {
         let of_data = |data: &Data| {
             if name == DATA { Some(data.written.clone()) } else { data.dataset.options.get(name) }
         };
-        file.or_else(|| self.settings.get(name))
+        file.or_else(|| self.written().get(name))
             .or_else(|| self.data.as_ref().and_then(of_data))
             .unwrap_or_default()
     }
 
-    /// The parameters that differ from the task's defaults, apart from those `shown` elsewhere.
+    /// The parameters that differ from the task's frozen values, apart from those `shown` elsewhere.
     pub(crate) fn changes(&self, shown: &[&str]) -> String {
         let (settings, options) = (
-            Settings::for_task(self.settings.task),
-            DataOptions { bias: Some(false), ..DataOptions::default() },
+            FROZEN_SETTINGS.clone().sized_for(self.settings.task),
+            DataOptions { bias: Some(false), ..FROZEN_OPTIONS.clone() },
         );
         let default = |name| {
             settings
@@ -217,24 +234,39 @@ impl Point {
                 .or_else(|| self.data.as_ref().and(options.get(name)))
                 .unwrap_or_default()
         };
-        let effective = self.settings.effective();
-        let changed = parameters::names()
-            .into_iter()
-            .filter(|name| effective.get(name) == self.settings.get(name))
-            .filter(|name| !shown.contains(name) && self.value(name) != default(name));
-        changed.map(|name| format!("{name}={}", self.value(name))).collect::<Vec<_>>().join(" ")
+        let keyed = keyed(self.written(), self.format);
+        let value = |name: &str| match keyed.get(name) {
+            Some(value) if self.files.iter().all(|file| file.name != name) => value,
+            _ => self.value(name),
+        };
+        let names = parameters::names().into_iter();
+        let changed = names.filter(|name| !shown.contains(name) && value(name) != default(name));
+        changed.map(|name| format!("{name}={}", value(name))).collect::<Vec<_>>().join(" ")
     }
 }
 
+/// The settings of a file of this format, in the words of format 2, which every key keeps. So the
+/// same network has the same key in any format.
+fn keyed(settings: &Settings, format: u64) -> Settings {
+    let mut keyed = settings.effective();
+    if format >= TODAYS_DEFAULTS {
+        let rest = task::comparison::resting_output(settings);
+        match settings.task {
+            TaskName::Comparison => keyed.resting_output = (rest != 0.0).then_some(rest),
+            _ => keyed.comparison_inputs = FROZEN_SETTINGS.comparison_inputs,
+        }
+    }
+    keyed
+}
+
 /// `name=value` for the parameters of the wanted groups, sorted by name. A parameter of the group
-/// `added` is left out at its default, so that results from before it existed stay valid.
-fn key_parts<T: Table + Default>(table: &T, wanted: fn(&str) -> bool) -> Vec<String> {
-    let defaults = T::default();
+/// `added` is left out at its frozen value, so that results from before it existed stay valid.
+fn key_parts<T: Table>(table: &T, frozen: &T, wanted: fn(&str) -> bool) -> Vec<String> {
     let mut parts: Vec<String> = T::PARAMETERS
         .iter()
         .filter(|parameter| wanted(parameter.group))
         .filter(|parameter| {
-            parameter.group != "added" || table.get(parameter.name) != defaults.get(parameter.name)
+            parameter.group != "added" || table.get(parameter.name) != frozen.get(parameter.name)
         })
         .map(|parameter| {
             format!("{}={}", parameter.name, table.get(parameter.name).unwrap_or_default())

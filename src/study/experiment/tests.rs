@@ -36,7 +36,7 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
     let file = folder.path().join("j.npy");
     std::fs::write(&file, "any content").unwrap();
     let point = |body: &str| {
-        parse(&with_experiment(body))
+        parse(&with_experiment(body).replace("version: 1", "version: 3"))
             .map(|mut p| p.profiles.remove(0).experiments.remove(0).points.remove(0))
     };
     for parameter in Settings::PARAMETERS.iter().filter(|parameter| parameter.name != "replicate") {
@@ -152,22 +152,26 @@ fn what_is_on_request_is_made_only_when_it_is_named() {
 }
 
 #[test]
-fn every_target_of_the_built_in_pipeline_of_format_1_can_still_be_named() {
-    let now = parse(BUILT_IN).unwrap();
-    for old in parse(include_str!("../../../tests/fixtures/pipeline-v1.yaml")).unwrap().profiles {
-        let experiments = old.experiments.iter().map(|experiment| experiment.name.clone());
-        let names: Vec<_> = experiments.chain(old.figures.iter().map(|f| f.name.clone())).collect();
-        assert_eq!(
-            now.profile(&old.name).unwrap().targets(&names).unwrap().figures.len(),
-            names.len()
-        );
-    }
+fn the_built_in_pipeline_of_format_2_keeps_its_hash_and_todays_has_all_of_its_keys() {
+    let old = include_str!("../../../tests/fixtures/pipeline-v2.yaml");
+    let published = |text| {
+        let pipeline = parse(text).unwrap();
+        let profile = pipeline.profile("published").unwrap();
+        let needs = profile.everything().needs.into_iter();
+        (
+            profile.hash(),
+            needs.map(|need| (need.key, need.point.changes(&[]))).collect::<BTreeSet<_>>(),
+        )
+    };
+    let (then, now) = (published(old), published(BUILT_IN));
+    assert_eq!(then.0.to_string(), "2a2463b8da4c89d2");
+    assert!(then.1.is_subset(&now.1));
 }
 
 #[test]
 fn running_a_figure_keeps_the_moduli_that_a_claim_wants_of_its_networks() {
     let pipeline = parse(BUILT_IN).unwrap();
-    let needs = pipeline.profile("confirmation").unwrap().targets(&["fig3".into()]).unwrap().needs;
+    let needs = pipeline.profile("published").unwrap().targets(&["fig3".into()]).unwrap().needs;
     let moduli = needs.iter().filter(|need| need.product == Product::Modulus);
     assert_eq!(moduli.map(|need| need.key).collect::<HashSet<_>>().len(), 200);
 }
@@ -194,7 +198,7 @@ fn keys_are_pinned() {
 #[test]
 fn the_built_in_profiles_have_every_figure_and_the_paper_its_counts() {
     let pipeline = parse(BUILT_IN).unwrap();
-    for name in ["smoke", "quick", "published", "confirmation", "paper"] {
+    for name in ["smoke", "quick", "published", "paper"] {
         let figures = pipeline.profile(name).unwrap().everything().figures;
         assert!((1..=8).all(|n| figures.iter().any(|f| f.name == format!("fig{n}"))), "{name}");
     }
@@ -296,7 +300,7 @@ fn a_bad_figure_claim_or_profile_is_refused() {
         assert_refused(&format!("{base}{rest}\n"), parts);
     }
     assert_refused("", &["`version` is missing"]);
-    assert_refused("version: 3\nnovelty: 1", &["version 3", "upgrade"]);
+    assert_refused("version: 4\nnovelty: 1", &["version 4", "upgrade"]);
 }
 
 #[test]

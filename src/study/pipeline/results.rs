@@ -140,11 +140,6 @@ impl Results {
         self.0.iter().map(|(&key, record)| (key, record))
     }
 
-    /// The oldest format that holds all of these, so that older programs read whatever they can.
-    pub(crate) fn format(&self) -> u64 {
-        self.0.values().map(|record| record.product.format()).fold(1, u64::max)
-    }
-
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }

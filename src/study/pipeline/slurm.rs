@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::{Plan, cost};
+use crate::base::files::{Output, start_of};
+use crate::base::text::shell_word;
 
 /// The time limit is this many times the estimate, since a node may be slower than this machine.
 const TIME_MARGIN: f64 = 3.0;
@@ -30,6 +32,17 @@ pub(crate) const ARRAY_SCRIPT: &str = "shards.sbatch";
 pub(crate) const FINISH_SCRIPT: &str = "finish.sbatch";
 pub(crate) const SUBMIT_SCRIPT: &str = "submit.sh";
 
+const SUBMITTED: &str = "submitted the merge and the figures as job";
+
+pub(crate) const SCRIPT: Output = Output {
+    noun: "a job script",
+    suffixes: &["sh"],
+    recognises: Some(|path| {
+        let start = start_of(path);
+        start.contains("#SBATCH --job-name=fullforce-") || start.contains(SUBMITTED)
+    }),
+};
+
 /// Every path must be absolute.
 pub(crate) struct Submission<'a> {
     pub program: &'a Path,
@@ -52,9 +65,8 @@ pub(crate) struct Submission<'a> {
     pub slowness: f64,
 }
 
-/// One word of a POSIX shell, whatever it holds.
 fn quote(word: impl AsRef<std::ffi::OsStr>) -> String {
-    format!("'{}'", word.as_ref().to_string_lossy().replace('\'', r"'\''"))
+    shell_word(&word.as_ref().to_string_lossy())
 }
 
 fn words(words: &[String]) -> String {
@@ -170,7 +182,7 @@ impl Submission<'_> {
         }
         submit += &format!(
             "finish=$(sbatch --parsable{}{}{dependency} {FINISH_SCRIPT})\n\
-             echo \"submitted the merge and the figures as job $finish\"\n",
+             echo \"{SUBMITTED} $finish\"\n",
             words(&without_sizing(self.sbatch_options)),
             words(self.finish_options)
         );

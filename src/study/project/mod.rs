@@ -12,12 +12,13 @@ pub use tables::published_table;
 pub(crate) use upkeep::{Unneeded, init, merge};
 pub(crate) use verify::{Extent, Verified};
 
-use super::experiment::{DEFAULT_PROFILE, Pipeline, Profile};
+use super::experiment::{DEFAULT_PROFILE, Pipeline, Profile, VERSION};
 use super::pipeline::published::Published;
 use super::pipeline::{Results, Store};
 use super::report::{KINDS, Page, file_stem};
 use crate::base::error::{Error, Result};
-use crate::base::files::Guard;
+use crate::base::files::{Guard, expand_home};
+use crate::base::settings::formats::TODAYS_DEFAULTS;
 
 pub(crate) const PIPELINE_FILE: &str = "pipeline.yaml";
 pub(crate) const DEFAULT_STORE: &str = "store";
@@ -64,6 +65,17 @@ impl Project {
             folder,
             warn,
         })
+    }
+
+    /// What the user should know about a pipeline file that keeps the defaults of its day.
+    pub(crate) fn format_note(&self) -> Option<String> {
+        let version = self.pipeline.version;
+        let file = self.file.as_ref().filter(|_| version < TODAYS_DEFAULTS)?;
+        Some(format!(
+            "{} has `version: {version}`, so it keeps that format's defaults and its results. \
+             `version: {VERSION}` takes the published defaults, and trains again what they change.",
+            file.display()
+        ))
     }
 
     /// Guards the pipeline file and the files that its experiments read.
@@ -115,7 +127,11 @@ impl Project {
         profile: &Profile,
         elsewhere: bool,
     ) -> Result<(Vec<Page>, Vec<String>)> {
-        let paths = profile.pages.iter().filter(|_| !elsewhere).map(|page| self.folder.join(page));
+        let paths = profile
+            .pages
+            .iter()
+            .filter(|_| !elsewhere)
+            .map(|page| self.folder.join(expand_home(page)));
         let paths: std::collections::BTreeSet<_> = paths.collect();
         let (found, missing): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| path.exists());
         let complaint = |path: &PathBuf| {

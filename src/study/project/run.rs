@@ -73,7 +73,7 @@ impl Project {
             let mut guard = self.guard();
             report::paths(profile, &targets, out)
                 .iter()
-                .try_for_each(|path| guard.claim("out=", path))?;
+                .try_for_each(|path| guard.claim_for(report::kind_of(path), "out=", path))?;
             pages.iter().try_for_each(|page| guard.claim("pages", &page.path))?;
         }
         let mut plan = Plan::new(targets.needs.iter().cloned());

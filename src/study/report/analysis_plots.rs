@@ -7,8 +7,9 @@ use super::theme::{
     BLACK, BLUE, Colour, GREY, Mark, ORANGE, RED, Stroke, WHITE, brief, counted, series_colour,
 };
 use crate::analysis::{Components, FixedPoint};
+use crate::base::error::Result;
 use crate::base::text::inert;
-use crate::fit::{Analysis, Curve};
+use crate::fit::{Analysis, AnalysisOptions, Curve, Parameters, Part};
 
 const SIDE: f64 = 240.0;
 const MOST_TRIALS_DRAWN: usize = 80;
@@ -57,21 +58,23 @@ fn medians(curve: &Curve, of_accuracy: bool) -> Vec<(f64, Estimate)> {
 }
 
 impl Analysis {
-    /// Every name that [`Self::files`] can give.
-    pub(crate) const FILES: [&str; 12] = [
-        "components.csv",
-        "trajectories.csv",
-        "components.svg",
-        "fixed-points.csv",
-        "eigenvalues.csv",
-        "fixed-points.svg",
-        "lesions.csv",
-        "lesions.svg",
-        "noise.csv",
-        "noise.svg",
-        "currents.csv",
-        "currents.svg",
-    ];
+    /// Every name that [`Self::files`] can give for an analysis with these parameters.
+    pub(crate) fn file_names(parameters: &Parameters) -> Result<Vec<&'static str>> {
+        let options = AnalysisOptions::of(parameters)?;
+        let parts = options.parts()?;
+        let has = |part| parts.contains(&part);
+        let names: [(bool, &[&str]); 5] = [
+            (
+                has(Part::Components) || has(Part::FixedPoints),
+                &["components.csv", "trajectories.csv", "components.svg"],
+            ),
+            (has(Part::FixedPoints), &["fixed-points.csv", "eigenvalues.csv", "fixed-points.svg"]),
+            (has(Part::Lesions), &["lesions.csv", "lesions.svg"]),
+            (has(Part::Noise), &["noise.csv", "noise.svg"]),
+            (!options.groups.is_empty(), &["currents.csv", "currents.svg"]),
+        ];
+        Ok(names.into_iter().filter(|own| own.0).flat_map(|own| own.1).copied().collect())
+    }
 
     /// The name and the content of each table and figure.
     pub(crate) fn files(&self, outputs: &[String]) -> Vec<(&'static str, Vec<u8>)> {

@@ -6,6 +6,7 @@ mod axis;
 mod canvas;
 mod claims;
 mod figures;
+mod files;
 mod findings_plot;
 mod markdown;
 mod measures;
@@ -24,9 +25,11 @@ mod verdicts;
 use std::path::{Path, PathBuf};
 
 pub(crate) use figures::KINDS;
+pub(crate) use files::{PLOT, kind_of};
 pub(crate) use pages::Page;
 
 use crate::base::error::{Error, Result};
+use crate::base::interrupt;
 use crate::study::experiment::{CLAIMS, Figure, Profile, Question, Targets};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::csv;
@@ -62,6 +65,7 @@ pub(crate) fn render(
     );
     let (mut files, mut faults) = (Vec::new(), Vec::new());
     for figure in &targets.figures {
+        interrupt::check()?;
         let drawing = match figures::draw(figure, results) {
             Err(Error::Check(fault)) => {
                 faults.push(fault);
@@ -70,7 +74,7 @@ pub(crate) fn render(
             drawing => drawing?,
         };
         let svg = drawing.canvas.finish(&figure.name, &drawing.caption, &stamp);
-        let tables = drawing.tables.iter().map(|table| csv(table));
+        let tables = drawing.tables.iter().map(|table| csv(&table.rows));
         files.extend(figure_paths(figure, out).zip([svg.into_bytes()].into_iter().chain(tables)));
     }
     if !targets.whole {

@@ -74,7 +74,7 @@ pub(crate) struct Page {
 
 impl Page {
     pub(crate) fn read(path: &Path, profile: &Profile) -> Result<Self> {
-        let page = files::decode_text(files::read_limited(path, MOST_BYTES)?);
+        let page = files::read_text(path, MOST_BYTES)?;
         let (mut parts, mut rest) = (Vec::new(), page.as_str());
         while let Some((before, after)) = rest.split_once(START) {
             let unclosed = || {

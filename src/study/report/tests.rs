@@ -341,7 +341,7 @@ choices:
 fn figure_3_gives_the_share_solved_with_wilsons_interval() {
     let pipeline = "version: 2\nexperiments: {a: {units: 5, replicates: 263}}\nfigures: {f: {kind: size, experiment: a}}";
     let files = texts(pipeline, |need| vec![if need.replicate <= 81 { 1e-4 } else { f64::NAN }]);
-    let row = files["f.solved.csv"].lines().nth(1).unwrap().split(',').skip(1);
+    let row = files["f.solved.csv"].lines().nth(1).unwrap().split(',').skip(1).take(6);
     let row: Vec<f64> =
         row.map(|cell| (cell.parse::<f64>().unwrap() * 1e4).round() / 1e4).collect();
     // Newcombe's worked example.

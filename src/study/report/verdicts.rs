@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::claims::{Finding, Judgement, Verdict, find_all, worst};
+use super::claims::{Finding, Judgement, find_all, worst};
 use super::markdown::table;
 use super::statistics::Estimate;
 use super::theme::{brief, percent};
@@ -128,15 +128,9 @@ pub(super) fn claims(judgements: &[Judgement]) -> String {
     table(&["claim", "paper", "ours (95 % interval)", "from", "rule", "verdict"], rows)
 }
 
-/// The same as rows of CSV. Scripts match on `verdict` and `check_verdict`, so those two columns
-/// keep the words of format 1.
+/// The same as rows of CSV.
 pub(super) fn claims_csv(judgements: &[Judgement]) -> Vec<Vec<String>> {
-    let format_1 = |verdict: Option<Verdict>| match verdict {
-        Some(Verdict::Undecided) | None => "too few runs to tell".to_owned(),
-        Some(verdict) => verdict.to_string(),
-    };
-    let header = "claim,says,verdict,paper,rule,value,low,high,samples,from,check_verdict,\
-                  question,outcome,effect,number";
+    let header = "claim,says,paper,rule,value,low,high,samples,from,question,outcome,effect,number";
     let mut rows = vec![header.split(',').map(String::from).collect()];
     for judgement in judgements {
         for (question, check, finding) in judgement.checks() {
@@ -145,7 +139,6 @@ pub(super) fn claims_csv(judgements: &[Judgement]) -> Vec<Vec<String>> {
             rows.push(vec![
                 judgement.claim.name.clone(),
                 judgement.claim.says.clone(),
-                format_1(judgement.verdict(Question::Number)),
                 check.paper.clone(),
                 check.rule(),
                 number(value),
@@ -153,7 +146,6 @@ pub(super) fn claims_csv(judgements: &[Judgement]) -> Vec<Vec<String>> {
                 number(high),
                 samples.to_string(),
                 finding.basis.clone(),
-                format_1(Some(finding.verdict)),
                 question.to_string(),
                 finding.verdict.to_string(),
                 verdict_cell(judgement, Question::Effect),

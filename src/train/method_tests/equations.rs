@@ -157,7 +157,7 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
         );
     }
     let force = (jd + u * w.transpose()).cast();
-    assert!(distance(&to_matrix(&learner.solution().0), &force) < 1e-5);
+    assert!(distance(&to_matrix(&learner.solution().unwrap().0), &force) < 1e-5);
 }
 
 #[test]
@@ -166,9 +166,9 @@ fn a_ridge_lost_in_rounding_still_gives_a_finite_fit() {
     let r = Vector::from_slice(&[1e6; 20]);
     let mut moments = Moments::new(simd, 20, 1);
     (0..100).for_each(|_| moments.add(&r, &[&[3.0]]));
-    let fit = 1e6 * moments.solve(1e-9).sum();
+    let fit = 1e6 * moments.solve(1e-9).unwrap().sum();
     assert!((fit - 3.0).abs() < 1e-3, "{fit}");
 
     moments.add(&Vector::from_slice(&[f32::NAN; 20]), &[&[3.0]]);
-    assert!(moments.solve(1.0).iter().all(|weight| weight.is_nan()));
+    assert!(moments.solve(1.0).unwrap().iter().all(|weight| weight.is_nan()));
 }

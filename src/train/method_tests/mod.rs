@@ -30,9 +30,10 @@ impl<F: Fn(&mut Request) -> Trial + Send + Sync> Task for Made<F> {
     }
 }
 
-/// Settings for a custom task, changed by `name=value` words.
+/// The frozen settings for a custom task, whose bits are pinned, changed by `name=value` words.
 pub(crate) fn settings(words: &str) -> Settings {
-    let mut settings = Settings { test_trials: 5, ..Settings::for_task(TaskName::Custom) };
+    let mut settings =
+        Settings { test_trials: 5, ..Settings::of_format(1).sized_for(TaskName::Custom) };
     for (name, value) in words.split_whitespace().map(|word| word.split_once('=').unwrap()) {
         settings.set(name, value).unwrap();
     }

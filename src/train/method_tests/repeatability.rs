@@ -102,3 +102,21 @@ fn the_bits_are_those_of_this_revision() {
         .collect();
     insta::assert_snapshot!("bits", fingerprints.join("\n"));
 }
+
+#[test]
+fn a_training_that_is_interrupted_at_any_poll_can_be_saved_and_go_on() {
+    use crate::base::error::Error;
+    for (settings, hints) in variants() {
+        let task = assorted(hints);
+        for last_poll in (0..70).step_by(3) {
+            let (mut trainer, mut polls) = (Trainer::new(&task, &settings).unwrap(), 0..last_poll);
+            let hook = move || polls.next().map(drop).ok_or(Error::Interrupted);
+            let stopped = crate::interruptible(hook, || trainer.train(|_| Continue(())));
+            assert!(last_poll > 10 || stopped.is_err(), "{settings:?}");
+            let state = trainer.save().unwrap();
+            let mut resumed = Trainer::new(&task, &settings).unwrap().restore(&state).unwrap();
+            resumed.train(|_| Continue(())).unwrap();
+            assert!(resumed.trials_done() == 5 && !resumed.diverged(), "{settings:?}");
+        }
+    }
+}

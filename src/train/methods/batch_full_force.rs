@@ -58,11 +58,11 @@ impl Rule for BatchFullForce {
         &[]
     }
 
-    fn solution(&self) -> (Panels<f32>, Readout) {
-        let solution = self.moments.solve(self.alpha);
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        let solution = self.moments.solve(self.alpha)?;
         let units = solution.nrows();
         let j = Panels::from_fn(units, units, |to, from| solution[(from, to)]);
-        (j, Readout::of_columns(self.simd, &solution, units))
+        Ok((j, Readout::of_columns(self.simd, &solution, units)))
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

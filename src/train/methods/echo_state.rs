@@ -85,21 +85,21 @@ impl Rule for EchoState {
         if let Solving::Recursive(_, output) = &self.solving { &output.readout.z } else { &[] }
     }
 
-    fn solution(&self) -> (Panels<f32>, Readout) {
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
         let readout = match &self.solving {
             Solving::Recursive(_, output) => output.readout.clone(),
             Solving::Batch(moments, alpha) => {
-                Readout::of_columns(self.simd, &moments.solve(*alpha), 0)
+                Readout::of_columns(self.simd, &moments.solve(*alpha)?, 0)
             }
         };
-        (self.weights.j_driven.clone(), readout)
+        Ok((self.weights.j_driven.clone(), readout))
     }
 
-    fn readout_with(&self, alpha: f64) -> Option<DMatrix<f32>> {
+    fn readout_with(&self, alpha: f64) -> Result<Option<DMatrix<f32>>> {
         if let Solving::Batch(moments, _) = &self.solving {
-            Some(moments.solve(alpha))
+            moments.solve(alpha).map(Some)
         } else {
-            None
+            Ok(None)
         }
     }
 

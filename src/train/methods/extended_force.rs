@@ -53,7 +53,7 @@ impl Rule for ExtendedForce {
         self.fit.output()
     }
 
-    fn solution(&self) -> (Panels<f32>, Readout) {
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
         self.fit.solution()
     }
 

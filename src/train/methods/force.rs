@@ -94,8 +94,8 @@ impl Rule for Force {
         &self.output.readout.z[..self.weights.outputs()]
     }
 
-    fn solution(&self) -> (Panels<f32>, Readout) {
-        self.weights.close_loop(self.simd, self.output.readout.clone())
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        Ok(self.weights.close_loop(self.simd, self.output.readout.clone()))
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

@@ -81,8 +81,8 @@ impl Rule for FullForce {
         &self.output.readout.z
     }
 
-    fn solution(&self) -> (Panels<f32>, Readout) {
-        (self.j.matrix(), self.output.readout.clone())
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        Ok((self.j.matrix(), self.output.readout.clone()))
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

@@ -23,7 +23,7 @@ use crate::train::work::Cost;
 
 pub(super) const DESCRIPTION: Description = Description {
     title: "innate",
-    parameters: &names![innate_trials, step_order, precision],
+    parameters: &names![innate_trials, innate_noise, step_order, precision],
     is_driven: false,
     follows_driven_network: false,
     cost: |n| {
@@ -32,6 +32,9 @@ pub(super) const DESCRIPTION: Description = Description {
     },
     start: |start| Rate::start(start, Teaching::Never, Innate::new),
 };
+
+/// How far the default noise moves a unit's state in one time constant.
+const NOISE: f64 = 0.01;
 
 struct Innate {
     simd: Simd,
@@ -64,6 +67,13 @@ impl Innate {
 }
 
 impl Rule for Innate {
+    /// A network that starts from rest with no noise is on its target already, and learns nothing.
+    fn training_noise(&self, first: &Trial) -> f64 {
+        let Settings { innate_noise, noise_per_ms, dt_ms, tau_ms, .. } = self.settings;
+        let is_needed = first.reset && noise_per_ms == 0.0;
+        innate_noise.unwrap_or(if is_needed { NOISE * (dt_ms / tau_ms).sqrt() } else { 0.0 })
+    }
+
     /// The target never enters the network, so it warms up on its input alone.
     fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
         self.step(units, lesson);
@@ -114,8 +124,8 @@ impl Rule for Innate {
         &self.output.readout.z
     }
 
-    fn solution(&self) -> (Panels<f32>, Readout) {
-        (self.j.matrix(), self.output.readout.clone())
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        Ok((self.j.matrix(), self.output.readout.clone()))
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

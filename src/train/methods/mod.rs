@@ -5,6 +5,7 @@
 use super::learner::{Learner, Start};
 use super::work::{Cost, Sizes};
 use crate::base::error::{Error, Result};
+use crate::base::settings::formats::FROZEN_SETTINGS;
 use crate::base::settings::registry::{described, with_methods};
 use crate::base::settings::table::Table;
 use crate::base::settings::{HintWiring, Method, Name, Settings, Solver, TaskName, names};
@@ -43,16 +44,21 @@ impl Settings {
         self.check_method()
     }
 
-    /// The settings that give the same bits, with those that the method only accepts at their
-    /// defaults.
+    /// The settings that give the same bits, with those that cannot change them at their frozen
+    /// values.
     pub(crate) fn effective(&self) -> Self {
-        let (mut settings, defaults) = (self.clone(), Self::default());
+        let (mut settings, frozen) = (self.clone(), &*FROZEN_SETTINGS);
         for name in ACCEPTED_BY_ALL.into_iter().filter(|&name| !self.method.uses(name)) {
-            let default = defaults.get(&name).unwrap_or_default();
-            settings.set(&name, &default).expect("a default is a valid value");
+            let value = frozen.get(&name).unwrap_or_default();
+            settings.set(&name, &value).expect("a frozen value is valid");
         }
         if self.solver == Solver::Batch {
-            settings.precision = defaults.precision;
+            settings.precision = frozen.precision;
+        }
+        // No trial of the paper's tasks starts from rest.
+        let may_reset = self.method == Method::Innate && self.task == TaskName::Custom;
+        if self.innate_noise.is_none() && !may_reset {
+            settings.innate_noise = frozen.innate_noise;
         }
         settings
     }
@@ -143,12 +149,13 @@ impl Settings {
         Ok(())
     }
 
-    /// Refuses the first of `names` that is not at its default.
+    /// Refuses the first of `names` that is neither at its default nor as an older file leaves it.
     fn refuse_unused(&self, names: &[&str], reason: &str, alternative: &str) -> Result<()> {
         let defaults = Self::default();
-        let Some(name) = names.iter().find(|name| self.get(name) != defaults.get(name)) else {
-            return Ok(());
+        let is_set = |name: &&&str| {
+            [&defaults, &FROZEN_SETTINGS].iter().all(|unset| self.get(name) != unset.get(name))
         };
+        let Some(name) = names.iter().find(is_set) else { return Ok(()) };
         let [value, default] = [self, &defaults].map(|from| from.get(name).unwrap_or_default());
         Err(Error::invalid(
             name,

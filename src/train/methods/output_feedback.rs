@@ -56,9 +56,9 @@ impl Rule for OutputFeedback {
         &[]
     }
 
-    fn solution(&self) -> (Panels<f32>, Readout) {
-        let w = self.moments.solve(self.alpha);
-        self.weights.close_loop(self.simd, Readout::of_columns(self.simd, &w, 0))
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        let w = self.moments.solve(self.alpha)?;
+        Ok(self.weights.close_loop(self.simd, Readout::of_columns(self.simd, &w, 0)))
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

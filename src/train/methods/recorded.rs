@@ -85,7 +85,7 @@ impl Learner for Recorded {
             (Vector::zeros(size + trial.input.channels()), Vector::zeros(size));
         let (no_input, mut squared_error, mut samples) = (Panels::zeros(size, 0), 0.0, 0);
         for step in 0..trial.steps() {
-            interrupt::poll(step)?;
+            interrupt::poll(step, size)?;
             let rates = trial.target.row(step);
             // The current of the Euler step that leads from one target to the next.
             for ((current, before), &rate) in error.iter_mut().zip(&mut *target_before).zip(rates) {
@@ -122,9 +122,9 @@ impl Learner for Recorded {
         Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
     }
 
-    fn network(&self) -> Network {
+    fn network(&self) -> Result<Network> {
         let (weights, size) = (to_matrix(&self.weights.matrix()), self.settings.units);
-        Network {
+        Ok(Network {
             j: weights.columns(0, size).into(),
             u_in: weights.columns_range(size..).into(),
             w: DMatrix::identity(size, size),
@@ -132,7 +132,7 @@ impl Learner for Recorded {
             tau_ms: self.settings.tau_ms,
             dt_ms: self.settings.dt_ms,
             spiking: None,
-        }
+        })
     }
 
     fn state(&self) -> &[f32] {

@@ -32,7 +32,9 @@ pub(in crate::train) fn moments_of_currents(
     let draw =
         |phase, index| task::draw(task, settings, phase, index, Some(start.first.channels()));
     for index in 0..settings.warm_up_trials {
-        teacher.teach(&draw(Phase::WarmUp, index)?, |step, _| interrupt::poll(step))?;
+        teacher.teach(&draw(Phase::WarmUp, index)?, |step, _| {
+            interrupt::poll(step, settings.driven_size())
+        })?;
     }
     // Against a target of 1, the second sum is that of the currents themselves.
     let (mut moments, mut samples) = (Moments::new(speed.simd, settings.driven_size(), 1), 0);
@@ -43,7 +45,7 @@ pub(in crate::train) fn moments_of_currents(
                 moments.add(current, &[&[1.0]]);
                 samples += 1;
             }
-            interrupt::poll(step)
+            interrupt::poll(step, settings.driven_size())
         })?;
     }
     Ok((moments, samples))
@@ -68,7 +70,7 @@ impl Components {
         let (mut covariance, sum) = moments.sums();
         let mean = sum.column(0) / samples as f64;
         covariance.ger(-1.0, &mean, &mean, 1.0 / samples as f64);
-        let (_, axes) = principal_axes(covariance).ok_or_else(|| {
+        let (_, axes) = principal_axes(covariance)?.ok_or_else(|| {
             Error::invalid(
                 "components",
                 "the driven network's currents have no principal components that can be computed",

@@ -45,7 +45,7 @@ pub(super) fn foresee(
     }
     let longest = lanes.iter().map(|(.., foreseen)| foreseen.trial.steps()).max().unwrap_or(0);
     for step in 0..longest {
-        interrupt::poll(step)?;
+        interrupt::poll(step, size)?;
         let mut running: Vec<_> =
             lanes.iter_mut().filter(|(.., foreseen)| step < foreseen.trial.steps()).collect();
         for (driven, currents, foreseen) in &mut running {

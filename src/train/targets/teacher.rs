@@ -20,6 +20,7 @@ use super::driven::Driven;
 use super::foresight::{Block, Foreseen, foresee};
 use crate::base::archive::Archive;
 use crate::base::error::Result;
+use crate::base::interrupt;
 use crate::kernel::{Crew, Vector};
 use crate::network::Units;
 use crate::task::Trial;
@@ -127,8 +128,8 @@ impl Teacher {
         let ranges = (0..trial.steps())
             .step_by(length)
             .map(|start| start..trial.steps().min(start + length));
-        let mut hand_over = |(steps, block): (Range<usize>, Block)| {
-            steps.zip(block.iter()).try_for_each(|(step, current)| learn(step, current))
+        let mut hand_over = |(steps, block): (Range<usize>, Result<Block>)| {
+            steps.zip(block?.iter()).try_for_each(|(step, current)| learn(step, current))
         };
         let ahead = self.runs_ahead(trial);
         let mut blocks = ranges.map(|steps| (steps.clone(), self.block(trial, steps)));
@@ -159,7 +160,7 @@ impl Teacher {
         starts.try_for_each(|(age, start)| start.exchange(archive, &format!("driven_start_{age}")))
     }
 
-    fn block(&mut self, trial: &Trial, steps: Range<usize>) -> Block {
+    fn block(&mut self, trial: &Trial, steps: Range<usize>) -> Result<Block> {
         let units = self.driven.units.x.len();
         let (mut record, ready) = (false, self.ready.pop_front());
         if self.speed.replay {
@@ -171,7 +172,7 @@ impl Teacher {
             if let Some((block, end)) = self.recorded.get(&self.cause) {
                 self.driven.units.clone_from(end);
                 self.replayed_steps += steps.len() as u64;
-                return block.clone();
+                return Ok(block.clone());
             }
             if self.seen.len() == MOST_FINGERPRINTS {
                 self.seen.clear();
@@ -188,16 +189,16 @@ impl Teacher {
                 self.driven.units = end;
                 block
             }
-            None => self.compute(trial, steps, record),
+            None => self.compute(trial, steps, record)?,
         };
         if record {
             self.recorded.insert(self.cause.clone(), (block.clone(), self.driven.units.clone()));
         }
-        block
+        Ok(block)
     }
 
     /// Runs the driven network through these steps. A block that is not `kept` is written into again.
-    fn compute(&mut self, trial: &Trial, steps: Range<usize>, kept: bool) -> Block {
+    fn compute(&mut self, trial: &Trial, steps: Range<usize>, kept: bool) -> Result<Block> {
         let free = self.spare.iter_mut().position(|block| Arc::get_mut(block).is_some());
         let mut block = free.map_or_else(Block::default, |free| self.spare.swap_remove(free));
         let currents = Arc::make_mut(&mut block);
@@ -205,11 +206,12 @@ impl Teacher {
             currents.resize(steps.len(), Vector::zeros(self.driven.units.x.len()));
         }
         for (step, current) in steps.zip(currents) {
+            interrupt::poll(step, current.len())?;
             self.driven.step_shared(&self.crew, trial, step, current);
         }
         if !kept {
             self.spare.push(block.clone());
         }
-        block
+        Ok(block)
     }
 }

@@ -15,6 +15,7 @@ use records::{SPACES, is_comment};
 use super::sidecar::Sidecar;
 use super::{Item, Kind, Places, Sheet, Source, columns_of, dates};
 use crate::base::error::{Error, Result};
+use crate::base::interrupt;
 use crate::base::text::quote;
 use crate::data::select::Wanted;
 
@@ -45,7 +46,7 @@ impl<'a> Text<'a> {
         // Some Windows programs end a file with Ctrl-Z.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         if text.bytes().take(4096).any(|byte| byte == 0) {
-            return Err(refuse("this is not text"));
+            return Err(refuse("this is not text, or it is UTF-16 without a byte order mark"));
         }
         let has_line_end = |part: &[u8]| part.contains(&b'\n') || part.contains(&b'\r');
         if !text.as_bytes().chunks_exact(MOST_LINE_BYTES).all(has_line_end) {
@@ -158,6 +159,7 @@ impl Source for Text<'_> {
             self.check_width(&cells, line, &sheet.file)?;
             (last_line, first_cells) = (line, [first_cells[1], cells[0]]);
             let row = sheet.rows;
+            interrupt::poll(row, cells.len())?;
             sheet.rows += 1;
             sheet.check_cells(sheet.rows, numbers.len())?;
             // The columns are about to double.

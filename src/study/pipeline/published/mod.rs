@@ -124,9 +124,7 @@ impl Published {
         if !folder.join(PROVENANCE).exists() && !is_ours(&file_name(Product::Error)) {
             return Ok(Self { folder: folder.to_owned(), ..Self::default() });
         }
-        Self::parse(folder, |name| {
-            files::read_limited(&folder.join(name), MOST_BYTES).map(files::decode_text)
-        })
+        Self::parse(folder, |name| files::read_text(&folder.join(name), MOST_BYTES))
     }
 
     pub(crate) fn parse(folder: &Path, read: impl Fn(&str) -> Result<String>) -> Result<Self> {

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::{LABELS, PROVENANCE, Provenance, Published, check, digest, file_name, header, labels};
+use super::{
+    FORMAT, LABELS, PROVENANCE, Provenance, Published, check, digest, file_name, header, labels,
+};
 use crate::base::error::{Error, Result};
 use crate::base::files;
 use crate::study::experiment::{Need, Pipeline, Product, Profile};
@@ -84,11 +86,8 @@ impl Published {
             .values_mut()
             .for_each(|seconds| *seconds = (*seconds * 10.0).round() / 10.0);
         let mut files = Vec::new();
-        // A folder stays in the oldest format that holds its results.
-        let formats = needs.iter().map(|need| need.product.format());
-        let format = formats.fold(self.provenance.format.max(1), u64::max);
         let known = self.provenance.rows.clone();
-        for product in Product::ALL.into_iter().filter(|product| product.format() <= format) {
+        for product in Product::ALL {
             let (bytes, rows) = table(product, &needs, &available)?;
             self.provenance.rows.insert(file_name(product), rows);
             self.provenance
@@ -97,7 +96,7 @@ impl Published {
             files.push((file_name(product), bytes));
         }
         let provenance = Provenance {
-            format,
+            format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             revision: crate::base::REVISION,
             profile: profile.name.clone(),

@@ -1,6 +1,6 @@
 //! Figure 2: the output and five units of one network for each method, on their targets.
 
-use super::{Drawing, choice, header, row};
+use super::{Drawing, Table, cells, choice};
 use crate::base::error::Result;
 use crate::base::settings::{Method, Name, TaskName, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
@@ -56,7 +56,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     );
     let (upper, lower) = (canvas.row(points.len(), 110.0), canvas.row(points.len(), 220.0));
 
-    let mut table = header(&LABELS, Product::Activity.columns());
+    let mut table = Table::of_networks(&LABELS, Product::Activity.columns());
     for (column, (point, record)) in points.iter().zip(&records).enumerate() {
         let (name, colour) =
             (method_name(point.settings.method), method_colour(point.settings.method));
@@ -90,7 +90,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             .iter()
             .zip(targets)
             .map(|(own, shared)| Activity { driven: shared.driven, ..*own });
-        table.extend(drawn.map(|drawn| row(point, &LABELS, flat(&[drawn]))));
+        table.extend(point, Some(figure.replicate), drawn.map(|drawn| cells(flat(&[drawn]))));
     }
     let caption = format!(
         "The start of the test on the oscillation task. {}",

@@ -1,7 +1,7 @@
 //! Methods with and without the hint as the longest silence grows: the share of trials that are
 //! correct, the size of the gradient, and the arithmetic spent. Each task has a column.
 
-use super::{Drawing, header, row, sample_note};
+use super::{Drawing, Table, sample_note};
 use crate::base::error::Result;
 use crate::base::settings::{Method, Name, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
@@ -56,13 +56,13 @@ fn measured(results: &Results, summary: &Summary) -> Result<Vec<[f64; 4]>> {
 }
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
-    let (mut points, mut table) = (Vec::new(), header(&LABELS, &COLUMNS));
+    let (mut points, mut table) = (Vec::new(), Table::of_networks(&LABELS, &COLUMNS));
     for experiment in &figure.experiments {
         for summary in Summary::all(results, experiment)? {
             let values = measured(results, &summary)?;
-            table.extend(values.iter().zip(1..).map(|(own, replicate)| {
-                row(&summary.point, &LABELS, [f64::from(replicate)].into_iter().chain(*own))
-            }));
+            for (own, replicate) in values.iter().zip(1..) {
+                table.push(&summary.point, replicate, [replicate as f64].into_iter().chain(*own));
+            }
             points.push((summary, values));
         }
     }

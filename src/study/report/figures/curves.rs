@@ -1,6 +1,6 @@
 //! What Figures 4 and 5 share: a panel for each method, with a family of median errors from dark to light.
 
-use super::{Drawing, ERROR_LABEL, header, row, sample_note};
+use super::{Drawing, ERROR_LABEL, Table, sample_note};
 use crate::base::error::Result;
 use crate::base::settings::{Settings, names};
 use crate::study::experiment::Figure;
@@ -70,7 +70,7 @@ pub(super) fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Resul
         Axis::logarithmic(ERROR_LABEL, summaries.iter().map(|(_, summary)| summary.median.value));
 
     let labels = names![method, units, noise_per_ms, train_trials];
-    let mut table = header(&labels, &Summary::COLUMNS);
+    let mut table = Table::of_points(&labels, &Summary::COLUMNS);
     for (index, (frame, (method, members))) in
         canvas.row(methods.len(), 220.0).into_iter().zip(methods).enumerate()
     {
@@ -79,11 +79,9 @@ pub(super) fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Resul
             let medians: Vec<_> =
                 curve.iter().map(|(_, summary)| (across(summary), summary.median.value)).collect();
             panel.curve(&medians, stroke(set), colour(method, level));
-            table.extend(
-                curve.iter().map(|(_, summary)| {
-                    [row(&summary.point, &labels, []), summary.cells()].concat()
-                }),
-            );
+            for (_, summary) in curve {
+                table.extend(&summary.point, None, [summary.cells()]);
+            }
         }
     }
     let caption =

@@ -4,17 +4,18 @@ mod choice;
 mod curves;
 mod pulses;
 mod scores;
+mod table;
 
 use std::collections::{BTreeMap, BTreeSet};
+
+use table::{Table, cells};
 
 use super::aggregate::Summary;
 use super::canvas::Canvas;
 use super::theme::counted;
 use crate::base::error::Result;
-use crate::base::settings::Name;
 use crate::study::experiment::{Figure, Kinds, Point};
 use crate::study::pipeline::Results;
-use crate::study::pipeline::text::number;
 
 macro_rules! kinds {
     ($($file:ident,)*) => {
@@ -50,8 +51,8 @@ const ERROR_LABEL: &str = "normalised test error";
 pub(super) struct Drawing {
     pub canvas: Canvas,
     pub caption: String,
-    /// The numbers behind the figure, each table under a header. There are two if its kind says so.
-    pub tables: Vec<Vec<Vec<String>>>,
+    /// The numbers behind the figure. There are two tables if its kind says so.
+    pub tables: Vec<Table>,
 }
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
@@ -62,17 +63,6 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     };
     drawing.caption = format!("{origin} {}", drawing.caption);
     Ok(drawing)
-}
-
-/// A table's first row: the parameters that label its rows, and then its other columns.
-fn header<'a>(labels: &[Name], columns: impl IntoIterator<Item = &'a &'a str>) -> Vec<Vec<String>> {
-    let labels = labels.iter().map(|name| name.to_string());
-    vec![labels.chain(columns.into_iter().map(|&name| name.to_owned())).collect()]
-}
-
-/// A row of a table: a point's values of `labels`, and then numbers.
-fn row(point: &Point, labels: &[Name], numbers: impl IntoIterator<Item = f64>) -> Vec<String> {
-    labels.iter().map(|name| point.value(name)).chain(numbers.into_iter().map(number)).collect()
 }
 
 /// The distinct values of a parameter, such as `300`, `100, 200` or `50 to 500`.

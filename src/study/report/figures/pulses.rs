@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{header, row};
+use super::{Table, cells};
 use crate::base::error::Result;
 use crate::base::settings::{Settings, TaskName, TestDelays, names};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Point, Product};
@@ -104,33 +104,24 @@ pub(super) fn draw_examples(
 }
 
 /// The shown network's test trials and the traces of its examples, and then every network's counts.
-pub(super) fn tables(
-    figure: &Figure,
-    results: &Results,
-    columns: &[Column],
-) -> Result<Vec<Vec<Vec<String>>>> {
-    let labels = names![task_hint, test_delays];
+pub(super) fn tables(figure: &Figure, results: &Results, columns: &[Column]) -> Result<Vec<Table>> {
+    let (labels, shown) = (names![task_hint, test_delays], figure.replicate);
     let (trial, trace) = (Product::Trials.columns(), Product::Examples.columns());
-    let mut table = header(&labels, trial.iter().chain(trace));
-    let mut counts = header(&labels, ["replicate"].iter().chain(&TALLY_COLUMNS));
+    let mut table = Table::of_networks(&labels, trial.iter().chain(trace));
+    let mut counts = Table::of_networks(&labels, ["replicate"].iter().chain(&TALLY_COLUMNS));
     for Test { point, networks } in columns.iter().flat_map(|column| &column.tests) {
-        counts.extend(networks.iter().zip(1..).map(|(scores, replicate)| {
-            [&row(point, &labels, [f64::from(replicate)])[..], &tally_cells(point, scores)].concat()
-        }));
-        let trials = results.require(&Need::new(point, figure.replicate, Product::Trials))?;
-        table.extend(
-            trials
-                .rows()
-                .map(|values| row(point, &labels, [values, &vec![f64::NAN; trace.len()]].concat())),
-        );
+        for (scores, replicate) in networks.iter().zip(1u64..) {
+            let row = [&[replicate.to_string()][..], &tally_cells(point, scores)].concat();
+            counts.extend(point, Some(replicate), [row]);
+        }
+        let trials = results.require(&Need::new(point, shown, Product::Trials))?.rows();
+        let rows = trials.map(|values| cells([values, &vec![f64::NAN; trace.len()]].concat()));
+        table.extend(point, Some(shown), rows);
     }
     for Test { point, .. } in columns.iter().map(|column| &column.tests[0]) {
-        let traces = results.require(&Need::new(point, figure.replicate, Product::Examples))?;
-        table.extend(
-            traces
-                .rows()
-                .map(|values| row(point, &labels, [&vec![f64::NAN; trial.len()], values].concat())),
-        );
+        let traces = results.require(&Need::new(point, shown, Product::Examples))?.rows();
+        let rows = traces.map(|values| cells([&vec![f64::NAN; trial.len()], values].concat()));
+        table.extend(point, Some(shown), rows);
     }
     Ok(vec![table, counts])
 }

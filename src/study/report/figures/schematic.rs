@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Drawing, header};
+use super::{Drawing, Table};
 use crate::base::error::Result;
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
@@ -61,7 +61,7 @@ pub(super) fn draw(_: &Figure, _: &Results) -> Result<Drawing> {
         symbol(&mut canvas, (x + 138.0, y), ("z", mark));
     }
 
-    let mut table = header(&[], &["network", "weights", "learned"]);
+    let mut table = vec![["network", "weights", "learned"].map(String::from).to_vec()];
     let weights = [
         ("task", "J", true),
         ("task", "u_in", false),
@@ -75,7 +75,7 @@ pub(super) fn draw(_: &Figure, _: &Results) -> Result<Drawing> {
         vec![network.to_owned(), name.to_owned(), learned.to_string()]
     }));
     let caption = "The task network learns to make by itself the currents that the driven network has when it is given the target output. Only the task network is kept.";
-    Ok(Drawing { canvas, caption: caption.to_owned(), tables: vec![table] })
+    Ok(Drawing { canvas, caption: caption.to_owned(), tables: vec![Table::plain(table)] })
 }
 
 fn symbol(canvas: &mut Canvas, (x, y): Place, (base, index): Symbol) {

@@ -1,6 +1,6 @@
 //! Figure 3: the test error of every network against its size, and the share that solve the task.
 
-use super::{Drawing, ERROR_LABEL, header, row, sample_note};
+use super::{Drawing, ERROR_LABEL, Table, cells, sample_note};
 use crate::base::error::Result;
 use crate::base::settings::{Method, Name, names};
 use crate::study::experiment::{Figure, Kind};
@@ -48,7 +48,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         summaries.iter().flat_map(|summary| summary.errors.clone()).chain([SOLVED]),
     );
 
-    let mut table = header(&LABELS, &["replicate", "test_error", "median_error"]);
+    let mut table = Table::of_networks(&LABELS, &["replicate", "test_error", "median_error"]);
     for (index, (frame, (method, summaries))) in
         canvas.row(methods.len(), 240.0).into_iter().zip(&methods).enumerate()
     {
@@ -63,11 +63,12 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                     method_colour(*method),
                     0.4,
                 );
-                table.push(row(
+                let replicate = replicate as u64 + 1;
+                table.push(
                     &summary.point,
-                    &LABELS,
-                    [(replicate + 1) as f64, error, summary.median.value],
-                ));
+                    replicate,
+                    [replicate as f64, error, summary.median.value],
+                );
             }
         }
         let medians: Vec<_> =
@@ -88,17 +89,13 @@ fn units(summary: &Summary) -> f64 {
 }
 
 /// Draws the last panel, and returns its numbers.
-fn draw_shares(
-    canvas: &mut Canvas,
-    methods: &[(Method, Vec<&Summary>)],
-    x: &Axis,
-) -> Vec<Vec<String>> {
+fn draw_shares(canvas: &mut Canvas, methods: &[(Method, Vec<&Summary>)], x: &Axis) -> Table {
     canvas.legend(methods.iter().map(|&(method, _)| {
         (method_name(method), Mark::Line(Stroke::Solid, method_colour(method)))
     }));
     let (frame, y) = (canvas.row(1, 160.0)[0], Axis::linear("share solved", [0.0, 1.0]));
     let mut panel = canvas.panel(frame, methods.len(), "networks that solve the task", x, &y);
-    let mut table = header(&LABELS, &["seeds", "solved", "share", "low", "high"]);
+    let mut table = Table::of_points(&LABELS, &["seeds", "solved", "share", "low", "high"]);
     for (method, summaries) in methods {
         let mut line = Vec::new();
         for summary in summaries {
@@ -108,7 +105,7 @@ fn draw_shares(
             line.push((units(summary), share.value));
             let (low, high) = share.interval.unwrap_or((f64::NAN, f64::NAN));
             let numbers = [seeds as f64, summary.solved() as f64, share.value, low, high];
-            table.push(row(&summary.point, &LABELS, numbers));
+            table.extend(&summary.point, None, [cells(numbers)]);
         }
         panel.line(line, Stroke::Solid, method_colour(*method));
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Drawing, choice, header, row};
+use super::{Drawing, Table, choice};
 use crate::base::error::Result;
 use crate::base::settings::{Method, Name, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
@@ -49,7 +49,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let moduli = Axis::linear("modulus", [0.0, largest]);
     let (upper, lower) = (canvas.row(points.len(), SIDE), canvas.row(points.len(), 140.0));
 
-    let mut table = header(&LABELS, &["rank", "real", "imaginary", "modulus"]);
+    let mut table = Table::of_networks(&LABELS, &["rank", "real", "imaginary", "modulus"]);
     for (column, (point, spectrum)) in points.iter().zip(spectra).enumerate() {
         let method = point.settings.method;
         let title = format!(
@@ -72,11 +72,11 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         let mut panel = canvas.panel(lower[column], points.len() + column, &title, &rank, &moduli);
         for (index, value) in spectrum.iter().enumerate() {
             panel.dot(((index + 1) as f64, value.modulus()), 1.6, method_colour(method), 1.0);
-            table.push(row(
+            table.push(
                 point,
-                &LABELS,
+                figure.replicate,
                 [(index + 1) as f64, value.real, value.imaginary, value.modulus()],
-            ));
+            );
         }
         panel.level(g, BLACK);
     }

@@ -1,6 +1,6 @@
 //! A spiking network's output and spikes, and the test error against the number of neurons.
 
-use super::{Drawing, ERROR_LABEL, header, row, sample_note};
+use super::{Drawing, ERROR_LABEL, Table, sample_note};
 use crate::base::error::Result;
 use crate::base::settings::{Name, names};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Product};
@@ -59,14 +59,16 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         Axis::logarithmic(ERROR_LABEL, summaries.iter().flat_map(|summary| summary.errors.clone())),
     );
     let frame = canvas.row(1, 160.0)[0];
-    let (mut panel, mut table) =
-        (canvas.panel(frame, 2, "error against size", &x, &y), header(&LABELS, &Summary::COLUMNS));
+    let (mut panel, mut table) = (
+        canvas.panel(frame, 2, "error against size", &x, &y),
+        Table::of_points(&LABELS, &Summary::COLUMNS),
+    );
     for summary in &summaries {
         summary
             .errors
             .iter()
             .for_each(|&error| panel.dot((neurons(summary), error), 1.7, GREY, 0.6));
-        table.push([row(&summary.point, &LABELS, []), summary.cells()].concat());
+        table.extend(&summary.point, None, [summary.cells()]);
     }
     panel.curve(
         &summaries

@@ -1,6 +1,6 @@
 //! The largest Lyapunov exponent against size: the stability by which the paper explains its results.
 
-use super::{Drawing, header, row, sample_note};
+use super::{Drawing, Table, sample_note};
 use crate::base::error::Result;
 use crate::base::settings::{Name, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
@@ -28,7 +28,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let experiment = &figure.experiments[0];
     let mut needs: Vec<Need> = experiment.every(Product::Exponents).collect();
     needs.sort_by_key(|need| (need.point.settings.method, need.point.settings.units));
-    let mut table = header(&LABELS, ["replicate"].iter().chain(Product::Exponents.columns()));
+    let mut table =
+        Table::of_networks(&LABELS, ["replicate"].iter().chain(Product::Exponents.columns()));
     // Each series is a name, a colour and (units, exponent) pairs.
     let mut before = [("untrained, no input", GREY), ("driven", BLACK)]
         .map(|(name, colour)| (name.to_owned(), colour, Vec::new()));
@@ -46,11 +47,11 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 before[1].2.push((units, exponents.driven));
             }
             trained.push((units, exponents.trained));
-            table.push(row(
+            table.push(
                 &need.point,
-                &LABELS,
+                need.replicate,
                 [need.replicate as f64].into_iter().chain(flat(&[exponents])),
-            ));
+            );
         }
         after.push((method_name(method), method_colour(method), trained));
     }

@@ -1,6 +1,6 @@
 //! The test error, or a share of trials, against any swept parameter, with a panel for each experiment.
 
-use super::{Drawing, ERROR_LABEL, header, sample_note};
+use super::{Drawing, ERROR_LABEL, Table, sample_note};
 use crate::base::error::Result;
 use crate::study::experiment::{Experiment, Figure, Kind, Point, Shown};
 use crate::study::pipeline::Results;
@@ -80,7 +80,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let axes: Vec<&str> = axes.into_iter().map(|(axis, _)| axis).collect();
     let scored = all().any(|summary| summary.point.is_scored());
     let tally_columns = TALLY_COLUMNS.iter().filter(|_| scored);
-    let mut table = header(
+    let mut table = Table::of_points(
         &[],
         ["experiment"].iter().chain(&axes).chain(&Summary::COLUMNS).chain(tally_columns),
     );
@@ -110,7 +110,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 let tally = tally_cells(&summary.point, &networks.concat());
                 let cells =
                     values.chain(summary.cells()).chain(tally.into_iter().filter(|_| scored));
-                table.push([experiment.name.clone()].into_iter().chain(cells).collect());
+                let row = [experiment.name.clone()].into_iter().chain(cells).collect();
+                table.extend(&summary.point, None, [row]);
             }
             medians.sort_by(|a, b| a.0.total_cmp(&b.0));
             panel.curve(&medians, series_stroke(place), colour);

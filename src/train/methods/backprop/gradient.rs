@@ -115,7 +115,7 @@ fn forward(
         rates[0].copy_from_slice(&units.r);
     }
     for step in 0..windows[0].rows.len() / shape.row() {
-        interrupt::poll(step)?;
+        interrupt::poll(step, shape.units)?;
         let running = windows.partition_point(|window| window.rows.len() > step * shape.row());
         let mut pairs: Vec<_> =
             lanes[..running].iter_mut().map(|units| (&*units.r, &mut units.current)).collect();
@@ -150,7 +150,7 @@ pub(in crate::train) fn gradient(
     let mut sums = [units, inputs, outputs].map(|columns| Products::new(units, columns));
     let (mut f_in, mut error, mut counted) = (Vector::zeros(inputs), Vector::zeros(outputs), 0.0);
     for step in (0..windows[0].rows.len() / shape.row()).rev() {
-        interrupt::poll(step)?;
+        interrupt::poll(step, shape.units)?;
         let running = windows.partition_point(|window| window.rows.len() > step * shape.row());
         let mut pairs: Vec<_> =
             by_state.iter().map(|own| &**own).zip(&mut drives).take(running).collect();

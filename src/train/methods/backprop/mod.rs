@@ -103,7 +103,7 @@ impl Backprop {
         }
         self.matrices.j.multiply(self.simd, &self.units.r, &mut self.units.current, step % 2 == 1);
         self.units.advance(&self.matrices.u_in, trial.input.row(step), noise);
-        interrupt::poll(step)
+        interrupt::poll(step, self.shape.units)
     }
 
     fn learn_from_queue(&mut self) -> Result<()> {
@@ -174,25 +174,26 @@ impl Learner for Backprop {
             }
             self.queue.extend((samples > before).then_some(window));
             if self.queue.len() == self.settings.batch_trials {
-                self.learn_from_queue()?;
+                // A full queue is no state to keep, and the window comes again with its trial.
+                self.learn_from_queue().inspect_err(|_| drop(self.queue.pop()))?;
             }
         }
         Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
     }
 
-    fn network(&self) -> Network {
+    fn network(&self) -> Result<Network> {
         let Matrices { j, u_in, w } = &self.matrices;
         let (w, x) = (
             to_matrix(w).columns(0, self.outputs).into(),
             DVector::from_column_slice(&self.units.x),
         );
-        Network::of_rates(
+        Ok(Network::of_rates(
             to_matrix(j),
             to_matrix(u_in),
             w,
             x,
             (self.settings.tau_ms, self.settings.dt_ms),
-        )
+        ))
     }
 
     fn gradient_norms(&self) -> &[f64] {

@@ -36,7 +36,7 @@ impl Factors {
             };
         }
         let driven = Driven::new(simd, settings, Weights::new(start).into());
-        let (powers, axes) = principal_axes(moments_of_currents(start, &driven)?.0.sums().0)
+        let (powers, axes) = principal_axes(moments_of_currents(start, &driven)?.0.sums().0)?
             .ok_or_else(|| {
                 Error::invalid(
                     "method",

@@ -104,7 +104,7 @@ impl Learner for Spiker {
             sums.iter_mut()
                 .zip(&*neurons.recurrent)
                 .for_each(|(sum, &input)| *sum += f64::from(input));
-            interrupt::poll(step)
+            interrupt::poll(step, settings.units)
         })?;
         sums[settings.units] += trial.steps() as f64;
         neurons
@@ -144,12 +144,12 @@ impl Learner for Spiker {
             if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
                 weights.learn(&Crew::ALONE, rls.update(&Crew::ALONE), &error);
             }
-            interrupt::poll(step)
+            interrupt::poll(step, settings.units)
         })?;
         Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
     }
 
-    fn network(&self) -> Network {
+    fn network(&self) -> Result<Network> {
         let (mut network, weights) =
             (self.untrained.clone(), to_matrix(&self.weights.matrix()).transpose());
         network.w = weights.columns_range(self.factors.count..).into();
@@ -163,7 +163,7 @@ impl Learner for Spiker {
                 spiking.neurons.column_mut(column).copy_from_slice(values);
             }
         }
-        network
+        Ok(network)
     }
 
     fn state(&self) -> &[f32] {

@@ -1,0 +1,130 @@
+//! What 0.2.0 stored opens whole, and gives the numbers that it gave then.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::pipeline::{contents, counts};
+use crate::support::Folder;
+
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
+/// A copy of the files of format 2, and what 0.2.0 made of them.
+fn stored() -> (Folder, Value) {
+    let folder = Folder::new();
+    copy(&Path::new(FIXTURES).join("format-2"), &folder.path(""));
+    let expected = serde_json::from_slice(&fs::read(folder.path("expected.json")).unwrap());
+    (folder, expected.unwrap())
+}
+
+#[test]
+fn every_kind_of_model_predicts_and_resumes_with_the_same_bits() {
+    let (folder, expected) = stored();
+    let models = expected["models"].as_object().unwrap();
+    assert_eq!(models.len(), 19);
+    for (name, expected) in models {
+        let model = format!("models/{name}.npz");
+        let (rows, more) = match folder.json(&format!("inspect {model}"))["data"] {
+            Value::Null => ("--samples 60", "--train-trials 2"),
+            _ => ("--data trials.csv", "--data trials.csv --epochs 1"),
+        };
+        folder.run(&format!("predict {model} {rows} --noise-per-ms 0.01 --out z.csv")).succeeds();
+        let table = fs::read_to_string(folder.path("z.csv")).unwrap();
+        let last: Vec<f64> =
+            table.lines().last().unwrap().split(',').filter_map(|cell| cell.parse().ok()).collect();
+        let outputs: Vec<f64> = serde_json::from_value(expected["last_outputs"].clone()).unwrap();
+        assert!(last.ends_with(&outputs), "{name}: {last:?}");
+
+        let report = folder.json(&format!("train --resume {model} {more} --out {model}"));
+        assert_eq!(report["test_error"], expected["resumed_error"], "{name}");
+        let resumed = folder.json(&format!("inspect {model}"));
+        assert_eq!(resumed["weights"], expected["resumed_weights"], "{name}");
+        assert!(resumed["format_version"] == 3 && resumed["resumable"] == true, "{name}");
+    }
+}
+
+#[test]
+fn a_study_finds_its_results_and_draws_its_old_numbers_over_its_old_figures() {
+    let (folder, _) = stored();
+    let (before, study) = (contents(&folder, "study/figures"), "--pipeline study/pipeline.yaml");
+    assert_eq!(counts(folder.json(&format!("run {study} --fresh"))).0, 0);
+    assert_eq!(folder.json(&format!("status {study} --profile more"))["missing"], 0);
+    for (name, table) in contents(&folder, "study/figures") {
+        if name.ends_with(".csv") && name != "claims.csv" {
+            assert_eq!(table.lines().count(), before[&name].lines().count());
+            let mut rows = table.lines().zip(before[&name].lines());
+            assert!(rows.all(|(now, then)| now.starts_with(then)), "{name}");
+        }
+    }
+    let verified = folder.run(&format!("verify {study} --all")).succeeds();
+    assert_eq!(verified.stderr.matches("`version: 3` takes the published defaults").count(), 1);
+}
+
+#[test]
+fn a_checkpoint_goes_on_to_the_same_bits() {
+    let (folder, expected) = stored();
+    let long = "--pipeline study/pipeline.yaml --profile long";
+    assert_eq!(folder.json(&format!("status {long}"))["checkpoints"], 1);
+    folder.run(&format!("run timed {long} --out long")).succeeds();
+    let error = format!(",{},", expected["checkpointed_error"]);
+    assert!(contents(&folder, "long")["timed.csv"].contains(&error));
+    assert_eq!(folder.json(&format!("status {long}"))["checkpoints"], 0);
+}
+
+#[test]
+fn a_study_that_takes_the_new_defaults_mistakes_no_old_result_for_a_new_one() {
+    let (folder, _) = stored();
+    let path = folder.path("study/pipeline.yaml");
+    fs::write(&path, fs::read_to_string(&path).unwrap().replace("version: 2", "version: 3"))
+        .unwrap();
+    let study = "--pipeline study/pipeline.yaml";
+    assert_eq!(counts(folder.json(&format!("run stated {study}"))), (0, 1));
+    let outcome = folder.run(&format!("run {study} --out kept")).succeeds();
+    assert!(!outcome.stderr.contains("version"));
+    folder.run(&format!("run {study} --fresh --store new --out afresh")).succeeds();
+    assert!(contents(&folder, "kept") == contents(&folder, "afresh"));
+}
+
+#[test]
+fn the_command_in_each_table_repeats_its_network() {
+    for version in [2, 3] {
+        let (folder, _) = stored();
+        let path = folder.path("study/pipeline.yaml");
+        let text = fs::read_to_string(&path).unwrap();
+        fs::write(&path, text.replace("version: 2", &format!("version: {version}"))).unwrap();
+        folder.run("run --pipeline study/pipeline.yaml").succeeds();
+        let mut repeated = 0;
+        for name in
+            ["compared", "plain-comparison", "timed", "stated", "spikes", "mine", "tuned", "cells"]
+        {
+            let mut table =
+                csv::Reader::from_path(folder.path(&format!("study/figures/{name}.csv"))).unwrap();
+            for row in table.deserialize::<std::collections::HashMap<String, String>>() {
+                let row = row.unwrap();
+                let line = row["command"].replacen("fullforce", "\"$0\"", 1) + " --json";
+                let mut shell = std::process::Command::new("sh");
+                shell.args(["-c", &line, env!("CARGO_BIN_EXE_fullforce")]);
+                let outcome = crate::support::Outcome::of(shell.current_dir(folder.path("study")));
+                let report: Value = serde_json::from_str(&outcome.succeeds().stdout).unwrap();
+                let error = match report["accuracy"].as_f64() {
+                    Some(accuracy) => 1.0 - accuracy,
+                    None => report["test_error"].as_f64().unwrap(),
+                };
+                assert_eq!(error, row["median_error"].parse::<f64>().unwrap(), "{line}");
+                repeated += 1;
+            }
+        }
+        assert_eq!(repeated, 15);
+    }
+}
