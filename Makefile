@@ -18,7 +18,7 @@ figures:
 
 # Naming the bindings gives shared dependencies the features that the wheel needs, so both use one build.
 test:
-	cargo test --locked -p fullforce -p fullforce-python
+	cargo test --locked --workspace --exclude fullforce-fuzz
 
 # The library as it is without the default features.
 test-core:
@@ -30,7 +30,7 @@ verify:
 
 # rustfmt does not find the files that a registry's macro declares, so it is given them all.
 lint:
-	rustfmt --edition 2024 --check $$(find src tests benches examples fuzz python/src -name '*.rs')
+	rustfmt --edition 2024 --check $$(find crates src tests benches examples fuzz python/src -name '*.rs')
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
 

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use crate::data::{Dataset, Origin};
-use crate::io::npz::Reader;
+use data::npz::Reader;
+use data::{Dataset, Origin};
+
 use crate::study::experiment::Pipeline;
 use crate::study::pipeline::published::Published;
 use crate::study::report::{KINDS, Page};
@@ -25,7 +26,7 @@ fn data_file(bytes: &[u8]) -> bool {
         &[("target", "y"), ("trial", "k"), ("mask", "m"), ("holdout", "0")],
     ];
     let reads = |path: &Path, way: &[(&str, &str)]| {
-        let mut options = crate::base::settings::DataOptions::default();
+        let mut options = data::options::DataOptions::default();
         options.update(way.iter().copied()).expect("the options are valid");
         let dataset = Dataset::load(Origin::File(path), &options, &Settings::default(), None);
         dataset
@@ -44,7 +45,7 @@ pub fn text(bytes: &[u8]) -> bool {
 pub fn numpy(bytes: &[u8]) -> bool {
     let arrays = parts(bytes);
     if arrays.len() == 1 {
-        return bytes.starts_with(crate::io::npz::NPY_MAGIC) && data_file(bytes);
+        return bytes.starts_with(data::npz::NPY_MAGIC) && data_file(bytes);
     }
     data_file(&zipped(["y", "u", "t_ms", "k", "m"].into_iter().zip(arrays)))
 }
@@ -58,7 +59,7 @@ pub fn matlab(bytes: &[u8]) -> bool {
 pub fn model(bytes: &[u8]) -> bool {
     let real = include_bytes!("../tests/fixtures/format_1.npz");
     let (mut reader, mut writer) =
-        (Reader::new(real, "", u64::MAX).expect("it is a model"), crate::io::npz::Writer::new());
+        (Reader::new(real, "", u64::MAX).expect("it is a model"), data::npz::Writer::in_memory());
     for name in ["J", "u_in", "w", "x"] {
         let array = reader.array(name).expect("a model has it");
         writer.f64(
@@ -69,14 +70,14 @@ pub fn model(bytes: &[u8]) -> bool {
     }
     writer.text("meta", &String::from_utf8_lossy(bytes));
     let Ok(model) = Model::from_bytes(&writer.finish(), "") else { return false };
-    let _ = (model.to_mat(), crate::fit::error_table(&model));
+    let _ = (model.to_mat(), fit::error_table(&model));
     let duration_ms = 3.0 * model.settings.dt_ms;
     model.simulate(&Data::None, &Parameters::new().with("duration_ms", duration_ms)).is_ok()
 }
 
 /// pipeline.yaml.
 pub fn pipeline(bytes: &[u8]) -> bool {
-    let text = crate::base::files::decode_text(bytes);
+    let text = data::files::decode_text(bytes);
     // A pipeline that names a file would read whatever is there.
     !text.contains("data")
         && !text.contains("driven_file")

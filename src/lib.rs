@@ -17,27 +17,6 @@
 //! With `default-features = false` the crate is only this library, without the command line, the
 //! pipeline or the figures. Equations are numbered as in the paper.
 
-// The layers, from the bottom up. Each imports only from those before it.
-mod base;
-
-mod kernel;
-
-mod network;
-
-mod solve;
-
-mod task;
-
-mod train;
-
-mod analysis;
-
-mod io;
-
-mod data;
-
-mod fit;
-
 #[cfg(feature = "pipeline")]
 mod study;
 
@@ -49,24 +28,31 @@ pub mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use analysis::Check;
-pub use base::REVISION;
-pub use base::error::{Error, Result};
-pub use base::interrupt::interruptible;
-pub use base::rng::Stream;
-pub use base::settings::Settings;
-pub use base::settings::choices::*;
-pub use base::signal::Signal;
 pub use data::{Arrays, Contents};
+pub use engine::REVISION;
+pub use engine::analysis::Check;
+pub use engine::error::{Error, Result};
+pub use engine::interrupt::interruptible;
+pub use engine::kernel::Simd;
+pub use engine::network::Network;
+pub use engine::rng::Stream;
+pub use engine::settings::Settings;
+pub use engine::settings::choices::*;
+pub use engine::signal::Signal;
+pub use engine::task::{FallibleTask, Phase, Request, Tally, Task, Trial, draw_trial, paper_task};
+pub use engine::train::evaluate::Test;
+pub use engine::train::{Progress, Speed, Training};
+pub use fit::model::{Errors, Model};
 pub use fit::{
-    Analysis, Data, Fit, Parameters, Report, Simulation, Verdict, fit, inspect_data, read_data,
+    Analysis, Data, Fit, Parameters, Report, Simulation, Trainer, Verdict, fit, inspect_data,
+    read_data,
 };
-pub use io::model::Model;
-pub use kernel::Simd;
 pub use nalgebra;
-pub use network::Network;
 #[cfg(feature = "pipeline")]
 pub use study::project::published_table;
-pub use task::{FallibleTask, Phase, Request, Tally, Task, Trial, draw_trial, paper_task};
-pub use train::evaluate::Test;
-pub use train::{Progress, Speed, Trainer};
+
+/// Figures of a fit, as SVG.
+#[cfg(feature = "plots")]
+pub mod plot {
+    pub use ::plot::{spectrum, training};
+}

@@ -80,7 +80,7 @@ impl Model {
     }
 
     fn svg(&self, py: Python) -> PyResult<String> {
-        released(py, || Ok(self.0.svg()))
+        released(py, || Ok(fullforce::plot::spectrum(&self.0)))
     }
 
     fn is_edited(&self) -> bool {
@@ -163,7 +163,7 @@ impl Model {
         parameters: Vec<(String, String)>,
     ) -> PyResult<String> {
         let (data, parameters) = (data(source)?, named(parameters));
-        released(py, || Ok(self.0.test(&data, &parameters)?.json()))
+        released(py, || Ok(fullforce::Errors::of(&self.0.test(&data, &parameters)?).json()))
     }
 }
 
@@ -229,7 +229,7 @@ impl Fit {
     fn report(&self, py: Python) -> PyResult<(Model, [String; 3])> {
         self.with(py, |fit| {
             let report = fit.report()?;
-            let forms = [report.json(), report.to_string(), report.svg()];
+            let forms = [report.json(), report.to_string(), fullforce::plot::training(&report)];
             Ok((Model(report.model), forms))
         })
     }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use engine::error::Result;
 
 use super::print;
 use super::project::Source;
-use crate::base::error::Result;
 use crate::study::project::{PIPELINE_FILE, init};
 
 #[derive(Args)]
@@ -28,7 +28,7 @@ impl Init {
 
 pub(super) fn cite(source: &Source) -> Result<()> {
     let hash = source.open()?.pipeline.profile(&source.profile)?.hash();
-    let (version, revision) = (env!("CARGO_PKG_VERSION"), crate::base::REVISION);
+    let (version, revision) = (env!("CARGO_PKG_VERSION"), engine::REVISION);
     print(format_args!(
         "@article{{depasquale2018fullforce,
   author  = {{DePasquale, Brian and Cueva, Christopher J. and Rajan, Kanaka and Escola, G. Sean and Abbott, L. F.}},

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use data::files::{Output, make_writable_folder};
+use data::options::DataOptions;
+use engine::error::Result;
+use fit::model::Model;
+use fit::{AnalysisOptions, Data, PREDICTION, Parameters};
 
 use super::flags::{Flags, hide_training, locate};
 use super::{guard_data, note, print, warn};
-use crate::base::error::Result;
-use crate::base::files::{Output, make_writable_folder};
-use crate::base::settings::DataOptions;
-use crate::fit::{Analysis, AnalysisOptions, Data, PREDICTION, Parameters};
-use crate::io::model::Model;
 use crate::study::report::PLOT;
 
 #[derive(Args)]
@@ -43,19 +43,23 @@ impl Analyse {
         let mut guard = guard_data(self.data.as_deref()).and([&self.model]);
         let parameters = self.analysis.added_to(self.options.added_to(Parameters::new()));
         let kind = |name: &str| if name.ends_with(".svg") { PLOT } else { PREDICTION };
-        for name in Analysis::file_names(&parameters)? {
+        for name in plot::analysis::file_names(&parameters)? {
             guard.claim_for(kind(name), "--out", &self.out.join(name))?;
         }
         make_writable_folder(&self.out)?;
         let analysis =
             model.analyse(&self.data.clone().map_or(Data::None, Data::File), &parameters)?;
         analysis.warnings().iter().for_each(|warning| warn(warning));
-        let files = analysis.files(&model.encoding.outputs.names);
+        let files = plot::analysis::files(&analysis, &model.encoding.outputs.names);
         Output::write_together(
             files.iter().map(|(name, bytes)| (kind(name), self.out.join(name), &bytes[..])),
         )?;
         let names: Vec<_> = files.iter().map(|(name, _)| *name).collect();
         note(format_args!("wrote in {}: {}", self.out.display(), names.join(", ")));
-        print(if self.json { analysis.json() } else { analysis.summary().join("\n") })
+        print(if self.json {
+            analysis.json()
+        } else {
+            plot::analysis::summary(&analysis).join("\n")
+        })
     }
 }

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use data::example::recording;
+use data::files::{Guard, write_atomically};
+use engine::error::{Error, Result};
 
 use super::note;
-use crate::base::error::{Error, Result};
-use crate::base::files::{Guard, write_atomically};
-use crate::data::example::recording;
 
 #[derive(Args)]
 pub(super) struct Example {

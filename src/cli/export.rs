@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use data::files::{Guard, extension};
+use engine::error::{Error, Result};
+use fit::model::Model;
+use fit::model::mat::EXPORT;
 
 use super::write;
-use crate::base::error::{Error, Result};
-use crate::base::files::{Guard, extension};
-use crate::io::mat::EXPORT;
-use crate::io::model::Model;
 
 #[derive(Args)]
 pub(super) struct Export {

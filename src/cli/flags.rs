@@ -4,11 +4,11 @@ use std::marker::PhantomData;
 use std::path::Path;
 
 use clap::{Arg, ArgMatches, Args, Command, CommandFactory, FromArgMatches};
-
-use crate::base::error::Error;
-use crate::base::settings::table::Table;
-use crate::base::settings::{DataOptions, Settings};
-use crate::fit::{AnalysisOptions, CellOptions, Parameters, READING, Resources, RunOptions};
+use data::options::DataOptions;
+use engine::error::Error;
+use engine::settings::Settings;
+use engine::settings::table::Table;
+use fit::{AnalysisOptions, CellOptions, Parameters, READING, Resources, RunOptions};
 
 /// The parameters of `T` that the command line gives, still as text.
 pub(super) struct Flags<T> {

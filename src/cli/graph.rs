@@ -2,13 +2,13 @@
 
 use std::collections::HashSet;
 
+use engine::error::Result;
+use plot::theme::{counted, duration};
 use serde_json::json;
 
 use super::print;
-use crate::base::error::Result;
 use crate::study::pipeline::cost;
 use crate::study::project::{Run, Stages};
-use crate::study::report::theme::{counted, duration};
 
 pub(super) fn show(run: &Run, threads: usize, json: bool) -> Result<()> {
     let Run { profile, targets, plan, missing, .. } = run;

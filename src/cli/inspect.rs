@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use engine::error::Result;
+use engine::network::Scales;
+use engine::settings::table::Table;
+use engine::text::{quote, respelled};
+use fit::model::Model;
+use fit::{Parameters, error_table, inspect_data};
 use serde_json::{Value, json};
 
 use super::flags::{as_flag, locate};
 use super::print;
-use crate::base::error::Result;
-use crate::base::settings::table::Table;
-use crate::base::text::{quote, respelled};
-use crate::fit::{Parameters, error_table, inspect_data};
-use crate::io::model::Model;
-use crate::network::Scales;
 
 /// Past this size the eigenvalues take minutes, so they wait to be asked for.
 const MOST_UNITS_UNASKED: usize = 1500;

@@ -3,9 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
+use engine::error::{Error, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
-
-use crate::base::error::{Error, Result};
 
 /// The exit code of a command that a signal has ended.
 pub(super) const EXIT_CODE: u8 = 130;

@@ -24,13 +24,12 @@ use std::process::ExitCode;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-
-use crate::base::error::{Error, Result};
-use crate::base::files::{Guard, expand_home};
-use crate::base::interrupt::interruptible;
-use crate::base::text::respelled;
-use crate::data::sidecar_of;
-use crate::kernel::Simd;
+use data::files::{Guard, expand_home};
+use data::sidecar_of;
+use engine::error::{Error, Result};
+use engine::interrupt::interruptible;
+use engine::kernel::Simd;
+use engine::text::respelled;
 
 /// Train recurrent networks with full-FORCE, and replicate DePasquale et al. (2018).
 #[derive(Parser)]
@@ -87,7 +86,7 @@ pub fn main() -> ExitCode {
 pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::data::is_expecting_a_panic() {
+        if !data::is_expecting_a_panic() {
             report_panic(panic);
         }
     }));

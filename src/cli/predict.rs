@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use data::options::DataOptions;
+use engine::error::{Error, Result};
+use engine::text::brief;
+use fit::model::Model;
+use fit::{Data, Keep, PREDICTION, Parameters, RunOptions, Simulation};
 use serde_json::json;
 
 use super::flags::{Flags, hide_training, locate};
 use super::{guard_data, print, warn, write};
-use crate::base::error::{Error, Result};
-use crate::base::settings::DataOptions;
-use crate::base::text::brief;
-use crate::fit::{Data, Keep, PREDICTION, Parameters, RunOptions, Simulation};
-use crate::io::model::Model;
 
 #[derive(Args)]
 #[command(mut_args = hide_training, group = ArgGroup::new("rows").args(["data", "duration_ms", "samples"]).required(true))]

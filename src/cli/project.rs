@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use engine::error::Result;
 
 use super::{interrupt, note, warn};
-use crate::base::error::Result;
 use crate::study::experiment::DEFAULT_PROFILE;
 use crate::study::pipeline::Execution;
 use crate::study::project::{PIPELINE_FILE, Project};

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use engine::error::Result;
+use engine::text::counted;
 use serde_json::json;
 
 use super::project::{Source, Workers};
 use super::{graph, report};
-use crate::base::error::Result;
-use crate::base::text::counted;
 use crate::study::pipeline::Shard;
 use crate::study::project::Request;
 

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clap::Args;
+use data::files;
+use engine::error::{Error, Result};
+use plot::theme::counted;
 use serde_json::json;
 
 use super::store::Lookup;
 use super::{note, report, warn};
-use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::study::pipeline::slurm::{SCRIPT, SUBMIT_SCRIPT, Submission, shard_stores};
 use crate::study::pipeline::{Plan, Store, cost};
-use crate::study::report::theme::counted;
 
 #[derive(Args)]
 pub(super) struct Slurm {

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use engine::error::Result;
+use engine::text::counted;
 use serde_json::json;
 
 use super::project::Source;
 use super::{report, warn};
-use crate::base::error::Result;
-use crate::base::text::counted;
 use crate::study::experiment::Need;
 use crate::study::project::{DEFAULT_STORE, Stages, Unneeded, merge};
 
@@ -129,7 +129,7 @@ impl Prune {
         text += &format!(
             "no profile needs {} ({} of computing) or {}; {}",
             counted(unneeded.len(), "result"),
-            crate::study::report::theme::duration(seconds),
+            plot::theme::duration(seconds),
             counted(checkpoints.len(), "checkpoint"),
             if self.yes { "deleted them" } else { "--yes deletes them" }
         );

@@ -6,20 +6,21 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use data::files::{expand_home, extension};
+use data::options::DataOptions;
+use engine::error::{Error, Result};
+use engine::interrupt::interruptible;
+use engine::settings::Settings;
+use engine::task::Phase;
+use engine::text::respelled;
+use engine::train::Progress;
+use fit::model::{MODEL_FILE, Model};
+use fit::{CellOptions, Data, Fit, Parameters};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::{Flags, as_flag, locate};
 use super::{guard_data, interrupt, note, print, warn, write};
-use crate::base::error::{Error, Result};
-use crate::base::files::{expand_home, extension};
-use crate::base::interrupt::interruptible;
-use crate::base::settings::{DataOptions, Settings};
-use crate::base::text::respelled;
-use crate::fit::{CellOptions, Data, Fit, Parameters};
-use crate::io::model::{MODEL_FILE, Model};
 use crate::study::report::PLOT;
-use crate::task::Phase;
-use crate::train::Progress;
 
 /// A log file cannot redraw a bar, so it gets a line this often.
 const LOG_INTERVAL: Duration = Duration::from_secs(15);
@@ -101,7 +102,7 @@ impl Train {
         // One output that cannot be written does not cost the others.
         let saved = write(self.out.as_ref(), |path| report.model.save(path));
         let drawn = write(self.plot.as_ref(), |path| {
-            PLOT.write(path, |file| file.write_all(report.svg().as_bytes()))
+            PLOT.write(path, |file| file.write_all(plot::training(&report).as_bytes()))
         });
         let printed = if self.json { print(report.json()) } else { print(report) };
         saved.and(drawn).and(printed)

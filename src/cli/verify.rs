@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use engine::error::Result;
+use engine::settings::table::Value;
+use engine::text::counted;
 use serde_json::json;
 
 use super::project::Workers;
 use super::store::Lookup;
-use crate::base::error::Result;
-use crate::base::settings::table::Value;
-use crate::base::text::counted;
 use crate::study::project::{Extent, Verified};
 
 #[derive(Args)]

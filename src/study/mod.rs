@@ -7,3 +7,10 @@ pub(crate) mod experiment;
 pub(crate) mod pipeline;
 pub(crate) mod project;
 pub(crate) mod report;
+
+/// The settings of a property test, which tries the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::with_cases(cases) }
+}

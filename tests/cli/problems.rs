@@ -82,7 +82,8 @@ fn a_pipeline_tunes_each_replicate_as_train_does_and_scores_decisions_by_the_sha
     let error = &folder.json("train --data d.csv --units 12 --forecast wave")["test_error"];
     let median = |name: &str| {
         let mut table = csv::Reader::from_path(folder.path(name)).unwrap();
-        let column = table.headers().unwrap().iter().position(|name| name == "median").unwrap();
+        let column =
+            table.headers().unwrap().iter().position(|name| name == "median_error").unwrap();
         table.records().next().unwrap().unwrap()[column].parse::<f64>().unwrap()
     };
     assert_eq!(*error, median("figures/ahead.csv"));

@@ -1,8 +1,9 @@
 //! A profile's experiments, as its figures, claims and pages name them.
 
+use engine::error::{Result, suggest};
+
 use super::Experiment;
 use super::node::Node;
-use crate::base::error::{Result, suggest};
 
 pub(super) struct Catalogue<'a> {
     pub experiments: Vec<Experiment>,

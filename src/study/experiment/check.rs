@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::sync::Arc;
 
+use engine::error::{Result, suggest};
+use engine::settings::table::choice;
+
 use super::node::Node;
 use super::parameters::{self, canonical};
 use super::{Catalogue, Experiment, Figure, Need, Point, Product, find};
-use crate::base::error::{Result, suggest};
-use crate::base::settings::table::choice;
 
 choice! {
     /// What a check measures.
@@ -266,7 +267,7 @@ impl Check {
             (
                 measure == Measure::RightSign
                     && !task_is(|point| {
-                        point.settings.task == crate::base::settings::TaskName::Comparison
+                        point.settings.task == engine::settings::TaskName::Comparison
                     }),
                 "only the answers of the comparison task have a sign",
                 "use another measure",

@@ -1,9 +1,10 @@
 //! A claim of the paper, and the two questions that are asked of it.
 
+use engine::error::{Result, suggest};
+use engine::settings::table::choice;
+
 use super::node::Node;
 use super::{Catalogue, Check, Figure, Need};
-use crate::base::error::{Result, suggest};
-use crate::base::settings::table::choice;
 
 choice! {
     /// A paper's number often comes from one network, and from settings that it does not give. So

@@ -1,9 +1,10 @@
 //! The `fullforce train` that repeats a point's networks.
 
+use engine::settings::table::Table;
+use engine::settings::{Settings, TaskName};
+use engine::text::shell_word;
+
 use super::Point;
-use crate::base::settings::table::Table;
-use crate::base::settings::{Settings, TaskName};
-use crate::base::text::shell_word;
 
 impl Point {
     /// It runs beside the pipeline file. With no `replicate` it leaves that flag to the reader.

@@ -1,10 +1,11 @@
 //! A figure's entry in pipeline.yaml, and the results that it needs.
 
+use engine::error::{Result, suggest};
+use engine::settings::table::choice;
+use engine::settings::{Method, Name, TaskName};
+
 use super::node::Node;
 use super::{Catalogue, Experiment, Need, Product};
-use crate::base::error::{Result, suggest};
-use crate::base::settings::table::choice;
-use crate::base::settings::{Method, Name, TaskName};
 
 /// What a kind of figure can show. Each is declared in the file that draws it.
 #[derive(Debug)]

@@ -1,10 +1,11 @@
 //! A choice that was made after seeing results, and the claims as they stood before it.
 
+use engine::error::Result;
+
 use super::catalogue::expand;
 use super::claim::checks;
 use super::node::Node;
 use super::{Catalogue, Check, Figure, Need, Question};
-use crate::base::error::Result;
 
 const MOST_CHOICES: usize = 100;
 

@@ -4,10 +4,9 @@ use std::fmt;
 use std::io::{BufRead, Read};
 use std::path::Path;
 
+use data::files;
+use engine::error::{Error, Result};
 use sha2::{Digest, Sha256};
-
-use crate::base::error::{Error, Result};
-use crate::base::files;
 
 /// The first 64 bits of a SHA-256 hash, written as 16 hexadecimal digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -34,8 +34,8 @@ pub(crate) use point::{Costs, Point, Prepared};
 pub(crate) use profile::{Profile, Targets};
 pub(crate) use sweep::Experiment;
 
-use crate::base::error::{Error, Result, suggest};
-use crate::base::files;
+use data::files;
+use engine::error::{Error, Result, suggest};
 
 /// The newest version of the format of pipeline.yaml.
 pub(crate) const VERSION: u64 = 3;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use engine::settings::table::choice;
+
 use super::{Key, Point};
-use crate::base::settings::table::choice;
 
 choice! {
     /// A kind of result. Each is a table of numbers, and has its own file in data/.

@@ -2,8 +2,8 @@
 
 use std::fmt::Display;
 
-use crate::base::error::{Error, Result, suggest};
-use crate::base::settings::table::Value;
+use engine::error::{Error, Result, suggest};
+use engine::settings::table::Value;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {

@@ -4,14 +4,16 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use data::files::expand_home;
+use data::options::DataOptions;
+use data::{Dataset, Origin, Recording, sidecar_of};
+use engine::error::{Error, Result};
+use engine::settings::table::Table;
+use engine::settings::{Settings, TaskName};
+
 use super::Key;
 use super::node::{Content, Node};
 use super::point::{Data, Point};
-use crate::base::error::{Error, Result};
-use crate::base::files::expand_home;
-use crate::base::settings::table::Table;
-use crate::base::settings::{DataOptions, Settings, TaskName};
-use crate::data::{Dataset, Origin, Recording, sidecar_of};
 
 /// The parameter that names a data file.
 pub(super) const DATA: &str = "data";
@@ -111,7 +113,8 @@ impl Resolver {
         settings.task.check_given(pairs.clone().skip(inherited).map(|(name, _)| name))?;
 
         let mut files = Vec::new();
-        for (name, written) in settings.clone().files() {
+        if let Some(written) = settings.clone().driven_file().map(Path::new) {
+            let name = "driven_file";
             let path = self.folder.join(expand_home(written));
             settings.set(name, &path.to_string_lossy())?;
             files.push(super::point::File {

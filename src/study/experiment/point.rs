@@ -3,15 +3,18 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
+use data::options::DataOptions;
+use data::options::FROZEN_OPTIONS;
+use data::{Dataset, Recording};
+use engine::error::{Error, Result};
+use engine::settings::formats::{FROZEN_SETTINGS, TODAYS_DEFAULTS};
+use engine::settings::table::Table;
+use engine::settings::{Method, Settings, TaskName};
+use engine::task::{self, FallibleTask, Scoring};
+use fit::{Effort, Tuner};
+
 use super::Key;
 use super::parameters::{self, DATA};
-use crate::base::error::{Error, Result};
-use crate::base::settings::formats::{FROZEN_OPTIONS, FROZEN_SETTINGS, TODAYS_DEFAULTS};
-use crate::base::settings::table::Table;
-use crate::base::settings::{DataOptions, Method, Settings, TaskName};
-use crate::data::{Dataset, Recording};
-use crate::fit::{Effort, Tuner};
-use crate::task::{self, FallibleTask, Scoring};
 
 #[derive(Debug)]
 pub(crate) struct Point {
@@ -95,7 +98,7 @@ impl Point {
             });
             key_parts(&keyed, &*FROZEN_SETTINGS, wanted).into_iter().chain(data).collect::<Vec<_>>()
         };
-        let revision = format!("revision={}", crate::base::REVISION);
+        let revision = format!("revision={}", engine::REVISION);
         // Results under the key without this mark restarted the innate target in mid-trial.
         let has_long_trials = data.as_ref().is_some_and(|data| data.dataset.has_long_trials());
         let correction =

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
+use engine::error::{Error, Result, suggest};
+
 use super::node::Node;
 use super::parameters::{self, Resolver};
 use super::{
     CLAIMS, Catalogue, Choice, Claim, Experiment, Figure, Key, Kind, Kinds, MOST_POINTS, Need,
     catalogue, sweep,
 };
-use crate::base::error::{Error, Result, suggest};
 
 #[derive(Debug)]
 pub(crate) struct Profile {

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use engine::error::Result;
+
 use super::node::{Content, Node};
 use super::parameters::{self, Resolver, canonical};
 use super::{Need, Point, Product, yaml};
-use crate::base::error::Result;
 
 const MOST_POINTS: usize = 50_000;
 /// The most tested networks in one profile. The paper's full size has 130,000.

@@ -4,11 +4,11 @@ use std::cell::{Cell, RefCell, RefMut};
 use std::collections::HashSet;
 use std::fmt;
 
+use engine::error::{Error, Result};
 use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, Visitor};
 
 use super::anchors::{self, Renamed};
 use super::node::{Content, Node};
-use crate::base::error::{Error, Result};
 
 pub(super) const MOST_BYTES: u64 = 1 << 20;
 const MOST_DEPTH: usize = 32;
@@ -269,7 +269,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::base::seeded(64))]
+        #![proptest_config(crate::study::seeded(64))]
 
         #[test]
         fn aliases_follow_any_order_of_anchors(

@@ -3,11 +3,12 @@
 use std::fs;
 use std::path::PathBuf;
 
+use data::files;
+use data::npz;
+use engine::archive::State;
+use engine::error::Result;
+
 use super::store::{Store, remove};
-use crate::base::archive::State;
-use crate::base::error::Result;
-use crate::base::files;
-use crate::io::npz;
 use crate::study::experiment::Key;
 
 /// The version of a checkpoint's format.

@@ -8,15 +8,16 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
+use data::memory;
+use engine::error::Result;
+use engine::settings::{Settings, TaskName};
+use engine::task::paper_task;
+use engine::train::{Speed, work};
+use fit::Trainer;
 use sysinfo::{CpuRefreshKind, System};
 
 use super::Plan;
-use crate::base::error::Result;
-use crate::base::memory;
-use crate::base::settings::{Settings, TaskName};
 use crate::study::experiment::{Costs, Need, Pipeline, Point, Product, Profile};
-use crate::task::paper_task;
-use crate::train::{Speed, Trainer, work};
 
 /// Nanoseconds for an `f32` entry of a matrix in the second-level cache, in the third, and in memory.
 const NEAR_NS: f64 = 0.030;

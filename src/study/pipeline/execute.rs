@@ -8,13 +8,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
+use engine::error::{Error, Result};
+use engine::train::Speed;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::job::Event;
 use super::{Plan, Results, Store, cost};
-use crate::base::error::{Error, Result};
 use crate::study::experiment::Key;
-use crate::train::Speed;
 
 /// Finished results wait at most this long before they are written.
 const WRITE_EVERY: Duration = Duration::from_secs(2);

@@ -3,11 +3,13 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use engine::archive::State;
+use engine::error::Result;
+use engine::train::{Held, Speed};
+use fit::Trainer;
+
 use super::{Record, cost, products};
-use crate::base::archive::State;
-use crate::base::error::Result;
 use crate::study::experiment::{Key, Need};
-use crate::train::{Held, Speed, Trainer};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Job {

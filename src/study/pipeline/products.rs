@@ -1,18 +1,20 @@
 //! The test stage: what is measured on a trained network and kept.
 
+use engine::error::Result;
+use engine::kernel::Vector;
+use engine::network::Units;
+use engine::settings::{Settings, TaskName};
+use engine::signal::Signal;
+use engine::statistics::median;
+use engine::task::{Response, Trial};
+use engine::train::evaluate::Watcher;
+use engine::train::{Driven, Held};
+use fit::Trainer;
+use fit::{Findings, NEURONS_SHOWN};
+
 use super::Record;
 use super::rows::{self, Activity, Eigenvalue, Exponents, UNITS_SHOWN, flat};
-use crate::base::error::Result;
-use crate::base::settings::{Settings, TaskName};
-use crate::base::signal::Signal;
-use crate::base::statistics::median;
-use crate::fit::{Findings, NEURONS_SHOWN};
-use crate::kernel::Vector;
-use crate::network::Units;
 use crate::study::experiment::{Need, Prepared, Product};
-use crate::task::{Response, Trial};
-use crate::train::evaluate::Watcher;
-use crate::train::{Driven, Held, Trainer};
 
 /// Traces are kept at about this spacing, which is finer than a printed figure.
 const TRACE_MS: f64 = 10.0;

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
-use crate::base::error::{Error, Result};
+use engine::error::{Error, Result};
+use engine::task::{Score, Scoring};
+
 use crate::study::experiment::{Key, Need, Product};
-use crate::task::{Score, Scoring};
 
 /// One result: a table of numbers, in which NaN stands for what a divergence left undefined.
 #[derive(Clone, Debug)]

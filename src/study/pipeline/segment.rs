@@ -6,12 +6,12 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
+use engine::settings::table::Value;
 use polars::prelude::{
     ParquetCompression, ParquetReader, ParquetWriter, PolarsResult, SerReader, df, polars_err,
 };
 
 use super::{Record, Results};
-use crate::base::settings::table::Value;
 use crate::study::experiment::{Key, Product};
 
 pub(super) fn encode(results: &Results) -> PolarsResult<Vec<u8>> {

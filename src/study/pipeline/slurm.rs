@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use data::files::{Output, start_of};
+use engine::text::shell_word;
+
 use super::{Plan, cost};
-use crate::base::files::{Output, start_of};
-use crate::base::text::shell_word;
 
 /// The time limit is this many times the estimate, since a node may be slower than this machine.
 const TIME_MARGIN: f64 = 3.0;

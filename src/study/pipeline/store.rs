@@ -9,9 +9,10 @@ use std::fs;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
+use data::files::{self, Guard};
+use engine::error::{Error, Result};
+
 use super::{Results, segment};
-use crate::base::error::{Error, Result};
-use crate::base::files::{self, Guard};
 use crate::study::experiment::Key;
 
 /// The newest version of a segment's format. Each only adds kinds of result.

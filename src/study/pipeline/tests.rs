@@ -3,11 +3,12 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use engine::train::Speed;
+
 use super::job::Event;
 use super::*;
 use crate::study::experiment::tests::{BUILT_IN, parse};
 use crate::study::experiment::{Key, Product};
-use crate::train::Speed;
 
 fn batch(keys: std::ops::Range<u64>) -> Results {
     let mut results = Results::default();
@@ -89,8 +90,8 @@ fn replicates_run_in_order_whichever_of_their_results_exist() {
 /// A job's errors, its checkpoints, and how many times it reported work.
 fn run(
     job: &Job,
-    checkpoint: Option<crate::base::archive::State>,
-) -> (Vec<f64>, Vec<crate::base::archive::State>, usize) {
+    checkpoint: Option<engine::archive::State>,
+) -> (Vec<f64>, Vec<engine::archive::State>, usize) {
     let seen = RefCell::new((Vec::new(), Vec::new(), 0));
     let report = |event| {
         let mut seen = seen.borrow_mut();
@@ -140,7 +141,7 @@ fn a_sample_keeps_to_its_budget_and_follows_its_seed() {
 }
 
 proptest::proptest! {
-    #![proptest_config(crate::base::seeded(12))]
+    #![proptest_config(crate::study::seeded(12))]
 
     #[test]
     fn any_results_come_back_from_a_store_and_from_published_data(bits in proptest::collection::vec(proptest::num::u64::ANY, 1..40)) {

@@ -1,6 +1,6 @@
 //! Numbers and tables as text that is the same on every machine.
 
-use crate::base::text::inert;
+use engine::text::inert;
 
 /// The shortest text that reads back as the same bits. What is undefined is left empty.
 pub(crate) fn number(value: f64) -> String {

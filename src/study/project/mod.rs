@@ -16,9 +16,9 @@ use super::experiment::{DEFAULT_PROFILE, Pipeline, Profile, VERSION};
 use super::pipeline::published::Published;
 use super::pipeline::{Results, Store};
 use super::report::{KINDS, Page, file_stem};
-use crate::base::error::{Error, Result};
-use crate::base::files::{Guard, expand_home};
-use crate::base::settings::formats::TODAYS_DEFAULTS;
+use data::files::{Guard, expand_home};
+use engine::error::{Error, Result};
+use engine::settings::formats::TODAYS_DEFAULTS;
 
 pub(crate) const PIPELINE_FILE: &str = "pipeline.yaml";
 pub(crate) const DEFAULT_STORE: &str = "store";

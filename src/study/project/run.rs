@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 
+use data::files;
+use engine::error::{Error, Result};
+use engine::text::respelled;
 use serde::Serialize;
 
 use super::{Known, Project};
-use crate::base::error::{Error, Result};
-use crate::base::files;
-use crate::base::text::respelled;
 use crate::study::experiment::{Key, Need, Product, Profile, Targets, as_key};
 use crate::study::pipeline::{Execution, Plan, Shard, Store};
 use crate::study::report::{self, Page, Rendered};

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use engine::error::{Error, Result, suggest};
+
 use super::Project;
-use crate::base::error::{Error, Result, suggest};
 use crate::study::experiment::{CLAIMS, DEFAULT_PROFILE};
 use crate::study::pipeline::published::BUILT_IN;
 use crate::study::report;

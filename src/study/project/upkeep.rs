@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use data::files;
+use engine::error::{Error, Result};
+
 use super::{PIPELINE_FILE, Project, built_in_pipeline};
-use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::study::experiment::{Key, Profile};
 use crate::study::pipeline::published::{BUILT_IN, Publication, Published};
 use crate::study::pipeline::{Record, Results, Store};

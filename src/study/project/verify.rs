@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use engine::error::{Error, Result};
+use engine::text::counted;
 use serde::Serialize;
 
 use super::Project;
-use crate::base::error::{Error, Result};
-use crate::base::text::counted;
 use crate::study::experiment::Profile;
 use crate::study::pipeline::{Execution, Plan, cost};
 use crate::study::report;

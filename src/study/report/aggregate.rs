@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::statistics::Estimate;
-use crate::base::error::Result;
+use engine::error::Result;
+use engine::estimate::Estimate;
+use engine::task::Score;
+use engine::train::evaluate::SOLVED;
+
 use crate::study::experiment::{Experiment, Need, Point, Product, Shown};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::number;
-use crate::task::Score;
-use crate::train::evaluate::SOLVED;
 
 /// The test errors at one point of a sweep.
 pub(crate) struct Summary {

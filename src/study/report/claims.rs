@@ -3,13 +3,14 @@
 //! A check holds when its 95 % interval lies wholly inside the rule's range, and fails when it
 //! lies wholly outside. Anything else is undecided, whether for a tie or for a lack of runs.
 
+use engine::error::Result;
+use engine::estimate::Estimate;
+use engine::settings::table::choice;
+use plot::theme::brief;
+
 use super::aggregate::Summary;
 use super::measures::Measurer;
 use super::rises;
-use super::statistics::Estimate;
-use super::theme::brief;
-use crate::base::error::Result;
-use crate::base::settings::table::choice;
 use crate::study::experiment::{Check, Claim, Group, Measure, Question, Sample};
 use crate::study::pipeline::Results;
 

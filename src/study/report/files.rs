@@ -4,7 +4,7 @@
 
 use std::path::Path;
 
-use crate::base::files::{Output, extension, start_of};
+use data::files::{Output, extension, start_of};
 
 pub(crate) const PLOT: Output =
     Output { noun: "a plot", suffixes: &["svg"], recognises: Some(is_plot) };

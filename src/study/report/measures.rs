@@ -1,15 +1,16 @@
 //! The value of a check's measure, with its interval.
 
+use engine::error::Result;
+use engine::estimate::{Estimate, logistic_midpoint, median};
+use engine::settings::TaskName;
+use engine::task::{FEWEST_DETERMINED, Score};
+use engine::train::evaluate::SOLVED;
+use plot::theme::counted;
+
 use super::aggregate::{Summary, counts, share, trials_of};
-use super::statistics::{Estimate, logistic_midpoint, median};
-use super::theme::counted;
-use crate::base::error::Result;
-use crate::base::settings::TaskName;
 use crate::study::experiment::{Check, Measure, Need, Over, Product, Sample, Shown};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Eigenvalue;
-use crate::task::{FEWEST_DETERMINED, Score};
-use crate::train::evaluate::SOLVED;
 
 /// A failed network with an error under this still follows part of its target.
 const NEAR_MISS: f64 = 0.5;
@@ -37,7 +38,7 @@ impl Measurer<'_> {
         };
         let (paired, others): (Vec<_>, Vec<_>) = samples.iter().filter_map(pair).unzip();
         let pairs = || {
-            Ok::<_, crate::base::error::Error>(
+            Ok::<_, engine::error::Error>(
                 self.pooled(&paired)?.into_iter().zip(self.pooled(&others)?),
             )
         };

@@ -1,25 +1,16 @@
 //! Turns results into figures, tables and verdicts.
 
 mod aggregate;
-mod analysis_plots;
-mod axis;
-mod canvas;
 mod claims;
 mod figures;
 mod files;
-mod findings_plot;
 mod markdown;
 mod measures;
-mod network_plot;
 mod pages;
-mod panel;
 mod rises;
-mod statistics;
 mod tables;
 #[cfg(test)]
 mod tests;
-pub(crate) mod theme;
-mod training_plot;
 mod verdicts;
 
 use std::path::{Path, PathBuf};
@@ -28,11 +19,11 @@ pub(crate) use figures::KINDS;
 pub(crate) use files::{PLOT, kind_of};
 pub(crate) use pages::Page;
 
-use crate::base::error::{Error, Result};
-use crate::base::interrupt;
 use crate::study::experiment::{CLAIMS, Figure, Profile, Question, Targets};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::csv;
+use engine::error::{Error, Result};
+use engine::interrupt;
 
 /// A file to write, or to compare with what is there.
 pub(crate) type File = (PathBuf, Vec<u8>);
@@ -59,7 +50,7 @@ pub(crate) fn render(
     let stamp = format!(
         "fullforce {}, revision {}, profile {}, pipeline {}",
         env!("CARGO_PKG_VERSION"),
-        crate::base::REVISION,
+        engine::REVISION,
         profile.name,
         profile.hash()
     );

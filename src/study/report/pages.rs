@@ -6,10 +6,11 @@
 
 use std::path::{Path, PathBuf};
 
+use data::files;
+use engine::error::{Error, Result, suggest};
+
 use super::claims::Judgement;
 use super::{tables, verdicts};
-use crate::base::error::{Error, Result, suggest};
-use crate::base::files;
 use crate::study::experiment::{Experiment, Profile, matching};
 use crate::study::pipeline::Results;
 

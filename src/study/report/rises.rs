@@ -4,11 +4,12 @@
 //! against the smaller ones' times the rule's factor. Holm's correction covers every pair of the
 //! check's experiments, whichever of them its `where` selects.
 
+use engine::error::Result;
+use engine::estimate::{Estimate, TAIL, holm_limit, median_test};
+use plot::theme::counted;
+
 use super::aggregate::{Summary, group_by};
 use super::claims::{Finding, Verdict};
-use super::statistics::{Estimate, TAIL, holm_limit, median_test};
-use super::theme::counted;
-use crate::base::error::Result;
 use crate::study::experiment::{Check, Group};
 use crate::study::pipeline::Results;
 

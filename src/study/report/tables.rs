@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use engine::error::Result;
+use engine::estimate::Estimate;
+use engine::settings::{TaskName, TestDelays};
+use engine::task::{Score, TRAINED_DELAYS_MS};
+use plot::theme::{brief, percent};
+
 use super::aggregate::{Summary, group_by, networks_of, share, share_in_window};
 use super::markdown::table;
-use super::statistics::Estimate;
-use super::theme::{brief, percent};
-use crate::base::error::Result;
-use crate::base::settings::{TaskName, TestDelays};
 use crate::study::experiment::{Experiment, Profile, Shown};
 use crate::study::pipeline::{Plan, Results};
-use crate::task::{Score, TRAINED_DELAYS_MS};
 
 pub(super) fn sizes(profile: &Profile) -> String {
     let row = |experiment: &Experiment| {

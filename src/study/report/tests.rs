@@ -383,7 +383,7 @@ fn figure_8_scores_every_network_and_no_pulse_task_is_called_unsolved() {
 fn a_percentage_is_all_or_none_only_if_the_share_is() {
     let shares = [0.0, 1e-5, 0.004, 0.444, 0.996, 0.99999, 1.0];
     assert_eq!(
-        shares.map(theme::percent),
+        shares.map(plot::theme::percent),
         ["0 %", "0.1 %", "0.4 %", "44 %", "99.6 %", "99.9 %", "100 %"]
     );
 }
@@ -417,9 +417,9 @@ fn a_sweep_over_one_number_labels_that_number_alone() {
 
 #[test]
 fn numbers_along_a_narrow_axis_do_not_touch() {
-    let mut canvas = canvas::Canvas::default();
-    let (frame, axis) = (canvas.row(3, 100.0)[0], axis::Axis::linear("", [500.0, 1500.0]));
-    canvas.panel(frame, 0, "", &axis, &axis::Axis::linear("", [0.0, 1.0]));
+    let mut canvas = plot::canvas::Canvas::default();
+    let (frame, axis) = (canvas.row(3, 100.0)[0], plot::axis::Axis::linear("", [500.0, 1500.0]));
+    canvas.panel(frame, 0, "", &axis, &plot::axis::Axis::linear("", [0.0, 1.0]));
     let svg = canvas.finish("", "", "");
     let shown =
         ["600", "800", "1000", "1200", "1400"].map(|tick| svg.lines().any(|line| line == tick));

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engine::error::Result;
+use engine::estimate::Estimate;
+use plot::theme::{brief, percent};
+
 use super::claims::{Finding, Judgement, find_all, worst};
 use super::markdown::table;
-use super::statistics::Estimate;
-use super::theme::{brief, percent};
-use crate::base::error::Result;
 use crate::study::experiment::{Check, Choice, Measure, Phrase, Question};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::number;

@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
+use engine::error::Result;
+use engine::parallel;
+use engine::task::{self, Phase};
+use engine::train::evaluate::ErrorSums;
+
 use super::{Published, file_name, labels};
-use crate::base::error::Result;
-use crate::base::parallel;
 use crate::study::experiment::{Key, Need, Pipeline, Product};
 use crate::study::pipeline::Record;
-use crate::task::{self, Phase};
-use crate::train::evaluate::ErrorSums;
 
 /// Allows for targets that were rounded to single precision.
 const ROUNDING: f64 = 1e-4;

@@ -14,9 +14,9 @@ use serde::{Deserialize, Serialize};
 pub(crate) use publish::Publication;
 
 use super::{Record, Results};
-use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::study::experiment::{Key, Need, Pipeline, Product};
+use data::files;
+use engine::error::{Error, Result};
 
 /// The newest version of the format of data/. Each only adds tables.
 const FORMAT: u64 = 2;
@@ -210,9 +210,9 @@ impl Published {
         let Provenance { revision, profile, pipeline_hash, .. } = &self.provenance;
         let hash =
             pipeline.profile(profile).map(|profile| profile.hash().to_string()).unwrap_or_default();
-        (*revision != crate::base::REVISION || *pipeline_hash != hash).then(|| {
+        (*revision != engine::REVISION || *pipeline_hash != hash).then(|| {
             let path = self.folder.join(PROVENANCE);
-            let now = format!("revision {} and pipeline {hash}", crate::base::REVISION);
+            let now = format!("revision {} and pipeline {hash}", engine::REVISION);
             format!("{}: it is of revision {revision} and pipeline {pipeline_hash}, not {now}; publish again", path.display())
         })
     }

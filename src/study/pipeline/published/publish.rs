@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
+use data::files;
+use engine::error::{Error, Result};
 use serde::Serialize;
 
 use super::{
     FORMAT, LABELS, PROVENANCE, Provenance, Published, check, digest, file_name, header, labels,
 };
-use crate::base::error::{Error, Result};
-use crate::base::files;
 use crate::study::experiment::{Need, Pipeline, Product, Profile};
 use crate::study::pipeline::{Results, text};
 
@@ -98,7 +98,7 @@ impl Published {
         let provenance = Provenance {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            revision: crate::base::REVISION,
+            revision: engine::REVISION,
             profile: profile.name.clone(),
             pipeline_hash: profile.hash().to_string(),
             ..self.provenance

@@ -1,14 +1,15 @@
 //! Figure 2: the output and five units of one network for each method, on their targets.
 
+use engine::error::Result;
+use engine::settings::{Method, Name, TaskName, names};
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{BLACK, Mark, Stroke, method_colour, method_name};
+
 use super::{Drawing, Table, cells, choice};
-use crate::base::error::Result;
-use crate::base::settings::{Method, Name, TaskName, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::{Activity, UNITS_SHOWN, flat};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{BLACK, Mark, Stroke, method_colour, method_name};
 
 const LABELS: [Name; 1] = names![method];
 /// The distance between the units' traces, each of which lies between -1 and 1.

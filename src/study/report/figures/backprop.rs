@@ -1,17 +1,18 @@
 //! Methods with and without the hint as the longest silence grows: the share of trials that are
 //! correct, the size of the gradient, and the arithmetic spent. Each task has a column.
 
+use engine::error::Result;
+use engine::estimate::median;
+use engine::settings::{Method, Name, names};
+use engine::train::work;
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{Mark, Stroke, method_colour, method_name};
+
 use super::{Drawing, Table, sample_note};
-use crate::base::error::Result;
-use crate::base::settings::{Method, Name, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{Summary, group_by, trials_of};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::statistics::median;
-use crate::study::report::theme::{Mark, Stroke, method_colour, method_name};
-use crate::train::work;
 
 const AXES: [Name; 3] = names![method, task_hint, longest_delay_ms];
 const LABELS: [Name; 6] = names![task, method, task_hint, longest_delay_ms, units, train_trials];

@@ -1,12 +1,13 @@
 //! The replicate that Figures 2 and 6 show, checked against the rule that chose it.
 
-use crate::base::error::{Error, Result};
-use crate::base::settings::Method;
+use engine::error::{Error, Result};
+use engine::settings::Method;
+use engine::train::evaluate::SOLVED;
+use plot::theme::{brief, method_name};
+
 use crate::study::experiment::{Experiment, Figure, Need, Product, Rule};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::error_of;
-use crate::study::report::theme::{brief, method_name};
-use crate::train::evaluate::SOLVED;
 
 pub(super) const KEYS: &[&str] = &["experiment", "where", "replicate", "rule"];
 

@@ -1,17 +1,18 @@
 //! Figure 8: delayed comparison, without and with the hint.
 
+use engine::error::Result;
+use engine::settings::{ComparisonInputs, TaskName, TestDelays, names};
+use engine::task::{FEWEST_DETERMINED, Score, Tally};
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{CYAN, GREEN, GREY, Mark, PURPLE, RED, YELLOW, percent};
+
 use super::Drawing;
 use super::pulses::{self, Column, Test};
 use super::scores::{self, Series};
-use crate::base::error::Result;
-use crate::base::settings::{ComparisonInputs, TaskName, TestDelays, names};
 use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{counts, share};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{CYAN, GREEN, GREY, Mark, PURPLE, RED, YELLOW, percent};
-use crate::task::{FEWEST_DETERMINED, Score, Tally};
 
 /// The heights are independent and uniform, so to answer + when the second is under the middle of
 /// its range is right three times in four.

@@ -1,16 +1,15 @@
 //! What Figures 4 and 5 share: a panel for each method, with a family of median errors from dark to light.
 
+use engine::error::Result;
+use engine::settings::{Settings, names};
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{BLACK, Mark, Stroke, counted, method_colour, method_name, shade};
+
 use super::{Drawing, ERROR_LABEL, Table, sample_note};
-use crate::base::error::Result;
-use crate::base::settings::{Settings, names};
 use crate::study::experiment::Figure;
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{Summary, group_by};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{
-    BLACK, Mark, Stroke, counted, method_colour, method_name, shade,
-};
 
 pub(super) struct Layout {
     pub subject: &'static str,

@@ -1,16 +1,17 @@
 //! Figure 7: interval matching, without and with the hint.
 
+use engine::error::Result;
+use engine::settings::{TaskName, names};
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{BLACK, GREEN, GREY, Mark, PURPLE, RED, Stroke, percent};
+
 use super::Drawing;
 use super::pulses::{self, Column, Test};
 use super::scores::{self, Series};
-use crate::base::error::Result;
-use crate::base::settings::{TaskName, names};
 use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{share, share_in_window};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{BLACK, GREEN, GREY, Mark, PURPLE, RED, Stroke, percent};
 
 /// Responses later than this are drawn at the edge.
 const LATEST_S: f64 = 3.0;

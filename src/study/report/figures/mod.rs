@@ -8,12 +8,12 @@ mod table;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use engine::error::Result;
+use plot::canvas::Canvas;
+use plot::theme::counted;
 use table::{Table, cells};
 
 use super::aggregate::Summary;
-use super::canvas::Canvas;
-use super::theme::counted;
-use crate::base::error::Result;
 use crate::study::experiment::{Figure, Kinds, Point};
 use crate::study::pipeline::Results;
 

@@ -1,12 +1,13 @@
 //! Figure 5: the median error against size, at each level of noise.
 
+use engine::error::Result;
+use engine::settings::names;
+use plot::theme::parameter_label;
+
 use super::Drawing;
 use super::curves::{self, Layout};
-use crate::base::error::Result;
-use crate::base::settings::names;
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
-use crate::study::report::theme::parameter_label;
 
 pub(super) const KIND: Kind = Kind {
     name: "noise",

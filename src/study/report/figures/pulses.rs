@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
+use engine::error::Result;
+use engine::settings::{Settings, TaskName, TestDelays, names};
+use engine::task::Score;
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{BLACK, GREY, Mark, ORANGE, Stroke, counted};
+
 use super::{Table, cells};
-use crate::base::error::Result;
-use crate::base::settings::{Settings, TaskName, TestDelays, names};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Point, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Example;
 use crate::study::report::aggregate::{TALLY_COLUMNS, group_by, networks_of, tally_cells};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::theme::{BLACK, GREY, Mark, ORANGE, Stroke, counted};
-use crate::task::Score;
 
 pub(super) const KIND: Kind = Kind {
     keys: &["experiment", "where", "replicate"],

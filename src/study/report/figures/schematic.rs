@@ -2,12 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use engine::error::Result;
+use plot::canvas::{Align, Canvas, Place};
+use plot::theme::{BLACK, Colour, GREY, Mark, ORANGE, Stroke, WHITE};
+
 use super::{Drawing, Table};
-use crate::base::error::Result;
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
-use crate::study::report::canvas::{Align, Canvas, Place};
-use crate::study::report::theme::{BLACK, Colour, GREY, Mark, ORANGE, Stroke, WHITE};
 
 const LEARNED: Colour = ORANGE;
 const FIXED: Colour = BLACK;

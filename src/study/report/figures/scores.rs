@@ -1,11 +1,12 @@
 //! The last row of Figures 7 and 8: the score of every network, beside the paper's.
 
+use engine::estimate::Estimate;
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{BLACK, Colour, GREY, Mark, Stroke, percent};
+
 use super::pulses::Column;
 use crate::study::report::aggregate::group_by;
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::statistics::Estimate;
-use crate::study::report::theme::{BLACK, Colour, GREY, Mark, Stroke, percent};
 
 const MOST_TICKS: usize = 10;
 

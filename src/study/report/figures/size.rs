@@ -1,18 +1,17 @@
 //! Figure 3: the test error of every network against its size, and the share that solve the task.
 
+use engine::error::Result;
+use engine::estimate::Estimate;
+use engine::settings::{Method, Name, names};
+use engine::train::evaluate::SOLVED;
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label};
+
 use super::{Drawing, ERROR_LABEL, Table, cells, sample_note};
-use crate::base::error::Result;
-use crate::base::settings::{Method, Name, names};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{Summary, group_by};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::statistics::Estimate;
-use crate::study::report::theme::{
-    BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label,
-};
-use crate::train::evaluate::SOLVED;
 
 const LABELS: [Name; 2] = names![method, units];
 

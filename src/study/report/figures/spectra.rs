@@ -2,15 +2,16 @@
 
 use std::f64::consts::TAU;
 
+use engine::error::Result;
+use engine::settings::{Method, Name, names};
+use plot::axis::Axis;
+use plot::canvas::{Canvas, Frame};
+use plot::theme::{BLACK, Mark, Stroke, method_colour, method_name};
+
 use super::{Drawing, Table, choice};
-use crate::base::error::Result;
-use crate::base::settings::{Method, Name, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Eigenvalue;
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::{Canvas, Frame};
-use crate::study::report::theme::{BLACK, Mark, Stroke, method_colour, method_name};
 
 const LABELS: [Name; 1] = names![method];
 /// The complex plane is square, so that the circle is round.

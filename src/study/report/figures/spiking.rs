@@ -1,15 +1,16 @@
 //! A spiking network's output and spikes, and the test error against the number of neurons.
 
+use engine::error::Result;
+use engine::settings::{Name, names};
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::findings::draw_raster;
+use plot::theme::{BLACK, GREY, Mark, ORANGE, Stroke};
+
 use super::{Drawing, ERROR_LABEL, Table, sample_note};
-use crate::base::error::Result;
-use crate::base::settings::{Name, names};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::Summary;
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::findings_plot::draw_raster;
-use crate::study::report::theme::{BLACK, GREY, Mark, ORANGE, Stroke};
 
 const LABELS: [Name; 1] = names![units];
 

@@ -1,18 +1,17 @@
 //! The largest Lyapunov exponent against size: the stability by which the paper explains its results.
 
+use engine::error::Result;
+use engine::estimate::Estimate;
+use engine::settings::{Name, names};
+use plot::axis::Axis;
+use plot::canvas::Canvas;
+use plot::theme::{BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label};
+
 use super::{Drawing, Table, sample_note};
-use crate::base::error::Result;
-use crate::base::settings::{Name, names};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::{Exponents, flat};
 use crate::study::report::aggregate::{Summary, group_by};
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::Canvas;
-use crate::study::report::statistics::Estimate;
-use crate::study::report::theme::{
-    BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label,
-};
 
 const LABELS: [Name; 2] = names![method, units];
 

@@ -1,19 +1,20 @@
 //! The test error, or a share of trials, against any swept parameter, with a panel for each experiment.
 
+use engine::error::Result;
+use engine::estimate::median;
+use engine::train::evaluate::SOLVED;
+use plot::axis::Axis;
+use plot::canvas::{Canvas, text_width};
+use plot::theme::{
+    GREY, Mark, Stroke, TEXT_SIZE, method_name, parameter_label, series_colour, series_stroke,
+};
+
 use super::{Drawing, ERROR_LABEL, Table, sample_note};
-use crate::base::error::Result;
 use crate::study::experiment::{Experiment, Figure, Kind, Point, Shown};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{
     Summary, TALLY_COLUMNS, group_by, networks_of, shown_of, tally_cells,
 };
-use crate::study::report::axis::Axis;
-use crate::study::report::canvas::{Canvas, text_width};
-use crate::study::report::statistics::median;
-use crate::study::report::theme::{
-    GREY, Mark, Stroke, TEXT_SIZE, method_name, parameter_label, series_colour, series_stroke,
-};
-use crate::train::evaluate::SOLVED;
 
 const MOST_COLUMNS: usize = 3;
 /// Past this many series or names, a legend or an axis shows only some.

@@ -1,6 +1,7 @@
 //! The numbers behind a figure. Each row ends with what repeats its networks.
 
-use crate::base::settings::Name;
+use engine::settings::Name;
+
 use crate::study::experiment::Point;
 use crate::study::pipeline::text::number;
 

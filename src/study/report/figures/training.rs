@@ -1,9 +1,10 @@
 //! Figure 4: the median error as training goes on.
 
+use engine::error::Result;
+use engine::settings::names;
+
 use super::Drawing;
 use super::curves::{self, Layout};
-use crate::base::error::Result;
-use crate::base::settings::names;
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
 

@@ -1,0 +1,323 @@
+//! A data file as a task: posed, split, scaled, and served an epoch after another.
+
+use std::ops::Range;
+
+use engine::error::{Error, Result};
+use engine::network::{Answers, Encoding, Pulse, Scales};
+use engine::rng::Stream;
+use engine::settings::{HintWiring, Settings, TaskName};
+use engine::task::{Phase, Request, Task, Trial};
+
+use crate::formats::Origin;
+use crate::options::{DataOptions, Problem, TrialStart};
+use crate::recording::Recording;
+use crate::scaling::Survey;
+use crate::select::Wanted;
+use crate::signals::Segment;
+use crate::split::{self, stretches};
+
+/// A side of the split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Training,
+    /// What the test error is taken on. With nothing held out, that is the training data.
+    Test,
+}
+
+/// A data file that a [`Trainer`](crate::Trainer) can learn from.
+///
+/// The test runs the network free through the whole file from its start, just as `predict` does,
+/// and counts only the held-out rows.
+#[derive(Clone, Debug)]
+pub struct Dataset {
+    pub recording: Recording,
+    pub encoding: Encoding,
+    /// With what the data decided.
+    pub options: DataOptions,
+    /// Whether each row is held out.
+    held: Vec<bool>,
+    holds_out: bool,
+    training: Vec<Segment>,
+    test: Vec<Segment>,
+    /// The training trial with which an epoch starts, when a training goes on with other data.
+    pub first_trial: usize,
+    /// The corrections since format 1 of the store that change its results.
+    pub corrections: Vec<&'static str>,
+}
+
+impl Recording {
+    /// Reads what `options` name, to train on. `given` says whether the user set a parameter.
+    pub fn open(
+        origin: Origin,
+        options: &DataOptions,
+        settings: &Settings,
+        given: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
+        Settings { task: TaskName::Custom, ..settings.clone() }.check_values()?;
+        let wanted = Wanted::new(options);
+        if matches!(origin, Origin::File(_))
+            && wanted.targets.is_empty()
+            && options.label.is_empty()
+        {
+            let remedy = "name the columns that the network is to produce, or give label=, forecast= or recorded=";
+            return Err(Error::invalid("target", "the data need a target", remedy));
+        }
+        let is_final = given("dt_ms") || !options.is_tuned() && options.problem() != Problem::Cells;
+        let mut recording = Self::read(origin, &wanted, options, (settings.dt_ms, is_final))?;
+        recording.take_series(options);
+        recording.check_roles(options)?;
+        Ok(recording)
+    }
+
+    /// Finds the decisions, if there are any, and says whether each row is held out.
+    fn split(
+        &mut self,
+        options: &DataOptions,
+        earlier: Option<&Encoding>,
+    ) -> Result<(Option<Answers>, Vec<bool>)> {
+        let known = earlier.and_then(|encoding| encoding.answers.as_ref());
+        let answers = (options.problem() == Problem::Decision)
+            .then(|| self.find_decisions(options, known))
+            .transpose()?;
+        self.check_against()?;
+        Ok((answers, split::held_out(self, options)?))
+    }
+
+    /// A copy of the first `most_rows` or so of the training part.
+    pub fn training_part(&mut self, options: &DataOptions, most_rows: usize) -> Result<Self> {
+        let (held, mut left) = (self.split(options, None)?.1, most_rows);
+        let mut kept = stretches(&self.trials, &held);
+        let has_trials = self.trials.len() > 1;
+        if !has_trials {
+            kept = Vec::from_iter(kept.into_iter().rev().max_by_key(Range::len));
+        }
+        // Trials are taken evenly from all over, since they may be sorted by their kind.
+        let stride = kept
+            .iter()
+            .map(Range::len)
+            .sum::<usize>()
+            .div_ceil(most_rows)
+            .min(kept.len().div_ceil(8));
+        let (is_whole, most_each) = (
+            options.problem() == Problem::Decision && has_trials,
+            most_rows / kept.len().div_ceil(stride).min(8),
+        );
+        let kept = kept.into_iter().step_by(stride).map_while(|rows| {
+            let length = if is_whole { rows.len() } else { rows.len().min(most_each).min(left) };
+            left = left.saturating_sub(length);
+            (length > 0).then_some(rows.start..rows.start + length)
+        });
+        Ok(self.part(&kept.collect::<Vec<_>>()))
+    }
+}
+
+impl Dataset {
+    /// Fits the scaling, unless an `earlier` training gives it. Of `settings`, only the step, the time
+    /// constant and the use of the hints matter here.
+    pub fn new(
+        mut recording: Recording,
+        options: &DataOptions,
+        settings: &Settings,
+        earlier: Option<&Encoding>,
+    ) -> Result<Self> {
+        let mut options = options.clone();
+        if options.problem() == Problem::Cells && recording.trials.len() == 1 {
+            if options.folds > 0 {
+                return Err(Error::invalid(
+                    "folds",
+                    "one trial of recorded cells is never split",
+                    "give trial=, or leave it out",
+                ));
+            }
+            options.holdout = 0.0;
+        }
+        recording.set_step(settings.dt_ms)?;
+        let (answers, held) = recording.split(&options, earlier)?;
+        recording.pose(&options, earlier, &held)?;
+        split::check_counted(&recording, &held)?;
+        let unseen = split::unseen_inputs(&recording, &held);
+        recording.sheet.warnings.extend(unseen);
+        let segments = |stretches: &[Range<usize>]| -> Vec<Segment> {
+            stretches.iter().flat_map(|rows| recording.segments(rows.clone())).collect()
+        };
+        let (training, test) =
+            (segments(&stretches(&recording.trials, &held)), segments(&recording.trials));
+
+        let survey = Survey::of(&recording, &held);
+        options.bias = options.bias.or(Some(survey.needs_bias(&options)));
+        recording.add_bias(&options)?;
+        let is_on_each_step = recording.trials.iter().all(|rows| {
+            recording.positions[rows.clone()]
+                .iter()
+                .zip(0..)
+                .all(|(&at, step)| at == f64::from(step))
+        });
+        let corrections = [
+            (
+                "rows=2",
+                !is_on_each_step
+                    || recording.inputs.columns.iter().flatten().any(|value| value.is_nan()),
+            ),
+            ("baseline=2", survey.is_corrected(&options)),
+            ("hints=2", settings.hint_wiring == HintWiring::OneToOne),
+        ];
+        let encoding = match earlier {
+            Some(encoding) => encoding.clone(),
+            None => {
+                let [inputs, outputs, hints] = survey.scales(&mut recording, &options, settings)?;
+                let longest = training.iter().map(|segment| segment.steps.end).max();
+                let period = longest.filter(|_| options.trial_start == TrialStart::Carry);
+                let pulse = (inputs.is_empty() && options.problem() == Problem::Targets)
+                    .then(|| Pulse::new(settings, period));
+                let inputs =
+                    if pulse.is_some() { Scales::identity("(start pulse)", 1) } else { inputs };
+                Encoding { inputs, outputs, hints, pulse, is_causal: true, answers }
+            }
+        };
+        recording.encode(&encoding, &held)?;
+        let corrections =
+            corrections.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark).collect();
+        let holds_out = held.contains(&true);
+        Ok(Self {
+            recording,
+            encoding,
+            options,
+            held,
+            holds_out,
+            training,
+            test,
+            first_trial: 0,
+            corrections,
+        })
+    }
+
+    /// Reads the data too, taking every setting as given.
+    pub fn load(
+        origin: Origin,
+        options: &DataOptions,
+        settings: &Settings,
+        earlier: Option<&Encoding>,
+    ) -> Result<Self> {
+        Self::new(Recording::open(origin, options, settings, |_| true)?, options, settings, earlier)
+    }
+
+    /// Leaves out of the test the trials that cannot change its error.
+    pub fn shorten_test(&mut self) {
+        if self.holds_out && self.options.trial_start == TrialStart::Reset {
+            self.test.retain(|segment| self.held[segment.rows.clone()].contains(&true));
+        }
+    }
+
+    /// A copy in which each target is moved in time by its own random amount in each trial, and
+    /// mirrored at the trial's ends. Each keeps its smoothness, and loses its timing against the others.
+    pub fn shuffled(&self, mut random: Stream) -> Self {
+        let mut copy = self.clone();
+        for column in &mut copy.recording.targets.columns {
+            for rows in &self.recording.trials {
+                let values = &mut column[rows.clone()];
+                let mirrored: Vec<f64> =
+                    values.iter().chain(values.iter().rev()).copied().collect();
+                let shift = random.uniform(0.0, mirrored.len() as f64) as usize;
+                values
+                    .iter_mut()
+                    .zip(mirrored.iter().cycle().skip(shift))
+                    .for_each(|(value, moved)| *value = *moved);
+            }
+        }
+        copy
+    }
+
+    pub(crate) fn test_trials(&self) -> usize {
+        self.test.len()
+    }
+
+    /// How many of the trainer's trials make one pass over the training data.
+    pub fn trials_per_epoch(&self) -> usize {
+        self.training.len()
+    }
+
+    /// The steps that an epoch, or the test, runs through.
+    pub fn steps(&self, part: Part) -> usize {
+        let segments = if part == Part::Training { &self.training } else { &self.test };
+        segments.iter().map(|segment| segment.steps.len()).sum()
+    }
+
+    /// The mean length of a training trial, for estimates of cost.
+    pub fn mean_trial_steps(&self) -> f64 {
+        self.steps(Part::Training) as f64 / self.training.len() as f64
+    }
+
+    pub fn holds_out(&self) -> bool {
+        self.holds_out
+    }
+
+    /// Whether a row is on a side of the split.
+    pub fn is_in(&self, part: Part, row: usize) -> bool {
+        self.held[row] == (part == Part::Test && self.holds_out)
+    }
+
+    fn counts(&self, part: Part, row: usize) -> bool {
+        self.is_in(part, row) && !self.recording.uncounted[row]
+    }
+
+    /// Whether each step of a test trial is in `part` and counts.
+    pub fn counted(&self, test_trial: usize, part: Part) -> Vec<bool> {
+        self.recording
+            .counted(&self.test[test_trial % self.test.len()], |row| self.counts(part, row))
+    }
+
+    /// Whether a training trial is cut into parts.
+    pub fn has_long_trials(&self) -> bool {
+        self.training.iter().any(|segment| !segment.is_first)
+    }
+
+    /// Whether some target varies in the test. If none does, no network has a test error.
+    pub fn can_be_scored(&self) -> bool {
+        let sums = self.recording.sums(|row| self.is_in(Part::Test, row), |_, _| 0.0);
+        sums.iter().any(|sums| sums.normalised().is_some())
+    }
+
+    /// The stretches of the test's steps that are held out.
+    pub fn held_out_steps(&self) -> Vec<Range<usize>> {
+        let (positions, mut before, mut found) =
+            (&self.recording.positions, 0, Vec::<Range<usize>>::new());
+        let training: Vec<bool> = self.held.iter().map(|held| !held).collect();
+        for trial in &self.recording.trials {
+            let step = |row: usize| before + positions[row].ceil() as usize;
+            for rows in stretches(std::slice::from_ref(trial), &training) {
+                let steps = step(rows.start)..step(rows.end - 1) + 1;
+                match found.last_mut().filter(|last| last.end >= steps.start) {
+                    Some(last) => last.end = steps.end,
+                    None => found.push(steps),
+                }
+            }
+            before = step(trial.end - 1) + 1;
+        }
+        found
+    }
+}
+
+impl Task for Dataset {
+    fn trial(&self, request: &mut Request) -> Trial {
+        let (segments, index, part) = match request.phase {
+            Phase::Test => (&self.test, request.index, Part::Test),
+            Phase::Train => {
+                (&self.training, request.index.saturating_sub(self.first_trial), Part::Training)
+            }
+            Phase::WarmUp => (&self.training, request.index, Part::Training),
+        };
+        let (recording, segment) = (&self.recording, &segments[index % segments.len()]);
+        let input = recording.input(&self.encoding, segment);
+        let counts = |row| self.counts(part, row);
+        Trial {
+            hint: recording.signal(&recording.hints, segment),
+            counted: Some(recording.counted(segment, counts)),
+            reset: self.options.trial_start == TrialStart::Reset && segment.is_first,
+            continues: !segment.is_first,
+            is_foreseeable: true,
+            starts_on_target: self.options.problem() == Problem::Cells && segment.is_first,
+            rows: (part == Part::Test).then(|| recording.rows_in(&self.encoding, segment, counts)),
+            ..Trial::new(input, recording.signal(&recording.targets, segment))
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Arrays in memory as columns.
+
+use engine::error::{Error, Result};
+use engine::network::Scales;
+use engine::text::counted;
+use nalgebra::DMatrix;
+
+use super::{MOST_TRIALS, Places, Runs, Sheet};
+use crate::select::{Chosen, MOST_CHANNELS};
+
+/// Trials in memory, in your own units. Each matrix has a row for each time and a column for each
+/// channel, and trials may differ in length. One long recording is one trial. NaN is a missing value.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Arrays {
+    /// A matrix for each trial. With none, a pulse marks the start of each trial.
+    pub inputs: Vec<DMatrix<f64>>,
+    /// What the network is to produce. A prediction needs none.
+    pub targets: Vec<DMatrix<f64>>,
+    /// What only the driven network gets, and only in training.
+    pub hints: Vec<DMatrix<f64>>,
+    /// For each trial and row, whether to leave it out of learning and of the error.
+    pub mask: Vec<Vec<bool>>,
+    /// In place of targets, each trial's class: one label, or one for each row.
+    pub labels: Vec<Vec<String>>,
+    /// A name for each input. With none they are `input`, or `input[0]`, `input[1]` and so on.
+    pub input_names: Vec<String>,
+    /// Likewise `target`.
+    pub target_names: Vec<String>,
+    /// Likewise `hint`.
+    pub hint_names: Vec<String>,
+}
+
+/// A role's name, its trials and the names of its channels.
+type Role<'a> = (&'static str, &'a [DMatrix<f64>], &'a [String]);
+
+impl Arrays {
+    /// Inputs and targets, with no hints, mask or names.
+    pub fn new(inputs: Vec<DMatrix<f64>>, targets: Vec<DMatrix<f64>>) -> Self {
+        Self { inputs, targets, ..Self::default() }
+    }
+
+    fn roles(&self) -> [Role<'_>; 3] {
+        [
+            ("input", &self.inputs, &self.input_names),
+            ("target", &self.targets, &self.target_names),
+            ("hint", &self.hints, &self.hint_names),
+        ]
+    }
+
+    /// The rows in each trial, once every array is found to agree on them.
+    fn lengths(&self) -> Result<Vec<usize>> {
+        let of_roles = self.roles().map(|(role, trials, _)| {
+            (format!("{role}s"), trials.iter().map(DMatrix::nrows).collect::<Vec<_>>())
+        });
+        let mask = ("mask".to_owned(), self.mask.iter().map(Vec::len).collect());
+        let mut given =
+            of_roles.into_iter().chain([mask]).filter(|(_, lengths)| !lengths.is_empty());
+        let Some((first, lengths)) = given.next() else {
+            return Err(Error::invalid("inputs", "there are no trials", "give at least one"));
+        };
+        if let Some(trial) = lengths.iter().position(|&rows| rows == 0) {
+            return Err(Error::invalid(first, format!("trial {trial} has no rows"), "remove it"));
+        }
+        if lengths.len() > MOST_TRIALS {
+            let problem = format!("{} trials pass the limit of {MOST_TRIALS}", lengths.len());
+            return Err(Error::invalid(first, problem, "use fewer"));
+        }
+        for (name, own) in given {
+            if own.len() != lengths.len() {
+                let problem = format!(
+                    "it has {}, and {first} has {}",
+                    counted(own.len(), "trial"),
+                    lengths.len()
+                );
+                return Err(Error::invalid(name, problem, "give both the same trials"));
+            }
+            if let Some(trial) = (0..own.len()).find(|&trial| own[trial] != lengths[trial]) {
+                let problem = format!(
+                    "trial {trial} has {}, and {} in {first}",
+                    counted(own[trial], "row"),
+                    lengths[trial]
+                );
+                return Err(Error::invalid(name, problem, "give both a row for each time"));
+            }
+        }
+        Ok(lengths)
+    }
+
+    pub(super) fn sheet(&self) -> Result<(Sheet, Chosen)> {
+        let lengths = self.lengths()?;
+        let (file, rows) = ("the arrays".to_owned(), lengths.iter().sum());
+        let mut sheet = Sheet { file, rows, places: Places::Indices, ..Sheet::default() };
+        let mut places = [const { Vec::new() }; 3];
+        for ((role, trials, names), places) in self.roles().into_iter().zip(&mut places) {
+            let channels = channels(role, trials, names)?;
+            let all = sheet.names.len() + channels;
+            if all > MOST_CHANNELS {
+                let problem =
+                    format!("it brings the channels to {all}, and the limit is {MOST_CHANNELS}");
+                return Err(Error::invalid(format!("{role}s"), problem, "put time down the rows"));
+            }
+            sheet.check_cells(rows, all)?;
+            places.extend(sheet.names.len()..all);
+            sheet.names.extend(if names.is_empty() {
+                Scales::identity(role, channels).names
+            } else {
+                names.to_vec()
+            });
+            let column = |channel| {
+                trials.iter().flat_map(|trial| trial.column(channel).into_iter().copied()).collect()
+            };
+            sheet.columns.extend((0..channels).map(column));
+        }
+        let mask = (!self.mask.is_empty()).then_some(sheet.names.len());
+        if mask.is_some() {
+            sheet.names.push("mask".to_owned());
+            sheet
+                .columns
+                .push(self.mask.iter().flatten().map(|&masked| f64::from(masked)).collect());
+        }
+        if lengths.len() > 1 {
+            let firsts =
+                lengths.iter().scan(0, |next, rows| Some(std::mem::replace(next, *next + rows)));
+            sheet.trials =
+                firsts.enumerate().map(|(trial, row)| (row, trial.to_string())).collect();
+        }
+        self.add_labels(&lengths, &mut sheet)?;
+        let [inputs, targets, hints] = places;
+        Ok((sheet, Chosen { inputs, targets, hints, mask, ..Chosen::default() }))
+    }
+
+    fn add_labels(&self, lengths: &[usize], sheet: &mut Sheet) -> Result<()> {
+        if self.labels.is_empty() {
+            return Ok(());
+        }
+        let fits = |(labels, &rows): (&Vec<String>, &usize)| [1, rows].contains(&labels.len());
+        if self.labels.len() != lengths.len() || !self.labels.iter().zip(lengths).all(fits) {
+            let problem = format!("they do not fit the {}", counted(lengths.len(), "trial"));
+            return Err(Error::invalid(
+                "labels",
+                problem,
+                "give each trial one, or one for each row",
+            ));
+        }
+        sheet.texts[0] = Some(Runs::of(sheet.names.len()));
+        sheet.names.push("label".to_owned());
+        let mut first = 0;
+        for (labels, rows) in self.labels.iter().zip(lengths) {
+            (first..).zip(labels).try_for_each(|(row, label)| sheet.text(0, row, label))?;
+            first += rows;
+        }
+        Ok(())
+    }
+}
+
+/// The number of channels, on which every trial and the names must agree.
+fn channels(role: &str, trials: &[DMatrix<f64>], names: &[String]) -> Result<usize> {
+    let channels = trials.first().map_or(0, DMatrix::ncols);
+    if let Some(trial) = trials.iter().position(|trial| trial.ncols() != channels) {
+        let problem = format!(
+            "trial {trial} has {}, and the first has {channels}",
+            counted(trials[trial].ncols(), "channel")
+        );
+        return Err(Error::invalid(
+            format!("{role}s"),
+            problem,
+            "give every trial the same channels, with time down the rows",
+        ));
+    }
+    if !names.is_empty() && names.len() != channels {
+        let problem = format!("there are {} for {}", names.len(), counted(channels, "channel"));
+        return Err(Error::invalid(format!("{role}_names"), problem, "give one for each, or none"));
+    }
+    Ok(channels)
+}

@@ -1,0 +1,275 @@
+//! Parquet tables, decoded a column at a time.
+
+use std::io::Cursor;
+
+use engine::error::{Error, Result};
+use engine::text::quote;
+use polars::prelude::{PolarsResult, polars_err};
+use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::datatypes::{ArrowDataType as Type, Field, TimeUnit};
+use polars_parquet::read::{self as parquet, BasicDecompressor, FileMetadata, PageReader};
+use polars_utils::mmap::{MemReader, MemSlice};
+
+use super::foreign::guarded;
+use super::{Item, Kind, MOST_FILE_BYTES, Sheet, Source, columns_of};
+use crate::npz::damaged;
+
+type Chunks = Vec<Box<dyn Array>>;
+
+pub(super) struct Parquet {
+    bytes: MemSlice,
+    metadata: FileMetadata,
+    fields: Vec<Field>,
+    /// The name, start and step of an index that pandas keeps as a rule, and not as a column.
+    index: Option<(String, f64, f64)>,
+    rows: usize,
+}
+
+fn check_unpacked(place: &str, bytes: impl Iterator<Item = usize>) -> Result<()> {
+    let (size, limit) = (bytes.fold(0, usize::saturating_add) as u64, MOST_FILE_BYTES);
+    if size <= limit {
+        return Ok(());
+    }
+    let problem = format!("it unpacks to {} MiB, and the limit is {} MiB", size >> 20, limit >> 20);
+    Err(Error::invalid(place, problem, "save fewer columns or rows"))
+}
+
+fn range_index(metadata: &FileMetadata) -> Option<(String, f64, f64)> {
+    let pandas =
+        metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == "pandas")?;
+    let pandas: serde_json::Value = serde_json::from_str(pandas.value.as_ref()?).ok()?;
+    let index = &pandas["index_columns"][0];
+    let name = index["name"].as_str().unwrap_or("__index_level_0__");
+    Some((name.to_owned(), index["start"].as_f64()?, index["step"].as_f64()?))
+}
+
+/// The milliseconds in a unit of a type of time.
+fn unit_ms(kind: &Type) -> Option<f64> {
+    let unit = match kind {
+        Type::Timestamp(unit, _)
+        | Type::Duration(unit)
+        | Type::Time32(unit)
+        | Type::Time64(unit) => unit,
+        Type::Date32 => return Some(86_400_000.0),
+        Type::Date64 => return Some(1.0),
+        _ => return None,
+    };
+    Some(match unit {
+        TimeUnit::Second => 1e3,
+        TimeUnit::Millisecond => 1.0,
+        TimeUnit::Microsecond => 1e-3,
+        TimeUnit::Nanosecond => 1e-6,
+    })
+}
+
+/// Whole numbers of any width, exactly.
+fn integers(chunk: &dyn Array) -> Option<Box<dyn Iterator<Item = Option<i128>> + '_>> {
+    macro_rules! widen {
+        ($($kind:ty),*) => {$(
+            if let Some(values) = chunk.as_any().downcast_ref::<PrimitiveArray<$kind>>() {
+                return Some(Box::new(values.iter().map(|value| Some(i128::from(*value?)))));
+            }
+        )*};
+    }
+    widen!(i8, i16, i32, i64, i128, u8, u16, u32, u64);
+    None
+}
+
+/// A chunk's values as numbers, with whole ones counted from `origin`.
+fn floats(chunk: &dyn Array, origin: i128) -> Option<Box<dyn Iterator<Item = Option<f64>> + '_>> {
+    let any = chunk.as_any();
+    Some(if let Some(values) = any.downcast_ref::<PrimitiveArray<f64>>() {
+        Box::new(values.iter().map(|value| value.copied()))
+    } else if let Some(values) = any.downcast_ref::<PrimitiveArray<f32>>() {
+        Box::new(values.iter().map(|value| Some(f64::from(*value?))))
+    } else if let Some(values) = any.downcast_ref::<BooleanArray>() {
+        Box::new(values.iter().map(|value| value.map(f64::from)))
+    } else if chunk.dtype() == &Type::Null {
+        Box::new(std::iter::repeat_n(None, chunk.len()))
+    } else {
+        let places = if let Type::Decimal(_, places) = chunk.dtype() { *places } else { 0 };
+        let unit = 10u128.saturating_pow(places as u32) as f64;
+        Box::new(integers(chunk)?.map(move |value| Some((value? - origin) as f64 / unit)))
+    })
+}
+
+fn strings(chunks: &Chunks) -> Option<Vec<&Utf8ViewArray>> {
+    chunks.iter().map(|chunk| chunk.as_any().downcast_ref()).collect()
+}
+
+impl Parquet {
+    pub(super) fn new(bytes: Vec<u8>, file: &str) -> Result<Self> {
+        let metadata = guarded(file, || parquet::read_metadata(&mut Cursor::new(&bytes)))?;
+        let schema = guarded(file, || parquet::infer_schema(&metadata))?;
+        let groups = metadata.row_groups.iter();
+        check_unpacked(file, groups.clone().map(|group| group.total_byte_size()))?;
+        let rows = groups.map(|group| group.num_rows()).fold(0, usize::saturating_add);
+        let plain = |field: &Field| {
+            let kind = if let Type::Dictionary(_, values, _) = &field.dtype {
+                values
+            } else {
+                &field.dtype
+            };
+            let is_text = matches!(kind, Type::Utf8 | Type::LargeUtf8);
+            Field::new(
+                field.name.clone(),
+                if is_text { Type::Utf8View } else { kind.clone() },
+                field.is_nullable,
+            )
+        };
+        let fields: Vec<Field> = schema.iter_values().map(plain).collect();
+        let index = range_index(&metadata)
+            .filter(|(name, ..)| fields.iter().all(|field| field.name != **name));
+        Ok(Self { bytes: MemSlice::from_vec(bytes), metadata, fields, index, rows })
+    }
+
+    fn decode(&self, field: &Field) -> PolarsResult<Chunks> {
+        let mut chunks = Vec::new();
+        for group in &self.metadata.row_groups {
+            let parts = group.columns_under_root_iter(&field.name);
+            let parts = parts.ok_or_else(|| polars_err!(ComputeError: "a column is missing"))?;
+            let (pages, types) = parts
+                .map(|part| {
+                    let range = part.byte_range();
+                    let bytes =
+                        MemReader::new(self.bytes.slice(range.start as usize..range.end as usize));
+                    let pages = PageReader::new(bytes, part, Vec::new(), MOST_FILE_BYTES as usize);
+                    (
+                        BasicDecompressor::new(pages, Vec::new()),
+                        &part.descriptor().descriptor.primitive_type,
+                    )
+                })
+                .unzip();
+            let rows = Some(parquet::Filter::new_limited(group.num_rows()));
+            chunks.extend(parquet::column_iter_to_arrays(pages, types, field.clone(), rows)?.0);
+        }
+        Ok(chunks)
+    }
+
+    /// A column, and its place for errors.
+    fn column(&self, column: usize, sheet: &Sheet) -> Result<(Chunks, String)> {
+        let place = format!("{}, column {}", sheet.file, quote(&sheet.names[column]));
+        let Some(field) = self.fields.get(column) else {
+            let (_, start, step) = self.index.clone().unwrap_or_default();
+            let values = (0..self.rows).map(|row| start + row as f64 * step).collect();
+            return Ok((vec![PrimitiveArray::from_vec(values).boxed()], place));
+        };
+        let chunks = guarded(&place, || self.decode(field))?;
+        if chunks.iter().map(|chunk| chunk.len()).sum::<usize>() != self.rows {
+            return Err(damaged(&place, "its length is not the table's"));
+        }
+        // One long string in a dictionary can stand in every row.
+        let texts = strings(&chunks).unwrap_or_default();
+        check_unpacked(
+            &place,
+            texts.iter().flat_map(|texts| texts.views().iter().map(|view| view.length as usize)),
+        )?;
+        Ok((chunks, place))
+    }
+
+    fn numbers(&self, (slot, column): (usize, usize), sheet: &mut Sheet) -> Result<Vec<f64>> {
+        let (chunks, place) = self.column(column, sheet)?;
+        if let Some(texts) = strings(&chunks) {
+            let cells = texts.iter().flat_map(|texts| texts.iter()).map(Option::unwrap_or_default);
+            return sheet.numbers_in_text(&cells.collect::<Vec<_>>(), (slot, column));
+        }
+        let kind = chunks[0].dtype();
+        let refuse = || {
+            let remedy = "save it as plain numbers; only time= takes dates and durations";
+            Error::invalid(&place, format!("its type is {kind:?}"), remedy)
+        };
+        // Nanoseconds since 1970 have more digits than a float.
+        let (origin, unit) = match unit_ms(kind) {
+            Some(_) if sheet.time != Some(slot) => return Err(refuse()),
+            Some(unit_ms) => {
+                sheet.unit_ms = Some(1.0);
+                (integers(&*chunks[0]).and_then(|mut values| values.next()?).unwrap_or(0), unit_ms)
+            }
+            None => (0, 1.0),
+        };
+        let mut numbers = Vec::with_capacity(self.rows);
+        for chunk in &chunks {
+            let values = floats(&**chunk, origin).ok_or_else(refuse)?;
+            numbers.extend(values.map(|value| value.map_or(f64::NAN, |value| value * unit)));
+        }
+        Ok(numbers)
+    }
+
+    /// Gives `take` each row of a column as text.
+    fn labels(
+        &self,
+        column: usize,
+        sheet: &mut Sheet,
+        take: impl Fn(&mut Sheet, usize, &str) -> Result<()>,
+    ) -> Result<()> {
+        let (chunks, place) = self.column(column, sheet)?;
+        if let Some(texts) = strings(&chunks) {
+            let mut cells = texts.iter().flat_map(|texts| texts.iter()).enumerate();
+            return cells.try_for_each(|(row, cell)| take(sheet, row, cell.unwrap_or_default()));
+        }
+        let mut rows = 0..;
+        for chunk in &chunks {
+            let cells: Box<dyn Iterator<Item = Option<String>>> =
+                match (integers(&**chunk), floats(&**chunk, 0)) {
+                    (Some(values), _) if !matches!(chunk.dtype(), Type::Decimal(..)) => {
+                        Box::new(values.map(|value| Some(value?.to_string())))
+                    }
+                    (_, Some(values)) if chunk.dtype() == &Type::Boolean => {
+                        Box::new(values.map(|value| Some((value? != 0.0).to_string())))
+                    }
+                    (_, Some(values)) => {
+                        Box::new(values.map(|value| Some(format!("{:?}", value?))))
+                    }
+                    _ => {
+                        let problem = format!("its type is {:?}", chunk.dtype());
+                        return Err(Error::invalid(
+                            place,
+                            problem,
+                            "save it as numbers or strings",
+                        ));
+                    }
+                };
+            cells
+                .zip(&mut rows)
+                .try_for_each(|(cell, row)| take(sheet, row, &cell.unwrap_or_default()))?;
+        }
+        Ok(())
+    }
+}
+
+impl Source for Parquet {
+    fn names(&self) -> Vec<String> {
+        let index = self.index.iter().map(|(name, ..)| name.clone());
+        self.fields.iter().map(|field| field.name.to_string()).chain(index).collect()
+    }
+
+    fn items(&self) -> Vec<Item> {
+        columns_of(&self.names(), |column| match self.fields.get(column).map(Field::dtype) {
+            Some(Type::Utf8View) => Kind::Text,
+            Some(kind) if unit_ms(kind).is_some() => Kind::Dates,
+            Some(kind) if kind.is_nested() || kind == &Type::BinaryView => Kind::Unusable(
+                "it holds lists, records or bytes".into(),
+                "save each signal as a column".into(),
+            ),
+            _ => Kind::Numbers,
+        })
+    }
+
+    fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()> {
+        sheet.rows = self.rows;
+        // A column is decoded whole, and a string takes the room of two numbers.
+        sheet.check_size(self.rows, numbers.len(), self.rows.saturating_mul(2))?;
+        if self.rows == 0 {
+            return Ok(());
+        }
+        if let Some(column) = labels {
+            self.labels(column, sheet, |sheet, row, label| sheet.label(row, label, column))?;
+        }
+        for (slot, column) in sheet.text_columns() {
+            self.labels(column, sheet, |sheet, row, text| sheet.text(slot, row, text))?;
+        }
+        let columns = numbers.iter().copied().enumerate().map(|place| self.numbers(place, sheet));
+        sheet.columns = columns.collect::<Result<_>>()?;
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! Tells a file's format from its content, and opens it.
+
+use std::io::Read;
+use std::path::Path;
+
+use engine::error::{Error, Result};
+
+use super::named::{self, Named};
+use super::sidecar::Sidecar;
+use super::text::Text;
+use super::{MOST_FILE_BYTES, Sheet, Source};
+use crate::files::{decode_text, expand_home, read_limited};
+use crate::npz::{NPY_MAGIC, Reader, damaged};
+use crate::select::Wanted;
+
+/// A gzip stream does not say how long it is, so it must be unpacked to find that out.
+const MOST_GUNZIPPED_BYTES: u64 = 1 << 30;
+const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
+
+/// Gives `work` the file as a source, and a sheet with nothing read yet.
+pub fn with_source<T>(
+    path: &Path,
+    wanted: &Wanted,
+    work: impl FnOnce(&mut dyn Source, Sheet) -> Result<T>,
+) -> Result<T> {
+    let (file, path) = (path.display().to_string(), &*expand_home(path));
+    let finish = |source: &mut dyn Source, format: &str, held_bytes: usize| {
+        let is_table = source.items().iter().all(|item| item.shapes.is_empty());
+        let (problem, remedy) = if wanted.axes.is_given() && is_table {
+            ("axes= is for arrays, and this is a table", "give axes=auto, with a row for each time")
+        } else if !wanted.sheet.is_empty() && !format.starts_with("Excel") {
+            ("sheet= is for a workbook, and this is none", "give sheet= as empty text")
+        } else {
+            let sheet = Sheet {
+                file: file.clone(),
+                format: format.to_owned(),
+                names: source.names(),
+                held_bytes: held_bytes as u64,
+                wants_clock: !wanted.has_clock,
+                ..Sheet::default()
+            };
+            return work(source, sheet);
+        };
+        Err(Error::invalid(&file, problem, remedy))
+    };
+    // HDF5 is read in parts, so it may be of any size.
+    #[cfg(feature = "containers")]
+    if path.is_file() && hdf5_pure::is_hdf5(path).unwrap_or(false) {
+        let (store, format) = named::Hdf5::open(path, &file)?;
+        return finish(&mut Named::new(store, wanted.axes), format, 0);
+    }
+    let bytes = read_limited(path, MOST_FILE_BYTES)?;
+    let is_packed = bytes.starts_with(b"\x1f\x8b");
+    let bytes = if is_packed { gunzip(&bytes, &file)? } else { bytes };
+    let (held, axes) = (bytes.len(), wanted.axes);
+    if let Some((kind, remedy)) = unreadable(&bytes) {
+        return Err(Error::invalid(&file, format!("this is {kind}, which cannot be read"), remedy));
+    }
+    match &bytes[..] {
+        [b'P', b'K', 3 | 5, ..] => {
+            let archive = Reader::new(&bytes, &file, MOST_FILE_BYTES)?;
+            #[cfg(feature = "containers")]
+            if archive.names().is_empty() {
+                let (name, text, warning) = super::workbook::sheet(&bytes, wanted, &file)?;
+                let mut source = Text::new(&text, wanted, &file)?;
+                source.warning = warning;
+                return finish(&mut source, &format!("Excel, sheet {name}"), held + text.len());
+            }
+            finish(&mut Named::new(named::Numpy::from_npz(archive, &file)?, axes), "NumPy", held)
+        }
+        npy if npy.starts_with(NPY_MAGIC) => {
+            finish(&mut Named::new(named::Numpy::from_npy(npy, &file)?, axes), "NumPy", held)
+        }
+        mat if named::Matlab::is_in(mat) => {
+            finish(&mut Named::new(named::Matlab::new(mat, &file)?, axes), "MATLAB", held)
+        }
+        #[cfg(feature = "parquet")]
+        [b'P', b'A', b'R', b'1', ..32, ..] => {
+            finish(&mut super::parquet::Parquet::new(bytes, &file)?, "Parquet", held)
+        }
+        _ => {
+            let text = decode_text(&bytes);
+            let mut source = Text::new(&text, wanted, &file)?;
+            // Plain text that reads without its sidecar does so, as it always has.
+            let needs_sidecar = is_packed || wanted.choose(&source.names(), "").is_err();
+            if let Some(sidecar) = needs_sidecar.then(|| Sidecar::beside(path)).flatten() {
+                source.describe(sidecar?)?;
+                return finish(&mut source, super::DESCRIBED_TEXT, held);
+            }
+            finish(&mut source, "delimited text", held)
+        }
+    }
+}
+
+fn gunzip(bytes: &[u8], file: &str) -> Result<Vec<u8>> {
+    let mut unpacked = Vec::new();
+    let mut stream = flate2::read::MultiGzDecoder::new(bytes).take(MOST_GUNZIPPED_BYTES);
+    stream.read_to_end(&mut unpacked).map_err(|cause| damaged(file, format!("gzip: {cause}")))?;
+    if stream.limit() == 0 {
+        let problem =
+            format!("it unpacks past the limit of {} MiB for gzip", MOST_GUNZIPPED_BYTES >> 20);
+        return Err(Error::invalid(file, problem, "unpack it first"));
+    }
+    Ok(unpacked)
+}
+
+/// Formats that people have their data in, and that would otherwise pass for broken text.
+fn unreadable(bytes: &[u8]) -> Option<(&'static str, &'static str)> {
+    let hdf5 = match cfg!(feature = "containers") {
+        true => ("HDF5 within gzip or from a pipe", "save it as a plain file first"),
+        false => ("HDF5", "build with the feature `containers`"),
+    };
+    if [0, 512].iter().any(|&at| bytes.get(at..).is_some_and(|rest| rest.starts_with(HDF5_MAGIC))) {
+        return Some(hdf5);
+    }
+    let starts: [(&[u8], _); 5] = [
+        (b"\x1f\x8b", ("a gzip archive within another", "unpack it first")),
+        (b"\xd0\xcf\x11\xe0", ("an old or a locked Excel workbook", "save it as .xlsx or CSV")),
+        (b"\x80\x04\x95", ("a Python pickle", "save the data as CSV, Parquet or .npz")),
+        (b"Octave-1-", ("Octave's own binary format", "save it with `save -v7`")),
+        (b"MATLAB 7.3 MAT", ("a MATLAB file that is cut short", "copy it again")),
+    ];
+    starts.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, refusal)| refusal)
+}

@@ -1,0 +1,196 @@
+//! The columns that were read, whatever the format, and the limits on them.
+
+use engine::error::{Error, Result};
+use engine::text::{counted, quote};
+
+use super::{dates, text};
+use crate::memory;
+
+/// The limit on rows times columns in use. Each takes eight bytes.
+const MOST_CELLS: usize = 500_000_000;
+pub(super) const MOST_TRIALS: usize = 1_000_000;
+/// The limit on the labels that are kept.
+const MOST_LABEL_BYTES: usize = 256 << 20;
+
+/// How to tell the user where a row is.
+#[derive(Clone, Debug, Default)]
+pub(super) enum Places {
+    #[default]
+    Rows,
+    /// The line of text on which each row starts.
+    Lines(Vec<u32>),
+    /// Arrays of trials.
+    Trials,
+    /// Arrays in memory, whose trials and rows count from 0 as their indices do.
+    Indices,
+}
+
+/// A column of labels, as the first row and the text of each stretch in which it does not change.
+#[derive(Clone, Debug)]
+pub struct Runs {
+    pub column: usize,
+    pub starts: Vec<(usize, String)>,
+}
+
+impl Runs {
+    pub fn of(column: usize) -> Self {
+        Self { column, starts: Vec::new() }
+    }
+
+    /// The label of a row.
+    pub fn at(&self, row: usize) -> &str {
+        &self.starts[self.starts.partition_point(|(first, _)| *first <= row) - 1].1
+    }
+}
+
+/// The columns in use, as the file has them. A missing value is NaN.
+#[derive(Clone, Debug, Default)]
+pub struct Sheet {
+    pub file: String,
+    /// The file's format, in words.
+    pub format: String,
+    pub names: Vec<String>,
+    pub rows: usize,
+    /// Inputs, targets, hints, time and mask, in that order.
+    pub columns: Vec<Vec<f64>>,
+    /// The first row and the label of each trial. Empty for one recording.
+    pub trials: Vec<(usize, String)>,
+    /// The columns of `label`, `stratify` and `against`.
+    pub texts: [Option<Runs>; 3],
+    pub warnings: Vec<String>,
+    /// The milliseconds in a unit of the time column, if the file's types settle that.
+    pub unit_ms: Option<f64>,
+    /// Each row's time in milliseconds, if the file keeps a clock beside its columns.
+    pub own_times_ms: Option<Vec<f64>>,
+    /// Whether to use that clock, since the user has given none.
+    pub(super) wants_clock: bool,
+    /// Whether results that are stored under the file's hash alone come from a misreading of it.
+    pub is_corrected: bool,
+    /// The bytes of the file that were in memory while it was read.
+    pub held_bytes: u64,
+    /// With more rows than this and no clock, a pass would take more steps than the limit.
+    pub(super) most_rows: Option<(usize, usize)>,
+    /// The place of the times among `columns`.
+    pub(super) time: Option<usize>,
+    pub(super) places: Places,
+    pub(super) label_bytes: usize,
+}
+
+impl Sheet {
+    pub fn is_in_memory(&self) -> bool {
+        matches!(self.places, Places::Indices)
+    }
+
+    /// The line of text on which each row starts.
+    pub fn lines(&self) -> &[u32] {
+        if let Places::Lines(lines) = &self.places { lines } else { &[] }
+    }
+
+    /// Names the row within the file.
+    pub fn row(&self, row: usize) -> String {
+        let first = match &self.places {
+            Places::Lines(lines) => return format!("line {}", lines[row]),
+            Places::Rows => return format!("row {}", row + 1),
+            Places::Trials => 1,
+            Places::Indices => 0,
+        };
+        match self.trials.partition_point(|(start, _)| *start <= row).checked_sub(1) {
+            None => format!("row {}", row + first),
+            Some(at) => format!("trial {}, row {}", at + first, row - self.trials[at].0 + first),
+        }
+    }
+
+    pub fn cell(&self, row: usize, column: &str) -> String {
+        format!("{}, {}, column {}", self.file, self.row(row), quote(column))
+    }
+
+    /// Takes the trial label of the next row.
+    pub(super) fn label(&mut self, row: usize, label: &str, column: usize) -> Result<()> {
+        if self.trials.last().is_some_and(|(_, last)| last == label) {
+            return Ok(());
+        }
+        let (problem, remedy) = if label.is_empty() || label.eq_ignore_ascii_case("nan") {
+            ("the trial has no label".to_owned(), "label every row")
+        } else if self.trials.len() == MOST_TRIALS {
+            (format!("this is past the limit of {MOST_TRIALS} trials"), "check the trial column")
+        } else {
+            self.trials.push((row, label.to_owned()));
+            return self.count_label(row, label, column);
+        };
+        Err(Error::invalid(self.cell(row, &self.names[column]), problem, remedy))
+    }
+
+    /// The places among `texts` that are in use, each with its column.
+    pub(super) fn text_columns(&self) -> Vec<(usize, usize)> {
+        let texts = self.texts.iter().enumerate();
+        texts.filter_map(|(slot, runs)| Some((slot, runs.as_ref()?.column))).collect()
+    }
+
+    /// Takes the next row of one of the `texts`.
+    pub(super) fn text(&mut self, slot: usize, row: usize, text: &str) -> Result<()> {
+        let Some(Runs { column, starts }) = &mut self.texts[slot] else { return Ok(()) };
+        if starts.last().is_some_and(|(_, last)| last == text) {
+            return Ok(());
+        }
+        starts.push((row, text.to_owned()));
+        let column = *column;
+        self.count_label(row, text, column)
+    }
+
+    fn count_label(&mut self, row: usize, label: &str, column: usize) -> Result<()> {
+        self.label_bytes += label.len() + size_of::<(usize, String)>();
+        if self.label_bytes <= MOST_LABEL_BYTES {
+            return Ok(());
+        }
+        let problem = format!("the labels pass the limit of {} MiB", MOST_LABEL_BYTES >> 20);
+        Err(Error::invalid(self.cell(row, &self.names[column]), problem, "check the column"))
+    }
+
+    pub fn check_cells(&self, rows: usize, columns: usize) -> Result<()> {
+        if rows.saturating_mul(columns.max(1)) <= MOST_CELLS {
+            return Ok(());
+        }
+        let columns = counted(columns, "column");
+        let problem = format!("{rows} rows of {columns} pass the limit of {MOST_CELLS} values");
+        Err(Error::invalid(&self.file, problem, "use fewer columns, or a part of the recording"))
+    }
+
+    /// Refuses at once a size that a later limit would, or that would not fit in memory. `unpacked`
+    /// counts the further values that are held while the columns are read.
+    pub(super) fn check_size(&self, rows: usize, columns: usize, unpacked: usize) -> Result<()> {
+        self.check_cells(rows, columns)?;
+        if let Some((_, steps)) = self.most_rows.filter(|&(most, _)| rows > most) {
+            let problem = format!("its {rows} rows pass the limit of {steps} time steps");
+            let remedy = "check sample_ms=, raise dt_ms= and tau_ms=, or use a part of it";
+            return Err(Error::invalid(&self.file, problem, remedy));
+        }
+        // Beside the columns, each row gets a position, a time and some marks.
+        let cells = rows.saturating_mul(columns + 3).saturating_add(unpacked);
+        let remedy = "use a part of the recording, or more memory";
+        memory::require(8.0 * cells as f64, &self.file, format!("reading its {rows} rows"), remedy)
+    }
+
+    pub(super) fn take_dates(&mut self, cells: &[&str], column: usize) -> Result<Vec<f64>> {
+        self.unit_ms = Some(1.0);
+        dates::elapsed_ms(cells).map_err(|(row, problem, remedy)| {
+            Error::invalid(self.cell(row, &self.names[column]), problem, remedy)
+        })
+    }
+
+    /// Reads the numbers that a typed format stores as text. Times may be dates.
+    pub(super) fn numbers_in_text(
+        &mut self,
+        cells: &[&str],
+        (slot, column): (usize, usize),
+    ) -> Result<Vec<f64>> {
+        if self.time == Some(slot) && cells.first().is_some_and(|cell| dates::is_date(cell)) {
+            return self.take_dates(cells, column);
+        }
+        let number = |(row, cell): (usize, &&str)| {
+            text::Notation::default().number(cell.trim()).map_err(|(problem, remedy)| {
+                Error::invalid(self.cell(row, &self.names[column]), problem, remedy)
+            })
+        };
+        cells.iter().enumerate().map(number).collect()
+    }
+}

@@ -1,0 +1,38 @@
+//! Users' time series: from a file or from arrays to the trials of a [`Task`](engine::task::Task).
+//!
+//! `formats` turns any format into columns, [`Recording`] checks them and puts them on the network's
+//! clock, and [`Dataset`] poses the problem, splits, scales and serves them.
+
+mod clock;
+mod contents;
+mod dataset;
+mod decisions;
+mod defaults;
+pub mod example;
+pub mod files;
+mod formats;
+mod gaps;
+pub mod memory;
+pub mod npz;
+pub mod options;
+mod pose;
+mod recording;
+mod resample;
+mod scaling;
+mod select;
+mod signals;
+mod split;
+#[cfg(test)]
+mod tests;
+
+pub use clock::on_the_clock;
+pub use contents::Contents;
+pub use contents::read_arrays;
+pub use dataset::{Dataset, Part};
+pub use decisions::{Choices, answer};
+pub use formats::Arrays;
+pub use formats::Origin;
+pub use formats::{is_expecting_a_panic, sidecar_of};
+pub use recording::Recording;
+pub use select::{Wanted, join, matching};
+pub use signals::SEGMENT_STEPS;

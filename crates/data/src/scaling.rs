@@ -1,0 +1,275 @@
+//! Fits the scaling of a recording, from its training part alone.
+
+use engine::error::{Error, Result};
+use engine::network::Scales;
+use engine::settings::table::Value;
+use engine::settings::{FactorSource, HintWiring, Settings};
+use engine::text::quote;
+
+use crate::options::{DataOptions, Problem};
+use crate::pose::BIAS;
+use crate::recording::{Group, Recording};
+use crate::select::{matching, split};
+
+/// A mean within this many spreads of zero is near it: the signal still varies enough to matter.
+const NEAR_ZERO: f64 = 5.0;
+/// The size of signals for a network with inputs. Gentler than the paper's 1, it carries over better
+/// to inputs that it has not seen.
+const SIZE_WITH_INPUTS: f64 = 0.5;
+
+/// A signal that rests further than this many spreads from zero has a baseline.
+const BASELINE: f64 = 0.25;
+/// The largest rate of a unit that stands for a rescaled cell.
+const LARGEST_RATE: f64 = 0.8;
+
+/// The root mean square length of the authors' factors, which the gains of a spiking network suit.
+const FACTORS_LENGTH: f64 = 17.0;
+
+/// What the training part of one channel is like.
+#[derive(Clone, Copy)]
+struct Channel {
+    mean: f64,
+    /// Zero exactly when the channel is constant.
+    spread: f64,
+    spread_about_zero: f64,
+    /// The largest distance from the mean.
+    reach: f64,
+    deviation: f64,
+}
+
+impl Channel {
+    fn of(values: impl Iterator<Item = f64> + Clone) -> Self {
+        // Summing from the first value makes the mean of a constant exact.
+        let first = values.clone().next().unwrap_or(0.0);
+        let sum: f64 = values.clone().map(|value| value - first).sum();
+        let mean = first + sum / values.clone().count().max(1) as f64;
+        let reach = values.clone().map(|value| (value - mean).abs()).fold(0.0, f64::max);
+        let squares = values.clone().map(|value| (value - mean) / reach * ((value - mean) / reach));
+        let deviation = if reach > 0.0 {
+            reach * (squares.sum::<f64>() / values.clone().count() as f64).sqrt()
+        } else {
+            0.0
+        };
+        Self {
+            mean,
+            reach,
+            deviation,
+            spread: spread(values.clone(), mean),
+            spread_about_zero: spread(values, 0.0),
+        }
+    }
+
+    fn is_constant(&self) -> bool {
+        self.spread == 0.0
+    }
+
+    fn is_near_zero(&self) -> bool {
+        self.is_constant() || self.mean.abs() <= NEAR_ZERO * self.spread
+    }
+}
+
+/// The mean square deviation over the mean absolute one. That is near the standard deviation of a
+/// wave or of noise, but it is the height of rare pulses, which the standard deviation blows up.
+fn spread(values: impl Iterator<Item = f64> + Clone, centre: f64) -> f64 {
+    let deviations = values.map(move |value| (value - centre).abs());
+    // Relative to the largest, so that no choice of unit makes a square overflow.
+    let largest = deviations.clone().fold(0.0, f64::max);
+    if largest < f64::MIN_POSITIVE {
+        return 0.0;
+    }
+    let shares = deviations.map(|deviation| deviation / largest);
+    let (sum, squares) = shares.fold((0.0, 0.0), |(sum, squares), s| (sum + s, squares + s * s));
+    largest * (squares / sum)
+}
+
+/// What the rows that are not held out are like.
+pub(crate) struct Survey {
+    inputs: Vec<Channel>,
+    targets: Vec<Channel>,
+    hints: Vec<Channel>,
+    /// Whether every input and target is near zero.
+    is_near_zero: bool,
+    /// Whether the targets rest away from zero when the inputs are zero, or might.
+    has_baseline: bool,
+}
+
+impl Survey {
+    pub(crate) fn of(recording: &Recording, held: &[bool]) -> Self {
+        let counts = |row: &usize| !held[*row] && !recording.masked[*row];
+        let of_rows = |column: &Vec<f64>| {
+            Channel::of(
+                (0..column.len())
+                    .filter(counts)
+                    .map(|row| column[row])
+                    .filter(|value| !value.is_nan()),
+            )
+        };
+        let [inputs, targets, hints] = [&recording.inputs, &recording.targets, &recording.hints]
+            .map(|group| group.columns.iter().map(of_rows).collect::<Vec<_>>());
+        let is_near_zero =
+            !inputs.is_empty() && inputs.iter().chain(&targets).all(Channel::is_near_zero);
+
+        // The rows before any input show where the targets rest, and so may the starts of many trials.
+        let is_silent =
+            |row: &usize| recording.inputs.columns.iter().all(|column| column[*row] == 0.0);
+        let trials = recording.trials.iter().filter(|rows| !held[rows.start]);
+        let mut resting: Vec<usize> = trials
+            .clone()
+            .flat_map(|rows| rows.clone().take_while(is_silent))
+            .filter(counts)
+            .collect();
+        if resting.len() < 3 {
+            resting = trials.map(|rows| rows.start).filter(counts).collect();
+        }
+        let is_off = |level: f64, channel: &Channel| {
+            !channel.is_constant() && level.abs() > BASELINE * channel.spread
+        };
+        let has_baseline = match resting.len() {
+            ..3 => inputs.iter().chain(&targets).any(|channel| is_off(channel.mean, channel)),
+            _ => recording.targets.columns.iter().zip(&targets).any(|(column, channel)| {
+                is_off(
+                    Channel::of(
+                        resting.iter().map(|&row| column[row]).filter(|value| !value.is_nan()),
+                    )
+                    .mean,
+                    channel,
+                )
+            }),
+        };
+        Self { inputs, targets, hints, is_near_zero, has_baseline }
+    }
+
+    /// The units have no bias, so no input gives no output. Centring would move that point, and the
+    /// network would have to make up the difference. So zero stays zero if the data have it so.
+    fn keeps_zero(&self, options: &DataOptions) -> bool {
+        match options.problem() {
+            Problem::Targets => self.is_near_zero && !self.is_corrected(options),
+            Problem::Cells => !options.rescale,
+            Problem::Decision | Problem::Forecast => false,
+        }
+    }
+
+    /// Whether centring goes with a baseline alone, which stored results of format 1 did not know.
+    pub(crate) fn is_corrected(&self, options: &DataOptions) -> bool {
+        self.is_near_zero && self.has_baseline && options.bias != Some(false)
+    }
+
+    /// Whether the signals are centred, and no constant input can make up for that.
+    pub(crate) fn needs_bias(&self, options: &DataOptions) -> bool {
+        let has_one = self.inputs.iter().any(|input| input.is_constant() && input.mean != 0.0);
+        !self.inputs.is_empty() && !self.keeps_zero(options) && !has_one
+    }
+
+    /// The scales of the inputs, the targets and the hints. The recording may have gained a bias.
+    pub(crate) fn scales(
+        &self,
+        recording: &mut Recording,
+        options: &DataOptions,
+        settings: &Settings,
+    ) -> Result<[Scales; 3]> {
+        let (problem, keeps_zero) = (options.problem(), self.keeps_zero(options));
+        if problem != Problem::Decision {
+            check_targets(recording, &self.targets, problem)?;
+        }
+        let size = if self.inputs.is_empty() { 1.0 } else { SIZE_WITH_INPUTS };
+        let scales = |group: &Group, channels: &[Channel], are_inputs: bool, are_shared: bool| {
+            // Channels share the drive, so that many of them saturate the units no more than one does.
+            let varying = channels.iter().filter(|channel| !channel.is_constant()).count();
+            let share = if are_shared { (varying as f64).sqrt() / size } else { 1.0 };
+            let fit = |channel: &Channel| match *channel {
+                // Centring would silence a constant input, which serves as a bias.
+                Channel { mean, spread: 0.0, .. } if are_inputs && mean != 0.0 => {
+                    (0.0, mean.abs() / size)
+                }
+                Channel { mean, spread: 0.0, .. } => (mean, 1.0),
+                _ if keeps_zero && (channel.is_near_zero() || problem == Problem::Cells) => {
+                    (0.0, channel.spread_about_zero * share)
+                }
+                Channel { mean, spread, .. } => (mean, spread * share),
+            };
+            let (offset, scale) = channels.iter().map(fit).unzip();
+            Scales { names: group.names.clone(), offset, scale }
+        };
+        let mut inputs = scales(&recording.inputs, &self.inputs, true, true);
+        inputs.scale.iter_mut().for_each(|scale| *scale /= options.input_scale);
+        if inputs.names.len() > self.inputs.len() {
+            inputs.offset.push(0.0);
+            inputs.scale.push(1.0 / size / options.bias_scale);
+        }
+        let mut targets = scales(&recording.targets, &self.targets, false, true);
+        match problem {
+            Problem::Decision => {
+                targets.offset.fill(1.0 / self.targets.len() as f64);
+                targets.scale.fill(1.0);
+            }
+            Problem::Cells if options.rescale => {
+                targets.scale.fill(
+                    self.targets.iter().map(|cell| cell.reach).fold(0.0, f64::max) / LARGEST_RATE,
+                );
+            }
+            Problem::Cells => {
+                targets =
+                    Scales { names: targets.names, ..Scales::identity("", self.targets.len()) }
+            }
+            Problem::Targets | Problem::Forecast => {}
+        }
+        // A hint with a unit of its own shares nothing.
+        let mut hints = scales(
+            &recording.hints,
+            &self.hints,
+            false,
+            settings.hint_wiring != HintWiring::OneToOne,
+        );
+        if settings.factor_source == FactorSource::Hints {
+            let length =
+                self.hints.iter().fold(0.0, |length, factor| libm::hypot(length, factor.deviation));
+            hints.offset = self.hints.iter().map(|factor| factor.mean).collect();
+            hints.scale.fill(if length > 0.0 { length / FACTORS_LENGTH } else { 1.0 });
+        }
+        let mut all = [inputs, targets, hints];
+        set_by_hand(&mut all, &options.scales)?;
+        Ok(all)
+    }
+}
+
+/// Applies a list such as `emg=2,hand_*=0.5`.
+fn set_by_hand(all: &mut [Scales; 3], list: &str) -> Result<()> {
+    let names: Vec<String> = all.iter().flat_map(|scales| scales.names.clone()).collect();
+    let mut scales: Vec<&mut f64> = all.iter_mut().flat_map(|scales| &mut scales.scale).collect();
+    for pair in split(list) {
+        let parsed = pair
+            .rsplit_once('=')
+            .and_then(|(name, scale)| Some((name, f64::parse(scale.trim()).ok()?)));
+        let Some((pattern, scale)) = parsed.filter(|(_, scale)| *scale > 0.0) else {
+            return Err(Error::invalid(
+                "scales",
+                format!("`{pair}` is not a name and a scale above 0"),
+                "write it as `emg=2`",
+            ));
+        };
+        let places = matching(&pattern.replace(',', "\\,"), &names, "scales", "channel")?;
+        places.into_iter().filter(|&at| names[at] != BIAS).for_each(|at| *scales[at] = scale);
+    }
+    Ok(())
+}
+
+/// Refuses targets that are all constant, and warns if some are.
+fn check_targets(recording: &mut Recording, targets: &[Channel], problem: Problem) -> Result<()> {
+    let (names, sheet) = (&recording.targets.names, &mut recording.sheet);
+    let constant = names.iter().zip(targets).filter(|(_, target)| target.is_constant());
+    let constant: Vec<_> = constant.map(|(name, _)| quote(name)).collect();
+    if constant.len() == targets.len() {
+        let value = targets[0].mean;
+        return Err(Error::invalid(
+            sheet.cell(0, &names[0]),
+            format!("the target is constant, {value} from here to the end of training"),
+            "choose a column that varies, or hold out less",
+        ));
+    }
+    // Silent cells are common, and need no word.
+    if !constant.is_empty() && problem != Problem::Cells {
+        let (file, constant) = (&sheet.file, constant.join(", "));
+        sheet.warnings.push(format!("{file}: constant targets, left as constants: {constant}"));
+    }
+    Ok(())
+}

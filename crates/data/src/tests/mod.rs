@@ -1,0 +1,40 @@
+#[cfg(feature = "containers")]
+mod containers;
+mod dataset;
+mod files;
+mod problems;
+mod resample;
+mod rigs;
+
+use engine::error::Result;
+use engine::settings::Settings;
+
+use super::*;
+use crate::options::DataOptions;
+
+/// Loads `bytes` as the file `data`, with options written as `name=value name=value`.
+fn load(bytes: impl AsRef<[u8]>, options: &str) -> Result<Dataset> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("data");
+    std::fs::write(&path, bytes).unwrap();
+    let mut parsed = DataOptions::default();
+    parsed.update(options.split_whitespace().map(|pair| pair.split_once('=').unwrap()))?;
+    Dataset::load(Origin::File(&path), &parsed, &Settings::default(), None)
+}
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, options: &str, parts: &[&str]) {
+    let error = load(bytes, options).map(|_| ()).unwrap_err();
+    assert!(matches!(error, engine::error::Error::Invalid { .. }), "{error}");
+    for part in parts {
+        assert!(error.to_string().contains(part), "no `{part}` in: {error}");
+    }
+}
+
+/// Each target in the file's units, to nine places.
+fn targets(dataset: &Dataset) -> Vec<Vec<f64>> {
+    let columns = dataset.recording.targets.columns.iter().enumerate();
+    let restore =
+        |channel, value| (dataset.encoding.outputs.restore(channel, value) * 1e9).round() / 1e9;
+    columns.map(|(channel, column)| column.iter().map(|&v| restore(channel, v)).collect()).collect()
+}

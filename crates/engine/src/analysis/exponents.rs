@@ -1,0 +1,87 @@
+//! The largest Lyapunov exponents of a training's networks, per second, by [`crate::analysis::lyapunov`].
+//!
+//! Each is `None` if its network diverged, and none disturbs the training. Under a task's signals
+//! the exponent is conditional: it compares two runs that receive the same signals. A trial's
+//! reset puts the state at rest and leaves the perturbation, so the growth is that within trials.
+
+use super::lyapunov::{self, Perturbation};
+use crate::error::Result;
+use crate::kernel::Vector;
+use crate::network::{Noise, Units, to_panels};
+use crate::rng::Purpose;
+use crate::signal::Signal;
+use crate::task::{self, Channels, FallibleTask, Phase, Task, Trial};
+use crate::train::Training;
+
+/// A task whose signals are all zero.
+struct Silence(Channels);
+
+impl Task for Silence {
+    fn trial(&self, _: &mut task::Request) -> Trial {
+        let Channels { inputs, outputs, hints } = self.0;
+        let [input, target, hint] =
+            [inputs, outputs, hints].map(|count| Signal::zeros(1000, count));
+        Trial { hint, ..Trial::new(input, target) }
+    }
+}
+
+impl Training<'_> {
+    /// Of `J^D` from the first state, with no input, target or hint.
+    pub fn untrained_exponent(&self) -> Result<Option<f64>> {
+        self.exponent_of_j_driven(&Silence(self.channels()))
+    }
+
+    /// Of the driven network from the first state, under the signals of the training trials.
+    pub fn driven_exponent(&self) -> Result<Option<f64>> {
+        self.exponent_of_j_driven(self.task())
+    }
+
+    fn exponent_of_j_driven(&self, task: &dyn FallibleTask) -> Result<Option<f64>> {
+        let (simd, settings) = (self.simd(), self.settings());
+        let Some(mut driven) = self.driven().map(|driven| driven.restarted(settings)) else {
+            return Ok(None);
+        };
+        let window = lyapunov::window(settings.driven_time_constant_ms(), settings.dt_ms);
+        let weights = driven.weights.clone();
+        let mut perturbation =
+            Perturbation::new(simd, &weights.j_driven, driven.rate, window.start);
+        let mut current = Vector::zeros(settings.driven_size());
+        self.first_steps((task, Phase::Train), window.end, |_, trial, step| {
+            if step == 0 && trial.reset {
+                driven.units.reset();
+            }
+            perturbation.step(&driven.units.r);
+            driven.step(trial, step, &mut current);
+            Ok(())
+        })?;
+        Ok(perturbation.exponent(settings.dt_ms))
+    }
+
+    /// Of the network as it now stands, from its present state, under the input and the noise of
+    /// the test trials.
+    pub fn trained_exponent(&self) -> Result<Option<f64>> {
+        let (simd, settings, network) = (self.simd(), self.settings(), self.try_network()?);
+        if network.spiking.is_some() {
+            return Ok(None);
+        }
+        let (j, u_in) = (to_panels(&network.j), to_panels(&network.u_in));
+        let rate = settings.dt_ms / settings.tau_ms;
+        let window = lyapunov::window(settings.tau_ms, settings.dt_ms);
+        let mut units = Units::new(simd, rate, network.x.as_slice());
+        let mut perturbation = Perturbation::new(simd, &j, rate, window.start);
+        let mut noise = None;
+        self.first_steps((self.task(), Phase::Test), window.end, |index, trial, step| {
+            if step == 0 {
+                noise = Noise::for_trial(simd, settings, Purpose::TestNoise, index);
+                if trial.reset {
+                    units.reset();
+                }
+            }
+            perturbation.step(&units.r);
+            j.multiply(simd, &units.r, &mut units.current, false);
+            units.advance(&u_in, trial.input.row(step), noise.as_mut());
+            Ok(())
+        })?;
+        Ok(perturbation.exponent(settings.dt_ms))
+    }
+}

@@ -1,0 +1,130 @@
+//! A population of rate units and its step in time, shared by training and testing.
+
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::kernel::{Normals, Panels, Simd, Vector};
+use crate::rng::Purpose;
+use crate::settings::Settings;
+
+/// The state of `tau dx/dt = -x + current + u_in f_in` (equation 1).
+#[derive(Clone, Debug)]
+pub struct Units {
+    simd: Simd,
+    /// The share of the way to its drive that `x` moves in a step: `dt / tau` for forward Euler.
+    rate: f32,
+    pub x: Vector<f32>,
+    /// `tanh(x)`.
+    pub r: Vector<f32>,
+    /// The recurrent current that the next step will use. The owner sets it after each step.
+    pub current: Vector<f32>,
+    /// Where these stand for spiking neurons, those that have just spiked.
+    pub spiked: Vec<usize>,
+}
+
+impl Units {
+    pub fn new(simd: Simd, rate: f64, x: &[f32]) -> Self {
+        let zeros = Vector::zeros(x.len());
+        let mut units = Self {
+            simd,
+            rate: rate as f32,
+            x: Vector::from_slice(x),
+            r: zeros.clone(),
+            current: zeros,
+            spiked: Vec::new(),
+        };
+        units.r.set_tanh(simd, &units.x);
+        units
+    }
+
+    /// Moves `x` by one step and computes `r`. This uses up `current`.
+    pub fn advance(&mut self, u_in: &Panels<f32>, f_in: &[f32], noise: Option<&mut Noise>) {
+        u_in.accumulate(self.simd, f_in, &mut self.current);
+        self.x.relax(self.simd, self.rate, &self.current);
+        if let Some(noise) = noise {
+            noise.add_to(self.simd, &mut self.x);
+        }
+        self.r.set_tanh(self.simd, &self.x);
+    }
+
+    /// Sets each population's `current` to `J r`, and reads `J` once for them all.
+    pub fn multiply_all<'a>(
+        simd: Simd,
+        j: &Panels<f32>,
+        all: impl Iterator<Item = &'a mut Self>,
+        backwards: bool,
+    ) {
+        let mut pairs: Vec<_> = all.map(|Self { r, current, .. }| (&**r, current)).collect();
+        match &mut pairs[..] {
+            [] => {}
+            [(r, current)] => j.multiply(simd, r, current, backwards),
+            pairs => j.multiply_many(simd, pairs),
+        }
+    }
+
+    /// Puts the units where they have these rates, or as near as a finite state can.
+    pub fn start_at(&mut self, rates: &[f32]) {
+        self.x.iter_mut().zip(rates).for_each(|(x, &rate)| *x = state_of(rate) as f32);
+        self.r.set_tanh(self.simd, &self.x);
+    }
+
+    /// Puts every unit at rest.
+    pub fn reset(&mut self) {
+        for vector in [&mut self.x, &mut self.r, &mut self.current] {
+            vector.fill(0.0);
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.x.iter().chain(self.current.iter()).all(|value| value.is_finite())
+    }
+
+    pub fn exchange(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
+        archive.array(&format!("{name}_x"), &mut self.x)?;
+        self.r.set_tanh(self.simd, &self.x);
+        archive.array(&format!("{name}_current"), &mut self.current)
+    }
+}
+
+/// `atanh`, of a rate that is kept from the limits.
+pub fn state_of(rate: f32) -> f64 {
+    const LARGEST: f64 = 1.0 - 1e-6;
+    libm::atanh(f64::from(rate).clamp(-LARGEST, LARGEST))
+}
+
+/// One trial's independent white noise into each unit.
+#[derive(Clone, Debug)]
+pub struct Noise {
+    normals: Normals,
+    deviation: f32,
+    draws: Vector<f32>,
+}
+
+impl Noise {
+    /// `None` when the settings ask for no noise.
+    pub fn for_trial(
+        simd: Simd,
+        settings: &Settings,
+        purpose: Purpose,
+        index: usize,
+    ) -> Option<Self> {
+        let new = || Self::new(simd, settings, (purpose, index), settings.noise_per_step());
+        (settings.noise_per_ms > 0.0).then(new)
+    }
+
+    /// With this standard deviation on each step.
+    pub fn new(
+        simd: Simd,
+        settings: &Settings,
+        (purpose, index): (Purpose, usize),
+        deviation: f32,
+    ) -> Self {
+        let normals = Normals::new(simd, settings.sized_stream(purpose).for_trial(index));
+        Self { normals, deviation, draws: Vector::zeros(settings.units) }
+    }
+
+    /// Adds one step's noise to `state`.
+    pub fn add_to(&mut self, simd: Simd, state: &mut Vector<f32>) {
+        self.normals.fill(&mut self.draws);
+        state.add_scaled(simd, self.deviation, &self.draws);
+    }
+}

@@ -1,0 +1,8 @@
+//! Least squares, recursive and in one batch; Adam; and principal axes.
+
+pub mod adam;
+pub mod least_squares;
+pub mod principal;
+pub mod rls;
+#[cfg(test)]
+mod tests;

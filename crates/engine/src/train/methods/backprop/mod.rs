@@ -1,0 +1,235 @@
+//! Backpropagation through time: `J`, `u_in` and `w` follow the gradient of the mean squared error,
+//! by Adam. A hint is a further output, which is dropped afterwards.
+//!
+//! The network runs through the trials one after another, as in every method. Each window of a trial
+//! is queued with the state in which it began, and a full queue is one batch.
+
+pub(in crate::train) mod gradient;
+
+use gradient::{History, Matrices, Shape, Window};
+use nalgebra::DVector;
+
+use super::Description;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::interrupt;
+use crate::kernel::Simd;
+use crate::network::{Network, Noise, Units, to_matrix};
+use crate::rng::Purpose;
+use crate::settings::{Settings, names};
+use crate::solve::adam::Adam;
+use crate::task::Trial;
+use crate::train::learner::{Learner, Start};
+use crate::train::weights::Weights;
+use crate::train::work::Cost;
+
+/// The limit on the numbers in a saved window, and on the steps of Adam whose gradients' sizes are kept.
+const MOST_SAVED: usize = 1 << 28;
+const MOST_NORMS: usize = 100_000;
+
+pub(super) const DESCRIPTION: Description = Description {
+    title: "backprop",
+    parameters: &names![learning_rate, batch_trials, window_steps, gradient_clip],
+    is_driven: true,
+    follows_driven_network: false,
+    cost: |n| {
+        // The run itself, the batch forwards and backwards, and the outer products.
+        let history = 4.0
+            * (n.units + 32.0)
+            * n.settings.batch_trials as f64
+            * n.settings.window_steps as f64;
+        Cost {
+            f32_per_step: 4.0 * n.square,
+            f64_per_step: 0.0,
+            solve_per_test: 0.0,
+            bytes_per_entry: 48.0 + history / n.square,
+        }
+    },
+    start: Backprop::start,
+};
+
+struct Backprop {
+    simd: Simd,
+    settings: Settings,
+    shape: Shape,
+    /// The outputs that are not hints.
+    outputs: usize,
+    weights: Vec<f32>,
+    matrices: Matrices,
+    adam: Adam,
+    units: Units,
+    queue: Vec<Window>,
+    history: History,
+    batches: usize,
+    norms: Vec<f64>,
+}
+
+impl Backprop {
+    fn start(start: &Start) -> Result<Box<dyn Learner>> {
+        let (simd, settings, channels, first) =
+            (start.speed.simd, start.settings, start.first.channels(), Weights::new(start));
+        let shape = Shape {
+            units: settings.units,
+            inputs: channels.inputs,
+            outputs: channels.outputs + channels.hints,
+        };
+        let weight = |at: usize| match (at / shape.width(), at % shape.width()) {
+            (unit, from) if from < shape.units => first.j_driven.get(unit, from),
+            (unit, from) if from < shape.units + shape.inputs => {
+                first.u_in.get(unit, from - shape.units)
+            }
+            _ => 0.0,
+        };
+        let weights: Vec<f32> = (0..shape.units * shape.width()).map(weight).collect();
+        Ok(Box::new(Self {
+            simd,
+            settings: settings.clone(),
+            shape,
+            outputs: channels.outputs,
+            matrices: shape.matrices(&weights),
+            adam: Adam::new(weights.len()),
+            weights,
+            units: Units::new(simd, settings.dt_ms / settings.tau_ms, &first.first_state),
+            queue: Vec::new(),
+            history: History::new(),
+            batches: 0,
+            norms: Vec::new(),
+        }))
+    }
+
+    fn advance(&mut self, trial: &Trial, step: usize, noise: Option<&mut Noise>) -> Result<()> {
+        if step == 0 && trial.reset {
+            self.units.reset();
+        }
+        self.matrices.j.multiply(self.simd, &self.units.r, &mut self.units.current, step % 2 == 1);
+        self.units.advance(&self.matrices.u_in, trial.input.row(step), noise);
+        interrupt::poll(step, self.shape.units)
+    }
+
+    fn learn_from_queue(&mut self) -> Result<()> {
+        let Self { simd, settings, shape, matrices, queue, history, .. } = self;
+        let noise = |lane| {
+            Noise::for_trial(*simd, settings, Purpose::Updates, self.batches * queue.len() + lane)
+        };
+        let mut noises: Vec<_> = (0..queue.len()).map(noise).collect();
+        let found = gradient::gradient(
+            *simd,
+            (*shape, settings.dt_ms / settings.tau_ms),
+            matrices,
+            queue,
+            &mut noises,
+            history,
+        )?;
+        let norm = self.adam.step(
+            &mut self.weights,
+            &found,
+            settings.learning_rate,
+            settings.gradient_clip,
+        );
+        self.norms.extend((self.norms.len() < MOST_NORMS).then_some(norm));
+        (*matrices, self.batches) = (shape.matrices(&self.weights), self.batches + 1);
+        queue.clear();
+        Ok(())
+    }
+}
+
+impl Learner for Backprop {
+    fn warm_up(&mut self, index: usize, trial: &Trial) -> Result<()> {
+        let mut noise = Noise::for_trial(self.simd, &self.settings, Purpose::WarmUpNoise, index);
+        (0..trial.steps()).try_for_each(|step| self.advance(trial, step, noise.as_mut()))
+    }
+
+    fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
+        let mut noise = Noise::for_trial(self.simd, &self.settings, Purpose::TrainNoise, index);
+        let (mut z, mut squared_error, mut samples) = (vec![0.0; self.outputs], 0.0, 0);
+        let (count, hint_gain) =
+            (trial.steps().div_ceil(self.settings.window_steps), self.settings.hint_gain as f32);
+        for part in 0..count {
+            let is_at_rest = part == 0 && trial.reset;
+            let mut window = Window {
+                start: self.units.x.iter().map(|&x| if is_at_rest { 0.0 } else { x }).collect(),
+                rows: Vec::new(),
+            };
+            let before = samples;
+            for step in part * trial.steps() / count..(part + 1) * trial.steps() / count {
+                self.advance(trial, step, noise.as_mut())?;
+                window.rows.extend(trial.input.row(step).iter().chain(trial.target.row(step)));
+                window.rows.extend(
+                    trial
+                        .hint
+                        .row(step)
+                        .iter()
+                        .map(|hint| hint_gain * hint)
+                        .chain([f32::from(trial.counts(step))]),
+                );
+                if trial.counts(step) {
+                    self.matrices.w.column_dots(self.simd, &self.units.r, &mut z);
+                    squared_error += z
+                        .iter()
+                        .zip(trial.target.row(step))
+                        .map(|(z, f)| f64::from(z - f) * f64::from(z - f))
+                        .sum::<f64>();
+                    samples += z.len();
+                }
+            }
+            self.queue.extend((samples > before).then_some(window));
+            if self.queue.len() == self.settings.batch_trials {
+                // A full queue is no state to keep, and the window comes again with its trial.
+                self.learn_from_queue().inspect_err(|_| drop(self.queue.pop()))?;
+            }
+        }
+        Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
+    }
+
+    fn network(&self) -> Result<Network> {
+        let Matrices { j, u_in, w } = &self.matrices;
+        let (w, x) = (
+            to_matrix(w).columns(0, self.outputs).into(),
+            DVector::from_column_slice(&self.units.x),
+        );
+        Ok(Network::of_rates(
+            to_matrix(j),
+            to_matrix(u_in),
+            w,
+            x,
+            (self.settings.tau_ms, self.settings.dt_ms),
+        ))
+    }
+
+    fn gradient_norms(&self) -> &[f64] {
+        &self.norms
+    }
+
+    fn state(&self) -> &[f32] {
+        &self.units.x
+    }
+
+    fn diverged(&self) -> bool {
+        !self.units.is_finite()
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        archive.array("weights", &mut self.weights)?;
+        self.matrices = self.shape.matrices(&self.weights);
+        self.adam.exchange(archive)?;
+        self.units.exchange(archive, "task")?;
+        archive.count("batches", &mut self.batches, usize::MAX)?;
+        self.norms.resize(self.batches.min(MOST_NORMS), 0.0);
+        archive.array("gradient_norms", &mut self.norms)?;
+        let mut queued = self.queue.len();
+        archive.count("queued", &mut queued, self.settings.batch_trials)?;
+        self.queue.resize(queued, Window { start: vec![0.0; self.shape.units], rows: Vec::new() });
+        for (index, window) in self.queue.iter_mut().enumerate() {
+            let mut steps = window.rows.len() / self.shape.row();
+            archive.count(
+                &format!("window_{index}_steps"),
+                &mut steps,
+                MOST_SAVED / self.shape.row(),
+            )?;
+            window.rows.resize(steps * self.shape.row(), 0.0);
+            archive.array(&format!("window_{index}_start"), &mut window.start)?;
+            archive.array(&format!("window_{index}_rows"), &mut window.rows)?;
+        }
+        Ok(())
+    }
+}

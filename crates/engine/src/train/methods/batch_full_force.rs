@@ -1,0 +1,71 @@
+//! full-FORCE in closed form (equation 9), with a ridge term:
+//! `J = (sum f r') (sum r r' + alpha I)^-1`, where `f` is the driven network's current.
+//!
+//! The equation needs the task network's rates `r` before there is a `J` to make them. They come
+//! from teacher forcing: the task network gets `f` in place of its own current, as in the warm-up.
+
+use std::sync::Arc;
+
+use super::Description;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::kernel::{Panels, Simd};
+use crate::network::{Readout, Units};
+use crate::settings::{Settings, names};
+use crate::solve::least_squares::Moments;
+use crate::train::rate::{Rate, Teaching};
+use crate::train::rule::{Lesson, Rule};
+use crate::train::weights::Weights;
+use crate::train::work::Cost;
+
+pub(super) const DESCRIPTION: Description = Description {
+    title: "batch-full-FORCE",
+    parameters: &names![driven_units, driven_tau_ms, components, step_order],
+    is_driven: true,
+    follows_driven_network: true,
+    cost: |n| Cost {
+        f32_per_step: n.targets,
+        f64_per_step: 1.5 * n.p * n.square,
+        solve_per_test: 7.0 * n.units * n.square / 6.0,
+        bytes_per_entry: 44.0,
+    },
+    start: |start| Rate::start(start, Teaching::Always, BatchFullForce::new),
+};
+
+pub struct BatchFullForce {
+    simd: Simd,
+    alpha: f64,
+    /// Its targets are each unit's current, then the outputs.
+    moments: Moments,
+}
+
+impl BatchFullForce {
+    pub fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+        let moments = Moments::new(simd, settings.units, settings.units + weights.outputs());
+        Self { simd, alpha: settings.alpha, moments }
+    }
+}
+
+impl Rule for BatchFullForce {
+    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+        units.current.copy_from_slice(lesson.target_current);
+        if lesson.update {
+            self.moments.add(&units.r, &[lesson.target_current, lesson.f_out]);
+        }
+    }
+
+    fn output(&self) -> &[f32] {
+        &[]
+    }
+
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        let solution = self.moments.solve(self.alpha)?;
+        let units = solution.nrows();
+        let j = Panels::from_fn(units, units, |to, from| solution[(from, to)]);
+        Ok((j, Readout::of_columns(self.simd, &solution, units)))
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.moments.exchange(archive)
+    }
+}

@@ -1,0 +1,63 @@
+//! Extended FORCE (Sussillo and Abbott, 2009, 2012): RLS brings `J tanh(x)` to `u f_out`
+//! (equation 5), and `z` to `f_out`. A hint adds `u_hint f_hint` to that target.
+//!
+//! It is full-FORCE without the driven network's share of the target. `J` starts at `J^D`, and
+//! whatever learning leaves of `J^D` is the network's only source of dynamics of its own.
+
+use std::sync::Arc;
+
+use super::Description;
+use super::full_force::FullForce;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::kernel::{Panels, Simd, Vector};
+use crate::network::{Readout, Units};
+use crate::settings::{Settings, names};
+use crate::train::rate::{Rate, Teaching};
+use crate::train::rule::{Lesson, Rule};
+use crate::train::weights::Weights;
+use crate::train::work::Cost;
+
+pub(super) const DESCRIPTION: Description = Description {
+    title: "extended-FORCE",
+    parameters: &names![step_order, precision],
+    is_driven: true,
+    follows_driven_network: false,
+    cost: |n| Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(28.0) },
+    start: |start| Rate::start(start, Teaching::InTheWarmUp, ExtendedForce::new),
+};
+
+struct ExtendedForce {
+    simd: Simd,
+    weights: Arc<Weights>,
+    fit: FullForce,
+    target_current: Vector<f32>,
+}
+
+impl ExtendedForce {
+    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+        let fit =
+            FullForce::starting_from(simd, settings, weights.j_driven.clone(), weights.outputs());
+        Self { simd, weights, fit, target_current: Vector::zeros(settings.units) }
+    }
+}
+
+impl Rule for ExtendedForce {
+    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+        self.target_current.fill(0.0);
+        self.weights.add_drive(self.simd, lesson.f_out, lesson.f_hint, &mut self.target_current);
+        self.fit.step(units, &Lesson { target_current: &self.target_current, ..*lesson });
+    }
+
+    fn output(&self) -> &[f32] {
+        self.fit.output()
+    }
+
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        self.fit.solution()
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.fit.exchange(archive)
+    }
+}

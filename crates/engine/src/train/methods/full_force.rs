@@ -1,0 +1,93 @@
+//! full-FORCE (DePasquale et al., 2018): RLS brings `J tanh(x)` to the driven network's current
+//! (equations 8 and 11) and `z` to `f_out` (equation 3). One `P` serves both.
+
+use std::sync::Arc;
+
+use super::Description;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::kernel::{Panels, Simd, Vector};
+use crate::network::{Readout, Units};
+use crate::settings::{Settings, StepOrder, names};
+use crate::solve::rls::{Output, Recurrent, Rls};
+use crate::train::rate::{Rate, Teaching};
+use crate::train::rule::{Lesson, Rule};
+use crate::train::weights::Weights;
+use crate::train::work::Cost;
+
+pub(super) const DESCRIPTION: Description = Description {
+    title: "full-FORCE",
+    parameters: &names![driven_units, driven_tau_ms, components, step_order, precision],
+    is_driven: true,
+    follows_driven_network: true,
+    cost: |n| Cost { f32_per_step: n.targets + (1.0 + n.p) * n.square, ..n.rls(28.0) },
+    start: |start| Rate::start(start, Teaching::Always, FullForce::new),
+};
+
+pub(super) struct FullForce {
+    simd: Simd,
+    order: StepOrder,
+    rls: Rls,
+    j: Recurrent,
+    output: Output,
+    error: Vector<f32>,
+}
+
+impl FullForce {
+    /// Starts from `J = 0`, as the paper does.
+    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+        let zeros = Panels::zeros(settings.units, settings.units);
+        Self::starting_from(simd, settings, zeros, weights.outputs())
+    }
+
+    pub(super) fn starting_from(
+        simd: Simd,
+        settings: &Settings,
+        j: Panels<f32>,
+        outputs: usize,
+    ) -> Self {
+        let units = settings.units;
+        Self {
+            simd,
+            order: settings.step_order,
+            rls: Rls::new(simd, units, settings.alpha),
+            j: Recurrent::new(simd, j, settings.precision),
+            output: Output::new(simd, units, outputs, settings.precision),
+            error: Vector::zeros(units),
+        }
+    }
+}
+
+impl Rule for FullForce {
+    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+        self.rls.observe(&units.r);
+        self.j.multiply(lesson.crew, (&mut self.rls, lesson.update), &units.r, &mut units.current);
+        self.output.readout.read(&units.r);
+        if !lesson.update {
+            return;
+        }
+        self.error.copy_from_slice(&units.current);
+        self.error.add_scaled(self.simd, -1.0, lesson.target_current);
+        let gain = self.rls.update(lesson.crew);
+        self.j.learn(lesson.crew, gain, &self.error);
+        self.output.learn(gain, lesson.f_out);
+        if self.order == StepOrder::Synchronous {
+            // The next step sees the updated J.
+            units.current.add_scaled(self.simd, -gain.share, &self.error);
+        }
+    }
+
+    fn output(&self) -> &[f32] {
+        &self.output.readout.z
+    }
+
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        Ok((self.j.matrix(), self.output.readout.clone()))
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.rls.exchange(archive)?;
+        self.j.exchange(archive)?;
+        self.output.exchange(archive)
+    }
+}

@@ -1,0 +1,67 @@
+//! Output feedback (Jaeger and Haas, 2004): equation 4 runs with `f_out` in place of `z`, `w`
+//! minimises equation 3 in one batch, and then the loop is closed: `J = J^D + u w'`.
+//!
+//! Unlike FORCE, the network never meets its own errors in training. A hint is a further output,
+//! fed back through `u_hint`.
+
+use std::sync::Arc;
+
+use super::Description;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::kernel::{Panels, Simd};
+use crate::network::{Readout, Units};
+use crate::settings::{Settings, names};
+use crate::solve::least_squares::Moments;
+use crate::train::rate::{Rate, Teaching};
+use crate::train::rule::{Lesson, Rule};
+use crate::train::weights::Weights;
+
+pub(super) const DESCRIPTION: Description = Description {
+    title: "output-feedback",
+    parameters: &names![step_order],
+    is_driven: true,
+    follows_driven_network: true,
+    cost: |n| n.batch(),
+    start: |start| Rate::start(start, Teaching::InTheWarmUp, OutputFeedback::new),
+};
+
+struct OutputFeedback {
+    simd: Simd,
+    alpha: f64,
+    weights: Arc<Weights>,
+    /// Its targets are the outputs, then the hints.
+    moments: Moments,
+    backwards: bool,
+}
+
+impl OutputFeedback {
+    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+        let moments = Moments::new(simd, settings.units, weights.outputs() + weights.hints());
+        Self { simd, alpha: settings.alpha, weights, moments, backwards: false }
+    }
+}
+
+impl Rule for OutputFeedback {
+    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+        self.backwards = !self.backwards;
+        self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);
+        self.weights.add_drive(self.simd, lesson.f_out, lesson.f_hint, &mut units.current);
+        if lesson.update {
+            self.moments.add(&units.r, &[lesson.f_out, lesson.f_hint]);
+        }
+    }
+
+    fn output(&self) -> &[f32] {
+        &[]
+    }
+
+    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+        let w = self.moments.solve(self.alpha)?;
+        Ok(self.weights.close_loop(self.simd, Readout::of_columns(self.simd, &w, 0)))
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.moments.exchange(archive)
+    }
+}

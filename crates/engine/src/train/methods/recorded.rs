@@ -1,0 +1,153 @@
+//! A unit for each recorded cell (Rajan, Harvey and Tank, 2016). The targets are the units' own rates
+//! `r*`. With `x* = atanh(r*)`, RLS brings `J r + u_in f_in` to `x* + tau dx*/dt`, the current that
+//! would produce them, while the network runs on its own weights.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Description;
+use crate::archive::Archive;
+use crate::error::{Error, Result};
+use crate::interrupt;
+use crate::kernel::{Crew, Panels, Simd, Vector};
+use crate::network::{Network, Noise, Units, state_of, to_matrix};
+use crate::rng::Purpose;
+use crate::settings::{Settings, names};
+use crate::solve::rls::{Recurrent, Rls};
+use crate::task::Trial;
+use crate::train::learner::{Learner, Start};
+use crate::train::weights::Weights;
+use crate::train::work::Cost;
+
+pub(super) const DESCRIPTION: Description = Description {
+    title: "recorded cells",
+    parameters: &names![precision, training_noise],
+    is_driven: false,
+    follows_driven_network: false,
+    cost: |n| Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(36.0) },
+    start: Recorded::start,
+};
+
+struct Recorded {
+    simd: Simd,
+    settings: Settings,
+    rls: Rls,
+    /// `J`, and `u_in` beside it.
+    weights: Recurrent,
+    units: Units,
+    /// `x*` on the step before, and at the start of the latest trial.
+    target_before: Vec<f64>,
+    first_state: Vec<f32>,
+}
+
+impl Recorded {
+    fn start(start: &Start) -> Result<Box<dyn Learner>> {
+        let (simd, settings, channels) = (start.speed.simd, start.settings, start.first.channels());
+        let (units, sources) = (settings.units, settings.units + channels.inputs);
+        if !start.first.starts_on_target {
+            let remedy = "name the cells with recorded=, or choose another method";
+            return Err(Error::invalid("method", "`recorded` is for recorded cells", remedy));
+        }
+        let j = Weights::new(start).j_driven;
+        let first =
+            Panels::from_fn(
+                units,
+                sources,
+                |to, from| if from < units { j.get(to, from) } else { 0.0 },
+            );
+        Ok(Box::new(Self {
+            simd,
+            settings: settings.clone(),
+            rls: Rls::new(simd, sources, settings.alpha),
+            weights: Recurrent::new(simd, first, settings.precision),
+            units: Units::new(simd, settings.dt_ms / settings.tau_ms, &vec![0.0; units]),
+            target_before: vec![0.0; units],
+            first_state: vec![0.0; units],
+        }))
+    }
+}
+
+impl Learner for Recorded {
+    fn warm_up(&mut self, _: usize, _: &Trial) -> Result<()> {
+        Ok(())
+    }
+
+    fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
+        let Self { simd, settings, rls, weights, units, target_before, first_state } = self;
+        let (size, steps_per_tau) = (settings.units, settings.tau_ms / settings.dt_ms);
+        let mut noise = Noise::new(
+            *simd,
+            settings,
+            (Purpose::TrainNoise, index),
+            settings.training_noise as f32,
+        );
+        let mut updates = settings.stream(Purpose::Updates).for_trial(index);
+        let (mut sources, mut error) =
+            (Vector::zeros(size + trial.input.channels()), Vector::zeros(size));
+        let (no_input, mut squared_error, mut samples) = (Panels::zeros(size, 0), 0.0, 0);
+        for step in 0..trial.steps() {
+            interrupt::poll(step, size)?;
+            let rates = trial.target.row(step);
+            // The current of the Euler step that leads from one target to the next.
+            for ((current, before), &rate) in error.iter_mut().zip(&mut *target_before).zip(rates) {
+                let now = state_of(rate);
+                *current = -(*before + steps_per_tau * (now - *before)) as f32;
+                *before = now;
+            }
+            if step == 0 && trial.starts_on_target {
+                units.start_at(rates);
+                first_state.copy_from_slice(&units.x);
+                continue;
+            }
+            sources[..size].copy_from_slice(&units.r);
+            sources[size..].copy_from_slice(trial.input.row(step));
+            rls.observe(&sources);
+            weights.multiply(&Crew::ALONE, (rls, false), &sources, &mut units.current);
+            if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
+                error.add_scaled(*simd, 1.0, &units.current);
+                let gain = rls.update(&Crew::ALONE);
+                weights.learn(&Crew::ALONE, gain, &error);
+                units.current.add_scaled(*simd, -gain.share, &error);
+            }
+            units.advance(&no_input, &[], Some(&mut noise));
+            if trial.counts(step) {
+                squared_error += units
+                    .r
+                    .iter()
+                    .zip(rates)
+                    .map(|(r, f)| f64::from(r - f) * f64::from(r - f))
+                    .sum::<f64>();
+                samples += size;
+            }
+        }
+        Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
+    }
+
+    fn network(&self) -> Result<Network> {
+        let (weights, size) = (to_matrix(&self.weights.matrix()), self.settings.units);
+        Ok(Network {
+            j: weights.columns(0, size).into(),
+            u_in: weights.columns_range(size..).into(),
+            w: DMatrix::identity(size, size),
+            x: DVector::from_column_slice(&self.first_state),
+            tau_ms: self.settings.tau_ms,
+            dt_ms: self.settings.dt_ms,
+            spiking: None,
+        })
+    }
+
+    fn state(&self) -> &[f32] {
+        &self.first_state
+    }
+
+    fn diverged(&self) -> bool {
+        !self.units.is_finite()
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.units.exchange(archive, "task")?;
+        archive.array("target_before", &mut self.target_before)?;
+        archive.array("first_state", &mut self.first_state)?;
+        self.rls.exchange(archive)?;
+        self.weights.exchange(archive)
+    }
+}

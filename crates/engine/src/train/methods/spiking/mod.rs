@@ -1,0 +1,193 @@
+//! Spiking networks (DePasquale, Churchland and Abbott, 2016; DePasquale et al., 2023): RLS brings
+//! the factors `y = W s` to their targets and `z = w' s` to `f_out`, while the neurons get `y` back.
+//! One `P` serves both. The warm-up runs with `y` at its target, and sets each neuron's `b`.
+
+mod factors;
+
+use factors::{Factors, neurons_read};
+
+use super::Description;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::interrupt;
+use crate::kernel::{Crew, Panels, Simd, Vector};
+use crate::network::{Network, Neurons, Noise, Spiking, to_matrix};
+use crate::rng::Purpose;
+use crate::settings::{FactorSource, Settings, names};
+use crate::solve::rls::{Recurrent, Rls};
+use crate::task::Trial;
+use crate::train::learner::{Learner, Start};
+use crate::train::work::Cost;
+
+/// About how many factors there are, for the estimate of cost.
+const FACTORS: f64 = 30.0;
+
+pub(super) const DESCRIPTION: Description = Description {
+    title: "spiking",
+    parameters: &names![
+        driven_units,
+        driven_tau_ms,
+        step_order,
+        precision,
+        factor_source,
+        factor_power,
+        factor_gain,
+        share_read,
+        fast_weights,
+        slow_weights,
+        fast_ms,
+        slow_ms,
+        reset_voltage,
+        inhibition
+    ],
+    is_driven: true,
+    follows_driven_network: false,
+    cost: |n| {
+        let traces = 2.0 * neurons_read(n.settings) as f64;
+        let driven = if n.settings.factor_source == FactorSource::Driven { n.targets } else { 0.0 };
+        Cost {
+            f32_per_step: driven + FACTORS * (2.0 * n.units + 2.0 * traces),
+            f64_per_step: n.p * traces * traces,
+            solve_per_test: 0.0,
+            bytes_per_entry: 40.0 + 12.0 * traces * traces / n.square,
+        }
+    },
+    start: Spiker::start,
+};
+
+struct Spiker {
+    simd: Simd,
+    settings: Settings,
+    factors: Factors,
+    /// The fixed weights.
+    untrained: Network,
+    neurons: Neurons,
+    rls: Rls,
+    /// `W`, and `w'` beneath it.
+    weights: Recurrent,
+    /// `y`, and then `z`.
+    read: Vector<f32>,
+    /// Each neuron's recurrent input summed over the warm-up, and then the count of its steps.
+    sums: Vec<f64>,
+}
+
+impl Spiker {
+    fn start(start: &Start) -> Result<Box<dyn Learner>> {
+        let (simd, settings, factors) = (start.speed.simd, start.settings, Factors::new(start)?);
+        let untrained = factors.network(start)?;
+        let neurons =
+            Neurons::new(simd, &untrained, untrained.spiking.as_ref().expect("it spikes"));
+        let (traces, signals) = (neurons.read.len(), factors.count + untrained.w.ncols());
+        Ok(Box::new(Self {
+            simd,
+            settings: settings.clone(),
+            factors,
+            untrained,
+            neurons,
+            rls: Rls::new(simd, traces, settings.alpha),
+            weights: Recurrent::new(simd, Panels::zeros(signals, traces), settings.precision),
+            read: Vector::zeros(signals),
+            sums: vec![0.0; settings.units + 1],
+        }))
+    }
+}
+
+impl Learner for Spiker {
+    fn warm_up(&mut self, index: usize, trial: &Trial) -> Result<()> {
+        let Self { simd, settings, factors, neurons, sums, .. } = self;
+        let mut noise = Noise::for_trial(*simd, settings, Purpose::WarmUpNoise, index);
+        if trial.reset {
+            neurons.reset();
+        }
+        factors.teach(trial, |step, target| {
+            neurons.step(target, trial.input.row(step), noise.as_mut(), &[]);
+            sums.iter_mut()
+                .zip(&*neurons.recurrent)
+                .for_each(|(sum, &input)| *sum += f64::from(input));
+            interrupt::poll(step, settings.units)
+        })?;
+        sums[settings.units] += trial.steps() as f64;
+        neurons
+            .bias
+            .iter_mut()
+            .zip(&*sums)
+            .for_each(|(bias, sum)| *bias = (sum / sums[settings.units]) as f32);
+        Ok(())
+    }
+
+    fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
+        let Self { simd, settings, factors, neurons, rls, weights, read, .. } = self;
+        let mut noise = Noise::for_trial(*simd, settings, Purpose::TrainNoise, index);
+        let mut updates = settings.stream(Purpose::Updates).for_trial(index);
+        if trial.reset {
+            neurons.reset();
+            read.fill(0.0);
+        }
+        let (count, mut error, mut squared_error, mut samples) =
+            (factors.count, read.clone(), 0.0, 0);
+        factors.teach(trial, |step, target| {
+            neurons.step(&read[..count], trial.input.row(step), noise.as_mut(), &[]);
+            rls.observe(&neurons.read);
+            weights.multiply(&Crew::ALONE, (rls, false), &neurons.read, read);
+            let targets = target.iter().chain(trial.target.row(step));
+            error
+                .iter_mut()
+                .zip(read.iter().zip(targets))
+                .for_each(|(error, (own, target))| *error = own - target);
+            if trial.counts(step) {
+                squared_error += error[count..]
+                    .iter()
+                    .map(|&miss| f64::from(miss) * f64::from(miss))
+                    .sum::<f64>();
+                samples += error.len() - count;
+            }
+            if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
+                weights.learn(&Crew::ALONE, rls.update(&Crew::ALONE), &error);
+            }
+            interrupt::poll(step, settings.units)
+        })?;
+        Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
+    }
+
+    fn network(&self) -> Result<Network> {
+        let (mut network, weights) =
+            (self.untrained.clone(), to_matrix(&self.weights.matrix()).transpose());
+        network.w = weights.columns_range(self.factors.count..).into();
+        network.x.copy_from_slice(&self.neurons.voltage);
+        if let Some(spiking) = &mut network.spiking {
+            spiking.w_factors = weights.columns(0, self.factors.count).into();
+            let Neurons { bias, traces: [fast, slow], .. } = &self.neurons;
+            for (column, values) in
+                [(Spiking::BIAS, bias), (Spiking::TRACES, fast), (Spiking::TRACES + 1, slow)]
+            {
+                spiking.neurons.column_mut(column).copy_from_slice(values);
+            }
+        }
+        Ok(network)
+    }
+
+    fn state(&self) -> &[f32] {
+        &self.neurons.voltage
+    }
+
+    fn diverged(&self) -> bool {
+        !self.neurons.voltage.iter().chain(&*self.read).all(|value| value.is_finite())
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.factors.exchange(archive)?;
+        // The weights of driven factors follow the first trials, which other data would change.
+        archive.array("u_in", self.untrained.u_in.as_mut_slice())?;
+        if let Some(spiking) = &mut self.untrained.spiking {
+            archive.array("u", spiking.u.as_mut_slice())?;
+        }
+        if let (Archive::Restore(_), Some(spiking)) = (&archive, &self.untrained.spiking) {
+            self.neurons = Neurons::new(self.simd, &self.untrained, spiking);
+        }
+        self.neurons.exchange(archive)?;
+        archive.array("read", &mut self.read)?;
+        archive.array("warm_up_sums", &mut self.sums)?;
+        self.rls.exchange(archive)?;
+        self.weights.exchange(archive)
+    }
+}

@@ -1,0 +1,181 @@
+//! Training a network of tanh units one step at a time, by any [`Rule`].
+
+use std::sync::Arc;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::learner::{Learner, Start};
+use super::rule::{Lesson, Rule};
+use super::targets::{Driven, Targets};
+use super::weights::Weights;
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::interrupt;
+use crate::kernel::{Crew, Simd, Vector};
+use crate::network::{Network, Noise, Units, to_matrix};
+use crate::rng::Purpose;
+use crate::settings::Settings;
+use crate::task::Trial;
+
+/// When a rule needs the driven network's currents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Teaching {
+    Never,
+    InTheWarmUp,
+    Always,
+}
+
+pub(super) struct Rate {
+    simd: Simd,
+    crew: Crew,
+    settings: Settings,
+    weights: Arc<Weights>,
+    teaching: Teaching,
+    /// `None` if the rule never needs them.
+    targets: Option<Targets>,
+    rule: Box<dyn Rule>,
+    /// The standard deviation of the noise on each step of training.
+    deviation: f32,
+    units: Units,
+}
+
+impl Rate {
+    /// Draws the random weights, and makes the rule from them.
+    pub(super) fn start<R: Rule + 'static>(
+        start: &Start,
+        teaching: Teaching,
+        rule: fn(Simd, &Settings, Arc<Weights>) -> R,
+    ) -> Result<Box<dyn Learner>> {
+        let (simd, settings) = (start.speed.simd, start.settings);
+        let weights = Arc::new(Weights::new(start));
+        let crew = Crew::new(start.speed.threads, settings.units);
+        let targets = || Targets::new(start, &crew, Driven::new(simd, settings, weights.clone()));
+        let targets = (teaching != Teaching::Never).then(targets).transpose()?;
+        let mut rule = Box::new(rule(simd, settings, weights.clone()));
+        let mut units = Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state);
+        // The first step needs a current from "the step before".
+        rule.step(
+            &mut units,
+            &Lesson::at(start.first, 0, false, &Vector::zeros(settings.units), &crew),
+        );
+        Ok(Box::new(Self {
+            simd,
+            crew,
+            settings: settings.clone(),
+            weights,
+            teaching,
+            targets,
+            deviation: libm::hypotf(
+                settings.noise_per_step(),
+                rule.training_noise(start.first) as f32,
+            ),
+            rule,
+            units,
+        }))
+    }
+}
+
+/// Calls `visit(step, target_current)` for each step of a trial. With no targets, that is zero.
+fn each_step(
+    targets: Option<&mut Targets>,
+    trial: &Trial,
+    units: usize,
+    mut visit: impl FnMut(usize, &Vector<f32>),
+) -> Result<()> {
+    let mut visit =
+        |step, current: &Vector<f32>| interrupt::poll(step, units).map(|()| visit(step, current));
+    let zeros = Vector::zeros(units);
+    match targets {
+        Some(targets) => targets.teach(trial, visit),
+        None => (0..trial.steps()).try_for_each(|step| visit(step, &zeros)),
+    }
+}
+
+impl Learner for Rate {
+    fn warm_up(&mut self, index: usize, trial: &Trial) -> Result<()> {
+        let Self { simd, crew, settings, weights, targets, rule, units, .. } = self;
+        let mut noise = Noise::for_trial(*simd, settings, Purpose::WarmUpNoise, index);
+        if trial.reset {
+            units.reset();
+        }
+        each_step(targets.as_mut(), trial, settings.units, |step, target_current| {
+            units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
+            rule.warm_up(units, &Lesson::at(trial, step, false, target_current, crew));
+        })
+    }
+
+    fn foresee(&mut self, trial: &Trial, later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
+        let targets = self.targets.as_mut().filter(|_| self.teaching == Teaching::Always);
+        targets.map_or(Ok(()), |targets| targets.foresee(trial, later))
+    }
+
+    fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
+        let Self { simd, crew, settings, weights, teaching, targets, rule, deviation, units } =
+            self;
+        let noise = || Noise::new(*simd, settings, (Purpose::TrainNoise, index), *deviation);
+        let mut noise = (*deviation > 0.0).then(noise);
+        let mut updates = settings.stream(Purpose::Updates).for_trial(index);
+        if trial.reset {
+            units.reset();
+        }
+        rule.begin_trial(index, trial, units);
+        let (mut squared_error, mut samples) = (0.0, 0);
+        let targets = targets.as_mut().filter(|_| *teaching == Teaching::Always);
+        // By now the driven network has given this step's target current, and has moved.
+        each_step(targets, trial, settings.units, |step, target_current| {
+            let update =
+                updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step);
+            // x moves by forward Euler, with the current of the step before, and r = tanh(x).
+            units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
+            // The rule computes J r and z, and on an update step learns from their errors.
+            rule.step(units, &Lesson::at(trial, step, update, target_current, crew));
+            if trial.counts(step) {
+                let misses =
+                    rule.output().iter().zip(trial.target.row(step)).map(|(z, f)| f64::from(z - f));
+                samples += misses.len();
+                squared_error += misses.map(|miss| miss * miss).sum::<f64>();
+            }
+        })?;
+        Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
+    }
+
+    fn network(&self) -> Result<Network> {
+        let (j, readout) = self.rule.solution()?;
+        Ok(Network {
+            j: to_matrix(&j),
+            u_in: to_matrix(&self.weights.u_in),
+            w: DMatrix::from_fn(self.settings.units, readout.w.len(), |unit, output| {
+                readout.w[output][unit]
+            }),
+            x: DVector::from_column_slice(&self.units.x),
+            tau_ms: self.settings.tau_ms,
+            dt_ms: self.settings.dt_ms,
+            spiking: None,
+        })
+    }
+
+    fn readout_with(&self, alpha: f64) -> Result<Option<DMatrix<f32>>> {
+        self.rule.readout_with(alpha)
+    }
+
+    fn state(&self) -> &[f32] {
+        &self.units.x
+    }
+
+    fn diverged(&self) -> bool {
+        !self.units.is_finite()
+    }
+
+    fn driven(&self) -> Option<Driven> {
+        Some(match &self.targets {
+            Some(targets) => targets.driven().clone(),
+            None => Driven::new(self.simd, &self.settings, self.weights.clone()),
+        })
+    }
+
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.units.exchange(archive, "task")?;
+        self.targets.iter_mut().try_for_each(|targets| targets.exchange(archive))?;
+        self.rule.exchange(archive)
+    }
+}

@@ -1,0 +1,73 @@
+//! A learning rule for a network of rate units. [`super::rate`] runs it.
+
+use nalgebra::DMatrix;
+
+use crate::archive::Archive;
+use crate::error::Result;
+use crate::kernel::{Crew, Panels, Vector};
+use crate::network::{Readout, Units};
+use crate::task::Trial;
+
+/// What a rule is told on one step.
+#[derive(Clone, Copy)]
+pub struct Lesson<'a> {
+    /// Whether the weights change on this step.
+    pub update: bool,
+    pub f_in: &'a [f32],
+    pub f_out: &'a [f32],
+    pub f_hint: &'a [f32],
+    /// The driven network's current, or zeros for a method that does not ask for it.
+    pub target_current: &'a Vector<f32>,
+    /// The threads that may share its matrices.
+    pub crew: &'a Crew,
+}
+
+impl<'a> Lesson<'a> {
+    /// The signals of one step of a trial.
+    pub(super) fn at(
+        trial: &'a Trial,
+        step: usize,
+        update: bool,
+        target_current: &'a Vector<f32>,
+        crew: &'a Crew,
+    ) -> Self {
+        let (f_in, f_out, f_hint) =
+            (trial.input.row(step), trial.target.row(step), trial.hint.row(step));
+        Self { update, f_in, f_out, f_hint, target_current, crew }
+    }
+}
+
+pub trait Rule: Send {
+    /// Sets the units' recurrent current on a step of the warm-up, in which nothing learns.
+    /// Unless the rule says otherwise, they get the target current in place of their own.
+    fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
+        units.current.copy_from_slice(lesson.target_current);
+    }
+
+    /// The standard deviation of the noise on each step that the rule needs in order to learn,
+    /// beside `noise_per_ms`. `first` is the task's first trial.
+    fn training_noise(&self, _first: &Trial) -> f64 {
+        0.0
+    }
+
+    /// Called before each training trial, with the units as the trial will find them.
+    fn begin_trial(&mut self, _index: usize, _trial: &Trial, _units: &Units) {}
+
+    /// From the rates in `units`, sets their recurrent current and the output, and learns.
+    fn step(&mut self, units: &mut Units, lesson: &Lesson);
+
+    /// The output of the last step, from before that step's update. A method that solves for `w`
+    /// in one batch has no output while it learns, and gives an empty slice.
+    fn output(&self) -> &[f32];
+
+    /// The effective `J` and the output weights as they now stand.
+    fn solution(&self) -> Result<(Panels<f32>, Readout)>;
+
+    /// See [`Learner::readout_with`](super::learner::Learner::readout_with).
+    fn readout_with(&self, _alpha: f64) -> Result<Option<DMatrix<f32>>> {
+        Ok(None)
+    }
+
+    /// Saves or restores everything that has been learned.
+    fn exchange(&mut self, archive: &mut Archive) -> Result<()>;
+}

@@ -1,0 +1,124 @@
+//! The generate stage: the random weights and the first state, which never learn.
+
+use super::learner::Start;
+use crate::kernel::{Crew, Normals, Panels, Simd, Vector};
+use crate::network::Readout;
+use crate::rng::Purpose;
+use crate::settings::{HintWiring, Settings};
+use crate::task::Channels;
+
+/// Everything that a seed fixes before training. It is the same for every method.
+///
+/// The two networks may differ in size. The units that both have share their input weights and
+/// their first state.
+#[derive(Debug)]
+pub struct Weights {
+    /// Normal, with variance `g^2 / N`.
+    pub j_driven: Panels<f32>,
+    /// These are uniform on (-1, 1). All but `u_in` have a row for each driven unit.
+    pub u_in: Panels<f32>,
+    pub driven_u_in: Panels<f32>,
+    pub u: Panels<f32>,
+    pub u_hint: Panels<f32>,
+    /// Normal, with variance 1.
+    pub first_state: Vec<f32>,
+    pub driven_first_state: Vec<f32>,
+}
+
+impl Weights {
+    pub(super) fn new(start: &Start) -> Self {
+        let (simd, settings) = (start.speed.simd, start.settings);
+        let mut weights = Self::generate(simd, settings, start.first.channels());
+        if let Some(j_driven) = start.j_driven {
+            weights.j_driven.clone_from(j_driven);
+        }
+        for state in [&mut weights.first_state, &mut weights.driven_first_state] {
+            *state = random_state(simd, settings, start.state, state.len());
+        }
+        weights
+    }
+
+    /// The weights that the seed alone gives.
+    pub fn generate(simd: Simd, settings: &Settings, channels: Channels) -> Self {
+        let (units, driven) = (settings.units, settings.driven_size());
+        let uniform = |purpose, rows, columns, gain: f64| {
+            let mut stream = settings.sized_stream(purpose);
+            Panels::from_fn(rows, columns, |_, _| (gain * stream.uniform(-1.0, 1.0)) as f32)
+        };
+        let (hints, gain) = (channels.hints, settings.hint_gain);
+        Self {
+            j_driven: random_j_driven(simd, settings),
+            u_in: uniform(Purpose::InputWeights, units, channels.inputs, 1.0),
+            driven_u_in: uniform(Purpose::InputWeights, driven, channels.inputs, 1.0),
+            u: uniform(Purpose::TargetWeights, driven, channels.outputs, 1.0),
+            u_hint: match settings.hint_wiring {
+                HintWiring::Random => uniform(Purpose::HintWeights, driven, hints, gain),
+                HintWiring::Balanced => {
+                    uniform(Purpose::HintWeights, driven, hints, gain / (hints as f64).sqrt())
+                }
+                HintWiring::OneToOne => {
+                    Panels::from_fn(
+                        driven,
+                        hints,
+                        |unit, hint| {
+                            if unit == hint { gain as f32 } else { 0.0 }
+                        },
+                    )
+                }
+            },
+            first_state: random_state(simd, settings, Purpose::FirstState, units),
+            driven_first_state: random_state(simd, settings, Purpose::FirstState, driven),
+        }
+    }
+
+    pub(super) fn outputs(&self) -> usize {
+        self.u.shape().1
+    }
+
+    pub(super) fn hints(&self) -> usize {
+        self.u_hint.shape().1
+    }
+
+    /// `current += u f_out + u_hint f_hint`.
+    pub(super) fn add_drive(
+        &self,
+        simd: Simd,
+        f_out: &[f32],
+        f_hint: &[f32],
+        current: &mut Vector<f32>,
+    ) {
+        self.u.accumulate(simd, f_out, current);
+        self.u_hint.accumulate(simd, f_hint, current);
+    }
+
+    /// Feeds back a readout of the outputs and then the hints: `J = J^D + u w' + u_hint w_hint'`.
+    /// What is left of the readout is the outputs' part.
+    pub(super) fn close_loop(&self, simd: Simd, mut readout: Readout) -> (Panels<f32>, Readout) {
+        let w_hint = readout.w.split_off(self.outputs());
+        readout.z.truncate(self.outputs());
+        let mut j = self.j_driven.clone();
+        for (u, w) in [(&self.u, &readout.w), (&self.u_hint, &w_hint)] {
+            let minus_w = Panels::from_fn(u.shape().0, w.len(), |unit, signal| -w[signal][unit]);
+            j.subtract_product((simd, &Crew::ALONE), (u, &minus_w), w.len());
+        }
+        (j, readout)
+    }
+}
+
+fn random_state(simd: Simd, settings: &Settings, purpose: Purpose, size: usize) -> Vec<f32> {
+    let mut state = vec![0.0; size];
+    Normals::new(simd, settings.sized_stream(purpose)).fill(&mut state);
+    state
+}
+
+/// A sparse `J^D` is the dense one of the same seed, thinned, and scaled to the same variance.
+fn random_j_driven(simd: Simd, settings: &Settings) -> Panels<f32> {
+    let (size, density) = (settings.driven_size(), settings.driven_density);
+    let deviation = (settings.g / (density * size as f64).sqrt()) as f32;
+    let mut entries = Normals::new(simd, settings.sized_stream(Purpose::DrivenWeights));
+    let mut connections = settings.sized_stream(Purpose::DrivenConnections);
+    Panels::from_fn(size, size, |_, _| {
+        let entry = deviation * entries.next();
+        if density == 1.0 || connections.uniform(0.0, 1.0) < density { entry } else { 0.0 }
+    })
+}

@@ -1,0 +1,382 @@
+//! Takes a trained network apart: its components, its fixed points, and what harms it.
+
+use data::Arrays;
+use engine::analysis::{Components, FixedPoint, fixed_points};
+use engine::error::{Error, Result};
+use engine::interrupt;
+use engine::kernel::Simd;
+use engine::parallel;
+use engine::rng::Purpose;
+use engine::settings::table::{Value, choice, table};
+use engine::settings::{Settings, TaskName};
+use engine::signal::Signal;
+use engine::task::{Phase, draw_trial, paper_task};
+use engine::text::rounded;
+use serde_json::{Value as Json, json};
+
+use crate::cells::{current, groups};
+use crate::model::Model;
+use crate::predict::{Keep, check_given};
+use crate::prediction::{Harm, Prediction};
+use crate::{Data, Parameters, Simulation};
+
+const SILENCED_SHARES: [f64; 7] = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5];
+/// The noise's standard deviation in a unit's state over one time constant.
+const NOISE_SIZES: [f64; 7] = [1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3];
+/// With no data, a network runs for this many time constants, or this many trials of its task.
+const TAUS_ALONE: f64 = 400.0;
+const TRIALS_OF_A_TASK: usize = 6;
+/// Past this size a search for fixed points takes many minutes, so it waits to be asked for.
+const MOST_UNITS_UNASKED: usize = 1000;
+/// The most that a number of a table with a row for each time takes: itself, and its text as it grows.
+const BYTES_PER_CELL: usize = 80;
+
+choice! {
+    pub enum Part {
+        Components = "components",
+        FixedPoints = "fixed-points",
+        Lesions = "lesions",
+        Noise = "noise",
+    }
+}
+
+table! {
+    /// The parameters of an analysis, beside those that read its data.
+    pub struct AnalysisOptions {
+        analysis {
+            /// Some of components, fixed-points, lesions and noise, with commas between; with none, all.
+            only: String = String::new();
+            /// The principal components along which to give the trajectories.
+            dimensions: usize = 3, 1..=20_000;
+            /// The constant input at which to seek fixed points, in the data's units: one number, or
+            /// one for each input with commas between.
+            at_input: String = "0".to_owned();
+            /// The searches for fixed points that start on the trajectories.
+            starts: usize = 48, 1..=10_000;
+            /// The random lesions, or draws of noise, at each level.
+            repeats: usize = 6, 1..=1000;
+            /// A column by whose values to colour the trials. With none, a class or the trial does.
+            colour_by: String = String::new();
+            /// Groups of recorded cells whose currents to give, as in `a=m1_*;b=Pyr[0:100]`.
+            groups: String = String::new();
+            /// Threads to use, which never changes the result; 0 for every core.
+            threads: usize = 0;
+        }
+    }
+}
+
+impl AnalysisOptions {
+    pub fn of(parameters: &Parameters) -> Result<Self> {
+        parameters.table()
+    }
+
+    fn named(&self) -> impl Iterator<Item = &str> {
+        self.only.split(',').filter(|part| !part.trim().is_empty())
+    }
+
+    /// Those that `only` names, or else all.
+    pub fn parts(&self) -> Result<Vec<Part>> {
+        let all = Part::CHOICES.iter().copied().filter(|_| self.named().next().is_none());
+        self.named().chain(all).map(|part| Part::parse_at("only", part)).collect()
+    }
+}
+
+/// The error and the accuracy of each repeat, at rising levels of harm. The first level is none.
+#[derive(Clone, Debug, Default)]
+pub struct Curve(pub Vec<(f64, Vec<Score>)>);
+
+/// The error is infinite if the network diverged.
+pub type Score = (f64, Option<f64>);
+
+/// A point, its place along the leading components, and the output there.
+type Placed = (FixedPoint, Vec<f64>, Vec<f64>);
+
+/// What was found in a network. Each part is there if it was asked for and could be done.
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    pub components: Option<Components>,
+    /// Each trial's kind, and its place along the leading components at each row.
+    pub trajectories: Vec<(String, Vec<Vec<f64>>)>,
+    pub points: Option<Vec<Placed>>,
+    pub lesions: Option<Curve>,
+    pub noise: Option<Curve>,
+    /// The source, the target, and the mean current into the target's units at each row.
+    pub currents: Vec<(String, String, Vec<f64>)>,
+    pub run: Simulation,
+    /// What was left out and why, and how the data were taken.
+    pub warnings: Vec<String>,
+}
+
+impl Model {
+    /// Runs the network on `data` as [`Self::predict`] does, and takes it apart. With [`Data::None`]
+    /// it runs on the paper's task that it learned, or alone. The parameters are those of
+    /// `fullforce analyse`.
+    pub fn analyse(&self, data: &Data, parameters: &Parameters) -> Result<Analysis> {
+        let (options, mut reading) =
+            (AnalysisOptions::of(parameters)?, parameters.without::<AnalysisOptions>());
+        let parts = options.parts()?;
+        let wants = |part| parts.contains(&part);
+        let (input, groups) = (
+            self.input_at(&options.at_input)?,
+            groups(&options.groups, &self.encoding.outputs.names)?,
+        );
+        if !groups.is_empty() && !self.is_of_cells() {
+            return Err(Error::invalid(
+                "groups",
+                "the model is no fit to recorded cells",
+                "leave it out",
+            ));
+        }
+        if !options.colour_by.is_empty() && !matches!(data, Data::File(_)) {
+            return Err(Error::invalid(
+                "colour_by",
+                "it names a column, and there is no file",
+                "give data=",
+            ));
+        }
+        let is_bare =
+            matches!(data, Data::None) && !reading.has("duration_ms") && !reading.has("samples");
+        let of_task = (is_bare && self.source.is_none() && self.settings.task != TaskName::Custom)
+            .then(|| self.task_trials())
+            .transpose()?;
+        if is_bare && of_task.is_none() {
+            reading = reading.with(
+                "duration_ms",
+                TAUS_ALONE * self.settings.tau_ms.min(100.0 * self.settings.dt_ms),
+            );
+        }
+        let data = of_task.as_ref().unwrap_or(data);
+        check_given(data, &reading)?;
+        let has_components = wants(Part::Components) || wants(Part::FixedPoints);
+        let is_too_large =
+            options.named().next().is_none() && self.settings.units > MOST_UNITS_UNASKED;
+        let keep = Keep {
+            rates: has_components || !groups.is_empty(),
+            states: wants(Part::FixedPoints) && self.network.spiking.is_none() && !is_too_large,
+        };
+        let prediction = Prediction::new(self, data, &reading, keep, &options.colour_by)?;
+        let dimensions = options.dimensions.min(self.settings.units) * usize::from(has_components);
+        let columns = dimensions + groups.len() * groups.len();
+        prediction.check_room(BYTES_PER_CELL * columns)?;
+        let (mut run, threads) = (prediction.run()?, parallel::or_all_cores(options.threads));
+        let mut warnings = run.warnings.clone();
+
+        let components = has_components
+            .then(|| Components::of(Simd::detect()?, &run.rates))
+            .transpose()?
+            .flatten();
+        let project = |rates: &mut dyn Iterator<Item = f64>| {
+            components
+                .as_ref()
+                .map(|own| own.project(rates, options.dimensions))
+                .unwrap_or_default()
+        };
+        let trajectory = |(trial, rates): (usize, &Signal)| {
+            let kind = prediction
+                .recording()
+                .and_then(|recording| recording.kind_of(trial).or(recording.label(trial)));
+            let places = (0..rates.steps())
+                .map(|row| project(&mut rates.row(row).iter().map(|&rate| f64::from(rate))));
+            (kind.unwrap_or("1").to_owned(), places.collect())
+        };
+        let trajectories =
+            run.rates.iter().enumerate().filter(|_| components.is_some()).map(trajectory).collect();
+
+        let mut points = None;
+        if self.network.spiking.is_some() {
+            warnings.extend(
+                wants(Part::FixedPoints)
+                    .then(|| "a spiking network has no fixed points".to_owned()),
+            );
+        } else if is_too_large {
+            warnings.push(format!("past {MOST_UNITS_UNASKED} units, fixed points are sought only with only=fixed-points"));
+        } else if wants(Part::FixedPoints) {
+            let placed = |point: FixedPoint| {
+                let rates = point.state.map(libm::tanh);
+                let output = |(at, weights): (usize, nalgebra::DVectorView<f32>)| {
+                    self.encoding.outputs.restore(at, weights.map(f64::from).dot(&rates))
+                };
+                (
+                    project(&mut rates.iter().copied()),
+                    self.network.w.column_iter().enumerate().map(output).collect(),
+                    point,
+                )
+            };
+            let found = fixed_points(&self.network, &input, &run.states, options.starts, threads)?;
+            points = Some(
+                found
+                    .into_iter()
+                    .map(placed)
+                    .map(|(place, output, point)| (point, place, output))
+                    .collect(),
+            );
+        }
+
+        let [mut lesions, mut noise] = [None, None];
+        match run.error {
+            Some(error) => {
+                let curve =
+                    |levels| harm_curve(&prediction, (error, run.accuracy), levels, threads);
+                lesions = wants(Part::Lesions)
+                    .then(|| curve(self.lesions(options.repeats)))
+                    .transpose()?;
+                noise =
+                    wants(Part::Noise).then(|| curve(self.noises(options.repeats))).transpose()?;
+            }
+            None if wants(Part::Lesions) || wants(Part::Noise) => {
+                warnings.push(
+                    "lesions and noise are left out: they need data= with targets that vary"
+                        .to_owned(),
+                );
+            }
+            None => {}
+        }
+        let pairs = groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
+        let currents = pairs.map(|(from, to)| {
+            let rows = run.rates.iter().flat_map(|rates| rates.values().chunks(rates.channels()));
+            let means = rows.enumerate().map(|(row, rates)| {
+                interrupt::poll(row, rates.len())?;
+                let each = current(&self.network.j, &to.1, &from.1, rates);
+                Ok(each.iter().sum::<f64>() / to.1.len() as f64)
+            });
+            Ok((from.0.clone(), to.0.clone(), means.collect::<Result<_>>()?))
+        });
+        let currents = currents.collect::<Result<_>>()?;
+        (run.rates, run.states) = (Vec::new(), Vec::new());
+        Ok(Analysis { components, trajectories, points, lesions, noise, currents, run, warnings })
+    }
+
+    /// The inputs in the network's units, from a list in the user's.
+    fn input_at(&self, list: &str) -> Result<Vec<f64>> {
+        let levels: Vec<f64> =
+            list.split(',').map(|text| f64::parse_at("at_input", text)).collect::<Result<_>>()?;
+        if levels.len() != 1 && levels.len() != self.own_inputs() {
+            let problem = format!(
+                "it has {} numbers, and the network {} inputs",
+                levels.len(),
+                self.own_inputs()
+            );
+            return Err(Error::invalid("at_input", problem, "give one, or one for each"));
+        }
+        Ok(self.constant_input(|at| levels[at % levels.len()]))
+    }
+
+    fn task_trials(&self) -> Result<Data> {
+        let (task, mut arrays) = (paper_task(&self.settings)?, Arrays::default());
+        let matrix = |signal: &Signal| {
+            nalgebra::DMatrix::from_fn(signal.steps(), signal.channels(), |step, at| {
+                f64::from(signal.row(step)[at])
+            })
+        };
+        for index in 0..TRIALS_OF_A_TASK {
+            let trial = draw_trial(&*task, &self.settings, Phase::Test, index)?;
+            arrays.inputs.push(matrix(&trial.input));
+            arrays.targets.push(matrix(&trial.target));
+        }
+        Ok(Data::Arrays(arrays))
+    }
+
+    /// At each share of the units, each repeat's lesion. Within a repeat, a lesion holds the smaller ones.
+    pub(crate) fn lesions(&self, repeats: usize) -> Vec<(f64, Vec<Harm>)> {
+        let units = self.settings.units;
+        let order = |repeat| {
+            let mut random = self.settings.sized_stream(Purpose::Lesions).for_trial(repeat);
+            let mut keyed: Vec<(f64, usize)> =
+                (0..units).map(|unit| (random.uniform(0.0, 1.0), unit)).collect();
+            keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+            keyed.into_iter().map(|(_, unit)| unit).collect::<Vec<_>>()
+        };
+        let orders: Vec<Vec<usize>> = (0..repeats).map(order).collect();
+        let mut counts =
+            SILENCED_SHARES.map(|share| ((share * units as f64).round() as usize).max(1)).to_vec();
+        counts.dedup();
+        let harms = |count: usize| {
+            orders
+                .iter()
+                .map(|order| Harm { silenced: order[..count].to_vec(), ..Harm::default() })
+                .collect()
+        };
+        counts.into_iter().map(|count| (count as f64 / units as f64, harms(count))).collect()
+    }
+
+    fn noises(&self, repeats: usize) -> Vec<(f64, Vec<Harm>)> {
+        let settings = Settings { noise_per_ms: 1.0, ..self.settings.clone() };
+        let size_at_one =
+            f64::from(settings.noise_per_step()) * (settings.tau_ms / settings.dt_ms).sqrt();
+        let level = |size: f64| {
+            let noise_per_ms = rounded((size / size_at_one) * (size / size_at_one), 2);
+            (
+                noise_per_ms,
+                (0..repeats as u64)
+                    .map(|draw| Harm { noise_per_ms, draw, ..Harm::default() })
+                    .collect(),
+            )
+        };
+        NOISE_SIZES.map(level).to_vec()
+    }
+}
+
+fn harm_curve(
+    prediction: &Prediction,
+    unharmed: Score,
+    levels: Vec<(f64, Vec<Harm>)>,
+    threads: usize,
+) -> Result<Curve> {
+    let mut curve = vec![(0.0, vec![unharmed])];
+    for (level, harms) in levels {
+        let score = |harm: &Harm| {
+            prediction
+                .run_harmed(harm, Keep::OUTPUTS)
+                .map(|run| (run.error.unwrap_or(f64::INFINITY), run.accuracy))
+        };
+        curve.push((level, parallel::map(&harms, threads, score)?));
+    }
+    Ok(Curve(curve))
+}
+
+impl Analysis {
+    /// What was left out and why, and how the data were taken.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Everything that was found, as one JSON object.
+    pub fn json(&self) -> String {
+        let components = self.components.as_ref().map(|own| {
+            let kept = self.trajectories.first().and_then(|(_, rows)| rows.first()).map_or(0, Vec::len);
+            json!({
+                "variances": own.variances,
+                "participation_ratio": own.participation_ratio(),
+                "mean": own.mean.as_slice(),
+                "axes": own.axes.column_iter().take(kept).map(|axis| json!(axis.as_slice())).collect::<Json>(),
+                "trajectories": self.trajectories.iter().map(|(_, rows)| json!(rows)).collect::<Json>(),
+            })
+        });
+        let point = |(point, place, output): &Placed| {
+            json!({
+                "state": point.state.as_slice(),
+                "speed": point.speed,
+                "fixed": point.is_fixed(),
+                "stable": point.is_stable(),
+                "eigenvalues": point.eigenvalues.iter().map(|value| json!([value.re, value.im])).collect::<Json>(),
+                "components": place,
+                "output": output,
+            })
+        };
+        let level = |(level, scores): &(f64, Vec<Score>)| {
+            let (errors, accuracies): (Vec<_>, Vec<_>) = scores.iter().copied().unzip();
+            json!({"level": level, "errors": errors, "accuracies": accuracies})
+        };
+        let [lesions, noise] = [&self.lesions, &self.noise]
+            .map(|curve| curve.as_ref().map(|curve| curve.0.iter().map(level).collect::<Json>()));
+        json!({
+            "components": components,
+            "fixed_points": self.points.as_ref().map(|points| points.iter().map(point).collect::<Json>()),
+            "lesions": lesions,
+            "noise": noise,
+            "currents": self.currents.iter().map(|(from, to, mean)| json!({"from": from, "to": to, "mean": mean})).collect::<Json>(),
+            "warnings": self.warnings,
+        })
+        .to_string()
+    }
+}

@@ -1,0 +1,216 @@
+//! What a test shows beside its error, for each kind of problem: in numbers, words and JSON.
+
+use data::options::Problem;
+use data::{Choices, Dataset, Part};
+use engine::analysis::Firing;
+use engine::signal::Signal;
+use engine::statistics::mean;
+use engine::text::{brief, counted};
+use engine::train::evaluate::Test;
+use serde_json::{Value, json};
+
+use crate::cells::Cells;
+use crate::tune::Choice;
+
+/// More classes than this make the confusion too wide to print.
+const MOST_CLASSES_SHOWN: usize = 12;
+
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub choices: Option<Choices>,
+    pub training_accuracy: Option<f64>,
+    /// The error of a forecast that repeats the last value.
+    pub persistence: Option<f64>,
+    pub cells: Option<Cells>,
+    /// With the step and the neuron of each spike that a plot shows.
+    pub firing: Option<(Firing, Vec<(usize, usize)>)>,
+    /// Each fold's error and accuracy.
+    pub folds: Vec<(Option<f64>, Option<f64>)>,
+    pub tuned: Option<Choice>,
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.1} %", 100.0 * share)
+}
+
+impl Findings {
+    /// `outputs` has a row for each row of the data.
+    pub fn of(dataset: &Dataset, outputs: &Signal) -> Self {
+        let (recording, encoding) = (&dataset.recording, &dataset.encoding);
+        let choices = |part| {
+            recording.choices(|row| dataset.is_in(part, row), |row, class| outputs.row(row)[class])
+        };
+        let persistence = || {
+            let latest = |row: usize, at: usize| {
+                encoding
+                    .outputs
+                    .apply(at, encoding.inputs.restore(at, recording.inputs.columns[at][row]))
+                    as f32
+            };
+            mean(
+                &recording
+                    .sums(|row| dataset.is_in(Part::Test, row), latest)
+                    .iter()
+                    .map(|sums| sums.normalised())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let problem = dataset.options.problem();
+        Self {
+            choices: choices(Part::Test),
+            training_accuracy: choices(Part::Training).map(|choices| choices.accuracy()),
+            persistence: (problem == Problem::Forecast).then(persistence).flatten(),
+            cells: (problem == Problem::Cells).then(|| Cells::of(dataset, outputs)),
+            ..Self::default()
+        }
+    }
+
+    /// The fields that it adds to a report's JSON.
+    pub(crate) fn json(&self, test: &Test) -> Vec<(&'static str, Value)> {
+        let mut fields = Vec::new();
+        if let Some(choices) = self.choices.as_ref().filter(|_| !test.diverged) {
+            fields.extend([
+                ("accuracy", json!(choices.accuracy())),
+                ("accuracy_interval", json!(choices.interval())),
+                ("training_accuracy", json!(self.training_accuracy)),
+                ("chance", json!(choices.chance())),
+                ("classes", json!(choices.classes)),
+                ("confusion", json!(choices.confusion())),
+            ]);
+        }
+        fields.extend(self.persistence.map(|error| ("persistence_error", json!(error))));
+        if let Some(cells) = &self.cells {
+            let current = |(from, to, size): &(String, String, f64)| json!({"from": from, "to": to, "rms": size});
+            fields.extend([
+                ("explained", json!(cells.explained)),
+                (
+                    "explained_by_cell",
+                    test.output_errors
+                        .iter()
+                        .map(|error| json!(error.map(|error| 1.0 - error)))
+                        .collect(),
+                ),
+                ("explained_in_training", json!(cells.explained_in_training)),
+                ("explained_shuffled", json!(cells.explained_shuffled)),
+                ("agreement", json!(cells.agreement)),
+                ("agreement_of_currents", json!(cells.agreement_of_currents)),
+                ("currents", cells.currents.iter().map(current).collect()),
+            ]);
+        }
+        if let Some((firing, _)) = &self.firing {
+            fields.extend([
+                ("rate_hz", json!(firing.rate_hz())),
+                ("silent", json!(firing.silent())),
+                ("fano_factor", json!(firing.fano_factor())),
+            ]);
+        }
+        let fold = |(error, accuracy): &(Option<f64>, Option<f64>)| json!({"test_error": error, "accuracy": accuracy});
+        fields.extend(
+            (!self.folds.is_empty()).then(|| ("folds", self.folds.iter().map(fold).collect())),
+        );
+        let typed = |text: &String| serde_json::from_str(text).unwrap_or_else(|_| json!(text));
+        let pairs = |choice: &Choice| {
+            choice.pairs.iter().map(|(name, text)| (*name, typed(text))).collect::<Value>()
+        };
+        fields.extend(self.tuned.as_ref().map(|choice| ("tuned", pairs(choice))));
+        fields
+    }
+
+    /// The lines that follow the table of errors, or stand in for it.
+    pub(crate) fn in_words(&self, holds_out: bool) -> Vec<String> {
+        let mut lines = Vec::new();
+        if let Some(choices) = &self.choices {
+            let ((low, high), part) =
+                (choices.interval(), if holds_out { "held-out" } else { "training" });
+            lines.push(format!(
+                "Accuracy {} on {} (95 % interval {} to {}); chance is {}.",
+                percent(choices.accuracy()),
+                counted(choices.made.len(), &format!("{part} decision")),
+                percent(low),
+                percent(high),
+                percent(choices.chance()),
+            ));
+            lines.extend(
+                self.training_accuracy
+                    .filter(|_| holds_out)
+                    .map(|share| format!("On the training part it is {}.", percent(share))),
+            );
+            lines.extend(
+                (choices.classes.len() <= MOST_CLASSES_SHOWN).then(|| confusion_table(choices)),
+            );
+        }
+        lines.extend(
+            self.persistence
+                .map(|error| format!("Repeating the last value scores {}.", brief(error))),
+        );
+        if let Some(cells) = &self.cells {
+            let said = [
+                (
+                    "Variance explained, running free, on held-out trials",
+                    cells.explained.filter(|_| holds_out),
+                ),
+                (
+                    "Variance explained, running free, on the training data",
+                    cells.explained_in_training,
+                ),
+                (
+                    "The test of the same fit to cells that are shuffled in time",
+                    cells.explained_shuffled,
+                ),
+            ];
+            lines.extend(
+                said.iter()
+                    .filter_map(|(what, share)| Some(format!("{what}: {}", percent((*share)?)))),
+            );
+            let agreed = [
+                ("J", cells.agreement),
+                ("the currents between groups", cells.agreement_of_currents),
+            ];
+            lines.extend(agreed.iter().filter_map(|(what, r)| {
+                Some(format!("Correlation of {what} with fits from other seeds: {:.2}", (*r)?))
+            }));
+            let clean = |name: &String| name.replace(char::is_control, " ");
+            lines.extend(cells.currents.iter().map(|(from, to, size)| {
+                format!("Current from {} to {} (rms): {}", clean(from), clean(to), brief(*size))
+            }));
+        }
+        lines.extend(self.firing.as_ref().map(|(firing, _)| {
+            let fano = brief(firing.fano_factor().unwrap_or(f64::NAN));
+            format!("The neurons fire at {:.1} Hz on average, {} of them never do, and the Fano factor is {fano}.", firing.rate_hz(), percent(firing.silent()))
+        }));
+        if !self.folds.is_empty() {
+            let each = self.folds.iter().map(|&(error, accuracy)| {
+                accuracy.map_or_else(|| brief(error.unwrap_or(f64::NAN)), percent)
+            });
+            lines.push(format!(
+                "The folds score {}. The network itself is trained on all the data.",
+                each.collect::<Vec<_>>().join(", ")
+            ));
+        }
+        lines
+    }
+}
+
+fn confusion_table(choices: &Choices) -> String {
+    let names: Vec<String> = choices
+        .classes
+        .iter()
+        .map(|name| name.replace(char::is_control, " ").chars().take(12).collect())
+        .collect();
+    let width = 2 + names.iter().map(|name| name.chars().count()).max().unwrap_or(0).max(6);
+    let line = |first: &str, cells: Vec<String>| {
+        format!(
+            "{first:>14}{}",
+            cells.iter().map(|cell| format!("{cell:>width$}")).collect::<String>()
+        )
+    };
+    let rows = names
+        .iter()
+        .zip(choices.confusion())
+        .map(|(name, counts)| line(name, counts.iter().map(usize::to_string).collect()));
+    [String::new(), line("true \\ answer", names.clone())]
+        .into_iter()
+        .chain(rows)
+        .collect::<Vec<_>>()
+        .join("\n")
+}

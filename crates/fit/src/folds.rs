@@ -1,0 +1,66 @@
+//! Cross-validation: a fit for each fold, tuned on that fold's own training part if it is tuned.
+
+use std::ops::ControlFlow;
+
+use data::memory;
+use engine::error::Result;
+use engine::parallel;
+use engine::statistics::mean;
+use engine::train::evaluate::Test;
+use engine::train::work;
+
+use crate::findings::Findings;
+use crate::{Data, Fit};
+
+impl Fit {
+    /// Puts the folds' held-out scores in place of those of the fit to everything.
+    pub(crate) fn cross_validate(
+        &self,
+        data: &Data,
+        folds: usize,
+        test: &mut Test,
+        findings: &mut Findings,
+    ) -> Result<()> {
+        let room = memory::available_bytes() / work(self.settings()).bytes.max(1);
+        let threads = parallel::or_all_cores(self.threads).min(room as usize);
+        let parameters = &self.parameters;
+        let each = parallel::map(&Vec::from_iter(1..=folds), threads, |fold| {
+            let mut fit = Fit::new(
+                data,
+                &parameters
+                    .clone()
+                    .with("fold", fold)
+                    .with("threads", 1)
+                    .with("keep_learner", false),
+            )?;
+            fit.train(|_| ControlFlow::Continue(()))?;
+            let mut model = fit.model_of(fit.trainer.try_network()?)?;
+            let (test, findings, _) = fit.examine(&mut model)?;
+            Ok((test, findings))
+        })?;
+        let over_folds = |value: &dyn Fn(&Test, &Findings) -> Option<f64>| {
+            mean(&each.iter().map(|(test, own)| value(test, own)).collect::<Vec<_>>())
+        };
+        test.diverged |= each.iter().any(|(test, _)| test.diverged);
+        for (output, error) in test.output_errors.iter_mut().enumerate() {
+            *error = over_folds(&|test, _| test.output_errors[output]);
+        }
+        test.error = over_folds(&|test, _| test.error).filter(|_| !test.diverged);
+        findings.persistence = over_folds(&|_, own| own.persistence);
+        if let Some(cells) = &mut findings.cells {
+            cells.explained = test.error.map(|error| 1.0 - error);
+        }
+        if let Some(choices) = &mut findings.choices {
+            choices.made = each
+                .iter()
+                .flat_map(|(_, own)| &own.choices)
+                .flat_map(|own| own.made.clone())
+                .collect();
+        }
+        findings.folds = each
+            .iter()
+            .map(|(test, own)| (test.error, own.choices.as_ref().map(|own| own.accuracy())))
+            .collect();
+        Ok(())
+    }
+}

@@ -1,0 +1,42 @@
+//! What a fit is about to do, in words.
+
+use data::Part;
+use engine::text::counted;
+
+use crate::Fit;
+
+impl Fit {
+    /// How the data were understood and how long the training will be, a line each.
+    pub fn plan(&self, will_train: bool) -> Vec<String> {
+        let more = self.settings().train_trials - self.resumed_after.unwrap_or(0);
+        let resuming = |done| format!("resuming after {done} trials, for {more} more");
+        let mut lines = Vec::from_iter(self.resumed_after.map(resuming));
+        let Some(dataset) = self.dataset() else { return lines };
+        let recording = &dataset.recording;
+        let seconds = |part| dataset.steps(part) as f64 * self.settings().dt_ms / 1000.0;
+        lines.push(format!(
+            "{}: {} in {}, {:.3} s; {}, {}, {}",
+            recording.file(),
+            counted(recording.positions.len(), "row"),
+            counted(recording.trials.len(), "trial"),
+            seconds(Part::Test),
+            match recording.inputs.names.len() {
+                0 if dataset.encoding.pulse.is_some() => "a start pulse".to_owned(),
+                inputs => counted(inputs, "input"),
+            },
+            counted(recording.targets.names.len(), "target"),
+            counted(recording.hints.names.len(), "hint"),
+        ));
+        lines.extend(self.tuned.as_ref().map(|choice| format!("tuned: {}", choice.in_words())));
+        if !will_train {
+            return lines;
+        }
+        let epochs = (10.0 * more as f64 / dataset.trials_per_epoch() as f64).round() / 10.0;
+        let plural = if epochs == 1.0 { "" } else { "s" };
+        lines.push(format!(
+            "training on {:.3} s for {epochs} epoch{plural}",
+            seconds(Part::Training)
+        ));
+        lines
+    }
+}

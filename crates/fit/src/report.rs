@@ -1,0 +1,252 @@
+//! The result of a training, in words or as JSON.
+
+use std::fmt;
+use std::ops::Range;
+
+use data::Dataset;
+use engine::error::Result;
+use engine::kernel::Simd;
+use engine::statistics::mean;
+use engine::task::{FEWEST_DETERMINED, Tally};
+use engine::train::evaluate::Test;
+use serde_json::json;
+
+use crate::findings::Findings;
+use crate::model::{Errors, Model};
+use crate::verdict::{self, Verdict};
+use crate::watch::{Trace, Watch};
+use crate::{Fit, History};
+
+const MOST_OUTPUTS_SHOWN: usize = 100;
+
+/// A trained network, and how it did running free. Displayed, it is the whole report.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The network, with its errors recorded.
+    pub model: Model,
+    /// The test: on the held-out part of data, or on new trials of a task.
+    pub test: Test,
+    /// The verdict and the advice, a sentence to a line.
+    pub conclusion: Vec<String>,
+    pub findings: Findings,
+    /// The parameters that repeat a tuning's choice.
+    repeat: Option<String>,
+    simd: Simd,
+    pub history: History,
+    pub traces: Vec<Trace>,
+    /// The steps of the test that are held out.
+    pub held_out: Vec<Range<usize>>,
+}
+
+impl Fit {
+    /// Tests a copy of the network as it now stands, and judges it. This also makes the further fits
+    /// that judging takes: those of folds, the controls of recorded cells, and after a failure on
+    /// data, a short search to advise by.
+    pub fn report(&mut self) -> Result<Report> {
+        let mut model = self.model()?;
+        match self.judge(&mut model) {
+            Ok(report) => Ok(report(model)),
+            Err(error) => {
+                self.solved = Some(model.network);
+                Err(error)
+            }
+        }
+    }
+
+    /// Records the errors in `model`, and gives the report that lacks only it.
+    fn judge(&self, model: &mut Model) -> Result<impl FnOnce(Model) -> Report + use<>> {
+        let (mut test, mut findings, (traces, outputs)) = self.examine(model)?;
+        let training_errors = model.errors.take().and_then(|errors| errors.training_errors);
+        if let Some((data, dataset)) = self.folded.as_ref().zip(self.dataset()) {
+            self.cross_validate(data, dataset.options.folds, &mut test, &mut findings)?;
+        }
+        if let Some(cells) = findings.cells.as_mut().filter(|_| !test.diverged) {
+            self.weigh_cells(cells, &model.network.j, &outputs)?;
+        }
+        findings.tuned = self.tuned.clone();
+        model.errors = Some(Errors::of(&test));
+        if let Some(errors) = &mut model.errors {
+            errors.training_errors = training_errors;
+            errors.accuracy = findings
+                .choices
+                .as_ref()
+                .filter(|_| !test.diverged)
+                .map(|choices| choices.accuracy());
+        }
+        // The paper judges its pulse tasks by their trials, and not by the error.
+        let mut conclusion = match &test.tally {
+            Some(tally) if !test.diverged => vec![tally_in_words(tally)],
+            _ => {
+                [verdict::in_words(model, &test, &findings), self.advice(model, &test, &findings)?]
+                    .concat()
+            }
+        };
+        conclusion.extend(
+            findings.firing.as_ref().and_then(|(firing, _)| firing.warning()).map(str::to_owned),
+        );
+        let (simd, history) = (self.trainer.simd(), self.history.clone());
+        let held_out = self.dataset().map(Dataset::held_out_steps).unwrap_or_default();
+        Ok(move |model| Report {
+            conclusion,
+            model,
+            test,
+            repeat: findings.tuned.as_ref().map(|choice| choice.in_words()),
+            findings,
+            simd,
+            history,
+            traces,
+            held_out,
+        })
+    }
+
+    /// The test of this one network, with what a plot shows of it and its output at each row.
+    pub(crate) fn examine(&self, model: &mut Model) -> Result<(Test, Findings, Seen)> {
+        let mut watch = Watch::new(self.dataset(), model);
+        let mut test = self.trainer.test_copy(model.network.clone(), &mut watch)?;
+        let mut findings =
+            self.dataset().map(|dataset| Findings::of(dataset, &watch.outputs)).unwrap_or_default();
+        findings.firing = watch.firing.take();
+        // The mean over cells would be ruled by those that hardly move.
+        if let Some(cells) = findings.cells.as_ref().filter(|_| !test.diverged) {
+            test.error = cells.explained.map(|share| 1.0 - share);
+        }
+        let training_errors = watch.training_errors(test.diverged);
+        model.errors = Some(Errors { training_errors, ..Errors::of(&test) });
+        Ok((test, findings, (watch.traces, watch.outputs)))
+    }
+}
+
+type Seen = (Vec<Trace>, engine::signal::Signal);
+
+impl Report {
+    /// What the test error means.
+    pub fn verdict(&self) -> Verdict {
+        Verdict::of(&self.model, &self.test, &self.findings)
+    }
+
+    /// The errors, the verdict and the work done, as one JSON object.
+    pub fn json(&self) -> String {
+        let Self { model, history, test, .. } = self;
+        let training = model.errors.as_ref().and_then(|errors| errors.training_errors.as_ref());
+        let outputs = model.encoding.outputs.names.iter().enumerate().map(|(output, name)| {
+            json!({
+                "name": name,
+                "test_error": test.output_errors[output],
+                "training_error": training.and_then(|errors| errors[output]),
+            })
+        });
+        let mut object = json!({
+            "test_error": test.error,
+            "training_error": training.and_then(|errors| mean(errors)),
+            "outputs": outputs.collect::<Vec<_>>(),
+            "solved": self.verdict() == Verdict::Solved,
+            "diverged": test.diverged,
+            "verdict": self.verdict(),
+            "message": self.conclusion.join(" "),
+            "simd": self.simd.name(),
+            "train_trials": model.settings.train_trials,
+            "train_steps": history.steps,
+            "train_seconds": history.seconds,
+            "tally": test.tally,
+            "percent_correct": test.tally.as_ref().and_then(percent_correct),
+        });
+        self.findings.json(test).into_iter().for_each(|(name, value)| object[name] = value);
+        object.to_string()
+    }
+
+    /// Writes the parameters in the advice as the caller's interface does.
+    pub fn spelled(self, respell: impl Fn(&str) -> String) -> Self {
+        let conclusion = self.conclusion.iter().map(|line| respell(line)).collect();
+        Self { conclusion, repeat: self.repeat.as_deref().map(respell), ..self }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { model, history, findings, .. } = self;
+        let has_table = findings.choices.is_none() && findings.cells.is_none();
+        let mut scores = Vec::from_iter(has_table.then(|| error_table(model)));
+        if !self.test.diverged {
+            scores.extend(
+                findings.in_words(
+                    model.source.as_ref().is_some_and(|source| source.options.holds_out()),
+                ),
+            );
+        }
+        write!(
+            formatter,
+            "Trained {} units by {} for {} steps in {:.1} s ({}).\n\n{}\n\n{}",
+            model.settings.units,
+            model.settings.method,
+            history.steps,
+            history.seconds,
+            self.simd.name(),
+            scores.join("\n"),
+            self.conclusion.join("\n"),
+        )?;
+        self.repeat.iter().try_for_each(|repeat| {
+            write!(formatter, "\n\nTo repeat the tuning's choice, add:\n  {repeat}")
+        })
+    }
+}
+
+/// The recorded errors of a model, an output to a line.
+pub fn error_table(model: &Model) -> String {
+    let Some(errors) = &model.errors else { return String::new() };
+    let holds_out = model.source.as_ref().map(|source| source.options.holds_out());
+    let columns = match (holds_out, &errors.training_errors) {
+        (Some(true), Some(training)) => {
+            vec![("held out", &errors.output_errors), ("training", training)]
+        }
+        (Some(false), _) => vec![("training", &errors.output_errors)],
+        _ => vec![("test", &errors.output_errors)],
+    };
+    let line = |cell: &dyn Fn(&str, &[Option<f64>]) -> String, name: &str| {
+        let cells = columns.iter().map(|(title, errors)| format!("{:>10}", cell(title, errors)));
+        format!("{}  {}", cells.collect::<String>(), name.replace(char::is_control, " "))
+    };
+    let number = |error: Option<f64>| match error {
+        Some(error @ 0.001..1000.0) => format!("{error:.4}"),
+        Some(error) => format!("{error:.2e}"),
+        None => "-".to_owned(),
+    };
+    let mut lines = vec![
+        "Error running free (mean squared error over the target's variance)".to_owned(),
+        line(&|title, _| title.to_owned(), ""),
+    ];
+    let names = &model.encoding.outputs.names;
+    for (output, name) in names.iter().enumerate().take(MOST_OUTPUTS_SHOWN) {
+        lines.push(line(&|_, errors| number(errors[output]), name));
+    }
+    if names.len() > MOST_OUTPUTS_SHOWN {
+        lines.push(line(
+            &|_, _| String::new(),
+            &format!("and {} more", names.len() - MOST_OUTPUTS_SHOWN),
+        ));
+    }
+    if names.len() > 1 {
+        lines.push(line(&|_, errors| number(mean(errors)), "(mean)"));
+    }
+    lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
+}
+
+/// The share of determined trials that are correct, unless they are too few for a verdict.
+fn percent_correct(tally: &Tally) -> Option<f64> {
+    let determined = tally.correct + tally.incorrect;
+    let is_interval = tally.correct_in_window.is_some();
+    (is_interval || determined >= FEWEST_DETERMINED)
+        .then(|| 100.0 * tally.correct as f64 / determined as f64)
+}
+
+fn tally_in_words(tally: &Tally) -> String {
+    let Tally { correct, incorrect, undetermined, .. } = tally;
+    let verdict = match (percent_correct(tally), tally.correct_in_window) {
+        (Some(percent), Some(in_window)) => {
+            format!("{percent:.1} % correct ({in_window} correct with no shift in time)")
+        }
+        (Some(percent), None) => format!("{percent:.1} % of the determined trials are correct"),
+        (None, _) => format!("no verdict on fewer than {FEWEST_DETERMINED} determined trials"),
+    };
+    format!("{correct} correct, {incorrect} incorrect, {undetermined} undetermined: {verdict}.")
+}

@@ -1,0 +1,316 @@
+//! Chooses the settings that the user left open, by a search on the training part alone.
+//!
+//! The last quarter of that part judges the candidates. The search's length is counted in nominal
+//! work and not in time, and its candidates come in batches of a fixed size, so a seed gives the
+//! same choice on any machine.
+
+mod space;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use data::memory;
+use data::options::{DataOptions, Problem};
+use data::{Dataset, Part, Recording};
+use engine::error::{Error, Result};
+use engine::parallel;
+use engine::rng::{Purpose, Stream};
+use engine::settings::table::Table;
+use engine::settings::{Method, Settings, Solver};
+use engine::signal::Signal;
+use engine::statistics::mean;
+use engine::train::{Held, Speed, work};
+use space::{Point, Space};
+
+use crate::Trainer;
+
+const BATCH: usize = 8;
+const JUDGING_SHARE: f64 = 0.25;
+/// Larger networks are tuned at this size, and only their ridge at their own.
+const MOST_UNITS: usize = 400;
+/// An error that leaves no other method much to gain.
+const GOOD_ENOUGH: f64 = 1e-3;
+/// Nominal microseconds at 300 units: a step, a step that learns, and one solve.
+const STEP: f64 = 3.0;
+const LEARNING_STEP: f64 = 7.0;
+const SOLVE: f64 = 5e3;
+
+/// How much a search may do.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    rows: usize,
+    /// The steps for which a method that learns step by step is trained.
+    steps: f64,
+    microseconds: f64,
+}
+
+impl Effort {
+    pub const FULL: Self = Self { rows: 60_000, steps: 40_000.0, microseconds: 16e6 };
+    /// For advice.
+    pub const SHORT: Self = Self { rows: 8_000, steps: 10_000.0, microseconds: 1.2e6 };
+}
+
+/// Parameters by name, with the error that they reached.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub pairs: Vec<(&'static str, String)>,
+    pub error: f64,
+}
+
+impl Choice {
+    pub fn sets(&self, name: &str) -> bool {
+        self.pairs.iter().any(|(own, _)| *own == name)
+    }
+
+    pub fn apply(&self, options: &mut DataOptions, settings: &mut Settings) -> Result<()> {
+        self.pairs.iter().try_for_each(|(name, text)| match settings.get(name) {
+            Some(_) => settings.set(name, text),
+            None => options.set(name, text),
+        })
+    }
+
+    /// As a message writes parameters.
+    pub fn in_words(&self) -> String {
+        self.pairs.iter().map(|(name, text)| format!("{name}={text}")).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// The search among the settings of one method.
+struct Search {
+    space: Space,
+    /// The best point, with its ridge and what it reached.
+    best: Option<(Point, f64, Choice)>,
+    tried: usize,
+}
+
+impl Search {
+    fn error(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |(.., choice)| choice.error)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Tuner {
+    part: Recording,
+    options: DataOptions,
+    settings: Settings,
+    /// The parameters that are not to be changed.
+    given: Vec<String>,
+    effort: Effort,
+}
+
+impl Tuner {
+    /// `recording` is as it was read.
+    pub fn new(
+        recording: &mut Recording,
+        options: &DataOptions,
+        settings: &Settings,
+        given: Vec<String>,
+        effort: Effort,
+    ) -> Result<Self> {
+        let part = recording.training_part(options, effort.rows)?;
+        // With no input there is nothing to carry over to, so the network is judged on what it learned.
+        let is_alone = part.inputs.names.is_empty() && options.problem() == Problem::Targets;
+        let holdout = if is_alone { 0.0 } else { JUDGING_SHARE };
+        let options = DataOptions {
+            holdout,
+            holdout_trials: String::new(),
+            folds: 0,
+            fold: 0,
+            ..options.clone()
+        };
+        Ok(Self { part, options, settings: settings.clone(), given, effort })
+    }
+
+    fn is_given(&self, name: &str) -> bool {
+        self.given.iter().any(|given| given == name)
+    }
+
+    /// The best settings that it finds. `threads` is 0 for every core.
+    pub fn choose(&self, threads: usize) -> Result<Choice> {
+        let budget = self.effort.microseconds;
+        let mut random = self.settings.stream(Purpose::Search);
+        let (mut searches, mut spent, mut refusal) = (Vec::<Search>::new(), 0.0, None);
+        for space in Space::of_methods(self) {
+            if searches.iter().any(|search| search.error() < GOOD_ENOUGH) {
+                break;
+            }
+            let (mut search, limit) = (
+                Search { space, best: None, tried: 0 },
+                spent + budget * if searches.is_empty() { 0.3 } else { 0.1 },
+            );
+            while search.tried == 0 || spent < limit && search.tried < 8 * BATCH {
+                let points = search.space.spread(BATCH, search.tried == 0, &mut random);
+                spent += self.try_all(&mut search, &points, threads, &mut refusal)?;
+            }
+            searches.push(search);
+        }
+        // A later method has had fewer tries, so it goes on unless it is well behind.
+        let behind = |(index, search): &(usize, &mut Search)| {
+            search.error() / if *index > 0 { 1.5 } else { 1.0 }
+        };
+        if let Some((_, search)) =
+            searches.iter_mut().enumerate().min_by(|a, b| behind(a).total_cmp(&behind(b)))
+        {
+            self.refine(search, budget - spent, threads, &mut random)?;
+        }
+        let best = searches
+            .into_iter()
+            .filter(|search| search.best.is_some())
+            .min_by(|a, b| a.error().total_cmp(&b.error()));
+        match best {
+            Some(Search { space, best: Some((point, alpha, _)), .. })
+                if space.is_batch() && self.size() < self.settings.units =>
+            {
+                match self.judge(&space, &point, &space.ridges(None), self.settings.units) {
+                    Err(Error::Invalid { .. }) => Ok(space.choice(self, &point, alpha, f64::NAN)),
+                    outcome => outcome.map(|(_, own, _)| own),
+                }
+            }
+            Some(Search { best: Some((.., choice)), .. }) => Ok(choice),
+            _ => Err(match refusal {
+                Some(Error::Invalid { place, problem, remedy }) => Error::invalid(
+                    place,
+                    format!("in the search, {problem}"),
+                    format!("{remedy}, or give tune=false"),
+                ),
+                _ => Error::invalid(
+                    "tune",
+                    "no candidate has an error on the last quarter of the training part",
+                    "give more data, or tune=false",
+                ),
+            }),
+        }
+    }
+
+    /// Tries points ever nearer to the best.
+    fn refine(
+        &self,
+        search: &mut Search,
+        budget: f64,
+        threads: usize,
+        random: &mut Stream,
+    ) -> Result<()> {
+        let (mut spent, mut batches) = (0.0, 0.0);
+        while let Some((best, ..)) = &search.best
+            && let done @ ..1.0 = f64::max(spent / budget.max(1.0), batches / 24.0)
+        {
+            let reach = 0.25 * libm::pow(0.2, done);
+            let points: Vec<Point> = (0..BATCH).map(|_| space::near(best, reach, random)).collect();
+            spent += self.try_all(search, &points, threads, &mut None)?;
+            batches += 1.0;
+        }
+        Ok(())
+    }
+
+    fn size(&self) -> usize {
+        let is_tied = ["driven_file", "driven_units", "components", "hint_wiring"]
+            .iter()
+            .any(|name| self.is_given(name));
+        if is_tied { self.settings.units } else { self.settings.units.min(MOST_UNITS) }
+    }
+
+    /// Keeps the best of `points`, and gives their nominal cost. The first that is refused says why.
+    fn try_all(
+        &self,
+        search: &mut Search,
+        points: &[Point],
+        threads: usize,
+        refusal: &mut Option<Error>,
+    ) -> Result<f64> {
+        let is_exploring = search.tried < 2 * BATCH || search.best.is_none();
+        let ridges = search
+            .space
+            .ridges(search.best.as_ref().filter(|_| !is_exploring).map(|(_, alpha, _)| *alpha));
+        let each = work(&Settings { units: self.size(), ..self.settings.clone() }).bytes;
+        let threads =
+            parallel::or_all_cores(threads).min((memory::available_bytes() / each.max(1)) as usize);
+        let judged = parallel::map(points, threads, |point| {
+            match self.judge(&search.space, point, &ridges, self.size()) {
+                Err(error @ Error::Invalid { .. }) => Ok(Err(error)),
+                outcome => outcome.map(Ok),
+            }
+        })?;
+        let mut cost = 0.0;
+        for (point, outcome) in points.iter().zip(judged) {
+            match outcome {
+                Ok((alpha, choice, own)) => {
+                    cost += own;
+                    if choice.error < search.error() {
+                        search.best = Some((*point, alpha, choice));
+                    }
+                }
+                Err(error) => drop(refusal.get_or_insert(error)),
+            }
+        }
+        search.tried += points.len();
+        Ok(cost)
+    }
+
+    /// Trains at a point, and gives the best of the ridges, what that reached, and the nominal cost.
+    fn judge(
+        &self,
+        space: &Space,
+        point: &Point,
+        ridges: &[f64],
+        units: usize,
+    ) -> Result<(f64, Choice, f64)> {
+        let (mut options, mut settings) =
+            (self.options.clone(), Settings { units, ..self.settings.clone() });
+        let ridges = if space.is_batch() { ridges.to_vec() } else { vec![space.ridge_at(point)] };
+        let choice = space.choice(self, point, ridges[0], f64::NAN);
+        choice.apply(&mut options, &mut settings)?;
+        let mut dataset = Dataset::new(self.part.clone(), &options, &settings, None)?;
+        dataset.shorten_test();
+        let mut settings =
+            dataset.complete(&settings, |name| self.is_given(name) || choice.sets(name))?;
+        if !space.is_batch() {
+            let steps =
+                self.effort.steps * if dataset.encoding.pulse.is_some() { 2.0 } else { 1.0 };
+            let enough = ((steps / dataset.mean_trial_steps()).ceil() as usize)
+                .max(dataset.trials_per_epoch());
+            settings.train_trials = settings.train_trials.min(enough);
+        }
+        let dataset = Arc::new(dataset);
+        let task = Held::Shared(dataset.clone());
+        let mut trainer = Trainer::holding(task.clone(), &settings, Speed::detect()?)?;
+        trainer.train(|_| ControlFlow::Continue(()))?;
+        let network = trainer.network_with(&ridges)?;
+        let (recording, outputs) = (&dataset.recording, dataset.encoding.outputs.len());
+        let mut read = Signal::zeros(recording.rows(), network.w.ncols());
+        trainer.test_network(network, task, &settings, &mut read)?;
+
+        let error = |set: usize| {
+            let sums = recording.sums(
+                |row| dataset.is_in(Part::Test, row),
+                |row, at| read.row(row)[set * outputs + at],
+            );
+            mean(&sums.iter().map(|sums| sums.normalised()).collect::<Vec<_>>())
+                .unwrap_or(f64::INFINITY)
+        };
+        let errors = ridges.iter().enumerate().map(|(set, &alpha)| (error(set), alpha));
+        // A larger ridge is safer on new data, so a smaller one must earn its place.
+        let (error, alpha) = errors
+            .rev()
+            .reduce(|best, next| if next.0 < 0.99 * best.0 { next } else { best })
+            .unwrap_or_default();
+        let trained = settings.train_trials as f64 * dataset.mean_trial_steps();
+        let learning = match space.is_batch() {
+            true => {
+                STEP * (trained + recording.uncounted.iter().filter(|out| !**out).count() as f64)
+                    + SOLVE * (ridges.len() + 2) as f64
+            }
+            false => LEARNING_STEP * trained,
+        };
+        Ok((
+            alpha,
+            space.choice(self, point, alpha, error),
+            learning + STEP * dataset.steps(Part::Test) as f64,
+        ))
+    }
+}
+
+/// Whether these settings solve an echo-state network in one batch.
+fn is_batch(method: Method, solver: Solver) -> bool {
+    (method, solver) == (Method::EchoState, Solver::Batch)
+}

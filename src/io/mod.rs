@@ -1,6 +1,0 @@
-//! Formats on disk: NumPy's and MATLAB's files, and the model file.
-
-pub(crate) mod driven_file;
-pub(crate) mod mat;
-pub(crate) mod model;
-pub(crate) mod npz;
