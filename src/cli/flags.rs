@@ -7,7 +7,7 @@ use clap::{Arg, ArgMatches, Args, Command, CommandFactory, FromArgMatches};
 use data::options::DataOptions;
 use engine::error::Error;
 use engine::settings::Settings;
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use fit::{AnalysisOptions, CellOptions, Parameters, READING, Resources, RunOptions};
 
 /// The parameters of `T` that the command line gives, still as text.
@@ -69,7 +69,7 @@ pub(super) fn locate(error: Error, model: Option<&Path>) -> Error {
     })
 }
 
-impl<T: Table + Default> Args for Flags<T> {
+impl<T: Options + Default> Args for Flags<T> {
     fn augment_args(command: Command) -> Command {
         let defaults = T::default();
         command.args(T::PARAMETERS.iter().map(|parameter| {
@@ -105,7 +105,7 @@ impl<T: Table + Default> Args for Flags<T> {
     }
 }
 
-impl<T: Table> FromArgMatches for Flags<T> {
+impl<T: Options> FromArgMatches for Flags<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = T::PARAMETERS.iter().filter_map(|parameter| {
             Some((parameter.name, matches.get_one::<String>(parameter.name)?.clone()))

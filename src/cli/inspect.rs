@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use engine::error::Result;
 use engine::network::Scales;
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use engine::text::{quote, respelled};
 use fit::model::Model;
 use fit::{Parameters, error_table, inspect_data};
@@ -112,7 +112,7 @@ fn scaling(role: &str, scales: &Scales) -> Vec<String> {
     channels.map(line).collect()
 }
 
-fn parameters<T: Table>(title: &str, table: &T) -> Vec<String> {
+fn parameters<T: Options>(title: &str, table: &T) -> Vec<String> {
     let lines = T::PARAMETERS.iter().filter_map(|parameter| {
         let value = table.get(parameter.name).filter(|value| !value.is_empty())?;
         Some(format!("  {:22} {}", parameter.name, value.replace(char::is_control, " ")))

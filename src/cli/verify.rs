@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use engine::error::Result;
-use engine::settings::table::Value;
+use engine::settings::declare::Value;
 use engine::text::counted;
 use serde_json::json;
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use engine::error::{Error, Result};
 use engine::text::quote;
 
-use crate::formats::{Sheet, unit_ms_in_name};
+use crate::formats::{Table, unit_ms_in_name};
 use crate::options::{DataOptions, TimeUnit};
 
 /// A row this close to a step is on it, whatever rounding the file's times have suffered.
@@ -20,7 +20,7 @@ pub fn on_the_clock(steps: f64) -> f64 {
 
 /// The milliseconds in a unit of `times`, or with none, from one row to the next.
 pub(crate) fn unit_of_rows(
-    sheet: &mut Sheet,
+    table: &mut Table,
     times: Option<&(String, Vec<f64>)>,
     trials: &[Range<usize>],
     options: &DataOptions,
@@ -28,14 +28,14 @@ pub(crate) fn unit_of_rows(
 ) -> Result<f64> {
     Ok(match times {
         Some((name, times)) => {
-            let unit_ms = unit_ms(sheet, name, times, options.time_unit)?;
-            check_order(sheet, name, times, trials)?;
+            let unit_ms = unit_ms(table, name, times, options.time_unit)?;
+            check_order(table, name, times, trials)?;
             unit_ms
         }
         None if options.sample_ms > 0.0 => options.sample_ms,
-        None if sheet.is_in_memory() => dt_ms,
+        None if table.is_in_memory() => dt_ms,
         None => {
-            sheet.warnings.push(format!(
+            table.warnings.push(format!(
                 "with no time= or sample_ms=, each row is taken as one time step of {dt_ms} ms"
             ));
             dt_ms
@@ -60,11 +60,11 @@ pub(crate) fn positions(
     positions
 }
 
-fn unit_ms(sheet: &Sheet, name: &str, times: &[f64], unit: TimeUnit) -> Result<f64> {
-    sheet.unit_ms.or(unit.ms()).or_else(|| unit_ms_in_name(name)).ok_or_else(|| {
+fn unit_ms(table: &Table, name: &str, times: &[f64], unit: TimeUnit) -> Result<f64> {
+    table.unit_ms.or(unit.ms()).or_else(|| unit_ms_in_name(name)).ok_or_else(|| {
         let first: Vec<_> = times.iter().take(3).map(f64::to_string).collect();
         Error::invalid(
-            sheet.cell(0, name),
+            table.cell(0, name),
             format!("the times start {}, and their unit is ambiguous", first.join(", ")),
             "give time_unit=s, ms, us or min",
         )
@@ -72,7 +72,7 @@ fn unit_ms(sheet: &Sheet, name: &str, times: &[f64], unit: TimeUnit) -> Result<f
 }
 
 fn check_order(
-    sheet: &mut Sheet,
+    table: &mut Table,
     name: &str,
     times: &[f64],
     trials: &[Range<usize>],
@@ -87,17 +87,17 @@ fn check_order(
             };
             let remedy = "sort the rows and remove repeats; if a new trial starts here, name the \
                           trial column with trial=; if the times are rounded, use sample_ms=";
-            return Err(Error::invalid(sheet.cell(row, name), problem, remedy));
+            return Err(Error::invalid(table.cell(row, name), problem, remedy));
         }
         (total, intervals) = (total + (now - before), intervals + 1.0);
         longest = if now - before > longest.0 { (now - before, row) } else { longest };
     }
     let (pause, row) = longest;
     if intervals > 1.0 && pause > LONG_PAUSE * (total - pause) / (intervals - 1.0) {
-        sheet.warnings.push(format!(
+        table.warnings.push(format!(
             "{}, {}: {} jumps from {} to {}, and straight lines bridge the gap",
-            sheet.file,
-            sheet.row(row),
+            table.file,
+            table.row(row),
             quote(name),
             times[row - 1],
             times[row]

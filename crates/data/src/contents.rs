@@ -9,7 +9,7 @@ use nalgebra::DMatrix;
 use serde::Serialize;
 
 use crate::formats::{
-    Arrays, Item, Kind, Origin, Sheet, Source, fill, read, unit_ms_in_name, with_source,
+    Arrays, Item, Kind, Origin, Source, Table, fill, read, unit_ms_in_name, with_source,
 };
 use crate::options::DataOptions;
 use crate::select::{Chosen, MOST_CHANNELS, Wanted, is_index, join};
@@ -97,14 +97,14 @@ impl Contents {
             contents.items = items.iter().map(listed).collect();
             contents.survey(source, &blank, &items);
             let mut attempt = |chosen: Chosen| {
-                let mut sheet = blank.clone();
-                fill(source, &chosen, &mut sheet).ok().map(|()| sheet)
+                let mut table = blank.clone();
+                fill(source, &chosen, &mut table).ok().map(|()| table)
             };
             contents.clock = time.and_then(|item| {
-                let sheet =
+                let table =
                     attempt(Chosen { time: Some(item.columns.start), ..Chosen::default() })?;
                 let (step, unit_ms) =
-                    (mean_step(&sheet.columns[0]), sheet.unit_ms.or(unit_ms_in_name(&item.name)));
+                    (mean_step(&table.columns[0]), table.unit_ms.or(unit_ms_in_name(&item.name)));
                 Some(Clock {
                     column: item.name.clone(),
                     step,
@@ -114,9 +114,9 @@ impl Contents {
                 })
             });
             contents.trials = trial.and_then(|item| {
-                let sheet =
+                let table =
                     attempt(Chosen { trial: Some(item.columns.start), ..Chosen::default() })?;
-                Some((item.name.clone(), sheet.trials.len()))
+                Some((item.name.clone(), table.trials.len()))
             });
             contents.command = contents.suggest(options);
             Ok(contents)
@@ -124,30 +124,30 @@ impl Contents {
     }
 
     /// Reads the numbers: all of a table's at once if it can, and otherwise each item's.
-    fn survey(&mut self, source: &mut dyn Source, blank: &Sheet, items: &[Item]) {
+    fn survey(&mut self, source: &mut dyn Source, blank: &Table, items: &[Item]) {
         let numeric: Vec<usize> = (0..items.len())
             .filter(|&at| items[at].kind == Kind::Numbers && !items[at].columns.is_empty())
             .collect();
         let is_table = items.iter().all(|item| item.shapes.is_empty());
         let mut read = |contents: &mut Self, places: &[usize]| -> Result<()> {
             let targets = places.iter().flat_map(|&at| items[at].columns.clone()).collect();
-            let mut sheet = blank.clone();
-            fill(source, &Chosen { targets, ..Chosen::default() }, &mut sheet)?;
-            let (mut columns, lines) = (sheet.columns.iter(), sheet.lines());
+            let mut table = blank.clone();
+            fill(source, &Chosen { targets, ..Chosen::default() }, &mut table)?;
+            let (mut columns, lines) = (table.columns.iter(), table.lines());
             for &at in places {
                 let own = columns.by_ref().take(items[at].columns.len());
                 let listed = &mut contents.items[at];
                 listed.missing = Some(own.flatten().filter(|value| value.is_nan()).count());
                 (listed.rows, listed.trials) =
-                    (Some(sheet.rows), Some(sheet.trials.len()).filter(|&count| count > 0));
-                listed.sample_ms = sheet.own_times_ms.as_deref().and_then(mean_step);
+                    (Some(table.rows), Some(table.trials.len()).filter(|&count| count > 0));
+                listed.sample_ms = table.own_times_ms.as_deref().and_then(mean_step);
             }
             if let Some((first, last)) = lines.first().zip(lines.last()) {
                 (contents.lines_above, contents.lines_skipped) =
-                    (Some(first - 1), Some((last - first + 1).saturating_sub(sheet.rows as u32)));
+                    (Some(first - 1), Some((last - first + 1).saturating_sub(table.rows as u32)));
             }
             contents.warnings.extend(
-                sheet
+                table
                     .warnings
                     .iter()
                     .filter(|new| !contents.warnings.contains(new))
@@ -305,11 +305,11 @@ pub fn read_arrays(path: &Path, options: &DataOptions) -> Result<(Arrays, Vec<St
     let mut wanted = Wanted::new(options);
     // A clock that cannot be reached does not keep the values from being read.
     wanted.has_clock = true;
-    let (sheet, chosen) = read(Origin::File(path), &wanted)?;
-    let firsts = sheet.trials.iter().map(|(row, _)| *row).skip(1);
-    let edges: Vec<usize> = [0].into_iter().chain(firsts).chain([sheet.rows]).collect();
+    let (table, chosen) = read(Origin::File(path), &wanted)?;
+    let firsts = table.trials.iter().map(|(row, _)| *row).skip(1);
+    let edges: Vec<usize> = [0].into_iter().chain(firsts).chain([table.rows]).collect();
     let trials = || edges.windows(2).map(|pair| pair[0]..pair[1]);
-    let (mut arrays, mut columns) = (Arrays::default(), &sheet.columns[..]);
+    let (mut arrays, mut columns) = (Arrays::default(), &table.columns[..]);
     let roles = [
         (&mut arrays.inputs, &mut arrays.input_names, chosen.inputs),
         (&mut arrays.targets, &mut arrays.target_names, chosen.targets),
@@ -322,15 +322,15 @@ pub fn read_arrays(path: &Path, options: &DataOptions) -> Result<(Arrays, Vec<St
                 DMatrix::from_fn(rows.len(), own.len(), |row, at| own[at][rows.start + row])
             })
             .collect();
-        *names = places.iter().map(|&place| sheet.names[place].clone()).collect();
+        *names = places.iter().map(|&place| table.names[place].clone()).collect();
     }
     if let Some(mask) = chosen.mask.and(columns.last()) {
         arrays.mask =
             trials().map(|rows| mask[rows].iter().map(|&mark| mark != 0.0).collect()).collect();
     }
-    if let Some(labels) = &sheet.texts[0] {
+    if let Some(labels) = &table.texts[0] {
         arrays.labels =
             trials().map(|rows| rows.map(|row| labels.at(row).to_owned()).collect()).collect();
     }
-    Ok((arrays, sheet.warnings))
+    Ok((arrays, table.warnings))
 }

@@ -10,11 +10,11 @@ use engine::task::{Phase, Request, Task, Trial};
 
 use crate::formats::Origin;
 use crate::options::{DataOptions, Problem, TrialStart};
-use crate::recording::Recording;
 use crate::scaling::Survey;
 use crate::select::Wanted;
 use crate::signals::Segment;
 use crate::split::{self, stretches};
+use crate::trials::Trials;
 
 /// A side of the split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub enum Part {
 /// and counts only the held-out rows.
 #[derive(Clone, Debug)]
 pub struct Dataset {
-    pub recording: Recording,
+    pub recording: Trials,
     pub encoding: Encoding,
     /// With what the data decided.
     pub options: DataOptions,
@@ -45,7 +45,7 @@ pub struct Dataset {
     pub corrections: Vec<&'static str>,
 }
 
-impl Recording {
+impl Trials {
     /// Reads what `options` name, to train on. `given` says whether the user set a parameter.
     pub fn open(
         origin: Origin,
@@ -115,7 +115,7 @@ impl Dataset {
     /// Fits the scaling, unless an `earlier` training gives it. Of `settings`, only the step, the time
     /// constant and the use of the hints matter here.
     pub fn new(
-        mut recording: Recording,
+        mut recording: Trials,
         options: &DataOptions,
         settings: &Settings,
         earlier: Option<&Encoding>,
@@ -136,7 +136,7 @@ impl Dataset {
         recording.pose(&options, earlier, &held)?;
         split::check_counted(&recording, &held)?;
         let unseen = split::unseen_inputs(&recording, &held);
-        recording.sheet.warnings.extend(unseen);
+        recording.table.warnings.extend(unseen);
         let segments = |stretches: &[Range<usize>]| -> Vec<Segment> {
             stretches.iter().flat_map(|rows| recording.segments(rows.clone())).collect()
         };
@@ -198,7 +198,7 @@ impl Dataset {
         settings: &Settings,
         earlier: Option<&Encoding>,
     ) -> Result<Self> {
-        Self::new(Recording::open(origin, options, settings, |_| true)?, options, settings, earlier)
+        Self::new(Trials::open(origin, options, settings, |_| true)?, options, settings, earlier)
     }
 
     /// Leaves out of the test the trials that cannot change its error.
@@ -314,7 +314,7 @@ impl Task for Dataset {
             counted: Some(recording.counted(segment, counts)),
             reset: self.options.trial_start == TrialStart::Reset && segment.is_first,
             continues: !segment.is_first,
-            is_foreseeable: true,
+            can_be_prefetched: true,
             starts_on_target: self.options.problem() == Problem::Cells && segment.is_first,
             rows: (part == Part::Test).then(|| recording.rows_in(&self.encoding, segment, counts)),
             ..Trial::new(input, recording.signal(&recording.targets, segment))

@@ -9,7 +9,7 @@ use engine::statistics::wilson;
 use engine::text::quote;
 
 use crate::options::DataOptions;
-use crate::recording::{Group, Recording};
+use crate::trials::{Group, Trials};
 
 const MOST_CLASSES: usize = 256;
 
@@ -55,10 +55,10 @@ pub fn answer(rows: Range<usize>, classes: usize, output: impl Fn(usize, usize) 
         .map_or(0, |best| best.1)
 }
 
-impl Recording {
+impl Trials {
     /// Each trial's stretches of one label.
     fn label_runs(&self) -> Result<Vec<Vec<Run>>> {
-        let Some(labels) = &self.sheet.texts[0] else { return Ok(Vec::new()) };
+        let Some(labels) = &self.table.texts[0] else { return Ok(Vec::new()) };
         let is_blank = |label: &str| label.is_empty() || label.eq_ignore_ascii_case("nan");
         let mut trials = Vec::new();
         for rows in &self.trials {
@@ -79,7 +79,7 @@ impl Recording {
                 }
             }
             if runs.iter().all(|(_, label)| label.is_empty()) {
-                let place = self.sheet.cell(rows.start, &self.sheet.names[labels.column]);
+                let place = self.table.cell(rows.start, &self.table.names[labels.column]);
                 return Err(Error::invalid(
                     place,
                     "the trial has no label",
@@ -177,9 +177,9 @@ impl Recording {
         let number = |label: &str| label.parse::<f64>().unwrap_or(f64::INFINITY);
         classes.sort_by(|a, b| number(a).total_cmp(&number(b)).then(a.cmp(b)));
         classes.dedup();
-        let place = self.sheet.texts[0]
+        let place = self.table.texts[0]
             .as_ref()
-            .map_or("", |labels| &self.sheet.names[labels.column])
+            .map_or("", |labels| &self.table.names[labels.column])
             .to_owned();
         let classes = earlier.map_or(classes, |encoding| encoding.outputs.names.clone());
         if !(2..=MOST_CLASSES).contains(&classes.len()) {
@@ -194,7 +194,7 @@ impl Recording {
                 remedy,
             ));
         }
-        self.sheet.check_cells(self.rows(), classes.len())?;
+        self.table.check_cells(self.rows(), classes.len())?;
         let mut columns = vec![vec![1.0 / classes.len() as f64; self.rows()]; classes.len()];
         let mut is_taught = vec![false; classes.len()];
         self.uncounted.fill(true);
@@ -202,7 +202,7 @@ impl Recording {
             let Some(class) = classes.iter().position(|class| class == label) else {
                 let problem = format!("the model knows no class {}", quote(label));
                 return Err(Error::invalid(
-                    self.sheet.cell(rows.start, &place),
+                    self.table.cell(rows.start, &place),
                     problem,
                     "correct it, or train afresh",
                 ));
@@ -216,8 +216,8 @@ impl Recording {
         }
         let untaught =
             classes.iter().zip(is_taught).filter(|(_, is_taught)| !is_taught && earlier.is_none());
-        let file = self.sheet.file.clone();
-        self.sheet.warnings.extend(untaught.map(|(class, _)| {
+        let file = self.table.file.clone();
+        self.table.warnings.extend(untaught.map(|(class, _)| {
             format!("{file}: the class {} is not in the training part", quote(class))
         }));
         self.targets = Group { names: classes, columns };
@@ -237,7 +237,7 @@ impl Recording {
             let value = |row: usize, class| {
                 if self.masked[row] { 0.0 } else { f64::from(output(row, class)) }
             };
-            let against = self.sheet.texts[2]
+            let against = self.table.texts[2]
                 .as_ref()
                 .and_then(|column| column.at(rows.end - 1).replace(',', ".").parse().ok());
             let truth = classes.iter().position(|class| class == label)?;
@@ -253,7 +253,7 @@ impl Recording {
 
     /// Refuses a column for the psychometric curve that has no numbers.
     pub(crate) fn check_against(&self) -> Result<()> {
-        let Some(column) = &self.sheet.texts[2] else { return Ok(()) };
+        let Some(column) = &self.table.texts[2] else { return Ok(()) };
         let rows = self.decisions.iter().map(|own| own.rows.end - 1);
         let Some(row) = rows
             .into_iter()
@@ -261,7 +261,7 @@ impl Recording {
         else {
             return Ok(());
         };
-        let place = self.sheet.cell(row, &self.sheet.names[column.column]);
+        let place = self.table.cell(row, &self.table.names[column.column]);
         Err(Error::invalid(
             place,
             format!("{} is not a number", quote(column.at(row))),

@@ -6,7 +6,7 @@ use engine::text::rounded;
 
 use crate::dataset::{Dataset, Part};
 use crate::options::{DataOptions, Problem, TrialStart};
-use crate::recording::Recording;
+use crate::trials::Trials;
 
 /// The default epochs give about this many steps of training, within `MOST_DEFAULT_EPOCHS`.
 const ENOUGH_STEPS: usize = 100_000;
@@ -24,7 +24,7 @@ const ENOUGH_BATCHES: usize = 1500;
 const MOST_STEPS_OF_BACKPROP: usize = 6_000_000;
 const WINDOW_TAUS: f64 = 20.0;
 
-impl Recording {
+impl Trials {
     /// Sets what must be known before the rows are put on the network's clock. `given` says whether
     /// the user set a parameter.
     pub fn suit(

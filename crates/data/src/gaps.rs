@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use engine::error::{Error, Result};
 
-use crate::formats::Sheet;
+use crate::formats::Table;
 
 /// Past this, sums of values could overflow.
 const LARGEST: f64 = 1e290;
 
 /// Refuses a column that holds an infinity, or lacks a value in a row that `needs` one.
 pub(crate) fn check(
-    sheet: &Sheet,
+    table: &Table,
     name: &str,
     values: &[f64],
     needs: impl Fn(usize) -> bool,
@@ -20,14 +20,14 @@ pub(crate) fn check(
     if let Some(row) = values.iter().position(|value| value.abs() > LARGEST) {
         let problem = format!("{:e} is not a usable number", values[row]);
         let remedy = "correct it, or leave the cell empty and use fill=interpolate";
-        return Err(Error::invalid(sheet.cell(row, name), problem, remedy));
+        return Err(Error::invalid(table.cell(row, name), problem, remedy));
     }
     let mut missing = (0..values.len()).filter(|&row| values[row].is_nan() && needs(row));
     let Some(first) = missing.next() else { return Ok(()) };
     let (count, rows) = (1 + missing.count(), values.len());
     let problem =
         format!("the value is missing or NaN ({count} of the column's {rows} values are)");
-    Err(Error::invalid(sheet.cell(first, name), problem, remedy))
+    Err(Error::invalid(table.cell(first, name), problem, remedy))
 }
 
 /// Bridges each run of NaN in a trial with a straight line, and holds the nearest value at its ends.

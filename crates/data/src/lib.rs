@@ -1,6 +1,6 @@
 //! Users' time series: from a file or from arrays to the trials of a [`Task`](engine::task::Task).
 //!
-//! `formats` turns any format into columns, [`Recording`] checks them and puts them on the network's
+//! `formats` turns any format into columns, [`Trials`] checks them and puts them on the network's
 //! clock, and [`Dataset`] poses the problem, splits, scales and serves them.
 
 mod clock;
@@ -16,7 +16,6 @@ pub mod memory;
 pub mod npz;
 pub mod options;
 mod pose;
-mod recording;
 mod resample;
 mod scaling;
 mod select;
@@ -24,6 +23,7 @@ mod signals;
 mod split;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub use clock::on_the_clock;
 pub use contents::Contents;
@@ -33,6 +33,6 @@ pub use decisions::{Choices, answer};
 pub use formats::Arrays;
 pub use formats::Origin;
 pub use formats::{is_expecting_a_panic, sidecar_of};
-pub use recording::Recording;
 pub use select::{Wanted, join, matching};
 pub use signals::SEGMENT_STEPS;
+pub use trials::Trials;

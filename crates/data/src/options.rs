@@ -1,7 +1,7 @@
 //! How a data file is to be read and used.
 
 use engine::error::{Error, Result};
-use engine::settings::table::{Table, choice, table};
+use engine::settings::declare::{Options, choice, options};
 
 choice! {
     /// The unit of the time column.
@@ -71,7 +71,7 @@ choice! {
 }
 
 // The groups mean what they do in `Settings`.
-table! {
+options! {
     /// The options for a data file. Columns are names or `*` patterns, with commas between.
     pub struct DataOptions {
         train {

@@ -5,10 +5,10 @@ use engine::network::Encoding;
 use engine::text::quote;
 
 use crate::options::{DataOptions, Problem};
-use crate::recording::Recording;
 use crate::split::stretches;
+use crate::trials::Trials;
 
-impl Recording {
+impl Trials {
     /// Makes the targets, and leaves out the rows in which nothing is due. For labels, the decisions
     /// must have been found.
     pub(crate) fn pose(
@@ -36,7 +36,7 @@ impl Recording {
         self.take_series(options);
         if options.problem() != Problem::Decision {
             self.pose(options, Some(encoding), &held)?;
-        } else if self.sheet.texts[0].is_some() {
+        } else if self.table.texts[0].is_some() {
             self.find_decisions(options, encoding.answers.as_ref())?;
             self.pose(options, Some(encoding), &held)?;
         }
@@ -74,7 +74,7 @@ impl Recording {
                 let problem =
                     format!("{} is no rate of a unit, which is between -1 and 1", column[row]);
                 return Err(Error::invalid(
-                    self.sheet.cell(row, name),
+                    self.table.cell(row, name),
                     problem,
                     "leave rescale= on",
                 ));

@@ -2,14 +2,14 @@
 
 use engine::error::{Error, Result};
 use engine::network::Scales;
-use engine::settings::table::Value;
+use engine::settings::declare::Value;
 use engine::settings::{FactorSource, HintWiring, Settings};
 use engine::text::quote;
 
 use crate::options::{DataOptions, Problem};
 use crate::pose::BIAS;
-use crate::recording::{Group, Recording};
 use crate::select::{matching, split};
+use crate::trials::{Group, Trials};
 
 /// A mean within this many spreads of zero is near it: the signal still varies enough to matter.
 const NEAR_ZERO: f64 = 5.0;
@@ -94,7 +94,7 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub(crate) fn of(recording: &Recording, held: &[bool]) -> Self {
+    pub(crate) fn of(recording: &Trials, held: &[bool]) -> Self {
         let counts = |row: &usize| !held[*row] && !recording.masked[*row];
         let of_rows = |column: &Vec<f64>| {
             Channel::of(
@@ -163,7 +163,7 @@ impl Survey {
     /// The scales of the inputs, the targets and the hints. The recording may have gained a bias.
     pub(crate) fn scales(
         &self,
-        recording: &mut Recording,
+        recording: &mut Trials,
         options: &DataOptions,
         settings: &Settings,
     ) -> Result<[Scales; 3]> {
@@ -254,22 +254,22 @@ fn set_by_hand(all: &mut [Scales; 3], list: &str) -> Result<()> {
 }
 
 /// Refuses targets that are all constant, and warns if some are.
-fn check_targets(recording: &mut Recording, targets: &[Channel], problem: Problem) -> Result<()> {
-    let (names, sheet) = (&recording.targets.names, &mut recording.sheet);
+fn check_targets(recording: &mut Trials, targets: &[Channel], problem: Problem) -> Result<()> {
+    let (names, table) = (&recording.targets.names, &mut recording.table);
     let constant = names.iter().zip(targets).filter(|(_, target)| target.is_constant());
     let constant: Vec<_> = constant.map(|(name, _)| quote(name)).collect();
     if constant.len() == targets.len() {
         let value = targets[0].mean;
         return Err(Error::invalid(
-            sheet.cell(0, &names[0]),
+            table.cell(0, &names[0]),
             format!("the target is constant, {value} from here to the end of training"),
             "choose a column that varies, or hold out less",
         ));
     }
     // Silent cells are common, and need no word.
     if !constant.is_empty() && problem != Problem::Cells {
-        let (file, constant) = (&sheet.file, constant.join(", "));
-        sheet.warnings.push(format!("{file}: constant targets, left as constants: {constant}"));
+        let (file, constant) = (&table.file, constant.join(", "));
+        table.warnings.push(format!("{file}: constant targets, left as constants: {constant}"));
     }
     Ok(())
 }

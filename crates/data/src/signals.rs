@@ -10,11 +10,11 @@ use engine::task::Rows;
 use engine::text::quote;
 use engine::train::evaluate::ErrorSums;
 
-use crate::formats::Sheet;
+use crate::formats::Table;
 use crate::gaps;
-use crate::recording::{Group, Recording};
 use crate::resample::{bracket, resample};
 use crate::split::stretches;
+use crate::trials::{Group, Trials};
 
 /// Observers and checkpoints act between trials, so a long one is cut into parts of this length.
 pub const SEGMENT_STEPS: usize = 4000;
@@ -67,7 +67,7 @@ pub struct Segment {
     pub is_first: bool,
 }
 
-impl Recording {
+impl Trials {
     /// Puts the signals in the network's order and units, and fills their gaps. No gap in a training
     /// row is filled from one that is `held` out.
     pub fn encode(&mut self, encoding: &Encoding, held: &[bool]) -> Result<()> {
@@ -80,16 +80,16 @@ impl Recording {
         ] {
             // A prediction reads the inputs alone.
             if group.names.len() != scales.len() && (role == "input" || !group.names.is_empty()) {
-                return Err(wrong_count(&self.sheet, role, &group.names, &scales.names));
+                return Err(wrong_count(&self.table, role, &group.names, &scales.names));
             }
             group.follow(&scales.names);
             let excused = if role == "target" { &self.uncounted } else { &self.masked };
-            self.sheet.warnings.extend(group.filling_note(&self.sheet.file, role, excused, held));
+            self.table.warnings.extend(group.filling_note(&self.table.file, role, excused, held));
             for (channel, column) in group.columns.iter_mut().enumerate() {
                 for (row, value) in column.iter_mut().enumerate() {
                     let scaled = scales.apply(channel, *value);
                     if scaled.abs() > FARTHEST {
-                        let place = self.sheet.cell(row, &group.names[channel]);
+                        let place = self.table.cell(row, &group.names[channel]);
                         let problem = format!("{value:e} is far outside the training data");
                         return Err(Error::invalid(place, problem, "check the value and its unit"));
                     }
@@ -192,7 +192,7 @@ impl Recording {
     }
 }
 
-fn wrong_count(sheet: &Sheet, role: &str, given: &[String], taken: &[String]) -> Error {
+fn wrong_count(table: &Table, role: &str, given: &[String], taken: &[String]) -> Error {
     let list = |names: &[String]| {
         let quoted: Vec<_> = names.iter().take(8).map(|name| quote(name)).collect();
         let more = if names.len() > 8 { ", ..." } else { "" };
@@ -202,13 +202,13 @@ fn wrong_count(sheet: &Sheet, role: &str, given: &[String], taken: &[String]) ->
             format!("{} ({}{more})", names.len(), quoted.join(", "))
         }
     };
-    let (place, remedy) = match sheet.is_in_memory() {
+    let (place, remedy) = match table.is_in_memory() {
         true => (
             format!("{role}s"),
             "give a column for each, in the model's order, with time down the rows".to_owned(),
         ),
         false => (
-            sheet.file.clone(),
+            table.file.clone(),
             format!("choose as many columns with {role}=, in the model's order"),
         ),
     };

@@ -7,8 +7,8 @@ use engine::error::{Error, Result};
 use engine::text::{counted, quote};
 
 use crate::options::DataOptions;
-use crate::recording::Recording;
 use crate::select::matching;
+use crate::trials::Trials;
 
 /// The stretches of rows that are not `held` out, none of which passes the end of a trial.
 pub(crate) fn stretches(trials: &[Range<usize>], held: &[bool]) -> Vec<Range<usize>> {
@@ -29,7 +29,7 @@ fn kept(count: usize, holdout: f64) -> usize {
 }
 
 /// Whether each row is held out.
-pub(crate) fn held_out(recording: &Recording, options: &DataOptions) -> Result<Vec<bool>> {
+pub(crate) fn held_out(recording: &Trials, options: &DataOptions) -> Result<Vec<bool>> {
     let (rows, &DataOptions { holdout, folds, fold, .. }) = (recording.rows(), options);
     let has_trials = recording.trials.len() > 1;
     let parts = if has_trials { recording.trials.len() } else { rows };
@@ -43,7 +43,7 @@ pub(crate) fn held_out(recording: &Recording, options: &DataOptions) -> Result<V
     let held: Vec<bool> = if has_trials || !options.holdout_trials.is_empty() {
         let trials = recording.trials.iter().zip(held_trials(recording, options)?);
         trials.flat_map(|(rows, is_held)| std::iter::repeat_n(is_held, rows.len())).collect()
-    } else if recording.sheet.texts[1].is_some() {
+    } else if recording.table.texts[1].is_some() {
         return Err(Error::invalid(
             "stratify",
             "it sorts trials, and this is one recording",
@@ -67,7 +67,7 @@ pub(crate) fn held_out(recording: &Recording, options: &DataOptions) -> Result<V
     Ok(held)
 }
 
-fn held_trials(recording: &Recording, options: &DataOptions) -> Result<Vec<bool>> {
+fn held_trials(recording: &Trials, options: &DataOptions) -> Result<Vec<bool>> {
     let (count, &DataOptions { holdout, folds, fold, .. }) = (recording.trials.len(), options);
     let mut held = vec![false; count];
     if !options.holdout_trials.is_empty() {
@@ -113,7 +113,7 @@ fn held_trials(recording: &Recording, options: &DataOptions) -> Result<Vec<bool>
 }
 
 /// Refuses a side of the split in which no row counts.
-pub(crate) fn check_counted(recording: &Recording, held: &[bool]) -> Result<()> {
+pub(crate) fn check_counted(recording: &Trials, held: &[bool]) -> Result<()> {
     let lacks = |left_out: &[bool], side: bool| {
         held.contains(&side) && !held.iter().zip(left_out).any(|(&held, &out)| held == side && !out)
     };
@@ -138,7 +138,7 @@ pub(crate) fn check_counted(recording: &Recording, held: &[bool]) -> Result<()> 
 }
 
 /// A warning if some inputs move only in the held-out part.
-pub(crate) fn unseen_inputs(recording: &Recording, held: &[bool]) -> Option<String> {
+pub(crate) fn unseen_inputs(recording: &Trials, held: &[bool]) -> Option<String> {
     let moves = |column: &[f64], counts: &dyn Fn(usize) -> bool| {
         let mut values = (0..column.len())
             .filter(|&row| counts(row) && !column[row].is_nan())

@@ -1,4 +1,4 @@
-//! Takes a trained network apart: its components, its fixed points, and what harms it.
+//! Takes a trained network apart: its components, its fixed points, and how it bears lesions and noise.
 
 use data::Arrays;
 use engine::analysis::{Components, FixedPoint, fixed_points};
@@ -7,7 +7,7 @@ use engine::interrupt;
 use engine::kernel::Simd;
 use engine::parallel;
 use engine::rng::Purpose;
-use engine::settings::table::{Value, choice, table};
+use engine::settings::declare::{Value, choice, options};
 use engine::settings::{Settings, TaskName};
 use engine::signal::Signal;
 use engine::task::{Phase, draw_trial, paper_task};
@@ -17,7 +17,7 @@ use serde_json::{Value as Json, json};
 use crate::cells::{current, groups};
 use crate::model::Model;
 use crate::predict::{Keep, check_given};
-use crate::prediction::{Harm, Prediction};
+use crate::prediction::{Perturbation, Prediction};
 use crate::{Data, Parameters, Simulation};
 
 const SILENCED_SHARES: [f64; 7] = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5];
@@ -40,7 +40,7 @@ choice! {
     }
 }
 
-table! {
+options! {
     /// The parameters of an analysis, beside those that read its data.
     pub struct AnalysisOptions {
         analysis {
@@ -81,7 +81,7 @@ impl AnalysisOptions {
     }
 }
 
-/// The error and the accuracy of each repeat, at rising levels of harm. The first level is none.
+/// The error and the accuracy of each repeat, at rising levels of a perturbation. The first level is none.
 #[derive(Clone, Debug, Default)]
 pub struct Curve(pub Vec<(f64, Vec<Score>)>);
 
@@ -216,7 +216,7 @@ impl Model {
         match run.error {
             Some(error) => {
                 let curve =
-                    |levels| harm_curve(&prediction, (error, run.accuracy), levels, threads);
+                    |levels| perturbed_curve(&prediction, (error, run.accuracy), levels, threads);
                 lesions = wants(Part::Lesions)
                     .then(|| curve(self.lesions(options.repeats)))
                     .transpose()?;
@@ -277,7 +277,7 @@ impl Model {
     }
 
     /// At each share of the units, each repeat's lesion. Within a repeat, a lesion holds the smaller ones.
-    pub(crate) fn lesions(&self, repeats: usize) -> Vec<(f64, Vec<Harm>)> {
+    pub(crate) fn lesions(&self, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
         let units = self.settings.units;
         let order = |repeat| {
             let mut random = self.settings.sized_stream(Purpose::Lesions).for_trial(repeat);
@@ -290,16 +290,22 @@ impl Model {
         let mut counts =
             SILENCED_SHARES.map(|share| ((share * units as f64).round() as usize).max(1)).to_vec();
         counts.dedup();
-        let harms = |count: usize| {
+        let perturbations = |count: usize| {
             orders
                 .iter()
-                .map(|order| Harm { silenced: order[..count].to_vec(), ..Harm::default() })
+                .map(|order| Perturbation {
+                    silenced: order[..count].to_vec(),
+                    ..Perturbation::default()
+                })
                 .collect()
         };
-        counts.into_iter().map(|count| (count as f64 / units as f64, harms(count))).collect()
+        counts
+            .into_iter()
+            .map(|count| (count as f64 / units as f64, perturbations(count)))
+            .collect()
     }
 
-    fn noises(&self, repeats: usize) -> Vec<(f64, Vec<Harm>)> {
+    fn noises(&self, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
         let settings = Settings { noise_per_ms: 1.0, ..self.settings.clone() };
         let size_at_one =
             f64::from(settings.noise_per_step()) * (settings.tau_ms / settings.dt_ms).sqrt();
@@ -308,7 +314,7 @@ impl Model {
             (
                 noise_per_ms,
                 (0..repeats as u64)
-                    .map(|draw| Harm { noise_per_ms, draw, ..Harm::default() })
+                    .map(|draw| Perturbation { noise_per_ms, draw, ..Perturbation::default() })
                     .collect(),
             )
         };
@@ -316,20 +322,20 @@ impl Model {
     }
 }
 
-fn harm_curve(
+fn perturbed_curve(
     prediction: &Prediction,
     unharmed: Score,
-    levels: Vec<(f64, Vec<Harm>)>,
+    levels: Vec<(f64, Vec<Perturbation>)>,
     threads: usize,
 ) -> Result<Curve> {
     let mut curve = vec![(0.0, vec![unharmed])];
-    for (level, harms) in levels {
-        let score = |harm: &Harm| {
+    for (level, perturbations) in levels {
+        let score = |perturbation: &Perturbation| {
             prediction
-                .run_harmed(harm, Keep::OUTPUTS)
+                .run_perturbed(perturbation, Keep::OUTPUTS)
                 .map(|run| (run.error.unwrap_or(f64::INFINITY), run.accuracy))
         };
-        curve.push((level, parallel::map(&harms, threads, score)?));
+        curve.push((level, parallel::map(&perturbations, threads, score)?));
     }
     Ok(Curve(curve))
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use data::options::DataOptions;
 use data::{Arrays, Contents, read_arrays};
 use engine::error::{Error, Result};
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 
 use crate::Parameters;
 

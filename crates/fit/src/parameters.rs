@@ -5,9 +5,9 @@ use std::fmt::Display;
 use data::options::DataOptions;
 use engine::error::{Error, Result, suggest};
 use engine::settings::Settings;
-use engine::settings::table::{Parameter, Table, choice, table};
+use engine::settings::declare::{Options, Parameter, choice, options};
 
-table! {
+options! {
     /// The parameters of a fit that do not change the network.
     pub struct Resources {
         resources {
@@ -19,7 +19,7 @@ table! {
     }
 }
 
-table! {
+options! {
     /// What the report on a fit to recorded cells is to hold.
     pub struct CellOptions {
         report {
@@ -40,7 +40,7 @@ choice! {
     }
 }
 
-table! {
+options! {
     /// The parameters of a prediction, beside those that read its data.
     pub struct RunOptions {
         run {
@@ -87,7 +87,7 @@ impl Parameters {
 
     /// The name, the default and the meaning of each parameter of a fit.
     pub fn of_a_fit() -> Vec<(&'static str, String, &'static str)> {
-        fn list<T: Table + Default>() -> Vec<(&'static str, String, &'static str)> {
+        fn list<T: Options + Default>() -> Vec<(&'static str, String, &'static str)> {
             let entry = |p: &Parameter| {
                 (p.name, T::default().get(p.name).unwrap_or_default(), p.help.trim())
             };
@@ -98,7 +98,7 @@ impl Parameters {
     }
 
     /// A copy that lacks those of the table `T`.
-    pub(crate) fn without<T: Table>(&self) -> Self {
+    pub(crate) fn without<T: Options>(&self) -> Self {
         Self(
             self.0
                 .iter()
@@ -117,13 +117,13 @@ impl Parameters {
     }
 
     /// Those that belong to the table `T`.
-    pub(crate) fn of<T: Table>(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
+    pub(crate) fn of<T: Options>(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
         let pairs = self.0.iter().map(|(name, text)| (name.as_str(), text.as_str()));
         pairs.filter(|(name, _)| T::PARAMETERS.iter().any(|parameter| parameter.name == *name))
     }
 
     /// The table `T` with those that belong to it.
-    pub(crate) fn table<T: Table + Default>(&self) -> Result<T> {
+    pub(crate) fn table<T: Options + Default>(&self) -> Result<T> {
         let mut table = T::default();
         self.of::<T>().try_for_each(|(name, text)| table.set(name, text))?;
         table.check_ranges()?;

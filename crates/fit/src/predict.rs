@@ -6,7 +6,7 @@ use data::options::{DataOptions, Problem};
 use engine::error::{Error, Result};
 use engine::network::Encoding;
 use engine::settings::Method;
-use engine::settings::table::{Table, Value};
+use engine::settings::declare::{Options, Value};
 use engine::signal::Signal;
 use nalgebra::DMatrix;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use data::memory;
 use data::options::{DataOptions, Problem, TrialStart};
-use data::{Origin, Recording, Wanted, answer};
+use data::{Origin, Trials, Wanted, answer};
 use engine::error::{Error, Result};
 use engine::kernel::Simd;
 use engine::network::{FreeRun, TRIALS_TOGETHER};
@@ -21,7 +21,7 @@ use crate::simulation::Index;
 use crate::{Data, Parameters, Simulation};
 
 enum Played {
-    Data(Box<Recording>),
+    Data(Box<Trials>),
     /// The positions of the rows of a run with none.
     Alone(Vec<f64>),
 }
@@ -37,7 +37,7 @@ pub(crate) struct Prediction<'a> {
 
 /// What is done to the network in one run.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Harm {
+pub(crate) struct Perturbation {
     pub noise_per_ms: f64,
     pub silenced: Vec<usize>,
     /// Which draw of the noise it gets, counting from 0.
@@ -86,7 +86,7 @@ impl<'a> Prediction<'a> {
         Ok(Self { model, options, run, played, keep, warnings })
     }
 
-    pub(crate) fn recording(&self) -> Option<&Recording> {
+    pub(crate) fn recording(&self) -> Option<&Trials> {
         if let Played::Data(recording) = &self.played { Some(recording) } else { None }
     }
 
@@ -104,12 +104,12 @@ impl<'a> Prediction<'a> {
 
     /// Runs as the parameters asked.
     pub(crate) fn run(&self) -> Result<Simulation> {
-        let harm = Harm {
+        let perturbation = Perturbation {
             noise_per_ms: self.run.noise_per_ms,
             silenced: self.model.silenced(&self.run.silence)?,
             draw: 0,
         };
-        let simulation = self.run_harmed(&harm, self.keep)?;
+        let simulation = self.run_perturbed(&perturbation, self.keep)?;
         let Simulation { outputs, rates, states, .. } = &simulation;
         let is_finite = outputs.iter().flatten().all(|z| z.is_finite())
             && rates.iter().chain(states).flat_map(Signal::values).all(|value| value.is_finite());
@@ -124,16 +124,20 @@ impl<'a> Prediction<'a> {
         }
     }
 
-    pub(crate) fn run_harmed(&self, harm: &Harm, keep: Keep) -> Result<Simulation> {
+    pub(crate) fn run_perturbed(
+        &self,
+        perturbation: &Perturbation,
+        keep: Keep,
+    ) -> Result<Simulation> {
         let (model, mut warnings) = (self.model, self.warnings.clone());
         let (encoding, dt_ms) = (&model.encoding, model.settings.dt_ms);
         let mut network = FreeRun::new(Simd::detect()?, &model.network);
-        network.silenced.clone_from(&harm.silenced);
-        let replicate = model.settings.replicate.wrapping_add(harm.draw);
+        network.silenced.clone_from(&perturbation.silenced);
+        let replicate = model.settings.replicate.wrapping_add(perturbation.draw);
         let mut rows = Rows {
             network,
             settings: Settings {
-                noise_per_ms: harm.noise_per_ms,
+                noise_per_ms: perturbation.noise_per_ms,
                 replicate,
                 ..model.settings.clone()
             },
@@ -188,7 +192,7 @@ impl<'a> Prediction<'a> {
     }
 
     /// Runs every trial of a recording.
-    fn play(&self, recording: &Recording, rows: &mut Rows) -> Result<()> {
+    fn play(&self, recording: &Trials, rows: &mut Rows) -> Result<()> {
         let encoding = &self.model.encoding;
         let rates = |given: &Range<usize>| {
             let first = recording.targets.columns.iter().map(|cell| cell[given.start] as f32);
@@ -265,7 +269,7 @@ fn read(
     options: &DataOptions,
     (parameters, kinds): (&Parameters, &str),
     warnings: &mut Vec<String>,
-) -> Result<Recording> {
+) -> Result<Trials> {
     let attempt = |has_targets: bool| {
         let mut wanted = Wanted::new(options);
         wanted.optional = ["trial", "mask"].map(|name| !parameters.has(name));
@@ -274,8 +278,7 @@ fn read(
         if !has_targets {
             (wanted.targets, wanted.texts[0]) = (Vec::new(), String::new());
         }
-        let mut recording =
-            Recording::read(origin, &wanted, options, (model.settings.dt_ms, true))?;
+        let mut recording = Trials::read(origin, &wanted, options, (model.settings.dt_ms, true))?;
         recording.set_step(model.settings.dt_ms)?;
         recording.pose_as(options, &model.encoding).map(|()| recording)
     };

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use data::memory;
 use data::options::{DataOptions, TrialStart};
-use data::{Dataset, Origin, Recording};
+use data::{Dataset, Origin, Trials};
 use engine::error::{Error, Result};
-use engine::kernel::{Simd, UNITS_FOR_A_CREW};
-use engine::settings::table::Table;
+use engine::kernel::{Simd, UNITS_FOR_WORKERS};
+use engine::settings::declare::Options;
 use engine::settings::{Method, Settings, TaskName};
 use engine::task::{FallibleTask, paper_task};
 use engine::train::{Held, Speed};
@@ -103,7 +103,7 @@ fn speed(settings: &Settings, threads: usize) -> Result<Speed> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let default = match settings.units {
         ..UNITS_FOR_TWO_THREADS => 1,
-        UNITS_FOR_TWO_THREADS..UNITS_FOR_A_CREW => cores.min(2),
+        UNITS_FOR_TWO_THREADS..UNITS_FOR_WORKERS => cores.min(2),
         _ => cores.min(4),
     };
     Ok(Speed { threads: if threads == 0 { default } else { threads }, ..Speed::detect()? })
@@ -198,7 +198,7 @@ fn load(
         check_resumed(&mut options, parameters, model)?;
     }
     let given = |name: &str| parameters.has(name) || earlier.is_some() && name != "train_trials";
-    let mut recording = Recording::open(origin, &options, settings, given)?;
+    let mut recording = Trials::open(origin, &options, settings, given)?;
     recording.suit(&options, settings, given)?;
     if options.is_tuned() {
         let tuner =

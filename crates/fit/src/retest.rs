@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use engine::error::{Error, Result};
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use engine::settings::{Settings, TaskName};
 use engine::task::paper_task;
 use engine::train::evaluate::Test;

@@ -126,7 +126,7 @@ pub fn files(analysis: &Analysis, outputs: &[String]) -> Vec<(&'static str, Vec<
             ("fixed-points.svg", draw_points(analysis).into_bytes()),
         ]);
     }
-    let harms = [
+    let perturbations = [
         (
             &analysis.lesions,
             [
@@ -138,7 +138,7 @@ pub fn files(analysis: &Analysis, outputs: &[String]) -> Vec<(&'static str, Vec<
         ),
         (&analysis.noise, ["noise.csv", "noise.svg", "noise_per_ms", "noise, 2D (1/ms)"]),
     ];
-    for (curve, [table, figure, column, label]) in harms {
+    for (curve, [table, figure, column, label]) in perturbations {
         let Some(curve) = curve else { continue };
         let rows = curve.0.iter().flat_map(|(level, scores)| {
             scores.iter().zip(1..).map(|(score, repeat)| {
@@ -152,7 +152,7 @@ pub fn files(analysis: &Analysis, outputs: &[String]) -> Vec<(&'static str, Vec<
         });
         files.extend([
             (table, csv([column, "repeat", "error", "accuracy"], rows, &[])),
-            (figure, draw_harm(curve, label).into_bytes()),
+            (figure, draw_perturbed(curve, label).into_bytes()),
         ]);
     }
     if let Some((.., first)) = analysis.currents.first() {
@@ -381,7 +381,7 @@ fn components_in_words(components: &Components) -> String {
     )
 }
 
-fn draw_harm(curve: &Curve, label: &str) -> String {
+fn draw_perturbed(curve: &Curve, label: &str) -> String {
     let mut canvas = Canvas::default();
     canvas.legend([
         ("median", Mark::Line(Stroke::Solid, ORANGE)),

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use engine::error::{Result, suggest};
-use engine::settings::table::choice;
+use engine::settings::declare::choice;
 
 use super::node::Node;
 use super::parameters::{self, canonical};

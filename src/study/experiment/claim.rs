@@ -1,7 +1,7 @@
 //! A claim of the paper, and the two questions that are asked of it.
 
 use engine::error::{Result, suggest};
-use engine::settings::table::choice;
+use engine::settings::declare::choice;
 
 use super::node::Node;
 use super::{Catalogue, Check, Figure, Need};

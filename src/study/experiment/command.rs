@@ -1,6 +1,6 @@
 //! The `fullforce train` that repeats a point's networks.
 
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use engine::settings::{Settings, TaskName};
 use engine::text::shell_word;
 

@@ -1,7 +1,7 @@
 //! A figure's entry in pipeline.yaml, and the results that it needs.
 
 use engine::error::{Result, suggest};
-use engine::settings::table::choice;
+use engine::settings::declare::choice;
 use engine::settings::{Method, Name, TaskName};
 
 use super::node::Node;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use engine::settings::table::choice;
+use engine::settings::declare::choice;
 
 use super::{Key, Point};
 

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use engine::error::{Error, Result, suggest};
-use engine::settings::table::Value;
+use engine::settings::declare::Value;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use data::files::expand_home;
 use data::options::DataOptions;
-use data::{Dataset, Origin, Recording, sidecar_of};
+use data::{Dataset, Origin, Trials, sidecar_of};
 use engine::error::{Error, Result};
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use engine::settings::{Settings, TaskName};
 
 use super::Key;
@@ -31,7 +31,7 @@ pub(super) fn names() -> Vec<&'static str> {
 
 /// The one spelling of a parameter's value, so that `1e-3` equals `0.001`.
 pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
-    fn respell<T: Table + Default>(name: &str, text: &str) -> Result<String> {
+    fn respell<T: Options + Default>(name: &str, text: &str) -> Result<String> {
         let mut table = T::default();
         table.set(name, text)?;
         table.check_ranges()?;
@@ -61,7 +61,7 @@ pub(super) struct Resolver {
     /// The version of the file, which says what a setting is if it is left out.
     format: u64,
     hashes: HashMap<PathBuf, Key>,
-    recordings: HashMap<String, Arc<Recording>>,
+    recordings: HashMap<String, Arc<Trials>>,
     datasets: HashMap<String, Arc<Dataset>>,
 }
 
@@ -174,7 +174,7 @@ impl Resolver {
             options.is_tuned() || !options.recorded.is_empty() || !options.factors.is_empty();
         let (reading, first) =
             (format!("{:?}", (&path, &options, settings.dt_ms)), settings.clone());
-        let open = || Recording::open(Origin::File(&path), &options, &first, is_given);
+        let open = || Trials::open(Origin::File(&path), &options, &first, is_given);
         let mut recording = self.recordings.get(&reading).cloned();
         if is_kept && recording.is_none() {
             recording = Some(self.recordings.entry(reading).or_insert(Arc::new(open()?)).clone());

@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use data::options::DataOptions;
 use data::options::FROZEN_OPTIONS;
-use data::{Dataset, Recording};
+use data::{Dataset, Trials};
 use engine::error::{Error, Result};
+use engine::settings::declare::Options;
 use engine::settings::formats::{FROZEN_SETTINGS, TODAYS_DEFAULTS};
-use engine::settings::table::Table;
 use engine::settings::{Method, Settings, TaskName};
 use engine::task::{self, FallibleTask, Scoring};
 use fit::{Effort, Tuner};
@@ -55,7 +55,7 @@ pub(super) struct Data {
     /// The hash of the file that describes it.
     pub sidecar: Option<Key>,
     /// If each replicate tunes: the rows as they were read, and the parameters that are given.
-    pub tuning: Option<(Arc<Recording>, Vec<String>)>,
+    pub tuning: Option<(Arc<Trials>, Vec<String>)>,
     /// Every parameter that the pipeline file gives.
     pub given: Vec<(&'static str, String)>,
 }
@@ -146,8 +146,7 @@ impl Point {
         };
         let mut dataset = data.dataset.clone();
         if let Some((recording, given)) = &data.tuning {
-            let (mut recording, mut options) =
-                (Recording::clone(recording), dataset.options.clone());
+            let (mut recording, mut options) = (Trials::clone(recording), dataset.options.clone());
             let is_given = |name: &str| given.iter().any(|own| own == name);
             options.bias = options.bias.filter(|_| is_given("bias"));
             let choice =
@@ -264,7 +263,7 @@ fn keyed(settings: &Settings, format: u64) -> Settings {
 
 /// `name=value` for the parameters of the wanted groups, sorted by name. A parameter of the group
 /// `added` is left out at its frozen value, so that results from before it existed stay valid.
-fn key_parts<T: Table>(table: &T, frozen: &T, wanted: fn(&str) -> bool) -> Vec<String> {
+fn key_parts<T: Options>(table: &T, frozen: &T, wanted: fn(&str) -> bool) -> Vec<String> {
     let mut parts: Vec<String> = T::PARAMETERS
         .iter()
         .filter(|parameter| wanted(parameter.group))

@@ -1,7 +1,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use engine::settings::Settings;
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 
 use super::*;
 
@@ -88,7 +88,7 @@ fn a_parameter_that_every_method_accepts_enters_only_the_keys_of_those_that_it_c
         keys(&with_experiment(&format!("method: {method}")))
             != keys(&with_experiment(&format!("method: {method}, {parameter}")))
     };
-    for &method in <crate::Method as engine::settings::table::Value>::CHOICES {
+    for &method in <crate::Method as engine::settings::declare::Value>::CHOICES {
         assert_eq!(changed(method, "force_warm_up: demo"), method == "force", "{method}");
         let has_no_rls = ["output-feedback", "batch-full-force", "backprop"].contains(&method);
         assert_eq!(changed(method, "precision: compensated"), !has_no_rls, "{method}");

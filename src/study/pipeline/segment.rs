@@ -6,7 +6,7 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use engine::settings::table::Value;
+use engine::settings::declare::Value;
 use polars::prelude::{
     ParquetCompression, ParquetReader, ParquetWriter, PolarsResult, SerReader, df, polars_err,
 };

@@ -5,7 +5,7 @@
 
 use engine::error::Result;
 use engine::estimate::Estimate;
-use engine::settings::table::choice;
+use engine::settings::declare::choice;
 use plot::theme::brief;
 
 use super::aggregate::Summary;

@@ -5,7 +5,7 @@ use engine::network::Scales;
 use engine::text::counted;
 use nalgebra::DMatrix;
 
-use super::{MOST_TRIALS, Places, Runs, Sheet};
+use super::{MOST_TRIALS, Places, Runs, Table};
 use crate::select::{Chosen, MOST_CHANNELS};
 
 /// Trials in memory, in your own units. Each matrix has a row for each time and a column for each
@@ -87,22 +87,22 @@ impl Arrays {
         Ok(lengths)
     }
 
-    pub(super) fn sheet(&self) -> Result<(Sheet, Chosen)> {
+    pub(super) fn table(&self) -> Result<(Table, Chosen)> {
         let lengths = self.lengths()?;
         let (file, rows) = ("the arrays".to_owned(), lengths.iter().sum());
-        let mut sheet = Sheet { file, rows, places: Places::Indices, ..Sheet::default() };
+        let mut table = Table { file, rows, places: Places::Indices, ..Table::default() };
         let mut places = [const { Vec::new() }; 3];
         for ((role, trials, names), places) in self.roles().into_iter().zip(&mut places) {
             let channels = channels(role, trials, names)?;
-            let all = sheet.names.len() + channels;
+            let all = table.names.len() + channels;
             if all > MOST_CHANNELS {
                 let problem =
                     format!("it brings the channels to {all}, and the limit is {MOST_CHANNELS}");
                 return Err(Error::invalid(format!("{role}s"), problem, "put time down the rows"));
             }
-            sheet.check_cells(rows, all)?;
-            places.extend(sheet.names.len()..all);
-            sheet.names.extend(if names.is_empty() {
+            table.check_cells(rows, all)?;
+            places.extend(table.names.len()..all);
+            table.names.extend(if names.is_empty() {
                 Scales::identity(role, channels).names
             } else {
                 names.to_vec()
@@ -110,27 +110,27 @@ impl Arrays {
             let column = |channel| {
                 trials.iter().flat_map(|trial| trial.column(channel).into_iter().copied()).collect()
             };
-            sheet.columns.extend((0..channels).map(column));
+            table.columns.extend((0..channels).map(column));
         }
-        let mask = (!self.mask.is_empty()).then_some(sheet.names.len());
+        let mask = (!self.mask.is_empty()).then_some(table.names.len());
         if mask.is_some() {
-            sheet.names.push("mask".to_owned());
-            sheet
+            table.names.push("mask".to_owned());
+            table
                 .columns
                 .push(self.mask.iter().flatten().map(|&masked| f64::from(masked)).collect());
         }
         if lengths.len() > 1 {
             let firsts =
                 lengths.iter().scan(0, |next, rows| Some(std::mem::replace(next, *next + rows)));
-            sheet.trials =
+            table.trials =
                 firsts.enumerate().map(|(trial, row)| (row, trial.to_string())).collect();
         }
-        self.add_labels(&lengths, &mut sheet)?;
+        self.add_labels(&lengths, &mut table)?;
         let [inputs, targets, hints] = places;
-        Ok((sheet, Chosen { inputs, targets, hints, mask, ..Chosen::default() }))
+        Ok((table, Chosen { inputs, targets, hints, mask, ..Chosen::default() }))
     }
 
-    fn add_labels(&self, lengths: &[usize], sheet: &mut Sheet) -> Result<()> {
+    fn add_labels(&self, lengths: &[usize], table: &mut Table) -> Result<()> {
         if self.labels.is_empty() {
             return Ok(());
         }
@@ -143,11 +143,11 @@ impl Arrays {
                 "give each trial one, or one for each row",
             ));
         }
-        sheet.texts[0] = Some(Runs::of(sheet.names.len()));
-        sheet.names.push("label".to_owned());
+        table.texts[0] = Some(Runs::of(table.names.len()));
+        table.names.push("label".to_owned());
         let mut first = 0;
         for (labels, rows) in self.labels.iter().zip(lengths) {
-            (first..).zip(labels).try_for_each(|(row, label)| sheet.text(0, row, label))?;
+            (first..).zip(labels).try_for_each(|(row, label)| table.text(0, row, label))?;
             first += rows;
         }
         Ok(())

@@ -8,8 +8,8 @@ mod named;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod registry;
-mod sheet;
 mod sidecar;
+mod table;
 mod text;
 mod units;
 #[cfg(feature = "containers")]
@@ -22,10 +22,10 @@ pub use arrays::Arrays;
 #[cfg(feature = "parquet")]
 pub use foreign::is_expecting_a_panic;
 pub(super) use registry::with_source;
-use sheet::{MOST_TRIALS, Places};
-pub(super) use sheet::{Runs, Sheet};
 #[cfg(feature = "parquet")]
 pub use sidecar::sidecar_of;
+use table::{MOST_TRIALS, Places};
+pub(super) use table::{Runs, Table};
 pub(super) use units::unit_ms_in_name;
 
 use super::select::{Chosen, Wanted};
@@ -71,9 +71,9 @@ pub(super) trait Source {
 
     fn items(&self) -> Vec<Item>;
 
-    /// Fills `sheet` with the columns at `numbers` and at those of its `texts`, and with trials from
+    /// Fills `table` with the columns at `numbers` and at those of its `texts`, and with trials from
     /// the column at `labels`.
-    fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()>;
+    fn read(&mut self, numbers: &[usize], labels: Option<usize>, table: &mut Table) -> Result<()>;
 }
 
 /// The items of a table.
@@ -88,30 +88,30 @@ fn columns_of(names: &[String], kind: impl Fn(usize) -> Kind) -> Vec<Item> {
 }
 
 /// Reads the wanted columns.
-pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Sheet, Chosen)> {
+pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Table, Chosen)> {
     let path = match origin {
         Origin::File(path) => path,
-        Origin::Arrays(arrays) => return arrays.sheet(),
+        Origin::Arrays(arrays) => return arrays.table(),
     };
     with_source(path, wanted, |source, blank| {
-        let mut sheet = Sheet { most_rows: wanted.most_rows, ..blank };
+        let mut table = Table { most_rows: wanted.most_rows, ..blank };
         let chosen = wanted
-            .choose(&sheet.names, &sheet.file)
-            .map_err(|error| why_unusable(source, wanted, &sheet.file).unwrap_or(error))?;
-        fill(source, &chosen, &mut sheet)?;
-        Ok((sheet, chosen))
+            .choose(&table.names, &table.file)
+            .map_err(|error| why_unusable(source, wanted, &table.file).unwrap_or(error))?;
+        fill(source, &chosen, &mut table)?;
+        Ok((table, chosen))
     })
 }
 
 /// Reads the chosen columns into a blank sheet.
-pub(super) fn fill(source: &mut dyn Source, chosen: &Chosen, sheet: &mut Sheet) -> Result<()> {
+pub(super) fn fill(source: &mut dyn Source, chosen: &Chosen, table: &mut Table) -> Result<()> {
     let signals = chosen.inputs.iter().chain(&chosen.targets).chain(&chosen.hints);
-    sheet.time = chosen.time.map(|_| signals.clone().count());
-    sheet.texts = chosen.texts.map(|column| column.map(Runs::of));
+    table.time = chosen.time.map(|_| signals.clone().count());
+    table.texts = chosen.texts.map(|column| column.map(Runs::of));
     let numbers: Vec<usize> = signals.chain(&chosen.time).chain(&chosen.mask).copied().collect();
-    source.read(&numbers, chosen.trial, sheet)?;
-    if sheet.rows == 0 {
-        return Err(Error::invalid(&sheet.file, "it has no rows of data", "check the file"));
+    source.read(&numbers, chosen.trial, table)?;
+    if table.rows == 0 {
+        return Err(Error::invalid(&table.file, "it has no rows of data", "check the file"));
     }
     Ok(())
 }

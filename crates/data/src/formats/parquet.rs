@@ -11,7 +11,7 @@ use polars_parquet::read::{self as parquet, BasicDecompressor, FileMetadata, Pag
 use polars_utils::mmap::{MemReader, MemSlice};
 
 use super::foreign::guarded;
-use super::{Item, Kind, MOST_FILE_BYTES, Sheet, Source, columns_of};
+use super::{Item, Kind, MOST_FILE_BYTES, Source, Table, columns_of};
 use crate::npz::damaged;
 
 type Chunks = Vec<Box<dyn Array>>;
@@ -147,8 +147,8 @@ impl Parquet {
     }
 
     /// A column, and its place for errors.
-    fn column(&self, column: usize, sheet: &Sheet) -> Result<(Chunks, String)> {
-        let place = format!("{}, column {}", sheet.file, quote(&sheet.names[column]));
+    fn column(&self, column: usize, table: &Table) -> Result<(Chunks, String)> {
+        let place = format!("{}, column {}", table.file, quote(&table.names[column]));
         let Some(field) = self.fields.get(column) else {
             let (_, start, step) = self.index.clone().unwrap_or_default();
             let values = (0..self.rows).map(|row| start + row as f64 * step).collect();
@@ -167,11 +167,11 @@ impl Parquet {
         Ok((chunks, place))
     }
 
-    fn numbers(&self, (slot, column): (usize, usize), sheet: &mut Sheet) -> Result<Vec<f64>> {
-        let (chunks, place) = self.column(column, sheet)?;
+    fn numbers(&self, (slot, column): (usize, usize), table: &mut Table) -> Result<Vec<f64>> {
+        let (chunks, place) = self.column(column, table)?;
         if let Some(texts) = strings(&chunks) {
             let cells = texts.iter().flat_map(|texts| texts.iter()).map(Option::unwrap_or_default);
-            return sheet.numbers_in_text(&cells.collect::<Vec<_>>(), (slot, column));
+            return table.numbers_in_text(&cells.collect::<Vec<_>>(), (slot, column));
         }
         let kind = chunks[0].dtype();
         let refuse = || {
@@ -180,9 +180,9 @@ impl Parquet {
         };
         // Nanoseconds since 1970 have more digits than a float.
         let (origin, unit) = match unit_ms(kind) {
-            Some(_) if sheet.time != Some(slot) => return Err(refuse()),
+            Some(_) if table.time != Some(slot) => return Err(refuse()),
             Some(unit_ms) => {
-                sheet.unit_ms = Some(1.0);
+                table.unit_ms = Some(1.0);
                 (integers(&*chunks[0]).and_then(|mut values| values.next()?).unwrap_or(0), unit_ms)
             }
             None => (0, 1.0),
@@ -199,13 +199,13 @@ impl Parquet {
     fn labels(
         &self,
         column: usize,
-        sheet: &mut Sheet,
-        take: impl Fn(&mut Sheet, usize, &str) -> Result<()>,
+        table: &mut Table,
+        take: impl Fn(&mut Table, usize, &str) -> Result<()>,
     ) -> Result<()> {
-        let (chunks, place) = self.column(column, sheet)?;
+        let (chunks, place) = self.column(column, table)?;
         if let Some(texts) = strings(&chunks) {
             let mut cells = texts.iter().flat_map(|texts| texts.iter()).enumerate();
-            return cells.try_for_each(|(row, cell)| take(sheet, row, cell.unwrap_or_default()));
+            return cells.try_for_each(|(row, cell)| take(table, row, cell.unwrap_or_default()));
         }
         let mut rows = 0..;
         for chunk in &chunks {
@@ -231,7 +231,7 @@ impl Parquet {
                 };
             cells
                 .zip(&mut rows)
-                .try_for_each(|(cell, row)| take(sheet, row, &cell.unwrap_or_default()))?;
+                .try_for_each(|(cell, row)| take(table, row, &cell.unwrap_or_default()))?;
         }
         Ok(())
     }
@@ -255,21 +255,21 @@ impl Source for Parquet {
         })
     }
 
-    fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()> {
-        sheet.rows = self.rows;
+    fn read(&mut self, numbers: &[usize], labels: Option<usize>, table: &mut Table) -> Result<()> {
+        table.rows = self.rows;
         // A column is decoded whole, and a string takes the room of two numbers.
-        sheet.check_size(self.rows, numbers.len(), self.rows.saturating_mul(2))?;
+        table.check_size(self.rows, numbers.len(), self.rows.saturating_mul(2))?;
         if self.rows == 0 {
             return Ok(());
         }
         if let Some(column) = labels {
-            self.labels(column, sheet, |sheet, row, label| sheet.label(row, label, column))?;
+            self.labels(column, table, |table, row, label| table.label(row, label, column))?;
         }
-        for (slot, column) in sheet.text_columns() {
-            self.labels(column, sheet, |sheet, row, text| sheet.text(slot, row, text))?;
+        for (slot, column) in table.text_columns() {
+            self.labels(column, table, |table, row, text| table.text(slot, row, text))?;
         }
-        let columns = numbers.iter().copied().enumerate().map(|place| self.numbers(place, sheet));
-        sheet.columns = columns.collect::<Result<_>>()?;
+        let columns = numbers.iter().copied().enumerate().map(|place| self.numbers(place, table));
+        table.columns = columns.collect::<Result<_>>()?;
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use engine::error::{Error, Result};
 use super::named::{self, Named};
 use super::sidecar::Sidecar;
 use super::text::Text;
-use super::{MOST_FILE_BYTES, Sheet, Source};
+use super::{MOST_FILE_BYTES, Source, Table};
 use crate::files::{decode_text, expand_home, read_limited};
 use crate::npz::{NPY_MAGIC, Reader, damaged};
 use crate::select::Wanted;
@@ -21,7 +21,7 @@ const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 pub fn with_source<T>(
     path: &Path,
     wanted: &Wanted,
-    work: impl FnOnce(&mut dyn Source, Sheet) -> Result<T>,
+    work: impl FnOnce(&mut dyn Source, Table) -> Result<T>,
 ) -> Result<T> {
     let (file, path) = (path.display().to_string(), &*expand_home(path));
     let finish = |source: &mut dyn Source, format: &str, held_bytes: usize| {
@@ -31,15 +31,15 @@ pub fn with_source<T>(
         } else if !wanted.sheet.is_empty() && !format.starts_with("Excel") {
             ("sheet= is for a workbook, and this is none", "give sheet= as empty text")
         } else {
-            let sheet = Sheet {
+            let table = Table {
                 file: file.clone(),
                 format: format.to_owned(),
                 names: source.names(),
                 held_bytes: held_bytes as u64,
                 wants_clock: !wanted.has_clock,
-                ..Sheet::default()
+                ..Table::default()
             };
-            return work(source, sheet);
+            return work(source, table);
         };
         Err(Error::invalid(&file, problem, remedy))
     };

@@ -7,7 +7,7 @@ use nalgebra::{Cholesky, Complex, DMatrix, DVector};
 
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Crew, Panels, Simd, Triangle};
+use crate::kernel::{Panels, Simd, Triangle, Workers};
 use crate::network::{Network, eigenvalues};
 use crate::parallel;
 use crate::signal::Signal;
@@ -80,7 +80,7 @@ impl Field {
         // The kernel's product has one order of operations on every processor, unlike nalgebra's.
         let mut minus_square = Triangle::scaled_identity(units, 0.0);
         minus_square.subtract_square(
-            (self.simd, &Crew::ALONE),
+            (self.simd, &Workers::ALONE),
             &Panels::from_fn(units, units, |from, to| jacobian[(to, from)]),
             units,
         );

@@ -36,7 +36,6 @@ macro_rules! dispatch {
     };
 }
 
-mod crew;
 mod elementwise;
 mod line;
 mod many;
@@ -49,10 +48,11 @@ mod simd;
 mod tests;
 mod triangle;
 mod vector;
+mod workers;
 
-pub use crew::{Crew, UNITS_FOR_A_CREW};
 pub use normal::Normals;
 pub use panels::Panels;
 pub use simd::Simd;
 pub use triangle::Triangle;
 pub use vector::Vector;
+pub use workers::{UNITS_FOR_WORKERS, Workers};

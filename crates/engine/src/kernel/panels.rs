@@ -9,7 +9,7 @@ use pulp::Simd as Isa;
 
 use super::elementwise::absorb;
 use super::line::{Float, Line, is_wide};
-use super::{Crew, Simd, Vector};
+use super::{Simd, Vector, Workers};
 use crate::archive::Archive;
 use crate::error::Result;
 
@@ -82,19 +82,19 @@ impl<T: Float> Panels<T> {
         dispatch!(simd, |s| self.product(s, 0, x, &mut y.lines, false, backwards))
     }
 
-    /// The same, shared among a crew, of which the caller does `first` before its part.
+    /// The same, shared among workers, of whom the caller does `first` before its part.
     pub fn multiply_shared(
         &self,
-        (simd, crew): (Simd, &Crew),
+        (simd, workers): (Simd, &Workers),
         (x, y): (&[T], &mut Vector<T>),
         backwards: bool,
         first: impl FnOnce(),
     ) {
-        if crew.is_alone() {
+        if workers.is_alone() {
             self.multiply(simd, x, y, backwards);
             return first();
         }
-        crew.share(first, y.lines.chunks_mut(GROUP).enumerate(), |(piece, y)| {
+        workers.share(first, y.lines.chunks_mut(GROUP).enumerate(), |(piece, y)| {
             dispatch!(simd, |s| self.product(s, piece * GROUP, x, y, false, false))
         });
     }
@@ -179,12 +179,12 @@ impl<T: Float> Panels<T> {
     /// `A -= L R'`, over the first `rank` columns of `left` and `right`.
     pub fn subtract_product(
         &mut self,
-        (simd, crew): (Simd, &Crew),
+        (simd, workers): (Simd, &Workers),
         factors: (&Self, &Self),
         rank: usize,
     ) {
         let stride = self.stride;
-        crew.share(
+        workers.share(
             || (),
             self.lines.chunks_mut(2 * stride).enumerate(),
             |(pair, lines)| {
@@ -198,14 +198,14 @@ impl Panels<f32> {
     /// `A -= L R'` as a compensated sum: `carry` holds what earlier sums rounded away.
     pub fn subtract_product_carrying(
         &mut self,
-        (simd, crew): (Simd, &Crew),
+        (simd, workers): (Simd, &Workers),
         carry: &mut Self,
         factors: (&Self, &Self),
         rank: usize,
     ) {
         let stride = self.stride;
         let pairs = self.lines.chunks_mut(2 * stride).zip(carry.lines.chunks_mut(2 * stride));
-        crew.share(
+        workers.share(
             || (),
             pairs.enumerate(),
             |(pair, (lines, carried))| {

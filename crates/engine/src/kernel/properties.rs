@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::{Crew, Panels, Simd, Triangle, Vector};
+use super::{Panels, Simd, Triangle, Vector, Workers};
 use crate::rng::{Purpose, Stream};
 use crate::seeded;
 
@@ -54,8 +54,8 @@ proptest! {
         let (before, left, right) = (matrix(rows, columns), matrix(rows, 32), matrix(columns, 32));
         for simd in Simd::available() {
             let (mut plain, mut carrying, mut carry) = (before.clone(), before.clone(), Panels::zeros(rows, columns));
-            plain.subtract_product((simd, &Crew::ALONE), (&left, &right), rank);
-            carrying.subtract_product_carrying((simd, &Crew::ALONE), &mut carry, (&left, &right), rank);
+            plain.subtract_product((simd, &Workers::ALONE), (&left, &right), rank);
+            carrying.subtract_product_carrying((simd, &Workers::ALONE), &mut carry, (&left, &right), rank);
             for (row, column) in (0..rows * columns).map(|i| (i / columns, i % columns)) {
                 let less = |sum, term| (-left.get(row, term)).mul_add(right.get(column, term), sum);
                 let (start, change) = (before.get(row, column), (0..rank).fold(0.0, less));
@@ -73,7 +73,7 @@ proptest! {
         let x = Vector::from_slice(&(0..size).map(|_| next()).collect::<Vec<_>>());
         for simd in Simd::available() {
             let (mut p, mut y) = (Triangle::scaled_identity(size, 2.0), Vector::zeros(size));
-            p.subtract_square((simd, &Crew::ALONE), &q, rank);
+            p.subtract_square((simd, &Workers::ALONE), &q, rank);
             p.multiply(simd, &x, &mut y);
             for row in 0..size {
                 let entry = |column| (0..rank).map(|k| q.get(row, k) * q.get(column, k)).sum::<f64>();

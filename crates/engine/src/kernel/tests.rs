@@ -1,4 +1,4 @@
-use super::Crew;
+use super::Workers;
 use super::{Normals, Panels, Simd, Triangle, Vector};
 use crate::rng::{Purpose, Stream};
 
@@ -45,7 +45,7 @@ fn a_flush_equals_its_rank_one_updates_in_order() {
             |rows, columns| Panels::from_fn(rows, columns, |_, _| random.uniform(-1.0, 1.0) as f32);
         let (before, left, right) = (matrix(rows, columns), matrix(rows, 8), matrix(columns, 8));
         let mut after = before.clone();
-        after.subtract_product((simd, &Crew::ALONE), (&left, &right), 5);
+        after.subtract_product((simd, &Workers::ALONE), (&left, &right), 5);
         for (row, column) in (0..rows * columns).map(|i| (i / columns, i % columns)) {
             let step = |sum, term| (-left.get(row, term)).mul_add(right.get(column, term), sum);
             assert_eq!(after.get(row, column), (0..5).fold(before.get(row, column), step));
@@ -61,7 +61,7 @@ fn the_triangle_multiplies_as_the_whole_matrix_does_with_one_result_everywhere()
         let x = Vector::from_slice(&draws(&mut random, size));
         let product = |simd| {
             let (mut p, mut y) = (Triangle::scaled_identity(size, 2.0), Vector::zeros(size));
-            p.subtract_square((simd, &Crew::ALONE), &q, 5);
+            p.subtract_square((simd, &Workers::ALONE), &q, 5);
             p.multiply(simd, &x, &mut y);
             y.to_vec()
         };

@@ -7,7 +7,7 @@ use pulp::Simd as Isa;
 
 use super::line::{Float, Line};
 use super::panels::{TILE, Tile};
-use super::{Crew, Panels, Simd, Vector};
+use super::{Panels, Simd, Vector, Workers};
 use crate::archive::Archive;
 use crate::error::Result;
 
@@ -78,12 +78,17 @@ impl Triangle {
     }
 
     /// `P -= Q Q'`, over the first `rank` columns of `q`.
-    pub fn subtract_square(&mut self, (simd, crew): (Simd, &Crew), q: &Panels<f64>, rank: usize) {
+    pub fn subtract_square(
+        &mut self,
+        (simd, workers): (Simd, &Workers),
+        q: &Panels<f64>,
+        rank: usize,
+    ) {
         let (count, mut rest) = (self.size.div_ceil(TILE), &mut self.lines[..]);
         let strips: Vec<_> = (0..count)
             .map_while(|strip| Some((strip, rest.split_off_mut(..(count - strip) * TILE)?)))
             .collect();
-        crew.share(
+        workers.share(
             || (),
             strips.into_iter(),
             |(strip, lines)| {

@@ -1,7 +1,7 @@
 //! The parameters that choose among named alternatives.
 
+use super::declare::choice;
 use super::registry::{with_methods, with_tasks};
-use super::table::choice;
 
 macro_rules! registered {
     ($(#[$doc:meta])* $name:ident { $($(#[$line:meta])* $variant:ident = $text:literal in $file:ident,)* }) => {

@@ -6,7 +6,7 @@
 
 use std::sync::LazyLock;
 
-use super::table::Table;
+use super::declare::Options;
 use super::{ComparisonInputs, Settings, TaskName};
 
 /// The first format of pipeline.yaml and of the model file that has today's defaults.
@@ -71,7 +71,7 @@ const SETTINGS: &[(&str, &str)] = &[
 
 pub static FROZEN_SETTINGS: LazyLock<Settings> = LazyLock::new(|| filled(SETTINGS));
 
-pub fn filled<T: Table + Default>(values: &[(&str, &str)]) -> T {
+pub fn filled<T: Options + Default>(values: &[(&str, &str)]) -> T {
     let mut table = T::default();
     values.iter().for_each(|(name, text)| table.set(name, text).expect("a frozen value is valid"));
     table
@@ -97,7 +97,7 @@ impl Settings {
 mod tests {
     use super::*;
 
-    fn differences<T: Table>(old: &T, new: &T) -> Vec<String> {
+    fn differences<T: Options>(old: &T, new: &T) -> Vec<String> {
         let changed = T::PARAMETERS.iter().filter(|own| old.get(own.name) != new.get(own.name));
         changed.map(|own| format!("{}={}", own.name, new.get(own.name).unwrap())).collect()
     }

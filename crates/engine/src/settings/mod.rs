@@ -1,12 +1,12 @@
 //! Every parameter of a training and its test.
 
 pub mod choices;
+pub mod declare;
 pub mod formats;
 pub mod registry;
-pub mod table;
 
 pub use choices::*;
-use table::{Table, table};
+use declare::{Options, options};
 
 use crate::error::{Error, Result};
 use crate::rng::{Purpose, Stream};
@@ -17,7 +17,7 @@ pub const MOST_TRIALS: usize = 100_000_000;
 // only says when and how the network is examined, so runs that differ in it share one training.
 // `added` is `train` for parameters that came later: they stay out of the key at their value in
 // `formats`.
-table! {
+options! {
     /// The parameters of one network's training and test.
     ///
     /// Start from [`Settings::default`] or [`Settings::for_task`] and change the fields.
@@ -174,7 +174,7 @@ impl Settings {
     /// Refuses values that are out of range whatever the task and the method.
     pub fn check_values(&self) -> Result<()> {
         self.check_ranges()?;
-        table::check_range("resting_output", &self.resting_output.unwrap_or(0.0), -10.0..=10.0)?;
+        declare::check_range("resting_output", &self.resting_output.unwrap_or(0.0), -10.0..=10.0)?;
         for (name, value, range) in [
             ("longest_delay_ms", self.longest_delay_ms, 100.0..=60_000.0),
             ("innate_noise", self.innate_noise, 0.0..=10.0),
@@ -183,7 +183,7 @@ impl Settings {
             ("fast_weights", self.fast_weights, 0.0..=1000.0),
             ("slow_weights", self.slow_weights, 0.0..=1000.0),
         ] {
-            value.map_or(Ok(()), |value| table::check_range(name, &value, range))?;
+            value.map_or(Ok(()), |value| declare::check_range(name, &value, range))?;
         }
         if self.dt_ms >= 2.0 * self.tau_ms {
             let problem = format!(

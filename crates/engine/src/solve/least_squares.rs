@@ -8,7 +8,7 @@ use nalgebra::{Cholesky, DMatrix};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Crew, Panels, Simd, Triangle, Vector};
+use crate::kernel::{Panels, Simd, Triangle, Vector, Workers};
 
 /// Samples are held back and added as one matrix product, as the updates of RLS are.
 const DEPTH: usize = 32;
@@ -60,7 +60,7 @@ impl Moments {
     }
 
     fn flush(&mut self) {
-        let alone = (self.simd, &Crew::ALONE);
+        let alone = (self.simd, &Workers::ALONE);
         self.minus_rr.subtract_square(alone, &self.pending_r, self.pending);
         self.minus_yr.subtract_product(alone, (&self.pending_y, &self.pending_r), self.pending);
         self.pending = 0;

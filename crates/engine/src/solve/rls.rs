@@ -8,7 +8,7 @@
 
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Crew, Panels, Simd, Triangle, Vector};
+use crate::kernel::{Panels, Simd, Triangle, Vector, Workers};
 use crate::network::Readout;
 use crate::settings::Precision;
 
@@ -80,7 +80,7 @@ impl Rls {
     }
 
     /// The slow part of the next update. The order of its sums keeps it on one thread, so it is
-    /// best done while the rest of a crew multiply by another matrix.
+    /// best done while the other workers multiply by another matrix.
     pub fn project(&mut self) {
         if !std::mem::replace(&mut self.is_projected, true) {
             self.p.multiply(self.simd, &self.r, &mut self.k);
@@ -88,7 +88,7 @@ impl Rls {
     }
 
     /// Updates `P` with the observed rates.
-    pub fn update(&mut self, crew: &Crew) -> &Gain {
+    pub fn update(&mut self, workers: &Workers) -> &Gain {
         let simd = self.simd;
         self.project();
         self.pending_q.accumulate(simd, &self.overlaps[..self.pending], &mut self.k);
@@ -99,7 +99,7 @@ impl Rls {
         self.pending_q.set_column(self.pending, &self.q);
         self.pending += 1;
         if self.pending == self.pending_q.shape().1 {
-            self.p.subtract_square((simd, crew), &self.pending_q, self.pending);
+            self.p.subtract_square((simd, workers), &self.pending_q, self.pending);
             self.pending = 0;
         }
 
@@ -148,7 +148,7 @@ impl Recurrent {
     /// `current = J r`, for the rates that `rls` has just observed, and on which it may be about to update.
     pub fn multiply(
         &mut self,
-        crew: &Crew,
+        workers: &Workers,
         (rls, updates): (&mut Rls, bool),
         r: &Vector<f32>,
         current: &mut Vector<f32>,
@@ -159,12 +159,12 @@ impl Recurrent {
                 rls.project()
             }
         };
-        self.flushed.multiply_shared((self.simd, crew), (r, current), self.backwards, project);
+        self.flushed.multiply_shared((self.simd, workers), (r, current), self.backwards, project);
         let overlaps = rls.overlaps.map(|overlap| overlap as f32);
         self.pending_e.accumulate(self.simd, &overlaps[..self.pending], current);
     }
 
-    pub fn learn(&mut self, crew: &Crew, gain: &Gain, error: &Vector<f32>) {
+    pub fn learn(&mut self, workers: &Workers, gain: &Gain, error: &Vector<f32>) {
         self.scaled_error.set_scaled(self.simd, gain.scale, error);
         self.pending_e.set_column(self.pending, &self.scaled_error);
         self.pending_q.set_column(self.pending, &gain.q);
@@ -172,10 +172,13 @@ impl Recurrent {
         if self.pending == self.pending_e.shape().1 {
             let (e, q, rank) = (&self.pending_e, &self.pending_q, self.pending);
             match &mut self.carry {
-                Some(carry) => {
-                    self.flushed.subtract_product_carrying((self.simd, crew), carry, (e, q), rank)
-                }
-                None => self.flushed.subtract_product((self.simd, crew), (e, q), rank),
+                Some(carry) => self.flushed.subtract_product_carrying(
+                    (self.simd, workers),
+                    carry,
+                    (e, q),
+                    rank,
+                ),
+                None => self.flushed.subtract_product((self.simd, workers), (e, q), rank),
             }
             self.pending = 0;
         }
@@ -187,12 +190,12 @@ impl Recurrent {
         let (e, q, rank) = (&self.pending_e, &self.pending_q, self.pending);
         match self.carry.clone() {
             Some(mut carry) => matrix.subtract_product_carrying(
-                (self.simd, &Crew::ALONE),
+                (self.simd, &Workers::ALONE),
                 &mut carry,
                 (e, q),
                 rank,
             ),
-            None => matrix.subtract_product((self.simd, &Crew::ALONE), (e, q), rank),
+            None => matrix.subtract_product((self.simd, &Workers::ALONE), (e, q), rank),
         }
         matrix
     }

@@ -1,7 +1,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::rls::{Output, Recurrent, Rls};
-use crate::kernel::{Crew, Panels, Simd, Vector};
+use crate::kernel::{Panels, Simd, Vector, Workers};
 use crate::network::to_matrix;
 use crate::rng::{Purpose, Stream};
 use crate::settings::Precision;
@@ -23,11 +23,11 @@ fn distance_from_ridge(units: usize, updates: usize, alpha: f64, precision: Prec
             target[unit] = r[(unit + 1) % units] - 0.5 * r[0] + random.uniform(-0.1, 0.1) as f32;
         }
         rls.observe(&r);
-        j.multiply(&Crew::ALONE, (&mut rls, true), &r, &mut error);
+        j.multiply(&Workers::ALONE, (&mut rls, true), &r, &mut error);
         error.add_scaled(simd, -1.0, &target);
         output.readout.read(&r);
-        let gain = rls.update(&Crew::ALONE);
-        j.learn(&Crew::ALONE, gain, &error);
+        let gain = rls.update(&Workers::ALONE);
+        j.learn(&Workers::ALONE, gain, &error);
         output.learn(gain, &target[..1]);
 
         let [r, target] = [&r, &target].map(|v| DVector::from_column_slice(v).cast::<f64>());
@@ -69,7 +69,7 @@ fn zero_input_changes_nothing() {
     let mut learn = |r: &Vector<f32>| {
         rls.observe(r);
         output.readout.read(r);
-        output.learn(rls.update(&Crew::ALONE), &[1.0]);
+        output.learn(rls.update(&Workers::ALONE), &[1.0]);
     };
     (0..10_000).for_each(|_| learn(&Vector::zeros(9)));
     // P is still the identity, so this update gives w = r / (1 + r'r).
@@ -96,13 +96,13 @@ proptest::proptest! {
         for update in updates {
             r.iter_mut().chain(target.iter_mut()).for_each(|value| *value = random.uniform(-1.0, 1.0) as f32);
             rls.observe(&r);
-            j.multiply(&Crew::ALONE, (&mut rls, true), &r, &mut current);
+            j.multiply(&Workers::ALONE, (&mut rls, true), &r, &mut current);
             let [wide_r, wide_target, found] = [&r, &target, &current].map(|v| DVector::from_column_slice(v).cast::<f64>());
             let expected = &plain * &wide_r;
             proptest::prop_assert!((found - &expected).amax() < 1e-4);
             if update {
                 current.add_scaled(simd, -1.0, &target);
-                j.learn(&Crew::ALONE, rls.update(&Crew::ALONE), &current);
+                j.learn(&Workers::ALONE, rls.update(&Workers::ALONE), &current);
                 let k = &p * &wide_r;
                 let c = 1.0 / (1.0 + wide_r.dot(&k));
                 p.ger(-c, &k, &k, 1.0);

@@ -14,8 +14,8 @@ pub use trial::{Channels, Rows, draw};
 pub use trial::{FallibleTask, Phase, Request, Task, Trial, draw_trial};
 
 use crate::error::{Error, Result};
+use crate::settings::declare::{Options, Value};
 use crate::settings::registry::{described, with_tasks};
-use crate::settings::table::{Table, Value};
 use crate::settings::{Name, Settings, TaskName};
 
 with_tasks!(described);

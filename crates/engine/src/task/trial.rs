@@ -104,7 +104,7 @@ pub struct Trial {
     /// Whether it is only the next part of a long trial, which the one before began.
     pub continues: bool,
     /// Whether its task is known to give later trials early, and again, with no effect.
-    pub is_foreseeable: bool,
+    pub can_be_prefetched: bool,
     pub response: Option<Response>,
     /// Whether it starts with each unit's rate at its own target.
     pub starts_on_target: bool,
@@ -145,7 +145,7 @@ impl Trial {
             counted: None,
             reset: false,
             continues: false,
-            is_foreseeable: false,
+            can_be_prefetched: false,
             response: None,
             starts_on_target: false,
             rows: None,

@@ -31,7 +31,7 @@ pub trait Learner: Send {
 
     /// Shows a training trial before it is learned, and those that will follow, for any work that
     /// is quicker on several at once.
-    fn foresee(&mut self, _trial: &Trial, _later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
+    fn prefetch(&mut self, _trial: &Trial, _later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
         Ok(())
     }
 

@@ -195,11 +195,11 @@ impl<'a> Training<'a> {
     /// Learns the next trial. No more than `planned` are expected in all.
     fn learn(&mut self, planned: usize) -> Result<Progress> {
         let trial = self.draw(Phase::Train, self.trials_done)?;
-        if trial.reset && trial.is_foreseeable {
+        if trial.reset && trial.can_be_prefetched {
             let (task, settings, channels) =
                 (self.task.task(), &self.settings, Some(self.channels));
             let draw = |index| task::draw(task, settings, Phase::Train, index, channels).ok();
-            self.learner.foresee(&trial, &mut (self.trials_done + 1..planned).map_while(draw))?;
+            self.learner.prefetch(&trial, &mut (self.trials_done + 1..planned).map_while(draw))?;
         }
         let mean_squared_error = self.learner.learn(self.trials_done, &trial)?;
         if !trial.continues {

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::learner::{Learner, Start};
-use super::rule::{Lesson, Rule};
+use super::rule::{Rule, StepInput};
 use super::targets::{Driven, Targets};
 use super::weights::Weights;
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Crew, Simd, Vector};
+use crate::kernel::{Simd, Vector, Workers};
 use crate::network::{Network, Noise, Units, to_matrix};
 use crate::rng::Purpose;
 use crate::settings::Settings;
@@ -27,7 +27,7 @@ pub(super) enum Teaching {
 
 pub(super) struct Rate {
     simd: Simd,
-    crew: Crew,
+    workers: Workers,
     settings: Settings,
     weights: Arc<Weights>,
     teaching: Teaching,
@@ -48,19 +48,20 @@ impl Rate {
     ) -> Result<Box<dyn Learner>> {
         let (simd, settings) = (start.speed.simd, start.settings);
         let weights = Arc::new(Weights::new(start));
-        let crew = Crew::new(start.speed.threads, settings.units);
-        let targets = || Targets::new(start, &crew, Driven::new(simd, settings, weights.clone()));
+        let workers = Workers::new(start.speed.threads, settings.units);
+        let targets =
+            || Targets::new(start, &workers, Driven::new(simd, settings, weights.clone()));
         let targets = (teaching != Teaching::Never).then(targets).transpose()?;
         let mut rule = Box::new(rule(simd, settings, weights.clone()));
         let mut units = Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state);
         // The first step needs a current from "the step before".
         rule.step(
             &mut units,
-            &Lesson::at(start.first, 0, false, &Vector::zeros(settings.units), &crew),
+            &StepInput::at(start.first, 0, false, &Vector::zeros(settings.units), &workers),
         );
         Ok(Box::new(Self {
             simd,
-            crew,
+            workers,
             settings: settings.clone(),
             weights,
             teaching,
@@ -93,24 +94,24 @@ fn each_step(
 
 impl Learner for Rate {
     fn warm_up(&mut self, index: usize, trial: &Trial) -> Result<()> {
-        let Self { simd, crew, settings, weights, targets, rule, units, .. } = self;
+        let Self { simd, workers, settings, weights, targets, rule, units, .. } = self;
         let mut noise = Noise::for_trial(*simd, settings, Purpose::WarmUpNoise, index);
         if trial.reset {
             units.reset();
         }
         each_step(targets.as_mut(), trial, settings.units, |step, target_current| {
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
-            rule.warm_up(units, &Lesson::at(trial, step, false, target_current, crew));
+            rule.warm_up(units, &StepInput::at(trial, step, false, target_current, workers));
         })
     }
 
-    fn foresee(&mut self, trial: &Trial, later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
+    fn prefetch(&mut self, trial: &Trial, later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
         let targets = self.targets.as_mut().filter(|_| self.teaching == Teaching::Always);
-        targets.map_or(Ok(()), |targets| targets.foresee(trial, later))
+        targets.map_or(Ok(()), |targets| targets.prefetch(trial, later))
     }
 
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
-        let Self { simd, crew, settings, weights, teaching, targets, rule, deviation, units } =
+        let Self { simd, workers, settings, weights, teaching, targets, rule, deviation, units } =
             self;
         let noise = || Noise::new(*simd, settings, (Purpose::TrainNoise, index), *deviation);
         let mut noise = (*deviation > 0.0).then(noise);
@@ -128,7 +129,7 @@ impl Learner for Rate {
             // x moves by forward Euler, with the current of the step before, and r = tanh(x).
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
             // The rule computes J r and z, and on an update step learns from their errors.
-            rule.step(units, &Lesson::at(trial, step, update, target_current, crew));
+            rule.step(units, &StepInput::at(trial, step, update, target_current, workers));
             if trial.counts(step) {
                 let misses =
                     rule.output().iter().zip(trial.target.row(step)).map(|(z, f)| f64::from(z - f));

@@ -4,13 +4,13 @@ use nalgebra::DMatrix;
 
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Crew, Panels, Vector};
+use crate::kernel::{Panels, Vector, Workers};
 use crate::network::{Readout, Units};
 use crate::task::Trial;
 
 /// What a rule is told on one step.
 #[derive(Clone, Copy)]
-pub struct Lesson<'a> {
+pub struct StepInput<'a> {
     /// Whether the weights change on this step.
     pub update: bool,
     pub f_in: &'a [f32],
@@ -19,29 +19,29 @@ pub struct Lesson<'a> {
     /// The driven network's current, or zeros for a method that does not ask for it.
     pub target_current: &'a Vector<f32>,
     /// The threads that may share its matrices.
-    pub crew: &'a Crew,
+    pub workers: &'a Workers,
 }
 
-impl<'a> Lesson<'a> {
+impl<'a> StepInput<'a> {
     /// The signals of one step of a trial.
     pub(super) fn at(
         trial: &'a Trial,
         step: usize,
         update: bool,
         target_current: &'a Vector<f32>,
-        crew: &'a Crew,
+        workers: &'a Workers,
     ) -> Self {
         let (f_in, f_out, f_hint) =
             (trial.input.row(step), trial.target.row(step), trial.hint.row(step));
-        Self { update, f_in, f_out, f_hint, target_current, crew }
+        Self { update, f_in, f_out, f_hint, target_current, workers }
     }
 }
 
 pub trait Rule: Send {
     /// Sets the units' recurrent current on a step of the warm-up, in which nothing learns.
     /// Unless the rule says otherwise, they get the target current in place of their own.
-    fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
-        units.current.copy_from_slice(lesson.target_current);
+    fn warm_up(&mut self, units: &mut Units, given: &StepInput) {
+        units.current.copy_from_slice(given.target_current);
     }
 
     /// The standard deviation of the noise on each step that the rule needs in order to learn,
@@ -54,7 +54,7 @@ pub trait Rule: Send {
     fn begin_trial(&mut self, _index: usize, _trial: &Trial, _units: &Units) {}
 
     /// From the rates in `units`, sets their recurrent current and the output, and learns.
-    fn step(&mut self, units: &mut Units, lesson: &Lesson);
+    fn step(&mut self, units: &mut Units, given: &StepInput);
 
     /// The output of the last step, from before that step's update. A method that solves for `w`
     /// in one batch has no output while it learns, and gives an empty slice.

@@ -199,7 +199,7 @@ fn a_settled_orbit_is_replayed() {
         let mut teacher = targets::Teacher::new(
             with.driven().unwrap(),
             Speed { replay, ..fastest() },
-            crate::kernel::Crew::ALONE,
+            crate::kernel::Workers::ALONE,
         );
         let trial = with.draw(Phase::Train, 0).unwrap();
         (0..10).for_each(|_| teacher.teach(&trial, |_, _| Ok(())).unwrap());

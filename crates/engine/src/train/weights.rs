@@ -1,7 +1,7 @@
 //! The generate stage: the random weights and the first state, which never learn.
 
 use super::learner::Start;
-use crate::kernel::{Crew, Normals, Panels, Simd, Vector};
+use crate::kernel::{Normals, Panels, Simd, Vector, Workers};
 use crate::network::Readout;
 use crate::rng::Purpose;
 use crate::settings::{HintWiring, Settings};
@@ -99,7 +99,7 @@ impl Weights {
         let mut j = self.j_driven.clone();
         for (u, w) in [(&self.u, &readout.w), (&self.u_hint, &w_hint)] {
             let minus_w = Panels::from_fn(u.shape().0, w.len(), |unit, signal| -w[signal][unit]);
-            j.subtract_product((simd, &Crew::ALONE), (u, &minus_w), w.len());
+            j.subtract_product((simd, &Workers::ALONE), (u, &minus_w), w.len());
         }
         (j, readout)
     }

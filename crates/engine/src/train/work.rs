@@ -4,7 +4,7 @@
 //! rank-1 update each count the matrix's size. Terms that grow only as N are left out, and so is
 //! the saving from replaying the driven network.
 
-use super::targets::{FORESEEN_BYTES, REPLAY_BYTES};
+use super::targets::{PREFETCHED_BYTES, REPLAY_BYTES};
 use crate::error::{Error, Result};
 use crate::settings::{Precision, Settings, TaskName};
 
@@ -75,8 +75,8 @@ pub fn work(settings: &Settings) -> Work {
     let sizes = Sizes { settings, units: n, square, p, targets };
     let Cost { f32_per_step, f64_per_step, solve_per_test, bytes_per_entry } =
         (settings.method.description().cost)(&sizes);
-    let foreseen = if settings.task == TaskName::Custom { FORESEEN_BYTES } else { 0 };
-    let blocks = (REPLAY_BYTES + foreseen) as f64 + 8192.0 * n.max(d);
+    let prefetched = if settings.task == TaskName::Custom { PREFETCHED_BYTES } else { 0 };
+    let blocks = (REPLAY_BYTES + prefetched) as f64 + 8192.0 * n.max(d);
     // The bits that J has lost, and their copy in a checkpoint.
     let carried = if settings.effective().precision == Precision::Compensated { 12.0 } else { 0.0 };
     let training_bytes = 4.0 * (d * k + mixtures) + (bytes_per_entry + carried) * square;

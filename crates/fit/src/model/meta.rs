@@ -6,8 +6,8 @@ use data::options::{DataOptions, TrialStart};
 use engine::error::{Error, Result};
 use engine::network::{Answers, Encoding, Pulse, Scales};
 use engine::settings::Settings;
+use engine::settings::declare::Options;
 use engine::settings::formats::FROZEN_SETTINGS;
-use engine::settings::table::Table;
 use engine::text::quote;
 use engine::train::evaluate::Test;
 use serde::{Deserialize, Serialize};
@@ -204,7 +204,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
 }
 
 /// Every parameter, as a number, a boolean or a string according to its default.
-fn to_json<T: Table + Default>(table: &T) -> Map<String, Value> {
+fn to_json<T: Options + Default>(table: &T) -> Map<String, Value> {
     let defaults = T::default();
     let typed = |text: &str| {
         let number = || text.parse::<Number>().ok().map(Value::Number);
@@ -220,7 +220,7 @@ fn to_json<T: Table + Default>(table: &T) -> Map<String, Value> {
 }
 
 /// `table` has the values of the parameters that the file lacks, which came after it.
-fn from_json<T: Table>(mut table: T, entries: &Map<String, Value>) -> Result<T> {
+fn from_json<T: Options>(mut table: T, entries: &Map<String, Value>) -> Result<T> {
     for (name, value) in entries {
         if table.get(name).is_none() {
             return Err(Error::invalid(name, "it comes from a newer version", UPDATE));

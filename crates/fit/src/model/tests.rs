@@ -1,6 +1,6 @@
 use std::ops::ControlFlow;
 
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use engine::settings::{StepOrder, TaskName, Waveform};
 use engine::task::paper_task;
 use serde_json::{Value, json};

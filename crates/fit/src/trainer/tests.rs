@@ -5,7 +5,7 @@ use std::path::Path;
 
 use data::npz::Writer;
 use engine::error::{Error, Result};
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use engine::settings::{Settings, TaskName};
 use engine::signal::Signal;
 use engine::task::{Request, Task, Trial};

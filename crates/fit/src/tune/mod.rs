@@ -11,11 +11,11 @@ use std::sync::Arc;
 
 use data::memory;
 use data::options::{DataOptions, Problem};
-use data::{Dataset, Part, Recording};
+use data::{Dataset, Part, Trials};
 use engine::error::{Error, Result};
 use engine::parallel;
 use engine::rng::{Purpose, Stream};
-use engine::settings::table::Table;
+use engine::settings::declare::Options;
 use engine::settings::{Method, Settings, Solver};
 use engine::signal::Signal;
 use engine::statistics::mean;
@@ -91,7 +91,7 @@ impl Search {
 
 #[derive(Clone, Debug)]
 pub struct Tuner {
-    part: Recording,
+    part: Trials,
     options: DataOptions,
     settings: Settings,
     /// The parameters that are not to be changed.
@@ -102,7 +102,7 @@ pub struct Tuner {
 impl Tuner {
     /// `recording` is as it was read.
     pub fn new(
-        recording: &mut Recording,
+        recording: &mut Trials,
         options: &DataOptions,
         settings: &Settings,
         given: Vec<String>,

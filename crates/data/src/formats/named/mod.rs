@@ -15,7 +15,7 @@ pub(super) use hdf5::Hdf5;
 pub(super) use matlab::Matlab;
 pub(super) use numpy::Numpy;
 
-use super::{Item, Kind, Places, Sheet, Source};
+use super::{Item, Kind, Places, Source, Table};
 use crate::npz::Array;
 use crate::options::Axes;
 use engine::error::{Error, Result};
@@ -160,31 +160,31 @@ impl<S: Store> Named<S> {
         main: usize,
         used: &[usize],
         columns: usize,
-        sheet: &mut Sheet,
+        table: &mut Table,
     ) -> Result<Vec<usize>> {
         for &entry in used {
-            Layout::check_all(&self.layouts[entry], self.axes, &sheet.file)?;
+            Layout::check_all(&self.layouts[entry], self.axes, &table.file)?;
         }
         let (trials, parts) = (self.trials(main), &self.layouts[main]);
-        sheet.rows = parts.iter().map(Layout::samples).fold(0, usize::saturating_add);
+        table.rows = parts.iter().map(Layout::samples).fold(0, usize::saturating_add);
         let values = |&entry: &usize| {
             self.layouts[entry].iter().map(Layout::values).fold(0, usize::saturating_add)
         };
-        if sheet.wants_clock && used.iter().any(|&entry| self.entries[entry].clock.is_some()) {
-            sheet.most_rows = None;
+        if table.wants_clock && used.iter().any(|&entry| self.entries[entry].clock.is_some()) {
+            table.most_rows = None;
         }
         // An array is unpacked whole, and then converted.
-        sheet.check_size(
-            sheet.rows,
+        table.check_size(
+            table.rows,
             columns,
             used.iter().map(values).max().unwrap_or(0).saturating_mul(2),
         )?;
-        sheet.places = if trials.is_some() { Places::Trials } else { Places::Rows };
+        table.places = if trials.is_some() { Places::Trials } else { Places::Rows };
         let mut lengths = Vec::new();
         let mut first = 0;
-        for trial in 0..trials.unwrap_or(1).min(sheet.rows) {
+        for trial in 0..trials.unwrap_or(1).min(table.rows) {
             if trials.is_some() {
-                sheet.label(first, &(trial + 1).to_string(), 0)?;
+                table.label(first, &(trial + 1).to_string(), 0)?;
             }
             lengths.push(self.layout(main, trial).rows);
             first += lengths[trial];
@@ -193,29 +193,29 @@ impl<S: Store> Named<S> {
     }
 
     /// The times that the chosen arrays bring with them.
-    fn own_times_ms(&mut self, used: &[usize], sheet: &Sheet) -> Result<Option<Vec<f64>>> {
+    fn own_times_ms(&mut self, used: &[usize], table: &Table) -> Result<Option<Vec<f64>>> {
         let (mut found, entries): (Option<(Vec<f64>, usize)>, _) = (None, self.entries.clone());
         for &entry in used {
             let name = quote(&entries[entry].name);
             let times: Vec<f64> = match &entries[entry].clock {
                 None => continue,
                 Some(Clock::Rate { hz, start_s }) => {
-                    (0..sheet.rows).map(|row| 1e3 * (start_s + row as f64 / hz)).collect()
+                    (0..table.rows).map(|row| 1e3 * (start_s + row as f64 / hz)).collect()
                 }
                 Some(clock) => {
                     let is_its = |at: &usize| {
                         *clock == Clock::Stamps(entries[*at].name.clone())
-                            && entries[*at].shapes == [[sheet.rows]]
+                            && entries[*at].shapes == [[table.rows]]
                     };
                     let Some(stamps) = (0..entries.len()).find(is_its) else {
                         let problem = format!(
                             "the times of {name} are a link to another series, or do not fit it"
                         );
                         let remedy = "name the timestamps with time=, or give sample_ms=";
-                        return Err(Error::invalid(&sheet.file, problem, remedy));
+                        return Err(Error::invalid(&table.file, problem, remedy));
                     };
-                    let values = self.store.load(stamps, &sheet.file)?;
-                    (0..sheet.rows).map(|row| 1e3 * values[0].number(row)).collect()
+                    let values = self.store.load(stamps, &table.file)?;
+                    (0..table.rows).map(|row| 1e3 * values[0].number(row)).collect()
                 }
             };
             let (first, owner) = found.get_or_insert_with(|| (times.clone(), entry));
@@ -223,7 +223,7 @@ impl<S: Store> Named<S> {
                 let problem =
                     format!("{} and {name} are on different clocks", quote(&entries[*owner].name));
                 return Err(Error::invalid(
-                    &sheet.file,
+                    &table.file,
                     problem,
                     "resample one to the other's times",
                 ));
@@ -253,23 +253,23 @@ impl<S: Store> Source for Named<S> {
         self.entries.iter().enumerate().map(item).collect()
     }
 
-    fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()> {
-        let texts = sheet.text_columns();
+    fn read(&mut self, numbers: &[usize], labels: Option<usize>, table: &mut Table) -> Result<()> {
+        let texts = table.text_columns();
         let chosen = numbers.iter().chain(&labels).chain(texts.iter().map(|(_, column)| column));
         let mut used: Vec<usize> = chosen.map(|&column| self.columns[column].0).collect();
         used.sort_unstable();
         used.dedup();
         let Some(&main) = used.iter().rev().max_by_key(|&&entry| self.trials(entry)) else {
             let remedy = "name the times with time=, or run the model alone with duration_ms=";
-            return Err(Error::invalid(&sheet.file, "no array is chosen", remedy));
+            return Err(Error::invalid(&table.file, "no array is chosen", remedy));
         };
-        let (trials, lengths) = (self.trials(main), self.shape(main, &used, numbers.len(), sheet)?);
-        sheet.columns = vec![Vec::new(); numbers.len()];
-        let time = sheet.time.map(|slot| self.columns[numbers[slot]].0);
+        let (trials, lengths) = (self.trials(main), self.shape(main, &used, numbers.len(), table)?);
+        table.columns = vec![Vec::new(); numbers.len()];
+        let time = table.time.map(|slot| self.columns[numbers[slot]].0);
         for &entry in &used {
             let holds = |column: &usize| self.columns[*column].0 == entry;
             let is_label = !numbers.iter().any(holds);
-            let spread = self.spread(entry, main, is_label, &sheet.file)?;
+            let spread = self.spread(entry, main, is_label, &table.file)?;
             let (layout, name) = (self.layout(entry, 0), quote(&self.entries[entry].name));
             let doubt = match spread {
                 Spread::Trials if !is_label => Some(format!(
@@ -281,9 +281,9 @@ impl<S: Store> Source for Named<S> {
                 }
                 _ => None,
             };
-            sheet.warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", sheet.file)));
+            table.warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", table.file)));
 
-            let values = self.store.load(entry, &sheet.file)?;
+            let values = self.store.load(entry, &table.file)?;
             let this = &*self;
             // Each row of a column, as its part's values and its index in them.
             let cells = |column: usize| {
@@ -298,12 +298,12 @@ impl<S: Store> Source for Named<S> {
             let words = |column| cells(column).map(|(values, at)| values.text(at));
             let holds = |column: &usize| this.columns[*column].0 == entry;
             for (slot, &column) in numbers.iter().enumerate().filter(|(_, column)| holds(column)) {
-                sheet.columns[slot] = if this.entries[entry].kind == Kind::Text {
+                table.columns[slot] = if this.entries[entry].kind == Kind::Text {
                     let words: Vec<String> = words(column).collect();
                     let words: Vec<&str> = words.iter().map(String::as_str).collect();
-                    sheet.numbers_in_text(&words, (slot, column))?
+                    table.numbers_in_text(&words, (slot, column))?
                 } else {
-                    let mut numbers = Vec::with_capacity(sheet.rows);
+                    let mut numbers = Vec::with_capacity(table.rows);
                     numbers.extend(cells(column).map(|(values, at)| values.number(at)));
                     numbers
                 };
@@ -311,20 +311,20 @@ impl<S: Store> Source for Named<S> {
             for &(slot, column) in texts.iter().filter(|(_, column)| holds(column)) {
                 words(column)
                     .enumerate()
-                    .try_for_each(|(row, text)| sheet.text(slot, row, &text))?;
+                    .try_for_each(|(row, text)| table.text(slot, row, &text))?;
             }
             if let Some(column) = labels.filter(|column| holds(column) && trials.is_none()) {
                 words(column)
                     .enumerate()
-                    .try_for_each(|(row, text)| sheet.label(row, &text, column))?;
+                    .try_for_each(|(row, text)| table.label(row, &text, column))?;
             }
         }
         let stamps = time.map(|entry| Clock::Stamps(self.entries[entry].name.clone()));
         if stamps.is_some() && self.entries.iter().any(|entry| entry.clock == stamps) {
-            sheet.unit_ms = Some(1e3);
+            table.unit_ms = Some(1e3);
         }
-        if sheet.wants_clock && trials.is_none() {
-            sheet.own_times_ms = self.own_times_ms(&used, sheet)?;
+        if table.wants_clock && trials.is_none() {
+            table.own_times_ms = self.own_times_ms(&used, table)?;
         }
         Ok(())
     }

@@ -26,7 +26,7 @@ pub(super) struct Layout<'a> {
     pub body: Records<'a>,
     /// What was assumed, and on which line.
     pub notes: Vec<(u32, &'static str)>,
-    /// See [`Sheet::is_corrected`](crate::formats::Sheet::is_corrected).
+    /// See [`Table::is_corrected`](crate::formats::Sheet::is_corrected).
     pub is_corrected: bool,
 }
 

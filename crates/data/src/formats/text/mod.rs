@@ -13,7 +13,7 @@ use notation::{Grouping, is_missing, is_number};
 use records::{SPACES, is_comment};
 
 use super::sidecar::Sidecar;
-use super::{Item, Kind, Places, Sheet, Source, columns_of, dates};
+use super::{Item, Kind, Places, Source, Table, columns_of, dates};
 use crate::select::Wanted;
 use engine::error::{Error, Result};
 use engine::interrupt;
@@ -123,27 +123,27 @@ impl Source for Text<'_> {
         })
     }
 
-    fn read(&mut self, numbers: &[usize], labels: Option<usize>, sheet: &mut Sheet) -> Result<()> {
+    fn read(&mut self, numbers: &[usize], labels: Option<usize>, table: &mut Table) -> Result<()> {
         let Layout { notation, ref clocks, ref notes, is_corrected, .. } = self.layout;
-        clocks.check(numbers, &sheet.names, &sheet.file)?;
-        sheet.is_corrected = is_corrected;
-        sheet.warnings.extend(self.warning.clone());
-        let (texts, clock) = (sheet.text_columns(), self.clock.filter(|_| sheet.wants_clock));
-        sheet.most_rows = sheet.most_rows.filter(|_| clock.is_none());
+        clocks.check(numbers, &table.names, &table.file)?;
+        table.is_corrected = is_corrected;
+        table.warnings.extend(self.warning.clone());
+        let (texts, clock) = (table.text_columns(), self.clock.filter(|_| table.wants_clock));
+        table.most_rows = table.most_rows.filter(|_| clock.is_none());
         // The chosen clock may end before the others do. These are the rows up to its last value.
         let (mut rows_in_use, mut dated) = (0, Vec::new());
         let (mut records, mut cells) = (self.layout.body.clone(), Vec::new());
         let (mut pending_empty, mut first_empty) = (None, None);
         let (mut last_line, mut first_cells) = (0, [""; 2]);
         let (mut groupings, mut first_commented) = (vec![Grouping::default(); numbers.len()], None);
-        sheet.columns = vec![Vec::new(); numbers.len()];
-        sheet.places = Places::Lines(Vec::new());
+        table.columns = vec![Vec::new(); numbers.len()];
+        table.places = Places::Lines(Vec::new());
         while let Some(line) = records.next(&mut cells) {
             // With one column, `""` is a missing value and an empty line may be one.
             let one_column = self.layout.names.len() == 1;
             let is_blank = cells.iter().all(|cell| cell.is_empty());
             if is_blank && !(one_column && cells.len() == 1) {
-                if sheet.rows > 0 && (one_column || cells.len() > 1) {
+                if table.rows > 0 && (one_column || cells.len() > 1) {
                     pending_empty.get_or_insert(line);
                 }
                 continue;
@@ -156,26 +156,26 @@ impl Source for Text<'_> {
                 continue;
             }
             first_empty = first_empty.or(pending_empty);
-            self.check_width(&cells, line, &sheet.file)?;
+            self.check_width(&cells, line, &table.file)?;
             (last_line, first_cells) = (line, [first_cells[1], cells[0]]);
-            let row = sheet.rows;
+            let row = table.rows;
             interrupt::poll(row, cells.len())?;
-            sheet.rows += 1;
-            sheet.check_cells(sheet.rows, numbers.len())?;
+            table.rows += 1;
+            table.check_cells(table.rows, numbers.len())?;
             // The columns are about to double.
-            if sheet.rows.is_power_of_two() {
-                sheet.check_size(sheet.rows, numbers.len(), 0)?;
+            if table.rows.is_power_of_two() {
+                table.check_size(table.rows, numbers.len(), 0)?;
             }
-            if let Places::Lines(lines) = &mut sheet.places {
+            if let Places::Lines(lines) = &mut table.places {
                 lines.push(line);
             }
             let cell = |column: usize| cells.get(column).copied().unwrap_or("");
             for (slot, &column) in numbers.iter().enumerate() {
                 if !cell(column).is_empty() {
-                    rows_in_use = sheet.rows;
+                    rows_in_use = table.rows;
                 }
                 let starts_dates = || row == 0 && dates::is_date(cell(column));
-                if sheet.time == Some(slot) && (!dated.is_empty() || starts_dates()) {
+                if table.time == Some(slot) && (!dated.is_empty() || starts_dates()) {
                     dated.push(cell(column));
                     continue;
                 }
@@ -183,40 +183,40 @@ impl Source for Text<'_> {
                     .see(notation, cell(column))
                     .and_then(|()| notation.number(cell(column)));
                 let number = number.map_err(|(problem, remedy)| {
-                    Error::invalid(sheet.cell(row, &sheet.names[column]), problem, remedy)
+                    Error::invalid(table.cell(row, &table.names[column]), problem, remedy)
                 })?;
-                sheet.columns[slot].push(number);
+                table.columns[slot].push(number);
             }
             if let Some(column) = labels {
-                sheet.label(row, cell(column), column)?;
+                table.label(row, cell(column), column)?;
             }
-            texts.iter().try_for_each(|&(slot, column)| sheet.text(slot, row, cell(column)))?;
+            texts.iter().try_for_each(|&(slot, column)| table.text(slot, row, cell(column)))?;
         }
-        if let Some(slot) = sheet.time.filter(|_| !dated.is_empty()) {
-            sheet.columns[slot] = sheet.take_dates(&dated, numbers[slot])?;
+        if let Some(slot) = table.time.filter(|_| !dated.is_empty()) {
+            table.columns[slot] = table.take_dates(&dated, numbers[slot])?;
         }
-        if clocks.are_several() && rows_in_use < sheet.rows {
-            (sheet.rows, sheet.is_corrected) = (rows_in_use, true);
-            sheet.columns.iter_mut().for_each(|column| column.truncate(rows_in_use));
-            sheet.trials.retain(|&(first, _)| first < rows_in_use);
+        if clocks.are_several() && rows_in_use < table.rows {
+            (table.rows, table.is_corrected) = (rows_in_use, true);
+            table.columns.iter_mut().for_each(|column| column.truncate(rows_in_use));
+            table.trials.retain(|&(first, _)| first < rows_in_use);
         }
-        sheet.own_times_ms = clock.map(|(hz, start_s)| {
-            (0..sheet.rows).map(|row| 1e3 * (start_s + row as f64 / hz)).collect()
+        table.own_times_ms = clock.map(|(hz, start_s)| {
+            (0..table.rows).map(|row| 1e3 * (start_s + row as f64 / hz)).collect()
         });
-        let file = &sheet.file;
+        let file = &table.file;
         let [before, last] = first_cells;
         if last != before && SUMMARIES.contains(&last.trim_end_matches(':').to_lowercase().as_str())
         {
             let problem = format!("the row {} is a summary, not a sample", quote(last));
             return Err(Error::invalid(format!("{file}, line {last_line}"), problem, "remove it"));
         }
-        sheet
+        table
             .warnings
             .extend(notes.iter().map(|(line, note)| format!("{file}, line {line}: {note}")));
-        sheet.warnings.extend(first_commented.map(|line| {
+        table.warnings.extend(first_commented.map(|line| {
             format!("{file}, line {line}: rows that start as comments do are skipped")
         }));
-        sheet.warnings.extend(first_empty.map(|line| {
+        table.warnings.extend(first_empty.map(|line| {
             format!("{file}, line {line}: empty rows are skipped; write NaN for a missing sample")
         }));
         Ok(())

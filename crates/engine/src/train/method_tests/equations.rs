@@ -11,7 +11,7 @@ use crate::settings::{Method, Settings, StepOrder};
 use crate::solve::least_squares::Moments;
 use crate::task::{self, Channels, Phase, Task};
 use crate::train::methods::batch_full_force::BatchFullForce;
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 
 /// `J` and `w`, for updates on every step that counts. It shares only the random numbers with the
@@ -146,9 +146,9 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
         let f_out = f_out.as_slice();
         learner.step(
             &mut units,
-            &Lesson {
+            &StepInput {
                 update: true,
-                crew: &crate::kernel::Crew::ALONE,
+                workers: &crate::kernel::Workers::ALONE,
                 f_in: &[],
                 f_out,
                 f_hint: &[],

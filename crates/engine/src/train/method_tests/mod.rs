@@ -15,7 +15,7 @@ use nalgebra::DMatrix;
 
 use super::Training;
 use crate::error::{Error, Result};
-use crate::settings::table::Table;
+use crate::settings::declare::Options;
 use crate::settings::{Settings, TaskName};
 use crate::signal::Signal;
 use crate::task::{Request, Task, Trial};

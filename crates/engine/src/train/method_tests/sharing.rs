@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Continue;
 
 use super::{Made, assorted, settings};
-use crate::kernel::UNITS_FOR_A_CREW;
+use crate::kernel::UNITS_FOR_WORKERS;
 use crate::signal::Signal;
 use crate::task::{Request, Task, Trial};
 use crate::train::evaluate::Watcher;
@@ -11,7 +11,7 @@ use crate::train::{Speed, Training};
 
 #[test]
 fn one_two_three_and_seven_threads_give_the_same_bits() {
-    let shared = format!("units={} warm_up_trials=0 train_trials=1", UNITS_FOR_A_CREW + 3);
+    let shared = format!("units={} warm_up_trials=0 train_trials=1", UNITS_FOR_WORKERS + 3);
     let methods =
         ["precision=single", "precision=compensated", "method=force", "method=echo-state"];
     for words in methods {
@@ -33,7 +33,7 @@ fn one_two_three_and_seven_threads_give_the_same_bits() {
 
 /// Trials of unequal lengths, of one block or two, which start from rest but for every nineteenth.
 /// They come round again after `kinds`.
-fn mostly_from_rest(is_foreseeable: bool, kinds: usize) -> impl Task {
+fn mostly_from_rest(can_be_prefetched: bool, kinds: usize) -> impl Task {
     Made(move |request: &mut Request| {
         let kind = request.index % kinds;
         let signal = |channels| {
@@ -42,7 +42,7 @@ fn mostly_from_rest(is_foreseeable: bool, kinds: usize) -> impl Task {
             })
         };
         let reset = request.index % 19 != 18;
-        Trial { hint: signal(1), reset, is_foreseeable, ..Trial::new(signal(2), signal(2)) }
+        Trial { hint: signal(1), reset, can_be_prefetched, ..Trial::new(signal(2), signal(2)) }
     })
 }
 

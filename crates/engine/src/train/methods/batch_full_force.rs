@@ -14,7 +14,7 @@ use crate::network::{Readout, Units};
 use crate::settings::{Settings, names};
 use crate::solve::least_squares::Moments;
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::Cost;
 
@@ -47,10 +47,10 @@ impl BatchFullForce {
 }
 
 impl Rule for BatchFullForce {
-    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
-        units.current.copy_from_slice(lesson.target_current);
-        if lesson.update {
-            self.moments.add(&units.r, &[lesson.target_current, lesson.f_out]);
+    fn step(&mut self, units: &mut Units, given: &StepInput) {
+        units.current.copy_from_slice(given.target_current);
+        if given.update {
+            self.moments.add(&units.r, &[given.target_current, given.f_out]);
         }
     }
 

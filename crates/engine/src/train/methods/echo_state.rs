@@ -16,7 +16,7 @@ use crate::settings::{Settings, Solver, names};
 use crate::solve::least_squares::Moments;
 use crate::solve::rls::{Output, Rls};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 
 pub(super) const DESCRIPTION: Description = Description {
@@ -56,15 +56,15 @@ impl EchoState {
 
 impl Rule for EchoState {
     /// The target never enters the network, so it warms up on its input alone.
-    fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
-        self.step(units, lesson);
+    fn warm_up(&mut self, units: &mut Units, given: &StepInput) {
+        self.step(units, given);
     }
 
-    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+    fn step(&mut self, units: &mut Units, given: &StepInput) {
         self.backwards = !self.backwards;
-        let (workers, Units { r, current, .. }) = ((self.simd, lesson.crew), &mut *units);
+        let (workers, Units { r, current, .. }) = ((self.simd, given.workers), &mut *units);
         self.weights.j_driven.multiply_shared(workers, (r, current), self.backwards, || {
-            if let (Solving::Recursive(rls, _), true) = (&mut self.solving, lesson.update) {
+            if let (Solving::Recursive(rls, _), true) = (&mut self.solving, given.update) {
                 rls.observe(r);
                 rls.project();
             }
@@ -72,11 +72,11 @@ impl Rule for EchoState {
         match &mut self.solving {
             Solving::Recursive(rls, output) => {
                 output.readout.read(&units.r);
-                if lesson.update {
-                    output.learn(rls.update(lesson.crew), lesson.f_out);
+                if given.update {
+                    output.learn(rls.update(given.workers), given.f_out);
                 }
             }
-            Solving::Batch(moments, _) if lesson.update => moments.add(&units.r, &[lesson.f_out]),
+            Solving::Batch(moments, _) if given.update => moments.add(&units.r, &[given.f_out]),
             Solving::Batch(..) => {}
         }
     }

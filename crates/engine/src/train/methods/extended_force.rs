@@ -14,7 +14,7 @@ use crate::kernel::{Panels, Simd, Vector};
 use crate::network::{Readout, Units};
 use crate::settings::{Settings, names};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::Cost;
 
@@ -43,10 +43,10 @@ impl ExtendedForce {
 }
 
 impl Rule for ExtendedForce {
-    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+    fn step(&mut self, units: &mut Units, given: &StepInput) {
         self.target_current.fill(0.0);
-        self.weights.add_drive(self.simd, lesson.f_out, lesson.f_hint, &mut self.target_current);
-        self.fit.step(units, &Lesson { target_current: &self.target_current, ..*lesson });
+        self.weights.add_drive(self.simd, given.f_out, given.f_hint, &mut self.target_current);
+        self.fit.step(units, &StepInput { target_current: &self.target_current, ..*given });
     }
 
     fn output(&self) -> &[f32] {

@@ -11,7 +11,7 @@ use crate::network::{Readout, Units};
 use crate::settings::{ForceWarmUp, Settings, StepOrder, names};
 use crate::solve::rls::{Output, Rls};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 
 pub(super) const DESCRIPTION: Description = Description {
@@ -54,30 +54,30 @@ impl Force {
 }
 
 impl Rule for Force {
-    fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
+    fn warm_up(&mut self, units: &mut Units, given: &StepInput) {
         if self.warm_up == ForceWarmUp::Driven {
-            return units.current.copy_from_slice(lesson.target_current);
+            return units.current.copy_from_slice(given.target_current);
         }
         self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, false);
-        self.weights.add_drive(self.simd, lesson.f_out, lesson.f_hint, &mut units.current);
+        self.weights.add_drive(self.simd, given.f_out, given.f_hint, &mut units.current);
     }
 
-    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+    fn step(&mut self, units: &mut Units, given: &StepInput) {
         self.backwards = !self.backwards;
-        let (workers, Units { r, current, .. }) = ((self.simd, lesson.crew), &mut *units);
+        let (workers, Units { r, current, .. }) = ((self.simd, given.workers), &mut *units);
         self.weights.j_driven.multiply_shared(workers, (r, current), self.backwards, || {
-            if lesson.update {
+            if given.update {
                 self.rls.observe(r);
                 self.rls.project();
             }
         });
         self.output.readout.read(&units.r);
         self.feedback.copy_from_slice(&self.output.readout.z);
-        let outputs = lesson.f_out.len();
-        if lesson.update {
-            self.targets[..outputs].copy_from_slice(lesson.f_out);
-            self.targets[outputs..].copy_from_slice(lesson.f_hint);
-            let gain = self.rls.update(lesson.crew);
+        let outputs = given.f_out.len();
+        if given.update {
+            self.targets[..outputs].copy_from_slice(given.f_out);
+            self.targets[outputs..].copy_from_slice(given.f_hint);
+            let gain = self.rls.update(given.workers);
             self.output.learn(gain, &self.targets);
             if self.order == StepOrder::Synchronous {
                 // The next step sees the updated w.

@@ -11,7 +11,7 @@ use crate::network::{Readout, Units};
 use crate::settings::{Settings, StepOrder, names};
 use crate::solve::rls::{Output, Recurrent, Rls};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::Cost;
 
@@ -59,18 +59,18 @@ impl FullForce {
 }
 
 impl Rule for FullForce {
-    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+    fn step(&mut self, units: &mut Units, given: &StepInput) {
         self.rls.observe(&units.r);
-        self.j.multiply(lesson.crew, (&mut self.rls, lesson.update), &units.r, &mut units.current);
+        self.j.multiply(given.workers, (&mut self.rls, given.update), &units.r, &mut units.current);
         self.output.readout.read(&units.r);
-        if !lesson.update {
+        if !given.update {
             return;
         }
         self.error.copy_from_slice(&units.current);
-        self.error.add_scaled(self.simd, -1.0, lesson.target_current);
-        let gain = self.rls.update(lesson.crew);
-        self.j.learn(lesson.crew, gain, &self.error);
-        self.output.learn(gain, lesson.f_out);
+        self.error.add_scaled(self.simd, -1.0, given.target_current);
+        let gain = self.rls.update(given.workers);
+        self.j.learn(given.workers, gain, &self.error);
+        self.output.learn(gain, given.f_out);
         if self.order == StepOrder::Synchronous {
             // The next step sees the updated J.
             units.current.add_scaled(self.simd, -gain.share, &self.error);

@@ -17,7 +17,7 @@ use crate::settings::{Settings, StepOrder, names};
 use crate::solve::rls::{Output, Recurrent, Rls};
 use crate::task::Trial;
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::Cost;
 
@@ -75,8 +75,8 @@ impl Rule for Innate {
     }
 
     /// The target never enters the network, so it warms up on its input alone.
-    fn warm_up(&mut self, units: &mut Units, lesson: &Lesson) {
-        self.step(units, lesson);
+    fn warm_up(&mut self, units: &mut Units, given: &StepInput) {
+        self.step(units, given);
     }
 
     fn begin_trial(&mut self, index: usize, trial: &Trial, units: &Units) {
@@ -96,23 +96,23 @@ impl Rule for Innate {
         }
     }
 
-    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+    fn step(&mut self, units: &mut Units, given: &StepInput) {
         if let Some(untrained) = &mut self.untrained {
-            untrained.advance(&self.weights.u_in, lesson.f_in, None);
+            untrained.advance(&self.weights.u_in, given.f_in, None);
             self.weights.j_driven.multiply(self.simd, &untrained.r, &mut untrained.current, false);
         }
         self.rls.observe(&units.r);
-        self.j.multiply(lesson.crew, (&mut self.rls, lesson.update), &units.r, &mut units.current);
+        self.j.multiply(given.workers, (&mut self.rls, given.update), &units.r, &mut units.current);
         self.output.readout.read(&units.r);
-        if !lesson.update {
+        if !given.update {
             return;
         }
-        let gain = self.rls.update(lesson.crew);
-        self.output.learn(gain, lesson.f_out);
+        let gain = self.rls.update(given.workers);
+        self.output.learn(gain, given.f_out);
         if let Some(untrained) = &self.untrained {
             self.error.copy_from_slice(&units.r);
             self.error.add_scaled(self.simd, -1.0, &untrained.r);
-            self.j.learn(lesson.crew, gain, &self.error);
+            self.j.learn(given.workers, gain, &self.error);
             if self.settings.step_order == StepOrder::Synchronous {
                 // The next step sees the updated J.
                 units.current.add_scaled(self.simd, -gain.share, &self.error);

@@ -5,9 +5,9 @@
 use super::learner::{Learner, Start};
 use super::work::{Cost, Sizes};
 use crate::error::{Error, Result};
+use crate::settings::declare::Options;
 use crate::settings::formats::FROZEN_SETTINGS;
 use crate::settings::registry::{described, with_methods};
-use crate::settings::table::Table;
 use crate::settings::{HintWiring, Method, Name, Settings, Solver, TaskName, names};
 
 with_methods!(described);

@@ -14,7 +14,7 @@ use crate::network::{Readout, Units};
 use crate::settings::{Settings, names};
 use crate::solve::least_squares::Moments;
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Lesson, Rule};
+use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
 
 pub(super) const DESCRIPTION: Description = Description {
@@ -43,12 +43,12 @@ impl OutputFeedback {
 }
 
 impl Rule for OutputFeedback {
-    fn step(&mut self, units: &mut Units, lesson: &Lesson) {
+    fn step(&mut self, units: &mut Units, given: &StepInput) {
         self.backwards = !self.backwards;
         self.weights.j_driven.multiply(self.simd, &units.r, &mut units.current, self.backwards);
-        self.weights.add_drive(self.simd, lesson.f_out, lesson.f_hint, &mut units.current);
-        if lesson.update {
-            self.moments.add(&units.r, &[lesson.f_out, lesson.f_hint]);
+        self.weights.add_drive(self.simd, given.f_out, given.f_hint, &mut units.current);
+        if given.update {
+            self.moments.add(&units.r, &[given.f_out, given.f_hint]);
         }
     }
 

@@ -8,7 +8,7 @@ use super::Description;
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::interrupt;
-use crate::kernel::{Crew, Panels, Simd, Vector};
+use crate::kernel::{Panels, Simd, Vector, Workers};
 use crate::network::{Network, Noise, Units, state_of, to_matrix};
 use crate::rng::Purpose;
 use crate::settings::{Settings, names};
@@ -101,11 +101,11 @@ impl Learner for Recorded {
             sources[..size].copy_from_slice(&units.r);
             sources[size..].copy_from_slice(trial.input.row(step));
             rls.observe(&sources);
-            weights.multiply(&Crew::ALONE, (rls, false), &sources, &mut units.current);
+            weights.multiply(&Workers::ALONE, (rls, false), &sources, &mut units.current);
             if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
                 error.add_scaled(*simd, 1.0, &units.current);
-                let gain = rls.update(&Crew::ALONE);
-                weights.learn(&Crew::ALONE, gain, &error);
+                let gain = rls.update(&Workers::ALONE);
+                weights.learn(&Workers::ALONE, gain, &error);
                 units.current.add_scaled(*simd, -gain.share, &error);
             }
             units.advance(&no_input, &[], Some(&mut noise));

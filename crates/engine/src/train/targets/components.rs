@@ -5,7 +5,7 @@ use super::teacher::Teacher;
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::interrupt;
-use crate::kernel::{Crew, Panels, Simd, Vector};
+use crate::kernel::{Panels, Simd, Vector, Workers};
 use crate::solve::least_squares::Moments;
 use crate::solve::principal::principal_axes;
 use crate::task::{self, Phase};
@@ -28,7 +28,7 @@ pub(in crate::train) fn moments_of_currents(
     driven: &Driven,
 ) -> Result<(Moments, usize)> {
     let Start { task, settings, speed, .. } = *start;
-    let mut teacher = Teacher::new(driven.clone(), speed, Crew::ALONE);
+    let mut teacher = Teacher::new(driven.clone(), speed, Workers::ALONE);
     let draw =
         |phase, index| task::draw(task, settings, phase, index, Some(start.first.channels()));
     for index in 0..settings.warm_up_trials {

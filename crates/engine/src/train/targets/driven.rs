@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::kernel::{Crew, Simd, Vector};
+use crate::kernel::{Simd, Vector, Workers};
 use crate::network::Units;
 use crate::settings::{Settings, StepOrder};
 use crate::task::Trial;
@@ -40,12 +40,12 @@ impl Driven {
     /// Moves by one step, and gives the target current `J^D tanh(xD) + u f_out + u_hint f_hint`:
     /// from before the move in the lagged order, and from after it in the synchronous one.
     pub fn step(&mut self, trial: &Trial, step: usize, target_current: &mut Vector<f32>) {
-        self.step_shared(&Crew::ALONE, trial, step, target_current);
+        self.step_shared(&Workers::ALONE, trial, step, target_current);
     }
 
     pub(super) fn step_shared(
         &mut self,
-        crew: &Crew,
+        workers: &Workers,
         trial: &Trial,
         step: usize,
         target_current: &mut Vector<f32>,
@@ -53,7 +53,7 @@ impl Driven {
         self.advance(trial, step, target_current);
         let Units { r, current, .. } = &mut self.units;
         self.weights.j_driven.multiply_shared(
-            (self.simd, crew),
+            (self.simd, workers),
             (r, current),
             step % 2 == 1,
             || (),

@@ -3,14 +3,14 @@
 
 mod components;
 mod driven;
-mod foresight;
+mod prefetch;
 mod resize;
 mod teacher;
 
 use components::Components;
 pub(super) use components::moments_of_currents;
 pub use driven::Driven;
-pub(super) use foresight::FORESEEN_BYTES;
+pub(super) use prefetch::PREFETCHED_BYTES;
 use resize::Resize;
 pub(super) use teacher::REPLAY_BYTES;
 pub(super) use teacher::Teacher;
@@ -18,7 +18,7 @@ pub(super) use teacher::Teacher;
 use super::learner::Start;
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Crew, Vector};
+use crate::kernel::{Vector, Workers};
 use crate::task::Trial;
 
 pub(super) struct Targets {
@@ -29,7 +29,7 @@ pub(super) struct Targets {
 
 impl Targets {
     /// `driven` is in its first state.
-    pub(super) fn new(start: &Start, crew: &Crew, driven: Driven) -> Result<Self> {
+    pub(super) fn new(start: &Start, workers: &Workers, driven: Driven) -> Result<Self> {
         let Start { settings, speed, .. } = *start;
         Ok(Self {
             components: (settings.components > 0)
@@ -37,7 +37,7 @@ impl Targets {
                 .transpose()?,
             resize: (settings.driven_size() != settings.units)
                 .then(|| Resize::new(speed.simd, settings)),
-            teacher: Teacher::new(driven, speed, crew.clone()),
+            teacher: Teacher::new(driven, speed, workers.clone()),
         })
     }
 
@@ -53,12 +53,12 @@ impl Targets {
         })
     }
 
-    pub(super) fn foresee(
+    pub(super) fn prefetch(
         &mut self,
         trial: &Trial,
         later: &mut dyn Iterator<Item = Trial>,
     ) -> Result<()> {
-        self.teacher.foresee(trial, later)
+        self.teacher.prefetch(trial, later)
     }
 
     pub(super) fn driven(&self) -> &Driven {

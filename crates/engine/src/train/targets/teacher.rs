@@ -17,11 +17,11 @@ use std::sync::Arc;
 use std::sync::mpsc::sync_channel;
 
 use super::driven::Driven;
-use super::foresight::{Block, Foreseen, foresee};
+use super::prefetch::{Block, Prefetched, prefetch};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Crew, Vector};
+use crate::kernel::{Vector, Workers};
 use crate::network::Units;
 use crate::task::Trial;
 use crate::train::Speed;
@@ -37,15 +37,15 @@ const SAME_STATE: f32 = 1e-5;
 const REMEMBERED_STARTS: usize = 4;
 
 /// From this size on, a product with several vectors is quicker than one with each.
-const UNITS_FOR_FORESIGHT: usize = 200;
+const UNITS_FOR_PREFETCHING: usize = 200;
 
 #[derive(Debug)]
 pub struct Teacher {
     pub driven: Driven,
     speed: Speed,
-    crew: Crew,
+    workers: Workers,
     /// The next trials, if they have been run already, and what is left of the present one.
-    foreseen: VecDeque<Foreseen>,
+    prefetched: VecDeque<Prefetched>,
     ready: VecDeque<(Block, Units)>,
     /// Whether the whole of the last trial was replayed, as the next then probably will be.
     was_replayed: bool,
@@ -64,13 +64,13 @@ pub struct Teacher {
 }
 
 impl Teacher {
-    pub fn new(driven: Driven, speed: Speed, crew: Crew) -> Self {
+    pub fn new(driven: Driven, speed: Speed, workers: Workers) -> Self {
         Self {
             starts: vec![driven.units.clone(); REMEMBERED_STARTS],
             driven,
             speed,
-            crew,
-            foreseen: VecDeque::new(),
+            workers,
+            prefetched: VecDeque::new(),
             ready: VecDeque::new(),
             was_replayed: false,
             spare: Vec::new(),
@@ -84,11 +84,15 @@ impl Teacher {
     }
 
     /// Runs `trial` and the next ones together, if that is likely to save time.
-    pub fn foresee(&mut self, trial: &Trial, later: &mut dyn Iterator<Item = Trial>) -> Result<()> {
-        let is_large = self.driven.units.x.len() >= UNITS_FOR_FORESIGHT;
-        if is_large && self.foreseen.is_empty() && !self.was_replayed && !self.runs_ahead(trial) {
+    pub fn prefetch(
+        &mut self,
+        trial: &Trial,
+        later: &mut dyn Iterator<Item = Trial>,
+    ) -> Result<()> {
+        let is_large = self.driven.units.x.len() >= UNITS_FOR_PREFETCHING;
+        if is_large && self.prefetched.is_empty() && !self.was_replayed && !self.runs_ahead(trial) {
             let trials = std::iter::once(trial.clone()).chain(later);
-            self.foreseen = foresee(self.speed.simd, &self.driven, trials, self.block_steps())?;
+            self.prefetched = prefetch(self.speed.simd, &self.driven, trials, self.block_steps())?;
         }
         Ok(())
     }
@@ -99,7 +103,7 @@ impl Teacher {
     }
 
     fn runs_ahead(&self, trial: &Trial) -> bool {
-        self.speed.threads > 1 && self.crew.is_alone() && trial.steps() > self.block_steps()
+        self.speed.threads > 1 && self.workers.is_alone() && trial.steps() > self.block_steps()
     }
 
     /// Calls `learn(step, target_current)` for each step of the trial, in order.
@@ -114,11 +118,12 @@ impl Teacher {
         self.close_orbit();
         let Units { x, current, .. } = &self.driven.units;
         let is_at_rest = x.iter().chain(current.iter()).all(|value| value.to_bits() == 0);
-        let foreseen = self.foreseen.pop_front().filter(|own| is_at_rest && own.trial == *trial);
-        if foreseen.is_none() {
-            self.foreseen.clear();
+        let prefetched =
+            self.prefetched.pop_front().filter(|own| is_at_rest && own.trial == *trial);
+        if prefetched.is_none() {
+            self.prefetched.clear();
         }
-        self.ready = foreseen.map(|own| own.blocks).unwrap_or_default();
+        self.ready = prefetched.map(|own| own.blocks).unwrap_or_default();
         self.was_replayed = true;
         let length = self.block_steps();
         let ranges = (0..trial.steps())
@@ -203,7 +208,7 @@ impl Teacher {
         }
         for (step, current) in steps.zip(currents) {
             interrupt::poll(step, current.len())?;
-            self.driven.step_shared(&self.crew, trial, step, current);
+            self.driven.step_shared(&self.workers, trial, step, current);
         }
         if !kept {
             self.spare.push(block.clone());

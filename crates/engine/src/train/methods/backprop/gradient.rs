@@ -6,7 +6,7 @@
 
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Crew, Panels, Simd, Vector};
+use crate::kernel::{Panels, Simd, Vector, Workers};
 use crate::network::{Noise, Units};
 
 /// Outer products are held back and added as one matrix product.
@@ -88,7 +88,7 @@ impl Products {
 
     fn flush(&mut self, simd: Simd) {
         self.minus_sum.subtract_product(
-            (simd, &Crew::ALONE),
+            (simd, &Workers::ALONE),
             (&self.pending[0], &self.pending[1]),
             std::mem::take(&mut self.count),
         );

@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::archive::Archive;
 use crate::error::{Error, Result};
-use crate::kernel::{Crew, Normals, Panels, Simd};
+use crate::kernel::{Normals, Panels, Simd, Workers};
 use crate::network::{Constants, Network, Spiking, to_matrix};
 use crate::rng::Purpose;
 use crate::settings::{FactorSource, Settings};
@@ -52,7 +52,7 @@ impl Factors {
         let axes = Panels::from_fn(axes.nrows(), count, |unit, factor| axes[(unit, factor)] as f32);
         Ok(Self {
             simd,
-            driven: Some((Teacher::new(driven, start.speed, Crew::ALONE), axes)),
+            driven: Some((Teacher::new(driven, start.speed, Workers::ALONE), axes)),
             count,
         })
     }

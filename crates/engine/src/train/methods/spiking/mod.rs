@@ -10,7 +10,7 @@ use super::Description;
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Crew, Panels, Simd, Vector};
+use crate::kernel::{Panels, Simd, Vector, Workers};
 use crate::network::{Network, Neurons, Noise, Spiking, to_matrix};
 use crate::rng::Purpose;
 use crate::settings::{FactorSource, Settings, names};
@@ -128,7 +128,7 @@ impl Learner for Spiker {
         factors.teach(trial, |step, target| {
             neurons.step(&read[..count], trial.input.row(step), noise.as_mut(), &[]);
             rls.observe(&neurons.read);
-            weights.multiply(&Crew::ALONE, (rls, false), &neurons.read, read);
+            weights.multiply(&Workers::ALONE, (rls, false), &neurons.read, read);
             let targets = target.iter().chain(trial.target.row(step));
             error
                 .iter_mut()
@@ -142,7 +142,7 @@ impl Learner for Spiker {
                 samples += error.len() - count;
             }
             if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
-                weights.learn(&Crew::ALONE, rls.update(&Crew::ALONE), &error);
+                weights.learn(&Workers::ALONE, rls.update(&Workers::ALONE), &error);
             }
             interrupt::poll(step, settings.units)
         })?;

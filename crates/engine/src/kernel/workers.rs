@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// From this size on, a product takes long enough for threads to meet on every step.
-pub const UNITS_FOR_A_CREW: usize = 1500;
+pub const UNITS_FOR_WORKERS: usize = 1500;
 /// More threads than this only wait for `P r`, which cannot be split.
 const MOST_THREADS: usize = 8;
 /// The most waiting, in seconds, that earlier gains can excuse.
@@ -22,7 +22,7 @@ const LONGEST_PENALTY: f64 = 2.0;
 const LINGERING: Duration = Duration::from_micros(500);
 
 #[derive(Clone, Debug)]
-pub struct Crew(Option<Arc<Helpers>>);
+pub struct Workers(Option<Arc<Helpers>>);
 
 #[derive(Debug)]
 struct Helpers {
@@ -52,12 +52,12 @@ impl Ledger {
     }
 }
 
-impl Crew {
+impl Workers {
     pub const ALONE: Self = Self(None);
 
     /// The caller and as many more threads as help a network of this size, and can be started.
     pub fn new(threads: usize, units: usize) -> Self {
-        if threads < 2 || units < UNITS_FOR_A_CREW {
+        if threads < 2 || units < UNITS_FOR_WORKERS {
             return Self::ALONE;
         }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST_THREADS) - 1);

@@ -16,7 +16,7 @@ pub struct Parameter {
 }
 
 /// A struct whose fields can be read and written by name, as text.
-pub trait Table {
+pub trait Options {
     const PARAMETERS: &'static [Parameter];
 
     /// The value in its one canonical spelling, or `None` for an unknown name.
@@ -173,7 +173,7 @@ macro_rules! choice {
             }
         }
 
-        impl $crate::settings::table::Value for $name {
+        impl $crate::settings::declare::Value for $name {
             const CHOICES: &'static [&'static str] = &[$($text),*];
 
             fn parse(text: &str) -> std::result::Result<Self, String> {
@@ -192,7 +192,7 @@ macro_rules! choice {
 
 /// Declares a struct of parameters in named groups: `name: type = default, range;`.
 #[macro_export]
-macro_rules! table {
+macro_rules! options {
     ($(#[$doc:meta])* $visibility:vis struct $name:ident {
         $($group:ident {
             $($(#[doc = $help:literal])+ $field:ident: $type:ty = $default:expr $(, $range:expr)?;)*
@@ -210,37 +210,37 @@ macro_rules! table {
             }
         }
 
-        impl $crate::settings::table::Table for $name {
-            const PARAMETERS: &'static [$crate::settings::table::Parameter] = &[$($(
-                $crate::settings::table::Parameter {
+        impl $crate::settings::declare::Options for $name {
+            const PARAMETERS: &'static [$crate::settings::declare::Parameter] = &[$($(
+                $crate::settings::declare::Parameter {
                     name: stringify!($field),
                     group: stringify!($group),
                     help: concat!($($help),+),
-                    choices: <$type as $crate::settings::table::Value>::CHOICES,
+                    choices: <$type as $crate::settings::declare::Value>::CHOICES,
                 },
             )*)*];
 
             fn get(&self, name: &str) -> Option<String> {
                 match name {
-                    $($(stringify!($field) => Some($crate::settings::table::Value::show(&self.$field)),)*)*
+                    $($(stringify!($field) => Some($crate::settings::declare::Value::show(&self.$field)),)*)*
                     _ => None,
                 }
             }
 
             fn set(&mut self, name: &str, text: &str) -> $crate::error::Result<()> {
                 match name {
-                    $($(stringify!($field) => self.$field = $crate::settings::table::Value::parse_at(name, text)?,)*)*
+                    $($(stringify!($field) => self.$field = $crate::settings::declare::Value::parse_at(name, text)?,)*)*
                     _ => return Err(Self::unknown(name)),
                 }
                 Ok(())
             }
 
             fn check_ranges(&self) -> $crate::error::Result<()> {
-                $($($($crate::settings::table::check_range(stringify!($field), &self.$field, $range)?;)?)*)*
+                $($($($crate::settings::declare::check_range(stringify!($field), &self.$field, $range)?;)?)*)*
                 Ok(())
             }
         }
     };
 }
 
-pub use {choice, table};
+pub use {choice, options};

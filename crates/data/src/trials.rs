@@ -8,7 +8,7 @@ use engine::text::quote;
 use sha2::{Digest, Sha256};
 
 use crate::decisions::Decision;
-use crate::formats::{Origin, Runs, Sheet, read};
+use crate::formats::{Origin, Runs, Table, read};
 use crate::options::{DataOptions, Fill};
 use crate::select::Wanted;
 use crate::{clock, gaps};
@@ -25,8 +25,8 @@ pub struct Group {
 
 /// The rows of a file. They are resampled a segment at a time, so memory follows the file's size.
 #[derive(Clone, Debug)]
-pub struct Recording {
-    pub(crate) sheet: Sheet,
+pub struct Trials {
+    pub(crate) table: Table,
     pub inputs: Group,
     pub targets: Group,
     pub hints: Group,
@@ -47,7 +47,7 @@ pub struct Recording {
     pub(crate) decisions: Vec<Decision>,
 }
 
-impl Recording {
+impl Trials {
     /// Reads the wanted columns, with rows that are `dt_ms` apart unless something says otherwise.
     /// `is_final` says that no other step will be chosen. [`Self::set_step`] must follow.
     pub fn read(
@@ -62,29 +62,29 @@ impl Recording {
         let most_rows = (MOST_STEPS as f64 * (dt_ms / row_ms).max(1.0)) as usize;
         let mut wanted = wanted.clone();
         wanted.most_rows = (is_final && options.time.is_empty()).then_some((most_rows, MOST_STEPS));
-        let (mut sheet, chosen) = read(origin, &wanted)?;
-        let mut columns = std::mem::take(&mut sheet.columns).into_iter();
+        let (mut table, chosen) = read(origin, &wanted)?;
+        let mut columns = std::mem::take(&mut table.columns).into_iter();
         let [inputs, mut targets, hints] =
             [chosen.inputs, chosen.targets, chosen.hints].map(|places| Group {
-                names: places.iter().map(|&place| sheet.names[place].clone()).collect(),
+                names: places.iter().map(|&place| table.names[place].clone()).collect(),
                 columns: columns.by_ref().take(places.len()).collect(),
             });
         let copied = targets.names.iter().find(|name| inputs.names.contains(name));
-        if let Some(name) = copied.filter(|_| !sheet.is_in_memory()) {
-            let (file, name) = (&sheet.file, quote(name));
-            sheet.warnings.push(format!(
+        if let Some(name) = copied.filter(|_| !table.is_in_memory()) {
+            let (file, name) = (&table.file, quote(name));
+            table.warnings.push(format!(
                 "{file}: {name} is both an input and a target, so the network need only copy it"
             ));
         }
         let [times, mask] = [chosen.time, chosen.mask]
-            .map(|place| Some((sheet.names[place?].clone(), columns.next()?)));
-        let times = times.or(sheet.own_times_ms.take().map(|times| ("time_ms".to_owned(), times)));
+            .map(|place| Some((table.names[place?].clone(), columns.next()?)));
+        let times = times.or(table.own_times_ms.take().map(|times| ("time_ms".to_owned(), times)));
         for (name, values) in times.iter().chain(&mask) {
-            gaps::check(&sheet, name, values, |_| true, "fill it in, or remove the row")?;
+            gaps::check(&table, name, values, |_| true, "fill it in, or remove the row")?;
         }
         let masked = match mask {
             Some((_, mask)) => mask.iter().map(|&mark| mark != 0.0).collect(),
-            None => vec![false; sheet.rows],
+            None => vec![false; table.rows],
         };
         // The target drives the driven network, so an artefact must not stay in a masked period.
         for column in &mut targets.columns {
@@ -92,13 +92,13 @@ impl Recording {
                 *value = f64::NAN;
             }
         }
-        let trial_name = chosen.trial.map(|place| sheet.names[place].clone());
-        let trials = trial_rows(&sheet, trial_name.as_deref().unwrap_or_default())?;
-        let unit_ms = clock::unit_of_rows(&mut sheet, times.as_ref(), &trials, options, dt_ms)?;
-        let trial_name = trial_name.or((!sheet.trials.is_empty()).then(|| "trial".to_owned()));
+        let trial_name = chosen.trial.map(|place| table.names[place].clone());
+        let trials = trial_rows(&table, trial_name.as_deref().unwrap_or_default())?;
+        let unit_ms = clock::unit_of_rows(&mut table, times.as_ref(), &trials, options, dt_ms)?;
+        let trial_name = trial_name.or((!table.trials.is_empty()).then(|| "trial".to_owned()));
         let (positions, uncounted, decisions) = (Vec::new(), masked.clone(), Vec::new());
         let recording = Self {
-            sheet,
+            table,
             inputs,
             targets,
             hints,
@@ -127,11 +127,11 @@ impl Recording {
             if let Some(rows) = self.trials.iter().find(is_empty) {
                 let problem = "every value is missing from here to the end of the trial";
                 let remedy = "remove the trial or the column";
-                return Err(Error::invalid(self.sheet.cell(rows.start, name), problem, remedy));
+                return Err(Error::invalid(self.table.cell(rows.start, name), problem, remedy));
             }
             let needs = |row: usize| fill == Fill::Refuse && !self.masked[row];
             let remedy = "correct it, or use fill=interpolate to bridge the gaps";
-            gaps::check(&self.sheet, name, values, needs, remedy)?;
+            gaps::check(&self.table, name, values, needs, remedy)?;
         }
         Ok(())
     }
@@ -167,7 +167,7 @@ impl Recording {
         // A clock's rounding does not make other data. Each trial shows by its position of 0.
         add(&mut self.positions.iter().map(|position| (position * 1e3).round()));
         add(&mut self.masked.iter().map(|&masked| f64::from(masked)));
-        for (row, label) in self.sheet.texts[0].iter().flat_map(|labels| &labels.starts) {
+        for (row, label) in self.table.texts[0].iter().flat_map(|labels| &labels.starts) {
             hasher.update(Sha256::digest(format!("{row} {label}")));
         }
         hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
@@ -183,12 +183,12 @@ impl Recording {
     }
 
     pub fn file(&self) -> &str {
-        &self.sheet.file
+        &self.table.file
     }
 
     /// What the user should know about how the file was taken.
     pub fn warnings(&self) -> &[String] {
-        &self.sheet.warnings
+        &self.table.warnings
     }
 
     pub fn rows(&self) -> usize {
@@ -211,14 +211,14 @@ impl Recording {
         engine::text::rounded(gap * self.unit_ms, digits)
     }
 
-    /// See [`Sheet::is_corrected`].
+    /// See [`Table::is_corrected`].
     pub fn is_corrected(&self) -> bool {
-        self.sheet.is_corrected
+        self.table.is_corrected
     }
 
     /// Whether a sidecar gave its names or its clock.
     pub fn is_described(&self) -> bool {
-        self.sheet.format == crate::formats::DESCRIBED_TEXT
+        self.table.format == crate::formats::DESCRIBED_TEXT
     }
 
     /// The most memory that reading it takes.
@@ -227,17 +227,17 @@ impl Recording {
         // Besides the signals: the times, the positions, the mask and the lines.
         let columns = groups.iter().map(|group| group.columns.len()).sum::<usize>() + 4;
         // The file is in memory, perhaps unpacked beside itself, while its columns grow by doubling.
-        2 * self.sheet.held_bytes + 3 * (self.rows() * columns * size_of::<f64>()) as u64
+        2 * self.table.held_bytes + 3 * (self.rows() * columns * size_of::<f64>()) as u64
     }
 
     pub fn label(&self, trial: usize) -> Option<&str> {
-        self.sheet.trials.get(trial).map(|(_, label)| label.as_str())
+        self.table.trials.get(trial).map(|(_, label)| label.as_str())
     }
 
     /// What kind of trial it is: its value in the column `stratify`, or else its class.
     pub fn kind_of(&self, trial: usize) -> Option<&str> {
         let given =
-            self.sheet.texts[1].as_ref().map(|column| column.at(self.trials[trial].end - 1));
+            self.table.texts[1].as_ref().map(|column| column.at(self.trials[trial].end - 1));
         given.or_else(|| self.class_of(trial))
     }
 
@@ -265,12 +265,12 @@ impl Recording {
             }
             Runs { starts, column: runs.column }
         };
-        let mut sheet = Sheet::default();
-        (sheet.file, sheet.names) = (self.sheet.file.clone(), self.sheet.names.clone());
-        sheet.texts = self.sheet.texts.each_ref().map(|own| own.as_ref().map(runs));
+        let mut table = Table::default();
+        (table.file, table.names) = (self.table.file.clone(), self.table.names.clone());
+        table.texts = self.table.texts.each_ref().map(|own| own.as_ref().map(runs));
         let masked: Vec<bool> = rows().map(|row| self.masked[row]).collect();
         Self {
-            sheet,
+            table,
             inputs: group(&self.inputs),
             targets: group(&self.targets),
             hints: group(&self.hints),
@@ -286,16 +286,16 @@ impl Recording {
     }
 }
 
-fn trial_rows(sheet: &Sheet, column: &str) -> Result<Vec<Range<usize>>> {
+fn trial_rows(table: &Table, column: &str) -> Result<Vec<Range<usize>>> {
     let mut first_rows = HashMap::new();
-    for (row, label) in &sheet.trials {
+    for (row, label) in &table.trials {
         if let Some(first) = first_rows.insert(label, *row) {
             let problem =
-                format!("trial {} began at {} and had ended", quote(label), sheet.row(first));
+                format!("trial {} began at {} and had ended", quote(label), table.row(first));
             let remedy = "sort the rows by trial, and give each trial a label of its own";
-            return Err(Error::invalid(sheet.cell(*row, column), problem, remedy));
+            return Err(Error::invalid(table.cell(*row, column), problem, remedy));
         }
     }
-    let ends = sheet.trials.iter().skip(1).map(|(row, _)| *row).chain([sheet.rows]);
+    let ends = table.trials.iter().skip(1).map(|(row, _)| *row).chain([table.rows]);
     Ok(ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect())
 }

@@ -45,7 +45,7 @@ impl Runs {
 
 /// The columns in use, as the file has them. A missing value is NaN.
 #[derive(Clone, Debug, Default)]
-pub struct Sheet {
+pub struct Table {
     pub file: String,
     /// The file's format, in words.
     pub format: String,
@@ -76,7 +76,7 @@ pub struct Sheet {
     pub(super) label_bytes: usize,
 }
 
-impl Sheet {
+impl Table {
     pub fn is_in_memory(&self) -> bool {
         matches!(self.places, Places::Indices)
     }
