@@ -1,19 +1,18 @@
-//! A data file as a task: posed, split, scaled, and served an epoch after another.
+//! The third stage: trials as a task. They are split, scaled, and served an epoch after another.
 
 use std::ops::Range;
 
 use engine::error::{Error, Result};
-use engine::network::{Answers, Encoding, Pulse, Scales};
+use engine::network::{Encoding, Pulse, Scales};
 use engine::rng::Stream;
-use engine::settings::{HintWiring, Settings, TaskName};
+use engine::settings::{HintWiring, Settings};
 use engine::task::{Phase, Request, Task, Trial};
 
 use crate::formats::Origin;
 use crate::options::{DataOptions, Problem, TrialStart};
 use crate::scaling::Survey;
-use crate::select::Wanted;
-use crate::signals::Segment;
-use crate::split::{self, stretches};
+use crate::signals::{Segment, Signals};
+use crate::split::{self, Split, stretches};
 use crate::trials::Trials;
 
 /// A side of the split.
@@ -24,13 +23,13 @@ pub enum Part {
     Test,
 }
 
-/// A data file that a [`Trainer`](crate::Trainer) can learn from.
+/// A data file that a [`Training`](engine::train::Training) can learn from.
 ///
 /// The test runs the network free through the whole file from its start, just as `predict` does,
 /// and counts only the held-out rows.
 #[derive(Clone, Debug)]
 pub struct Dataset {
-    pub recording: Trials,
+    pub recording: Signals,
     pub encoding: Encoding,
     /// With what the data decided.
     pub options: DataOptions,
@@ -45,83 +44,17 @@ pub struct Dataset {
     pub corrections: Vec<&'static str>,
 }
 
-impl Trials {
-    /// Reads what `options` name, to train on. `given` says whether the user set a parameter.
-    pub fn open(
-        origin: Origin,
-        options: &DataOptions,
-        settings: &Settings,
-        given: impl Fn(&str) -> bool,
-    ) -> Result<Self> {
-        Settings { task: TaskName::Custom, ..settings.clone() }.check_values()?;
-        let wanted = Wanted::new(options);
-        if matches!(origin, Origin::File(_))
-            && wanted.targets.is_empty()
-            && options.label.is_empty()
-        {
-            let remedy = "name the columns that the network is to produce, or give label=, forecast= or recorded=";
-            return Err(Error::invalid("target", "the data need a target", remedy));
-        }
-        let is_final = given("dt_ms") || !options.is_tuned() && options.problem() != Problem::Cells;
-        let mut recording = Self::read(origin, &wanted, options, (settings.dt_ms, is_final))?;
-        recording.take_series(options);
-        recording.check_roles(options)?;
-        Ok(recording)
-    }
-
-    /// Finds the decisions, if there are any, and says whether each row is held out.
-    fn split(
-        &mut self,
-        options: &DataOptions,
-        earlier: Option<&Encoding>,
-    ) -> Result<(Option<Answers>, Vec<bool>)> {
-        let known = earlier.and_then(|encoding| encoding.answers.as_ref());
-        let answers = (options.problem() == Problem::Decision)
-            .then(|| self.find_decisions(options, known))
-            .transpose()?;
-        self.check_against()?;
-        Ok((answers, split::held_out(self, options)?))
-    }
-
-    /// A copy of the first `most_rows` or so of the training part.
-    pub fn training_part(&mut self, options: &DataOptions, most_rows: usize) -> Result<Self> {
-        let (held, mut left) = (self.split(options, None)?.1, most_rows);
-        let mut kept = stretches(&self.trials, &held);
-        let has_trials = self.trials.len() > 1;
-        if !has_trials {
-            kept = Vec::from_iter(kept.into_iter().rev().max_by_key(Range::len));
-        }
-        // Trials are taken evenly from all over, since they may be sorted by their kind.
-        let stride = kept
-            .iter()
-            .map(Range::len)
-            .sum::<usize>()
-            .div_ceil(most_rows)
-            .min(kept.len().div_ceil(8));
-        let (is_whole, most_each) = (
-            options.problem() == Problem::Decision && has_trials,
-            most_rows / kept.len().div_ceil(stride).min(8),
-        );
-        let kept = kept.into_iter().step_by(stride).map_while(|rows| {
-            let length = if is_whole { rows.len() } else { rows.len().min(most_each).min(left) };
-            left = left.saturating_sub(length);
-            (length > 0).then_some(rows.start..rows.start + length)
-        });
-        Ok(self.part(&kept.collect::<Vec<_>>()))
-    }
-}
-
 impl Dataset {
     /// Fits the scaling, unless an `earlier` training gives it. Of `settings`, only the step, the time
     /// constant and the use of the hints matter here.
     pub fn new(
-        mut recording: Trials,
+        trials: Trials,
         options: &DataOptions,
         settings: &Settings,
         earlier: Option<&Encoding>,
     ) -> Result<Self> {
         let mut options = options.clone();
-        if options.problem() == Problem::Cells && recording.trials.len() == 1 {
+        if options.problem() == Problem::Cells && trials.trials.len() == 1 {
             if options.folds > 0 {
                 return Err(Error::invalid(
                     "folds",
@@ -131,12 +64,14 @@ impl Dataset {
             }
             options.holdout = 0.0;
         }
-        recording.set_step(settings.dt_ms)?;
-        let (answers, held) = recording.split(&options, earlier)?;
-        recording.pose(&options, earlier, &held)?;
+        let known = earlier.and_then(|encoding| encoding.answers.as_ref());
+        let Split { decisions, held } = Split::of(&trials, &options, known)?;
+        let answers = decisions.answers.clone();
+        let mut recording = Signals::unscaled(trials, decisions, settings.dt_ms)?;
+        recording.make_targets(&options, earlier, &held)?;
         split::check_counted(&recording, &held)?;
         let unseen = split::unseen_inputs(&recording, &held);
-        recording.table.warnings.extend(unseen);
+        recording.layout.table.warnings.extend(unseen);
         let segments = |stretches: &[Range<usize>]| -> Vec<Segment> {
             stretches.iter().flat_map(|rows| recording.segments(rows.clone())).collect()
         };

@@ -8,17 +8,26 @@ use engine::network::{Answers, Encoding};
 use engine::statistics::wilson;
 use engine::text::quote;
 
+use crate::layout::Layout;
 use crate::options::DataOptions;
-use crate::trials::{Group, Trials};
+use crate::signals::Signals;
+use crate::trials::Group;
 
 const MOST_CLASSES: usize = 256;
 
 /// Rows in which one answer is due.
 #[derive(Clone, Debug)]
-pub(crate) struct Decision {
+struct Decision {
     trial: usize,
     rows: Range<usize>,
     label: String,
+}
+
+/// Where answers are due. Data without labels have none.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Decisions {
+    each: Vec<Decision>,
+    pub answers: Option<Answers>,
 }
 
 /// A stretch of one label within a trial.
@@ -55,7 +64,7 @@ pub fn answer(rows: Range<usize>, classes: usize, output: impl Fn(usize, usize) 
         .map_or(0, |best| best.1)
 }
 
-impl Trials {
+impl Layout {
     /// Each trial's stretches of one label.
     fn label_runs(&self) -> Result<Vec<Vec<Run>>> {
         let Some(labels) = &self.table.texts[0] else { return Ok(Vec::new()) };
@@ -90,16 +99,23 @@ impl Trials {
         }
         Ok(trials)
     }
+}
 
-    /// Finds where answers are due, as `earlier` did if it is given.
-    pub(crate) fn find_decisions(
-        &mut self,
+impl Decisions {
+    /// Finds them, as `earlier` did if it is given.
+    pub(crate) fn find(
+        layout: &Layout,
         options: &DataOptions,
         earlier: Option<&Answers>,
-    ) -> Result<Answers> {
-        let mut trials = self.label_runs()?;
+    ) -> Result<Self> {
+        if layout.table.texts[0].is_none() {
+            return Ok(Self::default());
+        }
+        let mut trials = layout.label_runs()?;
         // A label that is written once, or only where it is due, is the trial's.
-        for (runs, rows) in trials.iter_mut().zip(&self.trials).filter(|_| self.trials.len() > 1) {
+        for (runs, rows) in
+            trials.iter_mut().zip(&layout.trials).filter(|_| layout.trials.len() > 1)
+        {
             if let [(own, label), (_, blank)] = &runs[..]
                 && own.len() == 1
                 && blank.is_empty()
@@ -150,30 +166,53 @@ impl Trials {
                 label: label.clone(),
             }));
         }
-        let ends_each_trial = decisions.len() == self.trials.len()
+        let ends_each_trial = decisions.len() == layout.trials.len()
             && decisions
                 .iter()
-                .zip(&self.trials)
+                .zip(&layout.trials)
                 .all(|(decision, rows)| decision.rows.end == rows.end);
-        decisions.retain(|decision| self.masked[decision.rows.clone()].contains(&false));
-        self.decisions = decisions;
-        Ok(Answers { rest, last_rows: ends_each_trial.then_some(window) })
+        decisions.retain(|decision| layout.masked[decision.rows.clone()].contains(&false));
+        let answers = Answers { rest, last_rows: ends_each_trial.then_some(window) };
+        Ok(Self { each: decisions, answers: Some(answers) })
     }
 
-    /// The label of a trial's last decision.
-    pub(crate) fn class_of(&self, trial: usize) -> Option<&str> {
-        let last =
-            self.decisions[..self.decisions.partition_point(|own| own.trial <= trial)].last()?;
+    /// What kind a trial is: its value in the column `stratify`, or else the label of its last decision.
+    pub(crate) fn kind_of<'a>(&'a self, layout: &'a Layout, trial: usize) -> Option<&'a str> {
+        if let Some(column) = &layout.table.texts[1] {
+            return Some(column.at(layout.trials[trial].end - 1));
+        }
+        let last = self.each[..self.each.partition_point(|own| own.trial <= trial)].last()?;
         (last.trial == trial).then_some(&last.label)
     }
 
+    /// Refuses a column for the psychometric curve that has no numbers.
+    pub(crate) fn check_against(&self, layout: &Layout) -> Result<()> {
+        let Some(column) = &layout.table.texts[2] else { return Ok(()) };
+        let rows = self.each.iter().map(|own| own.rows.end - 1);
+        let Some(row) = rows
+            .into_iter()
+            .find(|&row| !column.at(row).replace(',', ".").parse().is_ok_and(f64::is_finite))
+        else {
+            return Ok(());
+        };
+        let place = layout.table.cell(row, &layout.table.names[column.column]);
+        Err(Error::invalid(
+            place,
+            format!("{} is not a number", quote(column.at(row))),
+            "give against= a column of numbers",
+        ))
+    }
+}
+
+impl Signals {
     /// Gives each class a target, which is 1 where it is the answer and 0 where another is.
-    pub(crate) fn pose_decisions(
+    pub(crate) fn make_class_targets(
         &mut self,
         earlier: Option<&Encoding>,
         held: &[bool],
     ) -> Result<()> {
-        let mut classes: Vec<String> = self.decisions.iter().map(|own| own.label.clone()).collect();
+        let mut classes: Vec<String> =
+            self.decisions.each.iter().map(|own| own.label.clone()).collect();
         let number = |label: &str| label.parse::<f64>().unwrap_or(f64::INFINITY);
         classes.sort_by(|a, b| number(a).total_cmp(&number(b)).then(a.cmp(b)));
         classes.dedup();
@@ -198,7 +237,7 @@ impl Trials {
         let mut columns = vec![vec![1.0 / classes.len() as f64; self.rows()]; classes.len()];
         let mut is_taught = vec![false; classes.len()];
         self.uncounted.fill(true);
-        for Decision { rows, label, .. } in &self.decisions {
+        for Decision { rows, label, .. } in &self.decisions.each {
             let Some(class) = classes.iter().position(|class| class == label) else {
                 let problem = format!("the model knows no class {}", quote(label));
                 return Err(Error::invalid(
@@ -212,12 +251,12 @@ impl Trials {
                 .iter_mut()
                 .enumerate()
                 .for_each(|(own, column)| column[rows.clone()].fill(f64::from(own == class)));
-            self.uncounted[rows.clone()].copy_from_slice(&self.masked[rows.clone()]);
+            self.uncounted[rows.clone()].copy_from_slice(&self.layout.masked[rows.clone()]);
         }
         let untaught =
             classes.iter().zip(is_taught).filter(|(_, is_taught)| !is_taught && earlier.is_none());
         let file = self.table.file.clone();
-        self.table.warnings.extend(untaught.map(|(class, _)| {
+        self.layout.table.warnings.extend(untaught.map(|(class, _)| {
             format!("{file}: the class {} is not in the training part", quote(class))
         }));
         self.targets = Group { names: classes, columns };
@@ -231,8 +270,11 @@ impl Trials {
         output: impl Fn(usize, usize) -> f32,
     ) -> Option<Choices> {
         let classes = self.targets.names.clone();
-        let meant =
-            self.decisions.iter().filter(|own| among(own.rows.start) && among(own.rows.end - 1));
+        let meant = self
+            .decisions
+            .each
+            .iter()
+            .filter(|own| among(own.rows.start) && among(own.rows.end - 1));
         let choice = |Decision { rows, label, .. }: &Decision| {
             let value = |row: usize, class| {
                 if self.masked[row] { 0.0 } else { f64::from(output(row, class)) }
@@ -249,24 +291,6 @@ impl Trials {
         };
         let made: Vec<_> = meant.filter_map(choice).collect();
         (!made.is_empty()).then_some(Choices { classes, made })
-    }
-
-    /// Refuses a column for the psychometric curve that has no numbers.
-    pub(crate) fn check_against(&self) -> Result<()> {
-        let Some(column) = &self.table.texts[2] else { return Ok(()) };
-        let rows = self.decisions.iter().map(|own| own.rows.end - 1);
-        let Some(row) = rows
-            .into_iter()
-            .find(|&row| !column.at(row).replace(',', ".").parse().is_ok_and(f64::is_finite))
-        else {
-            return Ok(());
-        };
-        let place = self.table.cell(row, &self.table.names[column.column]);
-        Err(Error::invalid(
-            place,
-            format!("{} is not a number", quote(column.at(row))),
-            "give against= a column of numbers",
-        ))
     }
 }
 

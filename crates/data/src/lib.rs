@@ -1,7 +1,7 @@
 //! Users' time series: from a file or from arrays to the trials of a [`Task`](engine::task::Task).
 //!
-//! `formats` turns any format into columns, [`Trials`] checks them and puts them on the network's
-//! clock, and [`Dataset`] poses the problem, splits, scales and serves them.
+//! The data pass three stages, each made from the last. `formats` reads any file to a `Table` of named
+//! columns. [`Trials`] checks those and cuts them into trials. [`Dataset`] splits, scales and serves them.
 
 mod clock;
 mod contents;
@@ -12,10 +12,11 @@ pub mod example;
 pub mod files;
 mod formats;
 mod gaps;
+mod layout;
 pub mod memory;
 pub mod npz;
 pub mod options;
-mod pose;
+mod problem;
 mod resample;
 mod scaling;
 mod select;
@@ -33,6 +34,7 @@ pub use decisions::{Choices, answer};
 pub use formats::Arrays;
 pub use formats::Origin;
 pub use formats::{is_expecting_a_panic, sidecar_of};
+pub use layout::Layout;
 pub use select::{Wanted, join, matching};
-pub use signals::SEGMENT_STEPS;
+pub use signals::{SEGMENT_STEPS, Signals};
 pub use trials::Trials;

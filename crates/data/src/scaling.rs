@@ -7,9 +7,10 @@ use engine::settings::{FactorSource, HintWiring, Settings};
 use engine::text::quote;
 
 use crate::options::{DataOptions, Problem};
-use crate::pose::BIAS;
+use crate::problem::BIAS;
 use crate::select::{matching, split};
-use crate::trials::{Group, Trials};
+use crate::signals::Signals;
+use crate::trials::Group;
 
 /// A mean within this many spreads of zero is near it: the signal still varies enough to matter.
 const NEAR_ZERO: f64 = 5.0;
@@ -94,7 +95,7 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub(crate) fn of(recording: &Trials, held: &[bool]) -> Self {
+    pub(crate) fn of(recording: &Signals, held: &[bool]) -> Self {
         let counts = |row: &usize| !held[*row] && !recording.masked[*row];
         let of_rows = |column: &Vec<f64>| {
             Channel::of(
@@ -163,7 +164,7 @@ impl Survey {
     /// The scales of the inputs, the targets and the hints. The recording may have gained a bias.
     pub(crate) fn scales(
         &self,
-        recording: &mut Trials,
+        recording: &mut Signals,
         options: &DataOptions,
         settings: &Settings,
     ) -> Result<[Scales; 3]> {
@@ -254,8 +255,8 @@ fn set_by_hand(all: &mut [Scales; 3], list: &str) -> Result<()> {
 }
 
 /// Refuses targets that are all constant, and warns if some are.
-fn check_targets(recording: &mut Trials, targets: &[Channel], problem: Problem) -> Result<()> {
-    let (names, table) = (&recording.targets.names, &mut recording.table);
+fn check_targets(recording: &mut Signals, targets: &[Channel], problem: Problem) -> Result<()> {
+    let (names, table) = (&recording.targets.names, &mut recording.layout.table);
     let constant = names.iter().zip(targets).filter(|(_, target)| target.is_constant());
     let constant: Vec<_> = constant.map(|(name, _)| quote(name)).collect();
     if constant.len() == targets.len() {

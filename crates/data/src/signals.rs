@@ -1,7 +1,7 @@
-//! A recording as the network meets it: scaled, with no gaps, and a segment of steps at a time.
+//! Trials as the network meets it: scaled, with no gaps, and a segment of steps at a time.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use engine::error::{Error, Result};
 use engine::network::{Encoding, Scales};
@@ -10,8 +10,11 @@ use engine::task::Rows;
 use engine::text::quote;
 use engine::train::evaluate::ErrorSums;
 
+use crate::decisions::Decisions;
 use crate::formats::Table;
 use crate::gaps;
+use crate::layout::Layout;
+use crate::options::{DataOptions, Problem};
 use crate::resample::{bracket, resample};
 use crate::split::stretches;
 use crate::trials::{Group, Trials};
@@ -67,10 +70,81 @@ pub struct Segment {
     pub is_first: bool,
 }
 
-impl Trials {
+/// The rows in the network's units and on its clock. They are resampled a segment at a time, so
+/// memory follows the file's size.
+#[derive(Clone, Debug)]
+pub struct Signals {
+    pub(crate) layout: Layout,
+    pub inputs: Group,
+    pub targets: Group,
+    pub hints: Group,
+    /// Each row's time since the start of its trial, in steps.
+    pub positions: Vec<f64>,
+    /// The masked rows, and those in which nothing is due: they are neither learned from nor scored.
+    pub uncounted: Vec<bool>,
+    pub(crate) decisions: Decisions,
+}
+
+impl Deref for Signals {
+    type Target = Layout;
+
+    fn deref(&self) -> &Layout {
+        &self.layout
+    }
+}
+
+impl Signals {
+    /// What a trained network is to get from these trials, with its targets if they have them.
+    pub fn for_model(
+        trials: Trials,
+        options: &DataOptions,
+        encoding: &Encoding,
+        dt_ms: f64,
+    ) -> Result<Self> {
+        let held = vec![false; trials.rows()];
+        let decisions = Decisions::find(&trials, options, encoding.answers.as_ref())?;
+        let mut signals = Self::unscaled(trials, decisions, dt_ms)?;
+        if options.problem() != Problem::Decision || signals.decisions.answers.is_some() {
+            signals.make_targets(options, Some(encoding), &held)?;
+        }
+        signals.add_bias(options)?;
+        signals.encode(encoding, &held)?;
+        Ok(signals)
+    }
+
+    /// The start of every way to make one, which [`Self::encode`] ends.
+    pub(crate) fn unscaled(trials: Trials, decisions: Decisions, dt_ms: f64) -> Result<Self> {
+        let Trials { layout, inputs, targets, hints } = trials;
+        let (positions, uncounted) = (layout.positions_at(dt_ms)?, layout.masked.clone());
+        Ok(Self { layout, inputs, targets, hints, positions, uncounted, decisions })
+    }
+
+    /// What kind of trial it is: its value in the column `stratify`, or else its class.
+    pub fn kind_of(&self, trial: usize) -> Option<&str> {
+        self.decisions.kind_of(self, trial)
+    }
+
+    /// The steps from one row to the next, if that is the same throughout to a hundredth.
+    pub fn steps_per_row(&self) -> Option<f64> {
+        let longest =
+            self.trials.iter().max_by_key(|rows| rows.len()).filter(|rows| rows.len() > 1)?;
+        let mean = self.positions[longest.end - 1] / (longest.len() - 1) as f64;
+        let mut pairs = self.trials.iter().flat_map(|rows| self.positions[rows.clone()].windows(2));
+        pairs.all(|pair| (pair[1] - pair[0] - mean).abs() <= 0.01 * mean).then_some(mean)
+    }
+
+    /// The most memory that reading it takes.
+    pub fn bytes(&self) -> u64 {
+        let groups = [&self.inputs, &self.targets, &self.hints];
+        // Besides the signals: the times, the positions, the mask and the lines.
+        let columns = groups.iter().map(|group| group.columns.len()).sum::<usize>() + 4;
+        // The file is in memory, perhaps unpacked beside itself, while its columns grow by doubling.
+        2 * self.table.held_bytes + 3 * (self.rows() * columns * size_of::<f64>()) as u64
+    }
+
     /// Puts the signals in the network's order and units, and fills their gaps. No gap in a training
     /// row is filled from one that is `held` out.
-    pub fn encode(&mut self, encoding: &Encoding, held: &[bool]) -> Result<()> {
+    pub(crate) fn encode(&mut self, encoding: &Encoding, held: &[bool]) -> Result<()> {
         let (no_inputs, training) = (Scales::default(), stretches(&self.trials, held));
         let inputs = if encoding.pulse.is_some() { &no_inputs } else { &encoding.inputs };
         for (group, scales, role) in [
@@ -80,25 +154,29 @@ impl Trials {
         ] {
             // A prediction reads the inputs alone.
             if group.names.len() != scales.len() && (role == "input" || !group.names.is_empty()) {
-                return Err(wrong_count(&self.table, role, &group.names, &scales.names));
+                return Err(wrong_count(&self.layout.table, role, &group.names, &scales.names));
             }
             group.follow(&scales.names);
-            let excused = if role == "target" { &self.uncounted } else { &self.masked };
-            self.table.warnings.extend(group.filling_note(&self.table.file, role, excused, held));
+            let excused = if role == "target" { &self.uncounted } else { &self.layout.masked };
+            let note = group.filling_note(self.layout.file(), role, excused, held);
+            self.layout.table.warnings.extend(note);
             for (channel, column) in group.columns.iter_mut().enumerate() {
                 for (row, value) in column.iter_mut().enumerate() {
                     let scaled = scales.apply(channel, *value);
                     if scaled.abs() > FARTHEST {
-                        let place = self.table.cell(row, &group.names[channel]);
+                        let place = self.layout.table.cell(row, &group.names[channel]);
                         let problem = format!("{value:e} is far outside the training data");
                         return Err(Error::invalid(place, problem, "check the value and its unit"));
                     }
                     *value = scaled;
                 }
                 if role == "input" && encoding.is_causal {
-                    self.trials.iter().for_each(|rows| gaps::hold(&mut column[rows.clone()]));
+                    self.layout
+                        .trials
+                        .iter()
+                        .for_each(|rows| gaps::hold(&mut column[rows.clone()]));
                 }
-                for rows in training.iter().chain(&self.trials) {
+                for rows in training.iter().chain(&self.layout.trials) {
                     gaps::interpolate(column, &self.positions, rows.clone());
                 }
             }

@@ -4,11 +4,33 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use engine::error::{Error, Result};
+use engine::network::Answers;
 use engine::text::{counted, quote};
 
+use crate::decisions::Decisions;
+use crate::layout::Layout;
 use crate::options::DataOptions;
 use crate::select::matching;
-use crate::trials::Trials;
+use crate::signals::Signals;
+
+pub(crate) struct Split {
+    pub decisions: Decisions,
+    /// Whether each row is held out.
+    pub held: Vec<bool>,
+}
+
+impl Split {
+    /// Classes are held out alike, so the decisions come first, as `earlier` found them if it is given.
+    pub(crate) fn of(
+        layout: &Layout,
+        options: &DataOptions,
+        earlier: Option<&Answers>,
+    ) -> Result<Self> {
+        let decisions = Decisions::find(layout, options, earlier)?;
+        decisions.check_against(layout)?;
+        Ok(Self { held: held_out(layout, &decisions, options)?, decisions })
+    }
+}
 
 /// The stretches of rows that are not `held` out, none of which passes the end of a trial.
 pub(crate) fn stretches(trials: &[Range<usize>], held: &[bool]) -> Vec<Range<usize>> {
@@ -29,7 +51,7 @@ fn kept(count: usize, holdout: f64) -> usize {
 }
 
 /// Whether each row is held out.
-pub(crate) fn held_out(recording: &Trials, options: &DataOptions) -> Result<Vec<bool>> {
+fn held_out(recording: &Layout, decisions: &Decisions, options: &DataOptions) -> Result<Vec<bool>> {
     let (rows, &DataOptions { holdout, folds, fold, .. }) = (recording.rows(), options);
     let has_trials = recording.trials.len() > 1;
     let parts = if has_trials { recording.trials.len() } else { rows };
@@ -41,7 +63,7 @@ pub(crate) fn held_out(recording: &Trials, options: &DataOptions) -> Result<Vec<
         return Err(Error::invalid("folds", problem, "use fewer"));
     }
     let held: Vec<bool> = if has_trials || !options.holdout_trials.is_empty() {
-        let trials = recording.trials.iter().zip(held_trials(recording, options)?);
+        let trials = recording.trials.iter().zip(held_trials(recording, decisions, options)?);
         trials.flat_map(|(rows, is_held)| std::iter::repeat_n(is_held, rows.len())).collect()
     } else if recording.table.texts[1].is_some() {
         return Err(Error::invalid(
@@ -67,7 +89,11 @@ pub(crate) fn held_out(recording: &Trials, options: &DataOptions) -> Result<Vec<
     Ok(held)
 }
 
-fn held_trials(recording: &Trials, options: &DataOptions) -> Result<Vec<bool>> {
+fn held_trials(
+    recording: &Layout,
+    decisions: &Decisions,
+    options: &DataOptions,
+) -> Result<Vec<bool>> {
     let (count, &DataOptions { holdout, folds, fold, .. }) = (recording.trials.len(), options);
     let mut held = vec![false; count];
     if !options.holdout_trials.is_empty() {
@@ -87,8 +113,10 @@ fn held_trials(recording: &Trials, options: &DataOptions) -> Result<Vec<bool>> {
     }
     let mut strata: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for trial in 0..count {
-        let stratum =
-            recording.kind_of(trial).filter(|_| options.stratify != "none").unwrap_or_default();
+        let stratum = decisions
+            .kind_of(recording, trial)
+            .filter(|_| options.stratify != "none")
+            .unwrap_or_default();
         strata.entry(stratum).or_default().push(trial);
     }
     if folds > 0 {
@@ -113,7 +141,7 @@ fn held_trials(recording: &Trials, options: &DataOptions) -> Result<Vec<bool>> {
 }
 
 /// Refuses a side of the split in which no row counts.
-pub(crate) fn check_counted(recording: &Trials, held: &[bool]) -> Result<()> {
+pub(crate) fn check_counted(recording: &Signals, held: &[bool]) -> Result<()> {
     let lacks = |left_out: &[bool], side: bool| {
         held.contains(&side) && !held.iter().zip(left_out).any(|(&held, &out)| held == side && !out)
     };
@@ -138,7 +166,7 @@ pub(crate) fn check_counted(recording: &Trials, held: &[bool]) -> Result<()> {
 }
 
 /// A warning if some inputs move only in the held-out part.
-pub(crate) fn unseen_inputs(recording: &Trials, held: &[bool]) -> Option<String> {
+pub(crate) fn unseen_inputs(recording: &Signals, held: &[bool]) -> Option<String> {
     let moves = |column: &[f64], counts: &dyn Fn(usize) -> bool| {
         let mut values = (0..column.len())
             .filter(|&row| counts(row) && !column[row].is_nan())

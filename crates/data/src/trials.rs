@@ -1,20 +1,19 @@
-//! A file's signals, checked and on the network's clock.
+//! The second stage: a table's columns, checked and cut into trials.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use engine::error::{Error, Result};
+use engine::settings::{Settings, TaskName};
 use engine::text::quote;
 use sha2::{Digest, Sha256};
 
-use crate::decisions::Decision;
 use crate::formats::{Origin, Runs, Table, read};
-use crate::options::{DataOptions, Fill};
+use crate::layout::{Layout, MOST_STEPS};
+use crate::options::{DataOptions, Fill, Problem};
 use crate::select::Wanted;
+use crate::split::{Split, stretches};
 use crate::{clock, gaps};
-
-/// The limit on the steps of one pass over a file: 55 hours at 1 ms.
-const MOST_STEPS: usize = 200_000_000;
 
 /// Columns that share a role.
 #[derive(Clone, Debug, Default)]
@@ -23,33 +22,48 @@ pub struct Group {
     pub columns: Vec<Vec<f64>>,
 }
 
-/// The rows of a file. They are resampled a segment at a time, so memory follows the file's size.
+/// A file's checked columns, in the user's units, by their roles. Nothing changes them once they are read.
 #[derive(Clone, Debug)]
 pub struct Trials {
-    pub(crate) table: Table,
+    pub(crate) layout: Layout,
     pub inputs: Group,
     pub targets: Group,
     pub hints: Group,
-    /// The rows of each trial. One long recording is one trial.
-    pub trials: Vec<Range<usize>>,
-    /// The name of the trial column, if the trials have labels.
-    pub trial_name: Option<String>,
-    /// The time column's name and values, as the file has them.
-    pub times: Option<(String, Vec<f64>)>,
-    /// The milliseconds in a unit of those, or else between rows.
-    unit_ms: f64,
-    /// Each row's time since the start of its trial, in steps.
-    pub positions: Vec<f64>,
-    /// The rows that the user leaves out.
-    pub(crate) masked: Vec<bool>,
-    /// Those, and the rows in which nothing is due: they are neither learned from nor scored.
-    pub uncounted: Vec<bool>,
-    pub(crate) decisions: Vec<Decision>,
+}
+
+impl Deref for Trials {
+    type Target = Layout;
+
+    fn deref(&self) -> &Layout {
+        &self.layout
+    }
 }
 
 impl Trials {
+    /// Reads what `options` name, to train on. `given` says whether the user set a parameter.
+    pub fn open(
+        origin: Origin,
+        options: &DataOptions,
+        settings: &Settings,
+        given: impl Fn(&str) -> bool,
+    ) -> Result<Self> {
+        Settings { task: TaskName::Custom, ..settings.clone() }.check_values()?;
+        let wanted = Wanted::new(options);
+        if matches!(origin, Origin::File(_))
+            && wanted.targets.is_empty()
+            && options.label.is_empty()
+        {
+            let remedy = "name the columns that the network is to produce, or give label=, forecast= or recorded=";
+            return Err(Error::invalid("target", "the data need a target", remedy));
+        }
+        let is_final = given("dt_ms") || !options.is_tuned() && options.problem() != Problem::Cells;
+        let read = Self::read(origin, &wanted, options, (settings.dt_ms, is_final))?;
+        read.check_roles(options)?;
+        Ok(read)
+    }
+
     /// Reads the wanted columns, with rows that are `dt_ms` apart unless something says otherwise.
-    /// `is_final` says that no other step will be chosen. [`Self::set_step`] must follow.
+    /// `is_final` says that no other step will be chosen.
     pub fn read(
         origin: Origin,
         wanted: &Wanted,
@@ -96,23 +110,45 @@ impl Trials {
         let trials = trial_rows(&table, trial_name.as_deref().unwrap_or_default())?;
         let unit_ms = clock::unit_of_rows(&mut table, times.as_ref(), &trials, options, dt_ms)?;
         let trial_name = trial_name.or((!table.trials.is_empty()).then(|| "trial".to_owned()));
-        let (positions, uncounted, decisions) = (Vec::new(), masked.clone(), Vec::new());
-        let recording = Self {
-            table,
-            inputs,
-            targets,
-            hints,
-            trials,
-            trial_name,
-            times,
-            unit_ms,
-            positions,
-            masked,
-            uncounted,
-            decisions,
+        let layout = Layout { table, trials, trial_name, times, unit_ms, masked };
+        let mut read = Self { layout, inputs, targets, hints };
+        read.check_values(options.fill)?;
+        // Arrays may give a series to forecast as their inputs.
+        if options.problem() == Problem::Forecast && read.targets.names.is_empty() {
+            read.targets = std::mem::take(&mut read.inputs);
+        }
+        Ok(read)
+    }
+
+    /// Refuses a problem that lacks the columns it needs.
+    fn check_roles(&self, options: &DataOptions) -> Result<()> {
+        let (place, problem, remedy) = match options.problem() {
+            Problem::Decision if self.inputs.names.is_empty() => {
+                ("input", "a decision needs inputs".to_owned(), "name their columns")
+            }
+            Problem::Decision if !self.targets.names.is_empty() => (
+                "targets",
+                format!("{} does not go with labels", quote(&self.targets.names[0])),
+                "give one of them",
+            ),
+            Problem::Decision => return Ok(()),
+            _ if self.targets.names.is_empty() => (
+                "targets",
+                "the data need a target".to_owned(),
+                "give at least one channel for the network to produce",
+            ),
+            Problem::Targets
+                if self.inputs.names.is_empty() && options.folds > 0 && self.trials.len() == 1 =>
+            {
+                (
+                    "folds",
+                    "with no input, a network cannot start within a recording".to_owned(),
+                    "give input=, or use holdout=",
+                )
+            }
+            _ => return Ok(()),
         };
-        recording.check_values(options.fill)?;
-        Ok(recording)
+        Err(Error::invalid(place, problem, remedy))
     }
 
     fn check_values(&self, fill: Fill) -> Result<()> {
@@ -136,23 +172,8 @@ impl Trials {
         Ok(())
     }
 
-    /// Puts the rows on a clock that steps every `dt_ms`.
-    pub fn set_step(&mut self, dt_ms: f64) -> Result<()> {
-        self.positions = clock::positions(self.times.as_ref(), &self.trials, self.unit_ms, dt_ms);
-        let steps: f64 = self.trials.iter().map(|rows| self.positions[rows.end - 1] + 1.0).sum();
-        if steps <= MOST_STEPS as f64 {
-            return Ok(());
-        }
-        Err(Error::invalid(
-            self.file(),
-            format!("it lasts {steps:.3e} steps of {dt_ms} ms, and the limit is {MOST_STEPS}"),
-            "check time_unit= or sample_ms=, or raise dt_ms= and tau_ms= to suit slow signals",
-        ))
-    }
-
     /// A hash of the signals, their times, the trials and the mask, whatever the format or the names.
-    /// Take it before the problem is posed.
-    pub fn content(&self) -> String {
+    pub fn content(&self, dt_ms: f64) -> Result<String> {
         let mut hasher = Sha256::new();
         let mut add = |values: &mut dyn Iterator<Item = f64>| {
             let bits =
@@ -165,84 +186,43 @@ impl Trials {
             add(&mut std::iter::empty());
         }
         // A clock's rounding does not make other data. Each trial shows by its position of 0.
-        add(&mut self.positions.iter().map(|position| (position * 1e3).round()));
+        add(&mut self.positions_at(dt_ms)?.iter().map(|position| (position * 1e3).round()));
         add(&mut self.masked.iter().map(|&masked| f64::from(masked)));
         for (row, label) in self.table.texts[0].iter().flat_map(|labels| &labels.starts) {
             hasher.update(Sha256::digest(format!("{row} {label}")));
         }
-        hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+        Ok(hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
-    /// The steps from one row to the next, if that is the same throughout to a hundredth.
-    pub fn steps_per_row(&self) -> Option<f64> {
-        let longest =
-            self.trials.iter().max_by_key(|rows| rows.len()).filter(|rows| rows.len() > 1)?;
-        let mean = self.positions[longest.end - 1] / (longest.len() - 1) as f64;
-        let mut pairs = self.trials.iter().flat_map(|rows| self.positions[rows.clone()].windows(2));
-        pairs.all(|pair| (pair[1] - pair[0] - mean).abs() <= 0.01 * mean).then_some(mean)
-    }
-
-    pub fn file(&self) -> &str {
-        &self.table.file
-    }
-
-    /// What the user should know about how the file was taken.
-    pub fn warnings(&self) -> &[String] {
-        &self.table.warnings
-    }
-
-    pub fn rows(&self) -> usize {
-        self.masked.len()
-    }
-
-    /// The median time from one row to the next, without the clock's rounding.
-    pub fn row_ms(&self) -> f64 {
-        let Some((_, times)) = &self.times else { return self.unit_ms };
-        let pairs = self.trials.iter().flat_map(|rows| times[rows.clone()].windows(2));
-        let mut gaps: Vec<f64> = pairs.take(100_000).map(|pair| pair[1] - pair[0]).collect();
-        gaps.sort_by(f64::total_cmp);
-        let (median, mean) = (
-            gaps.get(gaps.len() / 2).copied().unwrap_or(1.0),
-            gaps.iter().sum::<f64>() / gaps.len() as f64,
+    /// A copy of the first `most_rows` or so of the training part.
+    pub fn training_part(&self, options: &DataOptions, most_rows: usize) -> Result<Self> {
+        let (held, mut left) = (Split::of(self, options, None)?.held, most_rows);
+        let mut kept = stretches(&self.trials, &held);
+        let has_trials = self.trials.len() > 1;
+        if !has_trials {
+            kept = Vec::from_iter(kept.into_iter().rev().max_by_key(Range::len));
+        }
+        // Trials are taken evenly from all over, since they may be sorted by their kind.
+        let stride = kept
+            .iter()
+            .map(Range::len)
+            .sum::<usize>()
+            .div_ceil(most_rows)
+            .min(kept.len().div_ceil(8));
+        let (is_whole, most_each) = (
+            options.problem() == Problem::Decision && has_trials,
+            most_rows / kept.len().div_ceil(stride).min(8),
         );
-        // Where only rounding parts them, the mean is the more exact.
-        let (gap, digits) =
-            if (mean - median).abs() < 0.02 * median { (mean, 9) } else { (median, 3) };
-        engine::text::rounded(gap * self.unit_ms, digits)
+        let kept = kept.into_iter().step_by(stride).map_while(|rows| {
+            let length = if is_whole { rows.len() } else { rows.len().min(most_each).min(left) };
+            left = left.saturating_sub(length);
+            (length > 0).then_some(rows.start..rows.start + length)
+        });
+        Ok(self.part(&kept.collect::<Vec<_>>()))
     }
 
-    /// See [`Table::is_corrected`].
-    pub fn is_corrected(&self) -> bool {
-        self.table.is_corrected
-    }
-
-    /// Whether a sidecar gave its names or its clock.
-    pub fn is_described(&self) -> bool {
-        self.table.format == crate::formats::DESCRIBED_TEXT
-    }
-
-    /// The most memory that reading it takes.
-    pub fn bytes(&self) -> u64 {
-        let groups = [&self.inputs, &self.targets, &self.hints];
-        // Besides the signals: the times, the positions, the mask and the lines.
-        let columns = groups.iter().map(|group| group.columns.len()).sum::<usize>() + 4;
-        // The file is in memory, perhaps unpacked beside itself, while its columns grow by doubling.
-        2 * self.table.held_bytes + 3 * (self.rows() * columns * size_of::<f64>()) as u64
-    }
-
-    pub fn label(&self, trial: usize) -> Option<&str> {
-        self.table.trials.get(trial).map(|(_, label)| label.as_str())
-    }
-
-    /// What kind of trial it is: its value in the column `stratify`, or else its class.
-    pub fn kind_of(&self, trial: usize) -> Option<&str> {
-        let given =
-            self.table.texts[1].as_ref().map(|column| column.at(self.trials[trial].end - 1));
-        given.or_else(|| self.class_of(trial))
-    }
-
-    /// A copy of these stretches of rows, each as a trial. Take it before the problem is posed.
-    pub(crate) fn part(&self, stretches: &[Range<usize>]) -> Self {
+    /// A copy of these stretches of rows, each as a trial.
+    fn part(&self, stretches: &[Range<usize>]) -> Self {
         let rows = || stretches.iter().cloned().flatten();
         let pick = |values: &Vec<f64>| rows().map(|row| values[row]).collect::<Vec<_>>();
         let group = |group: &Group| Group {
@@ -269,19 +249,19 @@ impl Trials {
         (table.file, table.names) = (self.table.file.clone(), self.table.names.clone());
         table.texts = self.table.texts.each_ref().map(|own| own.as_ref().map(runs));
         let masked: Vec<bool> = rows().map(|row| self.masked[row]).collect();
+        let times = self.times.as_ref().map(|(name, times)| (name.clone(), pick(times)));
         Self {
-            table,
+            layout: Layout {
+                table,
+                trials,
+                trial_name: None,
+                times,
+                unit_ms: self.unit_ms,
+                masked,
+            },
             inputs: group(&self.inputs),
             targets: group(&self.targets),
             hints: group(&self.hints),
-            trials,
-            trial_name: None,
-            times: self.times.as_ref().map(|(name, times)| (name.clone(), pick(times))),
-            unit_ms: self.unit_ms,
-            positions: Vec::new(),
-            uncounted: masked.clone(),
-            masked,
-            decisions: Vec::new(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A forecast that runs on its own output.
 
 use data::options::{DataOptions, Problem};
-use data::{Trials, on_the_clock};
+use data::{Signals, on_the_clock};
 use engine::error::{Error, Result};
 use engine::signal::Signal;
 
@@ -12,7 +12,7 @@ impl Model {
     /// The steps from one row to the next, once the model and the data are found fit to go on.
     pub(crate) fn check_generation(
         &self,
-        recording: &Trials,
+        recording: &Signals,
         options: &DataOptions,
     ) -> Result<usize> {
         let steps = on_the_clock(recording.steps_per_row().unwrap_or(f64::NAN));
@@ -45,7 +45,7 @@ impl Model {
     /// Runs through each trial, and then for `samples` rows on what it forecast for each.
     pub(crate) fn generate(
         &self,
-        recording: &Trials,
+        recording: &Signals,
         (samples, ahead, steps): (usize, usize, usize),
         rows: &mut Rows,
     ) -> Result<()> {

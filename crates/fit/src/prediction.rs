@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use data::memory;
 use data::options::{DataOptions, Problem, TrialStart};
-use data::{Origin, Trials, Wanted, answer};
+use data::{Origin, Signals, Wanted, answer};
 use engine::error::{Error, Result};
 use engine::kernel::Simd;
 use engine::network::{FreeRun, TRIALS_TOGETHER};
@@ -21,7 +21,7 @@ use crate::simulation::Index;
 use crate::{Data, Parameters, Simulation};
 
 enum Played {
-    Data(Box<Trials>),
+    Data(Box<Signals>),
     /// The positions of the rows of a run with none.
     Alone(Vec<f64>),
 }
@@ -86,7 +86,7 @@ impl<'a> Prediction<'a> {
         Ok(Self { model, options, run, played, keep, warnings })
     }
 
-    pub(crate) fn recording(&self) -> Option<&Trials> {
+    pub(crate) fn recording(&self) -> Option<&Signals> {
         if let Played::Data(recording) = &self.played { Some(recording) } else { None }
     }
 
@@ -192,7 +192,7 @@ impl<'a> Prediction<'a> {
     }
 
     /// Runs every trial of a recording.
-    fn play(&self, recording: &Trials, rows: &mut Rows) -> Result<()> {
+    fn play(&self, recording: &Signals, rows: &mut Rows) -> Result<()> {
         let encoding = &self.model.encoding;
         let rates = |given: &Range<usize>| {
             let first = recording.targets.columns.iter().map(|cell| cell[given.start] as f32);
@@ -269,7 +269,7 @@ fn read(
     options: &DataOptions,
     (parameters, kinds): (&Parameters, &str),
     warnings: &mut Vec<String>,
-) -> Result<Trials> {
+) -> Result<Signals> {
     let attempt = |has_targets: bool| {
         let mut wanted = Wanted::new(options);
         wanted.optional = ["trial", "mask"].map(|name| !parameters.has(name));
@@ -278,9 +278,9 @@ fn read(
         if !has_targets {
             (wanted.targets, wanted.texts[0]) = (Vec::new(), String::new());
         }
-        let mut recording = Trials::read(origin, &wanted, options, (model.settings.dt_ms, true))?;
-        recording.set_step(model.settings.dt_ms)?;
-        recording.pose_as(options, &model.encoding).map(|()| recording)
+        let dt_ms = model.settings.dt_ms;
+        let trials = data::Trials::read(origin, &wanted, options, (dt_ms, true))?;
+        Signals::for_model(trials, options, &model.encoding, dt_ms)
     };
     let needs_targets = matches!(options.problem(), Problem::Forecast | Problem::Cells);
     let recording = match attempt(true) {

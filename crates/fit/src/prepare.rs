@@ -198,20 +198,18 @@ fn load(
         check_resumed(&mut options, parameters, model)?;
     }
     let given = |name: &str| parameters.has(name) || earlier.is_some() && name != "train_trials";
-    let mut recording = Trials::open(origin, &options, settings, given)?;
+    let recording = Trials::open(origin, &options, settings, given)?;
     recording.suit(&options, settings, given)?;
     if options.is_tuned() {
-        let tuner =
-            Tuner::new(&mut recording, &options, settings, parameters.names(), Effort::FULL)?;
+        let tuner = Tuner::new(&recording, &options, settings, parameters.names(), Effort::FULL)?;
         let choice = tuned.insert(tuner.choose(parameters.table::<Resources>()?.threads)?);
         choice.apply(&mut options, settings)?;
     } else if earlier.is_none() && !matches!(settings.method, Method::Recorded | Method::Spiking) {
         let kept =
             Vec::from_iter((!settings.driven_file.is_empty()).then(|| "driven_file".to_owned()));
-        *adviser = Tuner::new(&mut recording, &options, settings, kept, Effort::SHORT).ok();
+        *adviser = Tuner::new(&recording, &options, settings, kept, Effort::SHORT).ok();
     }
-    recording.set_step(settings.dt_ms)?;
-    let content = recording.content();
+    let content = recording.content(settings.dt_ms)?;
     let mut dataset =
         Dataset::new(recording, &options, settings, earlier.map(|model| &model.encoding))?;
     *settings = dataset.complete(settings, |name| {

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-use data::Trials;
+use data::Signals;
 use data::files::{Output, Sink, extension};
 use data::npz::Writer;
 use engine::error::Result;
@@ -60,7 +60,7 @@ impl Index {
         Self { trials: None, time_name: "time_ms".to_owned(), times: times.collect() }
     }
 
-    pub(crate) fn of_recording(recording: &Trials, dt_ms: f64) -> Self {
+    pub(crate) fn of_recording(recording: &Signals, dt_ms: f64) -> Self {
         let labels = recording
             .trials
             .iter()

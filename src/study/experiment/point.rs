@@ -146,12 +146,11 @@ impl Point {
         };
         let mut dataset = data.dataset.clone();
         if let Some((recording, given)) = &data.tuning {
-            let (mut recording, mut options) = (Trials::clone(recording), dataset.options.clone());
+            let (recording, mut options) = (Trials::clone(recording), dataset.options.clone());
             let is_given = |name: &str| given.iter().any(|own| own == name);
             options.bias = options.bias.filter(|_| is_given("bias"));
-            let choice =
-                Tuner::new(&mut recording, &options, &settings, given.clone(), Effort::FULL)?
-                    .choose(1)?;
+            let choice = Tuner::new(&recording, &options, &settings, given.clone(), Effort::FULL)?
+                .choose(1)?;
             choice.apply(&mut options, &mut settings)?;
             dataset = Arc::new(Dataset::new(recording, &options, &settings, None)?);
             settings = dataset.complete(&settings, |name| is_given(name) || choice.sets(name))?;

@@ -23,7 +23,7 @@ fn truth() -> [Vec<f64>; 2] {
 }
 
 #[track_caller]
-fn read(bytes: impl AsRef<[u8]>, options: &str) -> Trials {
+fn read(bytes: impl AsRef<[u8]>, options: &str) -> Signals {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let dataset = load(bytes, options).unwrap_or_else(|error| panic!("{error}\n{text}"));
     assert_eq!(targets(&dataset), truth(), "{text}");

@@ -102,7 +102,7 @@ pub struct Tuner {
 impl Tuner {
     /// `recording` is as it was read.
     pub fn new(
-        recording: &mut Trials,
+        recording: &Trials,
         options: &DataOptions,
         settings: &Settings,
         given: Vec<String>,

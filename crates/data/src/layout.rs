@@ -1,0 +1,86 @@
+//! Where a file's rows lie: in which trial, at what time, and whether they are masked.
+
+use std::ops::Range;
+
+use engine::error::{Error, Result};
+
+use crate::clock;
+use crate::formats::Table;
+
+/// The limit on the steps of one pass over a file: 55 hours at 1 ms.
+pub(crate) const MOST_STEPS: usize = 200_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    /// With its labels and the places of its rows, but without its columns of numbers.
+    pub(crate) table: Table,
+    /// The rows of each trial. One long recording is one trial.
+    pub trials: Vec<Range<usize>>,
+    /// The name of the trial column, if the trials have labels.
+    pub trial_name: Option<String>,
+    /// The time column's name and values, as the file has them.
+    pub times: Option<(String, Vec<f64>)>,
+    /// The milliseconds in a unit of those, or else between rows.
+    pub(crate) unit_ms: f64,
+    /// The rows that the user leaves out.
+    pub(crate) masked: Vec<bool>,
+}
+
+impl Layout {
+    /// Each row's time since the start of its trial, in steps of `dt_ms`.
+    pub(crate) fn positions_at(&self, dt_ms: f64) -> Result<Vec<f64>> {
+        let positions = clock::positions(self.times.as_ref(), &self.trials, self.unit_ms, dt_ms);
+        let steps: f64 = self.trials.iter().map(|rows| positions[rows.end - 1] + 1.0).sum();
+        if steps <= MOST_STEPS as f64 {
+            return Ok(positions);
+        }
+        Err(Error::invalid(
+            self.file(),
+            format!("it lasts {steps:.3e} steps of {dt_ms} ms, and the limit is {MOST_STEPS}"),
+            "check time_unit= or sample_ms=, or raise dt_ms= and tau_ms= to suit slow signals",
+        ))
+    }
+
+    pub fn file(&self) -> &str {
+        &self.table.file
+    }
+
+    /// What the user should know about how the file was taken.
+    pub fn warnings(&self) -> &[String] {
+        &self.table.warnings
+    }
+
+    pub fn rows(&self) -> usize {
+        self.masked.len()
+    }
+
+    /// The median time from one row to the next, without the clock's rounding.
+    pub fn row_ms(&self) -> f64 {
+        let Some((_, times)) = &self.times else { return self.unit_ms };
+        let pairs = self.trials.iter().flat_map(|rows| times[rows.clone()].windows(2));
+        let mut gaps: Vec<f64> = pairs.take(100_000).map(|pair| pair[1] - pair[0]).collect();
+        gaps.sort_by(f64::total_cmp);
+        let (median, mean) = (
+            gaps.get(gaps.len() / 2).copied().unwrap_or(1.0),
+            gaps.iter().sum::<f64>() / gaps.len() as f64,
+        );
+        // Where only rounding parts them, the mean is the more exact.
+        let (gap, digits) =
+            if (mean - median).abs() < 0.02 * median { (mean, 9) } else { (median, 3) };
+        engine::text::rounded(gap * self.unit_ms, digits)
+    }
+
+    /// See [`Table::is_corrected`].
+    pub fn is_corrected(&self) -> bool {
+        self.table.is_corrected
+    }
+
+    /// Whether a sidecar gave its names or its clock.
+    pub fn is_described(&self) -> bool {
+        self.table.format == crate::formats::DESCRIBED_TEXT
+    }
+
+    pub fn label(&self, trial: usize) -> Option<&str> {
+        self.table.trials.get(trial).map(|(_, label)| label.as_str())
+    }
+}
