@@ -11,7 +11,7 @@ FULLFORCE = cargo run --locked --profile $(CARGO_PROFILE) --bin fullforce --
 OLDEST_RUST = $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 PYTHON = .venv/bin/python
 
-.PHONY: figures test test-core test-python verify lint lint-python check-oldest package bench fuzz
+.PHONY: figures test test-core test-python verify lint lint-python check-oldest check-wasm package bench fuzz
 
 figures:
 	$(FULLFORCE) run --profile $(PROFILE) $(if $(filter-out 0,$(FRESH)),--fresh)
@@ -22,8 +22,8 @@ test:
 
 # The library as it is without the default features.
 test-core:
-	cargo test --locked --no-default-features --test api
-	cargo run --locked --no-default-features --example fit_arrays
+	cargo test --locked --package fullforce --no-default-features --test api
+	cargo run --locked --package fullforce --no-default-features --example fit_arrays
 
 verify:
 	$(FULLFORCE) verify --budget $(BUDGET) --sample-seed $(SAMPLE)
@@ -32,16 +32,25 @@ verify:
 lint:
 	rustfmt --edition 2024 --check $$(find crates src tests benches examples fuzz python/src -name '*.rs')
 	cargo clippy --locked --workspace --all-targets -- -D warnings
-	cargo clippy --locked --all-targets --no-default-features -- -D warnings
+	cargo clippy --locked --package fullforce --all-targets --no-default-features -- -D warnings
 
 # The toolchain comes from rustup if that has it, and otherwise from conda-forge.
-check-oldest:
-	@if rustup toolchain list 2>/dev/null | grep -q '^$(OLDEST_RUST)-'; then run="rustup run $(OLDEST_RUST)"; \
-	else test -x target/oldest/rust/bin/cargo || \
-	    micromamba create --quiet --yes --prefix $(CURDIR)/target/oldest/rust -c conda-forge 'rust=$(OLDEST_RUST)' || \
-	    { echo 'install Rust $(OLDEST_RUST) with rustup, or install micromamba' >&2; exit 1; }; \
-	  run="env PATH=$(CURDIR)/target/oldest/rust/bin:$$PATH"; fi; \
-	$$run rustc --version && $$run cargo check --locked --config profile.dev.opt-level=0 --target-dir target/oldest
+OLDEST = $(if $(shell rustup toolchain list 2>/dev/null | grep '^$(OLDEST_RUST)-'),rustup run $(OLDEST_RUST),env PATH="$(CURDIR)/target/oldest/rust/bin:$$PATH")
+CHECK = $(OLDEST) cargo check --locked --config profile.dev.opt-level=0 --target-dir target/oldest
+
+target/oldest/ready:
+	mkdir -p $(@D)
+	$(if $(filter rustup,$(OLDEST)),rustup target add --toolchain $(OLDEST_RUST) wasm32-unknown-unknown,\
+	  micromamba create --quiet --yes --prefix $(CURDIR)/target/oldest/rust -c conda-forge \
+	    'rust=$(OLDEST_RUST)' 'rust-std-wasm32-unknown-unknown=$(OLDEST_RUST)')
+	touch $@
+
+check-oldest: target/oldest/ready
+	$(OLDEST) rustc --version
+	$(CHECK)
+
+check-wasm: target/oldest/ready
+	$(CHECK) --package fullforce-engine --target wasm32-unknown-unknown
 
 .venv/ready: python/requirements.txt
 	python3 -m venv .venv

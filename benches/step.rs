@@ -7,7 +7,9 @@ use std::hint::black_box;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use fullforce::{Method, Settings, Speed, Trainer, Waveform, paper_task};
+use fullforce::{
+    MethodName, OscillationOptions, Settings, Speed, TaskSettings, Trainer, Waveform, paper_task,
+};
 use pulp::Simd;
 
 fn main() -> fullforce::Result<()> {
@@ -44,9 +46,11 @@ fn main() -> fullforce::Result<()> {
                 }))
             });
         }
-        "force" => settings.method = Method::Force,
+        "force" => settings.method = MethodName::Force.into(),
         "spiking" | "spiking-replay" => {
-            (settings.method, settings.waveform) = (Method::Spiking, Waveform::Sines);
+            settings.method = MethodName::Spiking.into();
+            settings.task =
+                TaskSettings::Oscillation(OscillationOptions { waveform: Waveform::Sines });
             (settings.warm_up_trials, speed.replay) = (10, kind != "spiking");
         }
         "noisy" => settings.noise_per_ms = 0.01,

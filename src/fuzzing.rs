@@ -26,8 +26,8 @@ fn data_file(bytes: &[u8]) -> bool {
         &[("target", "y"), ("trial", "k"), ("mask", "m"), ("holdout", "0")],
     ];
     let reads = |path: &Path, way: &[(&str, &str)]| {
-        let mut options = data::options::DataOptions::default();
-        options.update(way.iter().copied()).expect("the options are valid");
+        let options =
+            fit::Spec::among(way.iter().copied()).expect("the options are valid").options();
         let dataset = Dataset::load(Origin::File(path), &options, &Settings::default(), None);
         dataset
             .and_then(|data| crate::draw_trial(&data, &Settings::default(), crate::Phase::Train, 0))
@@ -75,13 +75,15 @@ pub fn model(bytes: &[u8]) -> bool {
     model.simulate(&Data::None, &Parameters::new().with("duration_ms", duration_ms)).is_ok()
 }
 
-/// pipeline.yaml.
+/// pipeline.yaml. After each `NEXT` comes a file that it can include, as `a` and then as `b`.
 pub fn pipeline(bytes: &[u8]) -> bool {
     let text = data::files::decode_text(bytes);
-    // A pipeline that names a file would read whatever is there.
-    !text.contains("data")
-        && !text.contains("driven_file")
-        && Pipeline::parse(&text, Path::new("p.yaml"), KINDS).is_ok()
+    let mut texts = text.split("NEXT");
+    let top = texts.next().unwrap_or_default();
+    let included: Vec<_> = ["a", "b"].into_iter().zip(texts).collect();
+    // A pipeline that names a data file would read whatever is there, and an escape can spell a key.
+    !["data", "driven_file", "\\"].iter().any(|word| text.contains(word))
+        && Pipeline::parse(top, Path::new("p.yaml"), &included, KINDS).is_ok()
 }
 
 /// What a run reads back: provenance.json, runs.csv and a page, with `NEXT` between.
@@ -91,7 +93,7 @@ pub fn published(bytes: &[u8]) -> bool {
     let read = |name: &str| {
         Ok(String::from_utf8_lossy(part(usize::from(name.ends_with(".csv")))).into_owned())
     };
-    let pipeline = Pipeline::parse("version: 2\nexperiments: {a: {}}", Path::new(""), KINDS)
+    let pipeline = Pipeline::parse("version: 2\nexperiments: {a: {}}", Path::new(""), &[], KINDS)
         .expect("it is valid");
     let page = as_file(part(2), |path| Page::read(path, &pipeline.profiles[0]));
     Published::parse(Path::new(""), read).is_ok() && page.is_ok()

@@ -34,7 +34,7 @@ pub use engine::analysis::Check;
 pub use engine::error::{Error, Result};
 pub use engine::interrupt::interruptible;
 pub use engine::kernel::Simd;
-pub use engine::network::Network;
+pub use engine::network::{LabelType, Network};
 pub use engine::rng::Stream;
 pub use engine::settings::Settings;
 pub use engine::settings::choices::*;

@@ -1,112 +1,281 @@
 """A network that tells classes apart."""
 
-from typing import TYPE_CHECKING, Any
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._parameters import documented, pairs
-from ._series import Nesting, Series, nested
+from . import _core, _labels, _sklearn
+from ._keywords import MethodKeywords, TrialStart, documented
+from ._labels import Labels
+from ._parameters import chosen, plain
+from ._probabilities import best_confidence, probabilities
+from ._progress import Bar
+from ._series import Floats, Series
 from ._trained import Trained
 
-if TYPE_CHECKING:
-    from ._core import _Source
-
-
-def _text(label: Any) -> str:
-    """A label as the library spells it, where 1 and 1.0 are one."""
-    label = label.item() if isinstance(label, np.generic) else label
-    return (
-        ""
-        if label is None
-        else str(int(label) if isinstance(label, float) and label.is_integer() else label)
-    )
+#: A trial's rows, and its one label or one for each row.
+Labelled = tuple[Floats, list[str]]
 
 
 @documented
-class Classifier(Trained):
+@dataclass(kw_only=True, eq=False, repr=False)
+class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components` is also a method
     """A recurrent network that gives each trial a label, in the manner of scikit-learn.
 
-    It has an output for each class, and its answer is the one that is largest at the end of a trial.
-    It tunes whatever is not given, unless ``tune=False``. The parameters, with their defaults:
+    It has an output for each class, and answers with the one that is largest at the end of a trial::
 
+        tau dx/dt = -x + J tanh(x) + u_in input
+        answer = argmax w' tanh(x)
+
+    Trials are ``(trials, time, channels)``, ``(trials, time)``, or a list of series. It tunes
+    whatever is not given, unless ``tune=False``.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        The labels, sorted.
+
+    Examples
+    --------
+    >>> import numpy as np, fullforce
+    >>> lean = np.resize([-1, 1], 40)
+    >>> trials = lean[:, None] + np.random.default_rng(1).normal(size=(40, 20))
+    >>> model = fullforce.Classifier(units=10, method="echo-state").fit(trials, lean > 0)
+    >>> model.predict(trials[:2]).tolist(), model.predict_proba(trials[:2]).shape
+    ([False, True], (2, 2))
     """
 
-    _labels: dict[str, Any] | None = None
+    units: int = 300
+    trial_start: TrialStart = "reset"
+    tune: bool = True
+    scales: str | None = None
+    rest_label: str | float | None = chosen("the one that parts all others, if any does")
+    decision_rows: int = 0
+    stratify: Literal["none"] | None = None
+    calibration_folds: int = 3
 
-    def fit(self, trials: Any, labels: Any) -> "Classifier":
-        """Trains from the start, and returns this classifier. `report` then says how it went.
+    #: The label of each output, in an instance that knows more than its model does.
+    _labels: ClassVar[NDArray[Any] | None] = None
 
-        Args:
-            trials: ``(trials, time, channels)``, ``(trials, time)``, or a list of series.
-            labels: Names or numbers: one for each trial, or as neurogym gives them, one for each
-                row, with a label that marks the rows in which no answer is due.
+    def fit(self, trials: Any, labels: Any, *, check_shape: bool = True) -> "Classifier":
+        """Trains from the start.
+
+        Parameters
+        ----------
+        trials : array_like
+            ``(trials, time, channels)``, ``(trials, time)``, or a list of series.
+        labels : array_like
+            Text, numbers or booleans: one for each trial, or as neurogym gives them, one for each
+            row. A row in which no answer is due has ``rest_label``, or a missing value.
+        check_shape : bool, default True
+            False accepts arrays that look transposed, as naming their ``axes`` does.
+
+        Returns
+        -------
+        Classifier
+            This classifier. Its `report` says how the training went.
         """
-        source = self._scored(trials, labels)
-        each = (label for own in labels for label in (own if np.ndim(own) else [own]))
-        return self._fit(source, state={"_labels": {_text(label): label for label in each}})
+        folds = self._given(also=["calibration_folds"])["calibration_folds"]
+        if not isinstance(folds, int | np.integer) or folds < 0 or folds == 1:
+            raise ValueError(f"calibration_folds: `{folds}` is not valid; give 2 or more, or 0")
+        series = self._series(trials)
+        series.check_forwards()
+        series.check_finite([], self._fills())
+        given = Labels.of(labels, series, {})
+        given.check_classes()
+        labelled = list(zip(series.trials, given.names, strict=True))
+        is_known = bool(series.layout.named) or not check_shape
+        self._fit(_arrays(labelled, series.names, given.type, is_known), state={"_labels": None})
+        vars(self)["_labels"] = np.asarray(self._output_labels(), given.dtype)
+        if folds and self.report.verdict != "diverged":
+            self._calibrate(self._unseen_decisions(labelled, int(folds)))
+        return self
 
     def predict(self, trials: Any) -> Any:
         """A label for each trial. If the training's trials held several decisions, one for each row."""
-        series, source = self._source(trials)
-        answers = self._trained().evaluate(source, pairs(self._reading(None)))[0]
-        known = dict(zip(self._names("outputs"), self.classes_, strict=True))
-        labels = [np.array([known[answer] for answer in trial]) for trial in answers]
-        if self._meta["answers"]["last_rows"] is not None:
-            return np.concatenate(labels)
-        return nested(labels, series.nesting if series else Nesting.LIST)
+        classes = self.classes_
+
+        def answers(outputs: Floats) -> NDArray[Any]:
+            labels, is_padding = classes[outputs.argmax(axis=1)], np.isnan(outputs[:, 0])
+            return np.ma.masked_array(labels, is_padding) if is_padding.any() else labels
+
+        return self._decided(trials, answers)
+
+    def decision_function(self, trials: Any) -> Any:
+        """The outputs that give each answer, ``(trials, classes)`` in the order of `classes_`.
+
+        With two classes it is ``(trials,)``, and above 0 where the answer is the second.
+        """
+        return self._decided(trials, lambda z: z[:, 1] - z[:, 0] if z.shape[1] == 2 else z)
+
+    def predict_proba(self, trials: Any) -> Any:
+        """The probability of each class, ``(trials, classes)`` in the order of `classes_`.
+
+        It is a softmax of the outputs, as sharp as suited trials that the network had not seen: those
+        of ``calibration_folds``, or those given to `calibrate`.
+        """
+        confidence = self._trained().confidence
+        if confidence is None:
+            raise ValueError(
+                "this network has not learned how sure to be; call calibrate(trials, labels) with "
+                "new trials, or fit it with calibration_folds=3 and several trials of each class"
+            )
+        return self._decided(trials, lambda outputs: probabilities(outputs, confidence))
+
+    def calibrate(self, trials: Any, labels: Any) -> "Classifier":
+        """Learns how sure `predict_proba` is to be, and returns this classifier.
+
+        `fit` does so by itself, so this is for a model from the command line. Give trials that the
+        network was not trained on.
+        """
+        decisions = self._decisions(self._trained(), self._labelled(trials, labels))
+        if not decisions:
+            raise ValueError("labels: no answer is due in these trials; give some with one")
+        self._calibrate(decisions)
+        return self
 
     def score(self, trials: Any, labels: Any) -> float:
         """The share of decisions that are right."""
-        self._check_names(self._series(trials), "inputs")
-        accuracy = self._trained().evaluate(
-            self._scored(trials, labels), pairs(self._reading(None))
-        )[2]
+        accuracy = self._trained().evaluate(self._scored(trials, labels), self._reading()).accuracy
         if accuracy is None:
             raise ValueError("labels: no answer is due in these trials; give some with one")
         return accuracy
 
     @property
     def classes_(self) -> NDArray[Any]:
-        """The label of each output."""
-        names = self._names("outputs")
+        """The labels, sorted. The report's ``details["classes"]`` has the order of the outputs."""
+        return np.sort(self._output_labels())
+
+    def _output_labels(self) -> NDArray[Any]:
+        model = self._trained()
         if self._labels is not None:
-            return np.array([self._labels.get(name, name) for name in names])
-        are_whole = all(
-            name.removeprefix("-").isdecimal() and str(int(name)) == name for name in names
-        )
-        return np.array([int(name) for name in names] if are_whole else names)
+            return self._labels
+        return _labels.classes(model.output_names, model.label_type)
+
+    def _decided(self, trials: Any, result: Callable[[Floats], NDArray[Any]]) -> Any:
+        """``result`` of the outputs of each decision, which has a column for each of `classes_`."""
+        model, (series, source) = self._trained(), self._source(trials)
+        order = np.argsort(self._output_labels())
+        outputs = [trial[:, order] for trial in model.evaluate(source, self._reading()).outputs]
+        if model.last_rows is None:
+            return self._layout(series).arrange(
+                [result(trial) for trial in self._padded(outputs, series)]
+            )
+        return result(np.array([_at_the_end(trial, model.last_rows) for trial in outputs]))
 
     def _series(self, inputs: Any) -> Series:
-        series = Series.of("trials", inputs)
-        if series.nesting is Nesting.SERIES and not series.is_flat:
-            return Series("trials", list(series.trials[0][:, :, None]), Nesting.STACK, True, [])
-        return series
+        series = Series.of("trials", inputs, self._named_axes())
+        return series.as_trials() if series.is_table else series
 
-    def _scored(self, inputs: Any, targets: Any) -> "_Source":
-        series = self._series(inputs)
-        series.check_finite(None, self._fills())
-        labels = [[_text(label) for label in np.ravel(own)] for own in targets]
-        if len(labels) != len(series.trials):
-            raise ValueError(
-                f"labels: there are {len(labels)} for {len(series.trials)} trials; give one for "
-                "each trial, and put one long series in a list"
-            )
-        return [series.matrices(), [], []], [series.names, [], []], [], labels
+    def _labelled(self, trials: Any, labels: Any) -> list[Labelled]:
+        series = self._inputs(trials)
+        known = dict(zip(self._output_labels().tolist(), self._trained().output_names, strict=True))
+        return list(zip(series.trials, Labels.of(labels, series, known).names, strict=True))
+
+    def _scored(self, inputs: Any, targets: Any) -> _core.Arrays:
+        return _arrays(self._labelled(inputs, targets), self._trained().input_names, None)
+
+    def _calibrate(self, decisions: list[tuple[Floats, int]]) -> None:
+        if decisions:
+            outputs, truths = map(np.array, zip(*decisions, strict=True))
+            self._model = self._trained().with_confidence(best_confidence(outputs, truths))
+
+    def _decisions(self, model: _core.Model, trials: list[Labelled]) -> list[tuple[Floats, int]]:
+        """The outputs of ``model`` where an answer is due, and which of ours is the right one."""
+        ours = self._trained()
+        places = {name: at for at, name in enumerate(ours.output_names)}
+        arrays = _core.Arrays(inputs=[rows for rows, _ in trials], input_names=ours.input_names)
+        decisions: list[tuple[Floats, int]] = []
+        for own, (_, names) in zip(
+            model.evaluate(arrays, self._reading()).outputs, trials, strict=True
+        ):
+            # A fold's training may lack a rare class.
+            outputs = np.zeros((len(own), len(places)))
+            outputs[:, [places[name] for name in model.output_names]] = own
+            names = (names * len(outputs) if len(names) == 1 else names)[: len(outputs)]
+            due = [
+                (row, places[name])
+                for row, name in zip(outputs, names, strict=True)
+                if name in places
+            ]
+            if ours.last_rows is not None:
+                due = [(_at_the_end(outputs, ours.last_rows), truth) for _, truth in due[-1:]]
+            decisions += due
+        return decisions
+
+    def _unseen_decisions(self, trials: list[Labelled], folds: int) -> list[tuple[Floats, int]]:
+        """Those of further networks like this one, each on the fold that it was not trained on."""
+        model, decisions = self._trained(), []
+        parameters = self._of(model)._parameters("custom", ())
+        for name in ("folds", "fold", "holdout_trials", "stratify"):
+            parameters.pop(name, None)
+        parameters |= {
+            "tune": False,
+            "holdout": 0,
+            "epochs": max(1, self._in_use()["epochs"]),
+            "rest_label": model.rest_label or "none",
+            "threads": self.threads,
+        }
+        # Dealt in the order of their labels, so that each fold has its share of every class.
+        parts = _in_pieces(trials[0], folds) if len(trials) == 1 else trials
+        parts = sorted(parts, key=lambda trial: sorted(set(trial[1])))
+        for fold in range(min(folds, len(parts))):
+            rest = [trial for at, trial in enumerate(parts) if at % folds != fold]
+            # Too few trials for a fold are no reason to refuse the fit, and predict_proba explains.
+            with (
+                contextlib.suppress(ValueError),
+                contextlib.closing(Bar(self.progress, "calibrating")) as bar,
+            ):
+                arrays = _arrays(rest, model.input_names, model.label_type)
+                fit = _core.Fit(arrays, plain(parameters), None)
+                fit.train(bar)
+                other = fit.model()
+                if set(other.output_names) <= set(model.output_names):
+                    decisions += self._decisions(other, parts[fold::folds])
+        return decisions
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"labels": self._labels}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        self._labels = state["labels"]
+        labels = state["labels"]
+        # 0.2.0 kept each label under its name.
+        if isinstance(labels, dict):
+            labels = np.array([labels.get(name, name) for name in self._trained().output_names])
+        vars(self)["_labels"] = labels
 
     def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import ClassifierTags, InputTags, Tags, TargetTags
+        return _sklearn.tags("classifier", self._fills())
 
-        return Tags(
-            estimator_type="classifier",
-            target_tags=TargetTags(required=True),
-            classifier_tags=ClassifierTags(),
-            input_tags=InputTags(three_d_array=True),
-        )
+
+def _arrays(
+    trials: list[Labelled], names: list[str], label_type: str | None, is_order_known: bool = True
+) -> _core.Arrays:
+    return _core.Arrays(
+        inputs=[rows for rows, _ in trials],
+        input_names=names,
+        labels=[own for _, own in trials],
+        label_type=label_type,
+        is_order_known=is_order_known,
+    )
+
+
+def _at_the_end(outputs: Floats, rows: int) -> Floats:
+    mean: Floats = outputs[-rows:].mean(axis=0)
+    return mean
+
+
+def _in_pieces(trial: Labelled, count: int) -> list[Labelled]:
+    """One long series with a label for each row, as several."""
+    rows, names = trial
+    size = -(-len(rows) // count)
+    return [(rows[at : at + size], names[at : at + size]) for at in range(0, len(rows), size)]

@@ -1,6 +1,5 @@
 """Model files, and data files."""
 
-import json
 import os
 import warnings
 from collections.abc import Iterator, Mapping
@@ -11,41 +10,39 @@ import numpy as np
 from . import _core
 from ._classifier import Classifier
 from ._forecaster import Forecaster
+from ._keywords import Path
 from ._network import Network
 from ._outcomes import FitWarning
-from ._parameters import DEFAULTS, pairs
 from ._recording import Recording
-from ._trained import Path
+from ._trained import Trained
 
-_KINDS = {"label": Classifier, "forecast": Forecaster, "recorded": Recording}
+_KINDS: dict[str, type[Trained]] = {
+    "label": Classifier,
+    "forecast": Forecaster,
+    "recorded": Recording,
+}
 
 
 def load(path: Path) -> Any:
     """Opens a model file from `Network.save` or from ``fullforce train --out``.
 
-    It gives a `Network`, or the `Classifier`, `Forecaster` or `Recording` that was trained.
+    Parameters
+    ----------
+    path : str or PathLike
+
+    Returns
+    -------
+    Network, Classifier, Forecaster or Recording
+        The kind that was trained, with the keywords that would train it again. It takes time before
+        channels, until you set its ``axes``.
     """
     path = os.path.expanduser(path)
     os.stat(path)
     model = _core.Model.load(path)
-    if model.is_edited():
+    if model.is_edited:
         warnings.warn(f"{path}: its weights were edited, so its errors are dropped", FitWarning, 2)
-    options = (json.loads(model.json())["data"] or {}).get("options", {})
-    network = next((kind for name, kind in _KINDS.items() if options.get(name)), Network)()
-    network._take(model)
-    data, used = network._meta["data"], dict(network._in_use())
-    if data:
-        # The data decided these, and arrays have no time column.
-        del used["train_trials"], used["test_trials"]
-        used["sample_ms"] = used["sample_ms"] or data["row_ms"]
-    # With data, the default of g is not the library's own, so it must be kept as well.
-    kept = {"g"} if data and not used["driven_file"] else set()
-    changed = {name for name in used.keys() & DEFAULTS.keys() if used[name] != DEFAULTS[name]}
-    if used.get("folds") or used.get("holdout_trials"):
-        changed.discard("holdout")
-    if not used.get("bias"):
-        changed.discard("bias")
-    return network.set_params(**{name: used[name] for name in DEFAULTS if name in changed | kept})
+    used = model.parameters()
+    return next((kind for name, kind in _KINDS.items() if used.get(name)), Network)._of(model)
 
 
 class DataFile(Mapping[str, Any]):
@@ -57,28 +54,29 @@ class DataFile(Mapping[str, Any]):
     text is an array of strings. Printed, the file is what ``fullforce inspect`` shows.
     """
 
-    def __init__(self, path: Path, trial: str | None, **parameters: Any) -> None:
-        self._path, self._reading = path, pairs(parameters | {"trial": trial})
-        as_json, self._text = _core.inspect_data(path, pairs(parameters))
-        self._contents = json.loads(as_json)
-        self._items = {i["name"]: i for i in self._contents["items"] if i["kind"] != "unusable"}
+    def __init__(self, path: Path, trial: str | None, axes: str | None, sheet: str | None) -> None:
+        self._path, self._reading = path, {"trial": trial, "axes": axes, "sheet": sheet}
+        self._contents = _core.Contents(path, {"axes": axes, "sheet": sheet})
+        details = self._contents.details
+        self._items = {i["name"]: i for i in details["items"] if i["kind"] != "unusable"}
+        self._clock = details["clock"] or {}
 
     def __getitem__(self, name: str) -> Any:
         item = self._items.get(name, {})
         is_text = item.get("kind") in ("text", "dates") and item["channels"] == 1
-        column = ("label" if is_text else "target", name.replace(",", r"\,") if item else name)
+        wanted = name.replace(",", r"\,") if item else name
         try:
-            matrices, labels, notes = _core.read_data(self._path, [*self._reading, column])
+            read = _core.Columns(
+                self._path, self._reading | {"label" if is_text else "target": wanted}
+            )
         except ValueError as error:
-            if "no column matches" in str(error):
-                raise KeyError(str(error)) from None
-            raise
-        for note in notes:
+            if self._contents.has(wanted):
+                raise
+            raise KeyError(str(error)) from None
+        for note in read.warnings:
             warnings.warn(note, FitWarning, stacklevel=2)
-        trials = [np.array(trial) for trial in labels]
-        for rows, channels, values in matrices:
-            trial = np.frombuffer(values).reshape(channels, rows).T
-            trials.append(trial[:, 0] if channels == 1 else trial)
+        trials = [np.array(trial) for trial in read.labels]
+        trials += [trial[:, 0] if trial.shape[1] == 1 else trial for trial in read.numbers]
         if len(trials) == 1:
             return trials[0]
         return np.stack(trials) if len(set(map(len, trials))) == 1 else trials
@@ -95,11 +93,14 @@ class DataFile(Mapping[str, Any]):
     def sample_ms(self, name: str | None = None) -> float | None:
         """The mean time between rows, by the named array's own clock or else by the file's."""
         own = self._items[name]["sample_ms"] if name else None
-        found: float | None = own or (self._contents["clock"] or {}).get("sample_ms")
+        found: float | None = own or self._clock.get("sample_ms")
         return found
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._path, *self._reading.values())
+
     def __repr__(self) -> str:
-        return self._text
+        return self._contents.text
 
 
 def read(
@@ -107,11 +108,20 @@ def read(
 ) -> DataFile:
     """Opens a data file of any format that the command line reads.
 
-    Args:
-        trial: The column that labels the trials.
-        axes: The order of the arrays' axes, such as ``"channel,time"``.
-        sheet: The sheet of a workbook.
+    Parameters
+    ----------
+    path : str or PathLike
+    trial : str, optional
+        The column that labels the trials.
+    axes : str, optional
+        The order of the arrays' axes, such as ``"channel,time"``.
+    sheet : str, optional
+        The sheet of a workbook.
+
+    Returns
+    -------
+    DataFile
     """
     path = os.path.expanduser(path)
     os.stat(path)
-    return DataFile(path, trial, axes=axes, sheet=sheet)
+    return DataFile(path, trial, axes, sheet)

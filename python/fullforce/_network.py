@@ -1,28 +1,88 @@
 """A network that learns from arrays or from a task."""
 
-import json
-from typing import Any
+import dataclasses
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, ParamSpec, Protocol
 
 import numpy as np
 
+from . import _core, _sklearn
+from ._keywords import (
+    ArrayKeywords,
+    MethodKeywords,
+    TestDelays,
+    TestStart,
+    documented,
+)
 from ._outcomes import Test
-from ._parameters import documented, pairs
-from ._series import Lesson
+from ._parameters import chosen, plain
+from ._series import Floats
 from ._tasks import Stream, Task
 from ._trained import Trained
 
+Keywords = ParamSpec("Keywords")
+
 
 @documented
-class Network(Trained):
-    """A recurrent network of tanh units, in the manner of a scikit-learn regressor.
+@dataclass(kw_only=True, eq=False, repr=False)
+class Network(Trained, MethodKeywords):  # type: ignore[misc]  # `components` is also a method
+    """A recurrent network that turns inputs into targets, in the manner of a scikit-learn regressor.
 
-    ``tau dx/dt = -x + J tanh(x) + u_in input``, and ``output = w' tanh(x)``. Inputs and targets
-    are scaled for it and resampled to its time step, and its answers are in your own units.
+    Its units follow::
 
-    The parameters are those of pipeline.yaml, by keyword. Times are in milliseconds. Unless they
-    are given, ``g``, ``epochs`` and ``warm_up_trials`` follow the data. With their defaults:
+        tau dx/dt = -x + J tanh(x) + u_in input
+        output = w' tanh(x)
 
+    Inputs and targets are scaled for it and resampled to its time step, and its answers are in your
+    own units. A series is ``(time,)`` or ``(time, channels)``, and trials are
+    ``(trials, time, channels)`` or a list of series.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Attributes
+    ----------
+    J, u_in, w, x : ndarray
+        The weights, and the state in which training ended.
+    report : Report
+        How the last training went.
+
+    Notes
+    -----
+    A keyword that is None is left to the data, the task or the tuner. After a training, the attribute
+    of that name has the value that was used.
+
+    Examples
+    --------
+    >>> import numpy as np, fullforce
+    >>> time_ms = np.arange(1000)
+    >>> cue, late = np.sin(time_ms / 30), np.sin((time_ms - 15) / 30)
+    >>> net = fullforce.Network(units=50, epochs=10).fit(cue, late)
+    >>> net.predict(cue).shape
+    (1000,)
+    >>> net.score(cue, late) > 0.95
+    True
     """
+
+    tune: bool = False
+    scales: str | None = None
+    hint_wiring: Literal["random", "balanced", "one-to-one"] = "random"
+    hint_gain: float = 1.0
+    factor_source: Literal["driven", "hints"] = "driven"
+    test_trials: int | None = chosen("50, or 500 for the interval and comparison tasks")
+    test_start: TestStart = "continue"
+    task_hint: bool = False
+    waveform: Literal["released", "chirp", "reflected", "sines"] = "released"
+    interval_layout: Literal["demo", "paper"] = "demo"
+    window_ms: float = 250.0
+    comparison_inputs: Literal["shared", "separate"] = "separate"
+    test_delays: TestDelays = "trained"
+    answer_wait_ms: float = 0.0
+    resting_output: float | None = chosen()
+    longest_delay_ms: float | None = chosen()
 
     def fit(
         self,
@@ -33,25 +93,37 @@ class Network(Trained):
         *,
         check_shape: bool = True,
     ) -> "Network":
-        """Trains from the start, and returns this network. `report` then says how it went.
+        """Trains from the start. After Ctrl-C the network keeps what it has learned.
 
-        Each argument is a series, ``(time,)`` or ``(time, channels)``, or trials:
-        ``(trials, time, channels)``, or a list of series that may differ in length. A series may
-        be a pandas or polars frame. Rows are ``sample_ms`` apart. After Ctrl-C the network keeps
-        what it has learned.
+        Each array is a series, ``(time,)`` or ``(time, channels)``, or trials:
+        ``(trials, time, channels)``, or a list of series. A series may be a pandas or polars frame.
+        Rows are ``sample_ms`` apart. Trials may differ in length, or be padded with NaN at their end.
 
-        Args:
-            inputs: What the network receives. With None, a pulse starts each trial.
-            targets: What it is to produce.
-            hints: What only the driven network receives, and only in training.
-            mask: For each time, True to leave it out of learning and of the error.
-            check_shape: False accepts more channels than times, which otherwise looks transposed.
+        Parameters
+        ----------
+        inputs : array_like or None
+            What the network receives. With None, a pulse starts each trial.
+        targets : array_like
+            What it is to produce.
+        hints : array_like, optional
+            What only the driven network receives, and only in training.
+        mask : array_like of bool, optional
+            For each time, True to leave it out of learning and of the error.
+        check_shape : bool, default True
+            False accepts arrays that look transposed, as naming their ``axes`` does.
 
-        Raises:
-            ValueError: An argument or a parameter cannot be used. The message names the place.
+        Returns
+        -------
+        Network
+            This network. Its `report` says how the training went.
+
+        Raises
+        ------
+        ValueError
+            An argument or a keyword cannot be used. The message names the place.
         """
-        lesson = Lesson.of(inputs, targets, hints, mask, self._fills(), check_shape)
-        return self._fit(lesson.packed())
+        arrays = self._signals(inputs, targets, hints, mask).arrays(check_shape)
+        return self._fit(arrays)
 
     def partial_fit(
         self,
@@ -67,120 +139,179 @@ class Network(Trained):
         The arguments are those of `fit`. The scaling stays that of the first data. Several calls on
         the same data give the same bits as one `fit` of as many passes.
         """
-        lesson = Lesson.of(inputs, targets, hints, mask, self._fills(), check_shape)
-        if self._model is not None:
-            self._check_names(lesson.inputs, "inputs")
-            self._check_names(lesson.targets, "outputs")
-        length = {} if "train_trials" in self._given else {"epochs": 1}
-        return self._fit(lesson.packed(), self._model, None, **length)
+        signals = self._signals(inputs, targets, hints, mask)
+        signals = signals if self._model is None else signals.matched(self._model)
+        length = {} if "train_trials" in self._given() else {"epochs": 1}
+        return self._fit(signals.arrays(check_shape), self._model, None, **length)
 
     def train(self, task: str | Task) -> "Network":
         """Trains from the start on a task, and returns this network. See `fullforce.train`."""
-        parameters = dict(self._given)
+        of_arrays = [field.name for field in dataclasses.fields(ArrayKeywords)] + ["tune", "scales"]
         if isinstance(task, str):
-            return self._train(None, parameters | {"task": task}, None)
+            return self._train(None, self._parameters(task, of_arrays) | {"task": task})
+        parameters = self._parameters("custom", of_arrays)
         parameters.pop("trial_start", None)
-        return self._train(self._streamed(task, 0), parameters, None)
+        return self._train(self._streamed(task, 0), parameters)
 
     def _streamed(self, task: Task, purpose: int) -> Stream:
-        start = self._given.get("trial_start", "carry")
+        given = self._given(also=["seed", "replicate"])
+        start = given.get("trial_start", "carry")
         if start not in ("reset", "carry"):
             raise ValueError(f"trial_start: `{start}` is not a valid value; use reset or carry")
         # The library checks these two, and words the refusal.
-        seed = [*f"{self.seed} {self.replicate}".encode(), purpose]
-        return Stream(task, seed, resets=start == "reset")
+        seed = [*f"{given['seed']} {given['replicate']}".encode(), purpose]
+        return Stream(task, seed, start == "reset", self._named_axes())
 
     def predict(
         self, inputs: Any = None, *, samples: int | None = None, sample_ms: float | None = None
     ) -> Any:
         """Runs the network free, and returns its outputs in the units of the training targets.
 
-        Args:
-            inputs: A series or trials, as for `fit`. Each trial starts as the training's did.
-            samples: With no inputs, how many rows to run alone for: on the start pulse if the
-                network has one, or else on zero input.
-            sample_ms: The time between rows, if it is not that of the training.
+        Parameters
+        ----------
+        inputs : array_like, optional
+            A series or trials, as for `fit`. Each trial starts as the training's did.
+        samples : int, optional
+            With no inputs, how many rows to run alone for: on the start pulse if the network has
+            one, or else on zero input.
+        sample_ms : float, optional
+            The time between rows, if it is not that of the training.
 
-        Returns:
-            A row for each row of the inputs, nested as they were. A trial is ``(time, outputs)``,
+        Returns
+        -------
+        ndarray or list of ndarray
+            A row for each row of the inputs, arranged as they were. A trial is ``(time, outputs)``,
             or ``(time,)`` if the training's targets had no axis of channels.
         """
         series, source, parameters = self._request(inputs, samples, sample_ms)
-        return self._outputs(self._trained().predict(source, pairs(parameters)), series)
+        return self._outputs(self._trained().evaluate(source, parameters).outputs, series)
 
     def score(self, inputs: Any, targets: Any, mask: Any = None) -> float:
         """R squared as in scikit-learn: 1 is perfect, and the target's own mean scores 0.
 
-        It is taken over the rows of all trials that ``mask`` and ``warm_up_rows`` leave, and averaged
-        over outputs.
+        The arguments are those of `fit`. It is taken over the rows of all trials that ``mask`` and
+        ``warm_up_rows`` leave, and averaged over outputs.
         """
-        lesson = Lesson.of(inputs, targets, None, mask, self._fills(), check_shape=False)
-        self._check_names(lesson.targets, "outputs")
-        if lesson.inputs is None:
-            trials = [self.predict(samples=rows) for rows in lesson.targets.lengths]
+        model = self._trained()
+        signals = self._signals(inputs, targets, None, mask).matched(model)
+        lengths, series = signals.targets.lengths, signals.inputs
+        if series is None:
+            trials = [model.evaluate(None, {"samples": rows}).outputs[0] for rows in lengths]
         else:
-            self._check_names(lesson.inputs, "inputs")
-            packed, names, masks, labels = lesson.packed()
-            source = ([packed[0], [], []], [names[0], [], []], masks, labels)
-            trials = self._matrices(self._trained().predict(source, pairs(self._reading(None))))
-        wanted, own = np.concatenate(lesson.targets.trials), self._names("outputs")
-        if set(lesson.targets.names) == set(own):
-            wanted = wanted[:, [lesson.targets.names.index(name) for name in own]]
-        if lesson.masks:
-            wanted[np.concatenate(lesson.masks)] = np.nan
-        rows = np.concatenate([np.arange(length) for length in lesson.targets.lengths])
-        wanted[rows < self._in_use().get("warm_up_rows", 0)] = np.nan
+            arrays = _core.Arrays(
+                inputs=series.trials, input_names=series.names, mask=signals.masks
+            )
+            trials = series.padded(model.evaluate(arrays, self._reading()).outputs)
+        given, wanted = np.concatenate(trials), np.concatenate(signals.targets.trials)
+        if signals.masks:
+            wanted[np.concatenate(signals.masks)] = np.nan
+        rows = np.concatenate([np.arange(length) for length in lengths])
+        wanted[(rows < self._used.get("warm_up_rows", 0))[:, None] | np.isnan(given)] = np.nan
         if np.isnan(wanted).all(axis=0).any():
             raise ValueError("targets: no row is left to score; mask fewer rows")
-        # In units of the largest target, so that no square underflows.
-        unit = np.nanmax(np.abs(wanted), axis=0)
-        unit[unit == 0] = 1
-        given, wanted = np.concatenate(trials).reshape(wanted.shape) / unit, wanted / unit
-        missed = np.nansum((given - wanted) ** 2, axis=0)
-        spread = np.nansum((wanted - np.nanmean(wanted, axis=0)) ** 2, axis=0)
-        # A constant target scores 1 if it is met exactly, and otherwise 0.
-        return float(np.mean(1 - np.divide(missed, spread, out=np.sign(missed), where=spread > 0)))
+        return _r_squared(given, wanted)
 
-    def test(self, task: Task | None = None, **parameters: Any) -> Test:
+    def test(
+        self,
+        task: Task | None = None,
+        *,
+        test_trials: int | None = None,
+        test_start: TestStart | None = None,
+        test_delays: TestDelays | None = None,
+        window_ms: float | None = None,
+    ) -> Test:
         """How the network does running free on its task, or did on its held-out data.
 
         With no arguments this is the test that followed the training.
 
-        Args:
-            task: A function that yields the trials to test on, in place of the training's own.
-            parameters: ``test_trials``, ``test_start``, ``test_delays`` or ``window_ms``.
+        Parameters
+        ----------
+        task : callable or iterable, optional
+            What yields the trials to test on, in place of the training's own.
+        test_trials, test_start, test_delays, window_ms : optional
+            As for `Network`. Unless given, they are those of the training.
+
+        Returns
+        -------
+        Test
         """
-        model = self._trained()
-        if task is None and not parameters and self._meta["errors"]:
-            return Test._of(self._meta["errors"])
+        model, changes = (
+            self._trained(),
+            {
+                "test_trials": test_trials,
+                "test_start": test_start,
+                "test_delays": test_delays,
+                "window_ms": window_ms,
+            },
+        )
+        if task is None and all(value is None for value in changes.values()) and model.errors:
+            return Test._of(model.errors)
         stream = self._stream if task is None else self._streamed(task, 1)
-        return Test._of(json.loads(model.test(stream, pairs(parameters))))
+        return Test._of(model.test(stream, plain(changes)))
 
     def __sklearn_tags__(self) -> Any:
-        from sklearn.utils import InputTags, RegressorTags, Tags, TargetTags
-
-        return Tags(
-            estimator_type="regressor",
-            target_tags=TargetTags(required=True, multi_output=True),
-            regressor_tags=RegressorTags(),
-            input_tags=InputTags(one_d_array=True, three_d_array=True),
-        )
+        return _sklearn.tags("regressor", self._fills())
 
 
-def train(task: str | Task, **parameters: Any) -> Network:
+def _r_squared(given: Floats, wanted: Floats) -> float:
+    """The mean over columns, without the values that are NaN."""
+    # In units of the largest target, so that no square underflows.
+    unit = np.nanmax(np.abs(wanted), axis=0)
+    unit[unit == 0] = 1
+    given, wanted = given / unit, wanted / unit
+    missed = np.nansum((given - wanted) ** 2, axis=0)
+    spread = np.nansum((wanted - np.nanmean(wanted, axis=0)) ** 2, axis=0)
+    # A constant target scores 1 if it is met exactly, and otherwise 0.
+    return float(np.mean(1 - np.divide(missed, spread, out=np.sign(missed), where=spread > 0)))
+
+
+class _Train(Protocol[Keywords]):
+    def __call__(
+        self, task: str | Task, *_: Keywords.args, **keywords: Keywords.kwargs
+    ) -> Network: ...
+
+
+def _with_keywords_of(kind: Callable[Keywords, Network]) -> Callable[[Any], _Train[Keywords]]:
+    """Shows type checkers and ``help`` the keywords that a function hands on."""
+
+    def decorate(function: Any) -> Any:
+        own = inspect.signature(function)
+        parameters = [own.parameters["task"], *inspect.signature(kind).parameters.values()]
+        function.__signature__ = own.replace(parameters=parameters)
+        return function
+
+    return decorate
+
+
+@_with_keywords_of(Network)
+def train(task: str | Task, **keywords: Any) -> Network:
     """Trains a new network on a task, whose signals are taken as they are, a row for each step.
 
     After Ctrl-C, the exception's ``network`` has what was learned so far.
 
-    Args:
-        task: ``"oscillation"``, ``"interval"`` or ``"comparison"``; or a function that yields
-            trials. A trial is ``(inputs, targets)``, which hints and a mask may follow, or a dict
-            with those keys and ``reset``. Keep signals near 1 in size. A function that takes an
-            argument gets a ``numpy.random.Generator`` that follows the seed.
-        parameters: Those of `Network`. The state carries from one trial into the next, unless
-            ``trial_start="reset"``.
+    Parameters
+    ----------
+    task : str, callable or iterable
+        ``"oscillation"``, ``"interval"`` or ``"comparison"``; or a function that yields trials. A
+        trial is ``(inputs, targets)``, which hints and a mask may follow, or a dict with those keys
+        and ``reset``. Keep signals near 1 in size. A function that takes an argument gets a
+        ``numpy.random.Generator`` that follows the seed.
+    **keywords
+        Those of `Network`. The state carries from one trial into the next, unless
+        ``trial_start="reset"``.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> import fullforce
+    >>> net = fullforce.train("oscillation", units=20, train_trials=2, test_trials=1)
+    >>> net.J.shape
+    (20, 20)
     """
-    network = Network(**parameters)
+    network = Network(**keywords)
     try:
         return network.train(task)
     except KeyboardInterrupt as interrupt:

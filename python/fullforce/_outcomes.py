@@ -1,8 +1,17 @@
 """What a training, a test and a simulation give back."""
 
-import json
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+from . import _core
+
+Outcome = TypeVar("Outcome")
+
+
+def copied(kind: type[Outcome], found: object, **changed: Any) -> Outcome:
+    """A dataclass with the attributes of the library's result of that kind."""
+    names = [own.name for own in fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: getattr(found, name) for name in names if name not in changed}, **changed)
 
 
 class FitWarning(UserWarning):
@@ -13,14 +22,19 @@ class FitWarning(UserWarning):
 class Test:
     """How a network did running free: no learning, no teacher and no hint.
 
-    Attributes:
-        error: The mean over outputs of the mean squared error divided by the target's variance.
-            0 is perfect, and the target's own mean scores 1. None if the network diverged or the
-            target is constant.
-        output_errors: The same for each output.
-        diverged: Whether the state stopped being finite.
-        tally: For the interval and comparison tasks, the counts of trials that are ``correct``,
-            ``incorrect`` and ``undetermined``.
+    Attributes
+    ----------
+    error : float or None
+        The mean over outputs of the mean squared error divided by the target's variance. 0 is
+        perfect, and the target's own mean scores 1. None if the network diverged or the target is
+        constant.
+    output_errors : tuple
+        The same for each output.
+    diverged : bool
+        Whether the state stopped being finite.
+    tally : dict or None
+        For the interval and comparison tasks, the counts of trials that are ``correct``,
+        ``incorrect`` and ``undetermined``.
     """
 
     # pytest would otherwise take this class for a suite of tests.
@@ -37,26 +51,34 @@ class Test:
         return self.error is not None and self.error < 0.01
 
     @classmethod
-    def _of(cls, errors: dict[str, Any]) -> "Test":
-        each = tuple(errors["output_errors"])
-        return cls(errors["test_error"], each, errors["diverged"], errors["tally"])
+    def _of(cls, errors: _core.Errors) -> "Test":
+        return copied(cls, errors, output_errors=tuple(errors.output_errors))
 
 
 @dataclass(frozen=True, repr=False)
 class Report:
     """How a training went. Printed it is the command line's report, and in a notebook a plot.
 
-    Attributes:
-        verdict: ``solved``, ``learned``, ``partial``, ``failed``, ``diverged`` or ``undefined``.
-        message: The verdict and any advice, in words.
-        test_error: The error on the held-out part, or on the training data if nothing was held
-            out, or on new trials of a task. See `Test.error`.
-        training_error: The error on the training part, running free. None for a task.
-        train_steps: The time steps that were trained on.
-        train_seconds: How long that took.
-        details: Every field of ``train --json``, such as ``accuracy``, ``confusion``, ``tuned``,
-            ``persistence_error``, ``explained_shuffled`` and ``rate_hz`` where they apply.
-        svg: A figure of the outputs on their targets, and of the learning curve.
+    Attributes
+    ----------
+    verdict : str
+        ``solved``, ``learned``, ``partial``, ``failed``, ``diverged`` or ``undefined``.
+    message : str
+        The verdict and any advice, in words.
+    test_error : float or None
+        The error on the held-out part, or on the training data if nothing was held out, or on new
+        trials of a task. See `Test.error`.
+    training_error : float or None
+        The error on the training part, running free. None for a task.
+    train_steps : int
+        The time steps that were trained on.
+    train_seconds : float
+        How long that took.
+    details : dict
+        Every field of ``train --json``, such as ``accuracy``, ``confusion``, ``tuned``,
+        ``persistence_error``, ``explained_shuffled`` and ``rate_hz`` where they apply.
+    svg : str
+        A figure of the outputs on their targets, and of the learning curve.
     """
 
     verdict: str
@@ -70,10 +92,10 @@ class Report:
     _text: str
 
     @classmethod
-    def _of(cls, as_json: str, text: str, svg: str) -> "Report":
-        values = json.loads(as_json)
+    def _of(cls, report: _core.Report) -> "Report":
+        values = report.details
         shared = {name: values[name] for name in cls.__dataclass_fields__ if name in values}
-        return cls(**shared, details=values, svg=svg, _text=text)
+        return cls(**shared, details=values, svg=report.svg, _text=report.text)
 
     def __repr__(self) -> str:
         return self._text
@@ -86,12 +108,17 @@ class Report:
 class Run:
     """A simulation, with a row for each row of its inputs, and nested as they were.
 
-    Attributes:
-        outputs: ``(time, outputs)``, in the units of the training targets.
-        rates: ``(time, units)``, each unit's ``tanh(x)``, between -1 and 1. For a spiking
-            network, each neuron's rate in Hz over its slow trace.
-        states: ``(time, units)``, each unit's ``x``, or each neuron's voltage.
-        spikes: For a spiking network, ``(spikes, 2)``: the time in ms and the neuron. Trials are a list.
+    Attributes
+    ----------
+    outputs : ndarray or list
+        ``(time, outputs)``, in the units of the training targets.
+    rates : ndarray or list
+        ``(time, units)``, each unit's ``tanh(x)``, between -1 and 1. For a spiking network, each
+        neuron's rate in Hz over its slow trace.
+    states : ndarray or list
+        ``(time, units)``, each unit's ``x``, or each neuron's voltage.
+    spikes : ndarray or list
+        For a spiking network, ``(spikes, 2)``: the time in ms and the neuron. Trials are a list.
     """
 
     outputs: Any = field(repr=False)

@@ -1,113 +1,165 @@
-"""Parameters by name, in scikit-learn's manner. The library's own table lists them."""
+"""Keywords in scikit-learn's manner: how they are held, shown, and handed to the library."""
 
+import dataclasses
 import difflib
 import inspect
 import os
 import textwrap
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from collections.abc import Container, Iterable, Mapping
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 
 from . import _core
 
-# Arrays come with their roles, so nothing chooses columns.
-_ELSEWHERE = {"input", "target", "hint", "trial", "time", "time_unit", "mask", "axes", "task"}
-_ELSEWHERE |= {"sheet", "label", "against", "forecast", "recorded", "factors"}
-
-
-def _typed(text: str) -> Any:
-    for kind in (int, float):
-        try:
-            return kind(text)
-        except ValueError:
-            pass
-    return {"true": True, "false": False}.get(text, text)
-
-
-_TABLE = [row for row in _core.parameters() if row[0] not in _ELSEWHERE | {"keep_learner"}]
-_TABLE.append(("progress", "auto", "Show a bar; auto shows one on a terminal and in a notebook."))
-DEFAULTS = {name: _typed(default) for name, default, _ in _TABLE} | {"holdout": 0}
-_HELP = "\n".join(
-    textwrap.fill(
-        f"{name} ({DEFAULTS[name]!r}): {' '.join(meaning.split())}",
-        width=96,
-        initial_indent=" " * 8,
-        subsequent_indent=" " * 12,
-    )
-    for name, _, meaning in _TABLE
-)
-_SIGNATURE = inspect.Signature(
-    [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in DEFAULTS]
-)
+Self = TypeVar("Self", bound="Estimator")
+Method = TypeVar("Method")
 
 
 class _UnknownParameter(TypeError, ValueError):
     """Python's constructors raise the first, and scikit-learn's ``set_params`` the second."""
 
 
-def pairs(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """The parameters that are given, as the text that the library reads."""
-    return [(name, _text(value)) for name, value in parameters.items() if value is not None]
+class _Chosen:
+    """A keyword that reads as it was given, or else as the last training chose it."""
+
+    def __init__(self, default: str) -> None:
+        self.default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, estimator: "Estimator | None", owner: type) -> Any:
+        if estimator is None:
+            return None
+        given = vars(estimator)[self._name]
+        return estimator._in_use().get(self._name) if given is None else given
+
+    def __set__(self, estimator: "Estimator", value: Any) -> None:
+        vars(estimator)[self._name] = value
 
 
-def _text(value: Any) -> str:
-    value = value.item() if isinstance(value, np.generic) else value
-    return os.fsdecode(value) if isinstance(value, os.PathLike) else str(value)
+def chosen(default: str = "") -> Any:
+    """Declares a keyword whose default is None, which leaves it to the data, the task or the tuner.
+
+    ``default`` says in words what it then becomes, if the library's table does not.
+    """
+    return _Chosen(default)
 
 
-Self = TypeVar("Self", bound="Estimator")
+class _MethodAndKeyword:
+    """Reads as a method, and holds the keyword of the same name for `Estimator.get_params`."""
+
+    def __init__(self, method: Any) -> None:
+        self._method = method
+
+    def __get__(self, estimator: "Estimator | None", owner: type) -> Any:
+        return self._method.__get__(estimator, owner)
+
+    def __set__(self, estimator: "Estimator", value: Any) -> None:
+        vars(estimator)[self._method.__name__] = value
 
 
-def documented(kind: type[Self]) -> type[Self]:
-    """Gives a class the parameters in its help and its signature."""
-    kind.__doc__ = f"{(kind.__doc__ or '').rstrip()}\n\n{_HELP}\n"
-    kind.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
-    return kind
+def also_a_keyword(method: Method) -> Method:
+    """Keeps a method from being hidden by a keyword of its name."""
+    return cast(Method, _MethodAndKeyword(method))
 
 
 class Estimator:
-    """Holds parameters as attributes. One that is None takes its default, or what suits the data."""
+    """The base of a dataclass whose fields are its keywords."""
 
-    _given: dict[str, Any]
+    __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
 
-    def __init__(self, **parameters: Any) -> None:
-        self._given = {}
-        self.set_params(**parameters)
+    def __new__(cls: type[Self], /, *_: Any, **parameters: Any) -> Self:
+        cls._check_known(parameters)
+        return super().__new__(cls)
+
+    @classmethod
+    def _check_known(cls, names: Iterable[str]) -> None:
+        known = [field.name for field in dataclasses.fields(cls)]
+        for name in names:
+            if name not in known:
+                nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.75)
+                remedy = f"did you mean `{nearest[0]}`?" if nearest else "see its help()"
+                raise _UnknownParameter(f"{name}: {cls.__name__} has no such parameter; {remedy}")
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Every parameter, with None for each that was not given."""
-        return {name: self._given.get(name) for name in DEFAULTS}
+        """Every keyword as it was given, so with None for each that is left to be chosen."""
+        return {field.name: vars(self)[field.name] for field in dataclasses.fields(self)}
 
     def set_params(self: Self, **parameters: Any) -> Self:
-        """Changes parameters for the next fit, and returns this network."""
-        for name in parameters.keys() - DEFAULTS.keys():
-            nearest = difflib.get_close_matches(name, DEFAULTS, n=1)
-            remedy = f"did you mean `{nearest[0]}`?" if nearest else "see help(fullforce.Network)"
-            raise _UnknownParameter(f"{name}: unknown parameter; {remedy}")
-        given = self._given | parameters
-        self._given = {name: value for name, value in given.items() if value is not None}
+        """Changes keywords for the next fit, and returns this network."""
+        self._check_known(parameters)
+        vars(self).update(parameters)
         return self
 
+    def _given(self, also: Container[str] = ()) -> dict[str, Any]:
+        """The keywords that differ from their defaults, and ``also`` these whatever they are."""
+        given = {}
+        for name, value in self.get_params().items():
+            default: Any = self.__dataclass_fields__[name].default
+            if name in also or not (value is None or np.array_equal(value, default)):
+                given[name] = default if value is None else value
+        return given
+
     def _in_use(self) -> Mapping[str, Any]:
-        """The values that a training gave to the parameters."""
+        """The values that the last training had."""
         return {}
 
-    def __getattr__(self, name: str) -> Any:
-        if name in DEFAULTS:
-            return self._given.get(name, self._in_use().get(name, DEFAULTS[name]))
-        # This raises the usual error, or that of a property which has no value yet.
-        return object.__getattribute__(self, name)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name in DEFAULTS:
-            self.set_params(**{name: value})
-        else:
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *DEFAULTS]
-
     def __repr__(self) -> str:
-        given = ", ".join(f"{name}={value!r}" for name, value in self._given.items())
+        given = ", ".join(f"{name}={value!r}" for name, value in self._given().items())
         return f"{type(self).__name__}({given})"
+
+
+def plain(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters with values whose ``str`` the library reads."""
+    return {name: _plain(value) for name, value in parameters.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    return os.fsdecode(value) if isinstance(value, os.PathLike) else value
+
+
+def used_by(model: _core.Model) -> dict[str, Any]:
+    """The parameters of a model's training, without those that it left open."""
+    used = {name: value for name, value in model.parameters().items() if value not in ("auto", "")}
+    for name, default, _ in _core.parameters():
+        # A model file holds a number as text if it may also be auto.
+        if default == "auto" and name != "rest_label" and isinstance(used.get(name), str):
+            used[name] = _number_or_text(used[name])
+    if model.trials_per_epoch:
+        used["sample_ms"] = used["sample_ms"] or model.row_ms
+        used["epochs"] = used["epochs"] or None
+    return {name: value for name, value in used.items() if value is not None}
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def describe(kind: type[Estimator], meanings: Mapping[str, str]) -> None:
+    """Puts the class's keywords where its docstring has ``{parameters}``, in numpydoc's form."""
+    entries = []
+    for field in dataclasses.fields(kind):
+        declared = inspect.getattr_static(kind, field.name)
+        meaning, default = " ".join(meanings[field.name].split()), f"default {field.default!r}"
+        if isinstance(declared, _Chosen):
+            meaning, default = meaning.replace("; auto for", ". Unless given:"), "optional"
+            meaning += f" Unless given: {declared.default}." if declared.default else ""
+        entries.append(f"{field.name} : {_type_in_words(field.type)}, {default}")
+        entries.append(textwrap.indent(textwrap.fill(meaning, 84), "    "))
+    kind.__doc__ = inspect.cleandoc(kind.__doc__ or "").replace("{parameters}", "\n".join(entries))
+
+
+def _type_in_words(annotation: Any) -> str:
+    parts = getattr(annotation, "__args__", None)
+    if parts is None or getattr(annotation, "__origin__", None) is os.PathLike:
+        return str(annotation.__name__)
+    if all(isinstance(part, str) for part in parts):
+        return f"{{{', '.join(map(repr, parts))}}}"
+    return " or ".join(_type_in_words(part) for part in parts if part is not type(None))

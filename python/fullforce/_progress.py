@@ -10,7 +10,8 @@ _QUIET_SECONDS = 0.5
 class Bar:
     """Call it with the share of the work that is done. It stays away from quick work."""
 
-    def __init__(self, wanted: bool | None) -> None:
+    def __init__(self, wanted: bool | None, work: str = "training") -> None:
+        self._work = work
         is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
         is_terminal = sys.stderr is not None and sys.stderr.isatty()
         self._is_on = (is_notebook or is_terminal) if wanted is None else wanted
@@ -25,7 +26,7 @@ class Bar:
         if self._is_on and seconds >= self._quiet_seconds:
             bar = ("#" * int(share * _WIDTH)).ljust(_WIDTH, "-")
             left = seconds * (1 - share) / share
-            self._show(f"training {bar} {100 * share:3.0f} %, {left:.0f} s left")
+            self._show(f"{self._work} {bar} {100 * share:3.0f} %, {left:.0f} s left")
 
     def close(self) -> None:
         if self._length:

@@ -16,12 +16,16 @@ _TEXT = {"key", "run", "check", "claim", "paper", "other_settings"}
 def results(name: str) -> dict[str, NDArray[Any]]:
     """One published table, as a column for each name: ``pandas.DataFrame(results("fig3"))``.
 
-    Args:
-        name: ``"runs"`` for the test error of every network; another table of data/, such as
-            ``"trials"`` or ``"spectra"``; a figure's table, such as ``"fig3"``,
-            ``"fig3.solved"`` or ``"fig8.networks"``; or ``"claims"`` for the verdicts.
+    Parameters
+    ----------
+    name : str
+        ``"runs"`` for the test error of every network; another table of data/, such as ``"trials"``
+        or ``"spectra"``; a figure's table, such as ``"fig3"``, ``"fig3.solved"`` or
+        ``"fig8.networks"``; or ``"claims"`` for the verdicts.
 
-    Returns:
+    Returns
+    -------
+    dict of ndarray
         Arrays of one length. A number that is undefined, as after a divergence, is NaN.
     """
     header, *rows = csv.reader(io.StringIO(_core.published_table(name)))

@@ -1,19 +1,20 @@
 """From whatever holds a user's numbers to trials of ``(time, channels)``, and back."""
 
 import enum
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _axes, _frames
+from ._axes import Axes
+
 Floats = NDArray[np.float64]
-Matrix = tuple[int, int, bytes]
+Mask = NDArray[np.bool_]
 
 _SHAPES = "give (time,), (time, channels), (trials, time, channels), or a list of series"
-# Short trials of many channels are common, so trials look transposed only when far wider than long.
-_WIDEST_TRIALS = 10
 
 
 class Nesting(enum.Enum):
@@ -22,45 +23,87 @@ class Nesting(enum.Enum):
     LIST = enum.auto()
 
 
-@dataclass
+@dataclass(frozen=True)
+class Layout:
+    """How the user arranged an argument, which its results follow."""
+
+    nesting: Nesting
+    #: The keyword ``axes``.
+    named: Axes = ()
+
+    def arrange(self, trials: list[NDArray[Any]]) -> Any:
+        """Each trial is ``(time,)`` or ``(time, channels)``."""
+        own = _axes.ORDER[: trials[0].ndim + 1]
+        if self.nesting is Nesting.STACK:
+            stack = np.ma.stack if any(map(np.ma.isMaskedArray, trials)) else np.stack
+            return _axes.moved(stack(trials), own, self.named)
+        trials = [_axes.moved(trial, own[1:], self.named) for trial in trials]
+        return trials[0] if self.nesting is Nesting.SERIES else trials
+
+
+@dataclass(frozen=True)
 class Series:
     """One argument, as trials."""
 
     argument: str
     trials: list[Floats]
-    nesting: Nesting
-    #: Whether a trial came with no axis of channels.
-    is_flat: bool
-    #: A frame's columns, if they are all text.
-    names: list[str]
+    layout: Layout
+    #: The axes of the array as it was given, or of each in a list.
+    axes: Axes
+    #: A frame's columns.
+    names: list[str] = field(default_factory=list)
+    #: The pandas index of each trial's rows, or None; and that of the trials in a table of them.
+    time_indexes: list[Any] = field(default_factory=list)
+    trial_index: Any = None
+    #: Once it is matched to a network, where each of its channels was among those given.
+    places: list[int] = field(default_factory=list)
 
     @classmethod
-    def of(cls, argument: str, value: Any) -> "Series":
-        if _is_list_of_series(value):
-            parts = [cls._of_array(f"{argument}[{at}]", part) for at, part in enumerate(value)]
-            for part in parts:
-                if part.nesting is not Nesting.SERIES:
-                    raise ValueError(f"{part.argument}: a trial has 3 dimensions; {_SHAPES}")
-                if part.names != parts[0].names:
-                    raise ValueError(
-                        f"{part.argument}: its columns are {part.names}, and the first trial's are "
-                        f"{parts[0].names}; give every trial the same columns in the same order"
-                    )
-            trials, is_flat = [part.trials[0] for part in parts], all(p.is_flat for p in parts)
-            return cls(argument, trials, Nesting.LIST, is_flat, parts[0].names)
-        return cls._of_array(argument, value)
+    def of(cls, argument: str, value: Any, named: Axes) -> "Series":
+        if not _is_list_of_series(value):
+            return cls._of_array(argument, value, named)
+        within = tuple(name for name in named if name != "trial")
+        parts = [cls._of_array(f"{argument}[{at}]", part, within) for at, part in enumerate(value)]
+        first = next((part for part in parts if part.names), parts[0])
+        for at, part in enumerate(parts):
+            if part.layout.nesting is not Nesting.SERIES:
+                raise ValueError(f"{part.argument}: a trial has 3 dimensions; {_SHAPES}")
+            if part.channels != first.channels:
+                raise ValueError(
+                    f"{part.argument}: it has {part.channels} channels, and {first.argument} has "
+                    f"{first.channels}; give every trial the same channels, with time before them "
+                    "unless axes= says otherwise"
+                )
+            if first.names:
+                parts[at] = part._reordered(first.names, f"those of {first.argument}")
+        return cls(
+            argument,
+            [part.trials[0] for part in parts],
+            Layout(Nesting.LIST, named),
+            max((part.axes for part in parts), key=len),
+            first.names,
+            [part.time_indexes[0] for part in parts],
+        )
 
     @classmethod
-    def _of_array(cls, argument: str, value: Any) -> "Series":
+    def _of_array(cls, argument: str, value: Any, named: Axes) -> "Series":
         array = _numbers(argument, value)
-        if not 1 <= array.ndim <= 3 or 0 in array.shape[: max(1, array.ndim - 1)]:
+        if not 1 <= array.ndim <= 3:
             raise ValueError(f"{argument}: its shape is {array.shape}; {_SHAPES}")
-        names = list(getattr(value, "columns", ()))
-        names = names if all(isinstance(name, str) for name in names) else []
-        if array.ndim == 3:
-            return cls(argument, list(array), Nesting.STACK, False, names)
-        series = array[:, None] if array.ndim == 1 else array
-        return cls(argument, [series], Nesting.SERIES, array.ndim == 1, names)
+        axes = _axes.of_array(argument, array.shape, named)
+        if any(
+            size == 0 and name != "channel" for name, size in zip(axes, array.shape, strict=True)
+        ):
+            raise ValueError(f"{argument}: its shape is {array.shape}; {_SHAPES}")
+        labels = (_frames.index_of(value), getattr(value, "columns", None))
+        along = dict(zip(axes, labels, strict=False))
+        array = _axes.moved(array, axes, _axes.ORDER)
+        array = array if "channel" in axes else array[..., None]
+        if "trial" in axes:
+            layout, index = Layout(Nesting.STACK, named), _frames.as_index(along.get("trial"))
+            return cls(argument, list(array), layout, axes, trial_index=index)
+        names, index = _frames.names_of(along.get("channel")), _frames.as_index(along["time"])
+        return cls(argument, [array], Layout(Nesting.SERIES, named), axes, names, [index])
 
     @property
     def channels(self) -> int:
@@ -70,42 +113,75 @@ class Series:
     def lengths(self) -> list[int]:
         return [len(trial) for trial in self.trials]
 
-    def beside(self, other: "Series") -> "Series":
-        """Takes ``(trials, time)`` as one channel in trials, if those are the other's trials."""
-        is_table = self.nesting is Nesting.SERIES and not self.is_flat
-        rows = [self.channels] * len(self.trials[0])
-        if is_table and other.nesting is not Nesting.SERIES and rows == other.lengths:
-            return Series(self.argument, list(self.trials[0][:, :, None]), Nesting.STACK, True, [])
-        return self
+    @property
+    def is_flat(self) -> bool:
+        """Whether it came with no axis of channels."""
+        return "channel" not in self.axes
 
-    def check_orientation(self) -> None:
-        """Refuses a shape that looks as if channels came before time."""
-        longest = max(self.lengths)
-        is_one = self.nesting is Nesting.SERIES
-        if not self.names and self.channels > longest * (1 if is_one else _WIDEST_TRIALS):
-            swap = f"{self.argument}.T" if is_one else "each trial's transpose"
+    @property
+    def is_table(self) -> bool:
+        """Whether it has two axes that nobody named, and so may be ``(trials, time)``."""
+        return self.layout == Layout(Nesting.SERIES) and not self.is_flat
+
+    def as_trials(self) -> "Series":
+        """A table as one channel, with a row for each trial."""
+        trials, layout = list(self.trials[0][:, :, None]), Layout(Nesting.STACK)
+        index = self.time_indexes[0]
+        return Series(self.argument, trials, layout, ("trial", "time"), trial_index=index)
+
+    def matched(self, names: list[str], role: str) -> "Series":
+        """With the channels of a network's ``role``, in its order and under its names."""
+        if self.channels != len(names):
+            rows = self.lengths[0]
+            remedy = "transpose it" if rows == len(names) else "give those of the training"
+            remedy = f"time comes before channels unless axes= says otherwise, so {remedy}"
             raise ValueError(
-                f"{self.argument}: {self.channels} channels over {longest} times looks transposed; "
-                f"time comes before channels, so pass {swap}, or check_shape=False if it is right"
+                f"{self.argument}: it has {self.channels} channels over {rows} times, and the "
+                f"network has {len(names)} {role}; {remedy if names else 'leave it out'}"
             )
+        return self._reordered(names, "the network's")
 
-    def check_finite(self, masks: list[NDArray[np.bool_]] | None, fills: bool) -> None:
-        """Refuses an infinity, and a NaN unless its row is masked or gaps are to be filled."""
+    def _reordered(self, names: list[str], whose: str) -> "Series":
+        places = _frames.places(self.argument, self.names, names, whose)
+        trials = self.trials if places == sorted(places) else [t[:, places] for t in self.trials]
+        return replace(self, trials=trials, names=names, places=places)
+
+    def padded(self, trials: list[NDArray[Any]]) -> list[NDArray[Any]]:
+        """The library's results for these trials, with NaN in the rows that pad them."""
+        return [
+            trial
+            if len(trial) == rows
+            else np.pad(trial, [(0, rows - len(trial)), (0, 0)], constant_values=np.nan)
+            for trial, rows in zip(trials, self.lengths, strict=True)
+        ]
+
+    def check_forwards(self) -> None:
+        for at, index in enumerate(self.time_indexes):
+            _frames.check_forwards(self._trial(at), index)
+
+    def check_finite(self, masks: list[Mask], fills: bool) -> None:
+        """Refuses an infinity, and a NaN unless it is masked, is to be filled, or pads a trial."""
         for at, trial in enumerate(self.trials):
             bad = np.isinf(trial) if fills else ~np.isfinite(trial)
+            if not bad.any():
+                continue
             if masks:
                 bad &= ~(masks[at][:, None] & np.isnan(trial))
+            if self.layout.nesting is not Nesting.SERIES:
+                bad[rows_before_padding(trial) or len(trial) :] = False
             if bad.any():
                 row, channel = np.argwhere(bad)[0]
-                index = f"{row}" if self.is_flat else f"{row}, {channel}"
-                place = {Nesting.SERIES: "[", Nesting.STACK: f"[{at}, ", Nesting.LIST: f"[{at}]["}
+                along = {"trial": at, "time": row, "channel": channel}
+                index = ", ".join(str(along[name]) for name in self.axes)
+                place = self._trial(at) if self.layout.nesting is Nesting.LIST else self.argument
                 value = "NaN" if np.isnan(trial[row, channel]) else "infinite"
                 raise ValueError(
-                    f"{self.argument}{place[self.nesting]}{index}] is {value}; correct it, or "
-                    "leave gaps as NaN and mask their rows or give fill='interpolate'"
+                    f"{place}[{index}] is {value}; correct it, or leave gaps as NaN and mask their "
+                    "rows or give fill='interpolate'"
                 )
 
-    def check_lengths(self, other: "Series") -> None:
+    def check_beside(self, other: "Series") -> None:
+        """Refuses trials and times that are not the other's."""
         if len(self.trials) != len(other.trials):
             raise ValueError(
                 f"{self.argument}: it has {len(self.trials)} trials and {other.argument} has "
@@ -113,13 +189,18 @@ class Series:
             )
         for at, (own, others) in enumerate(zip(self.lengths, other.lengths, strict=True)):
             if own != others:
-                place = "" if self.nesting is Nesting.SERIES else f"[{at}]"
                 raise ValueError(
-                    f"{self.argument}{place}: it has {own} rows and {other.argument} has {others}; "
+                    f"{self._trial(at)}: it has {own} rows and {other.argument} has {others}; "
                     "give both a row for each time, and transpose any that has channels first"
                 )
+        _frames.check_same(self.argument, self.trial_index, other.argument, other.trial_index)
+        for at, pair in enumerate(zip(self.time_indexes, other.time_indexes, strict=False)):
+            _frames.check_same(self._trial(at), pair[0], other._trial(at), pair[1])
 
-    def masks(self) -> list[NDArray[np.bool_]]:
+    def _trial(self, at: int) -> str:
+        return self.argument if self.layout.nesting is Nesting.SERIES else f"{self.argument}[{at}]"
+
+    def masks(self) -> list[Mask]:
         """As a mask, which is true in the rows to leave out."""
         for trial in self.trials:
             if trial.shape[1] != 1 or not np.isin(trial, (0, 1)).all():
@@ -129,66 +210,11 @@ class Series:
                 )
         return [trial[:, 0] != 0 for trial in self.trials]
 
-    def matrices(self) -> list[Matrix]:
-        return [(len(trial), trial.shape[1], trial.tobytes(order="F")) for trial in self.trials]
 
-
-def nested(trials: list[NDArray[Any]], nesting: Nesting) -> Any:
-    if nesting is Nesting.SERIES:
-        return trials[0]
-    return np.stack(trials) if nesting is Nesting.STACK else trials
-
-
-@dataclass
-class Lesson:
-    """The arguments of a fit, which agree on their trials and times."""
-
-    inputs: Series | None
-    targets: Series
-    hints: Series | None
-    masks: list[NDArray[np.bool_]]
-
-    @classmethod
-    def of(
-        cls,
-        inputs: Any,
-        targets: Any,
-        hints: Any,
-        mask: Any,
-        fills: bool,
-        check_shape: bool,
-        called: str = "targets",
-    ) -> "Lesson":
-        if targets is None:
-            raise ValueError(
-                "targets: there are none; call fit(inputs, targets), or fit(None, targets)"
-            )
-        values = {"targets": targets, "inputs": inputs, "hints": hints, "mask": mask}
-        given = {
-            name: Series.of(called if name == "targets" else name, value)
-            for name, value in values.items()
-            if value is not None
-        }
-        # Trials that say so outright settle how a table of two dimensions is meant.
-        leader = max(given.values(), key=lambda series: series.nesting is not Nesting.SERIES)
-        given = {name: series.beside(leader) for name, series in given.items()}
-        for series in given.values() if check_shape else ():
-            series.check_orientation()
-        for series in given.values():
-            series.check_lengths(given["targets"])
-        masks = given.pop("mask").masks() if "mask" in given else []
-        for series in given.values():
-            series.check_finite(masks, fills)
-        return cls(given.get("inputs"), given["targets"], given.get("hints"), masks)
-
-    def packed(self) -> tuple[list[list[Matrix]], list[list[str]], list[bytes], list[list[str]]]:
-        roles = (self.inputs, self.targets, self.hints)
-        names = [role.names if role else [] for role in roles]
-        # The name tells a loaded network whether its one target had an axis of channels.
-        if self.targets.channels == 1 and not self.targets.is_flat:
-            names[1] = names[1] or ["target[0]"]
-        matrices = [role.matrices() if role else [] for role in roles]
-        return matrices, names, [mask.tobytes() for mask in self.masks], []
+def rows_before_padding(trial: Floats) -> int:
+    """The length of a trial without the rows of nothing but NaN at its end."""
+    filled = np.flatnonzero(~np.isnan(trial).all(axis=1))
+    return int(filled[-1]) + 1 if len(filled) else 0
 
 
 def _is_list_of_series(value: Any) -> bool:
@@ -204,18 +230,20 @@ def _is_list_of_series(value: Any) -> bool:
 
 def _numbers(argument: str, value: Any) -> Floats:
     remedy = "give real numbers"
+    if hasattr(value, "toarray"):
+        raise ValueError(f"{argument}: it is sparse; give {argument}.toarray()")
     try:
         array = np.asanyarray(value)
     except (ValueError, TypeError) as error:
         raise ValueError(f"{argument}: it is not an array ({error}); {_SHAPES}") from None
     if array.dtype == object:
-        # pandas marks a missing value by None or NA, and polars by None.
-        is_missing = np.vectorize(lambda x: x is None or type(x).__name__ == "NAType", [bool])
-        array = np.where(is_missing(array), np.nan, array)
+        array = np.where(np.vectorize(_frames.is_missing, [bool])(array), np.nan, array)
         for index, item in np.ndenumerate(array):
             if not isinstance(item, Real | np.bool_):
                 place = list(index) if index else ""
                 raise ValueError(f"{argument}{place} is {item!r:.60}; {remedy}")
     elif array.dtype.kind not in "biuf":
         raise ValueError(f"{argument}: its type is {array.dtype}; {remedy}")
-    return np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan))
+    # A field of a packed record array is not aligned, and the library could not read it in place.
+    floats = np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan))
+    return np.require(floats, requirements="A")

@@ -3,49 +3,62 @@
 import inspect
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from ._axes import Axes
 from ._outcomes import FitWarning
-from ._series import Lesson, Matrix, Nesting
+from ._series import Floats, Mask, Nesting
+from ._signals import Signals
 
 Task = Callable[..., Iterable[Any]] | Iterable[Any]
-Packed = tuple[list[Matrix], bytes, bool]
 
 _PARTS = ("inputs", "targets", "hints", "mask")
 _TRIAL = "yield (inputs, targets), which hints and a mask may follow, or a dict with those keys"
 
 
+@dataclass(frozen=True)
+class Trial:
+    """As the library reads it, with a row for each step."""
+
+    inputs: Floats
+    targets: Floats
+    hints: Floats
+    mask: Mask
+    reset: bool
+
+
 class Stream:
     """Hands a task's trials to the library. The test gets later ones than the training did."""
 
-    def __init__(self, task: Task, seed: list[int], resets: bool) -> None:
+    def __init__(self, task: Task, seed: list[int], resets: bool, axes: Axes) -> None:
         if not callable(task) and not isinstance(task, Iterable):
             raise TypeError(
                 f"task: it is {task!r:.60}; give the name of one of the paper's tasks, or a "
                 "function that yields trials"
             )
-        self._task, self._resets = task, resets
+        self._task, self._resets, self._axes = task, resets, axes
         self._random = np.random.default_rng(seed)
         self._trials: Iterator[Any] = iter(())
         self._count = 0
-        self._first: Packed | None = None
+        self._first: Trial | None = None
         self._has_warned = False
 
-    def __call__(self, is_first: bool) -> Packed:
+    def __call__(self, is_first: bool) -> Trial:
         if is_first:
             self._first = self._first or self._next()
             return self._first
         return self._next()
 
-    def _next(self) -> Packed:
+    def _next(self) -> Trial:
         trial = next(self._trials, self)
         if trial is self:
             trial = self._start()
         self._count += 1
         try:
-            return self._packed(trial)
+            return self._checked(trial)
         except ValueError as error:
             raise ValueError(f"task, trial {self._count - 1}: {error}") from None
 
@@ -74,21 +87,29 @@ class Stream:
             warnings.warn(message, FitWarning, stacklevel=1)
         return first
 
-    def _packed(self, trial: Any) -> Packed:
+    def _checked(self, trial: Any) -> Trial:
         if isinstance(trial, tuple | list) and 2 <= len(trial) <= len(_PARTS):
             trial = dict(zip(_PARTS, trial, strict=False))
         if not isinstance(trial, Mapping) or trial.keys() - {*_PARTS, "reset"}:
             found = list(trial) if isinstance(trial, Mapping) else type(trial).__name__
             raise ValueError(f"it is not a trial ({found}); {_TRIAL}")
-        inputs, targets, hints, mask = (trial.get(part) for part in _PARTS)
-        lesson = Lesson.of(inputs, targets, hints, mask, fills=False, check_shape=True)
-        if lesson.targets.nesting is not Nesting.SERIES:
+        within = tuple(name for name in self._axes if name != "trial")
+        signals = Signals.of(*map(trial.get, _PARTS), axes=within, fills=False)
+        if signals.targets.layout.nesting is not Nesting.SERIES:
             raise ValueError("it holds several trials; yield one at a time")
-        steps = lesson.targets.lengths[0]
-        roles = (lesson.inputs, lesson.targets, lesson.hints)
-        signals = [role.matrices()[0] if role else (steps, 0, b"") for role in roles]
-        masked = lesson.masks[0].tobytes() if lesson.masks else bytes(steps)
-        return signals, masked, bool(trial.get("reset", self._resets))
+        steps, roles = signals.targets.lengths[0], (signals.inputs, signals.targets, signals.hints)
+        for role in roles:
+            # The library checks the shape of arrays, but takes a task's trials as they come.
+            if role and role.channels > steps and not (self._axes or role.names):
+                raise ValueError(
+                    f"{role.argument}: {role.channels} channels over {steps} times looks "
+                    "transposed; put time first, or give axes='time,channel' if it is right"
+                )
+        inputs, targets, hints = (
+            role.trials[0] if role else np.empty((steps, 0)) for role in roles
+        )
+        mask = signals.masks[0] if signals.masks else np.zeros(steps, bool)
+        return Trial(inputs, targets, hints, mask, bool(trial.get("reset", self._resets)))
 
 
 def _takes_a_generator(function: Callable[..., Any]) -> bool:

@@ -1,7 +1,7 @@
 """What every kind of network shares: its training, its weights, its file and its analysis."""
 
 import contextlib
-import json
+import dataclasses
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -10,75 +10,88 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
+from . import _axes, _core, _sklearn
 from ._analysis import Components, Curve, FixedPoint
-from ._outcomes import FitWarning, Report, Run
-from ._parameters import Estimator, pairs
+from ._keywords import OF_THE_PACKAGE, ArrayKeywords, Path, TrainingKeywords
+from ._outcomes import FitWarning, Report, Run, copied
+from ._parameters import Estimator, also_a_keyword, plain, used_by
 from ._progress import Bar
-from ._series import Lesson, Nesting, Series, nested
+from ._series import Floats, Layout, Nesting, Series
+from ._signals import Signals
 from ._tasks import Stream
 
 if TYPE_CHECKING:
     from ._core import _Source
 
-Path = str | os.PathLike[str]
 Self = TypeVar("Self", bound="Trained")
 
 # Past this size the eigenvalues take too long for a notebook to show them unasked.
 _MOST_UNITS_DRAWN = 1000
+# A pickle of 0.2.0 lists only what was given, and these had other defaults then.
+_CHANGED_DEFAULTS = ("noise_formula", "force_warm_up", "precision", "comparison_inputs")
 
 
-class _NotTrained(ValueError, AttributeError):
-    """Both, as scikit-learn's own error is."""
-
-
-class Trained(Estimator):
+class Trained(ArrayKeywords, TrainingKeywords, Estimator):
     """The part of an estimator that does not depend on what it learns."""
 
     _model: _core.Model | None = None
-    _meta: dict[str, Any]
     _report: Report | None = None
     _stream: Stream | None = None
+    #: The model's own parameters, and the keywords that were given when it was trained.
+    _used: Mapping[str, Any] = {}
+    _given_then: Mapping[str, Any] = {}
 
     def _fit(
         self: Self,
-        source: "_Source",
+        arrays: _core.Arrays,
         earlier: _core.Model | None = None,
         state: Mapping[str, Any] | None = None,
-        **more: Any,
+        **defaults: Any,
     ) -> Self:
-        """Trains on arrays, of which nothing is held out unless a parameter says so."""
-        is_split = self._given.keys() & {"folds", "holdout_trials"}
-        parameters = ({} if is_split else {"holdout": 0}) | more | self._given
-        return self._train(source, parameters, earlier, state)
+        """Trains on arrays, of which nothing is held out unless a keyword says so."""
+        parameters = defaults | self._parameters("custom", ["test_trials"], earlier)
+        if not parameters.keys() & {"folds", "holdout_trials"}:
+            parameters.setdefault("holdout", 0)
+        return self._train(arrays, parameters, earlier, state)
+
+    def _parameters(
+        self, task: str, useless: Iterable[str], earlier: _core.Model | None = None
+    ) -> dict[str, Any]:
+        """The keywords for the library, less those that only served the last training's task."""
+        # To go on training, the library must hear of a keyword that has gone back to its default.
+        given, useless = self._given(self._given_then if earlier else ()), set(useless)
+        for name in given.keys() & self._given_then.keys():
+            is_useless = name in useless or _core.task_ignores(task, name)
+            if is_useless and given[name] == self._given_then[name]:
+                del given[name]
+        return {
+            n: value for n, value in given.items() if value is not None and n not in OF_THE_PACKAGE
+        }
 
     def _train(
         self: Self,
         source: "_Source",
         parameters: dict[str, Any],
-        earlier: _core.Model | None,
+        earlier: _core.Model | None = None,
         state: Mapping[str, Any] | None = None,
     ) -> Self:
         """``state`` has the attributes that belong with the new model, and are set only with it."""
-        wanted = parameters.pop("progress", "auto")
-        fit = _core.Fit(source, pairs(parameters | {"keep_learner": True}), earlier)
+        fit = _core.Fit(source, plain(parameters | {"keep_learner": True}), earlier)
         for warning in fit.warnings():
             warnings.warn(warning, FitWarning, stacklevel=4)
         stream = source if isinstance(source, Stream) else None
-        state = {"_stream": stream, "_report": None, **(state or {})}
-        bar = Bar(None if wanted == "auto" else bool(wanted))
+        state = {"_stream": stream, "_report": None, "_given_then": self._given(), **(state or {})}
         try:
-            fit.train(bar)
-            model, forms = fit.report()
-            report = Report._of(*forms)
-            self._take(model, **state | {"_report": report})
+            with contextlib.closing(Bar(self.progress)) as bar:
+                fit.train(bar)
+                outcome = fit.report()
+            report = Report._of(outcome)
+            self._take(outcome.model, **state | {"_report": report})
         except BaseException as error:
             # A stop keeps what was learned. So does a failure, unless that would cost a fitted model.
             if self._model is None or not isinstance(error, Exception):
                 self._rescue(fit, state)
             raise
-        finally:
-            bar.close()
         if report.verdict == "diverged":
             warnings.warn(report.message, FitWarning, stacklevel=4)
         return self
@@ -100,58 +113,102 @@ class Trained(Estimator):
     ) -> Run:
         """Runs as `predict` does, and returns every unit's rate and state with the outputs.
 
-        Args:
-            noise_per_ms: The level 2D of white noise into each unit. It follows the network's seed,
-                and differs from trial to trial.
-            silence: Units whose rates are held at zero, counting from 0.
+        Parameters
+        ----------
+        inputs : array_like, optional
+            A series or trials, as for `predict`.
+        samples : int, optional
+            With no inputs, how many rows to run alone for.
+        sample_ms : float, optional
+            The time between rows, if it is not that of the training.
+        noise_per_ms : float, default 0
+            The level 2D of white noise into each unit. It follows the network's seed, and differs
+            from trial to trial.
+        silence : int or iterable of int
+            Units whose rates are held at zero, counting from 0.
+
+        Returns
+        -------
+        Run
         """
         series, source, parameters = self._request(inputs, samples, sample_ms)
         silenced = ",".join(map(str, silence if isinstance(silence, Iterable) else [silence]))
         parameters |= {"noise_per_ms": noise_per_ms, "silence": silenced}
-        outputs, activity, spikes = self._trained().simulate(source, pairs(parameters))
-        nesting, units = series.nesting if series else Nesting.SERIES, self._in_use()["units"]
-        rates, states = (
-            nested([trial.reshape(-1, units) for trial in part], nesting) for part in activity
+        run = self._trained().simulate(source, plain(parameters))
+        layout, spikes = self._layout(series), run.spikes
+        return Run(
+            self._outputs(run.outputs, series),
+            layout.arrange(self._padded(run.rates, series)),
+            layout.arrange(self._padded(run.states, series)),
+            spikes[0] if spikes and layout.nesting is Nesting.SERIES else spikes or None,
         )
-        events = [np.frombuffer(trial).reshape(-1, 2) for trial in spikes]
-        listed = events[0] if events and nesting is Nesting.SERIES else events or None
-        return Run(self._outputs(outputs, series), rates, states, listed)
 
+    @also_a_keyword
     def components(self, inputs: Any = None, *, dimensions: int = 3) -> Components:
         """The principal components of the rates, over all trials.
 
-        Args:
-            inputs: As for `predict`. With none, it runs on the paper's task that it learned, or alone.
-            dimensions: The leading components along which to give the trajectories.
+        Parameters
+        ----------
+        inputs : array_like, optional
+            As for `predict`. With none, it runs on the paper's task that it learned, or alone.
+        dimensions : int, default 3
+            The leading components along which to give the trajectories.
+
+        Returns
+        -------
+        Components
         """
         series, source = self._source(inputs)
-        found = self._analyse(source, only="components", dimensions=dimensions)["components"]
+        parameters = self._analysis(source, only="components", dimensions=dimensions)
+        found = self._trained().components(source, parameters)
         if found is None:
             raise ValueError("inputs: the rates have no components; give two rows or more")
-        return Components._of(found, series.nesting if series else Nesting.LIST)
+        trajectories = self._layout(series, Nesting.LIST).arrange(
+            self._padded(found.trajectories, series)
+        )
+        return copied(Components, found, trajectories=trajectories)
 
     def fixed_points(
         self, inputs: Any = None, at_input: Any = 0.0, *, starts: int = 48
     ) -> list[FixedPoint]:
         """The fixed and slow points that searches from the trajectories find, the stable first.
 
-        Args:
-            inputs: What gives the trajectories, as for `components`.
-            at_input: The constant input, in your units: one number, or one for each input.
-            starts: How many searches start on the trajectories.
+        Parameters
+        ----------
+        inputs : array_like, optional
+            What gives the trajectories, as for `components`.
+        at_input : float or array_like, default 0
+            The constant input, in your units: one number, or one for each channel of ``inputs``.
+        starts : int, default 48
+            How many searches start on the trajectories.
+
+        Returns
+        -------
+        list of FixedPoint
         """
-        level = ",".join(map(str, np.ravel(at_input).tolist()))
-        found = self._analyse(
-            self._source(inputs)[1], only="fixed-points", at_input=level, starts=starts
-        )
-        if not found["fixed_points"]:
+        model, (series, source), levels = self._trained(), self._source(inputs), np.ravel(at_input)
+        if series and series.names == model.input_names and len(levels) == series.channels:
+            levels = levels[series.places]
+        listed = ",".join(map(str, levels.tolist()))
+        parameters = self._analysis(source, only="fixed-points", at_input=listed, starts=starts)
+        points = model.fixed_points(source, parameters)
+        if not points:
             warnings.warn("the search found no fixed or slow point", FitWarning, stacklevel=2)
-        return [FixedPoint._of(point) for point in found["fixed_points"] or []]
+        return [copied(FixedPoint, point) for point in points]
 
     def lesions(self, inputs: Any = None, targets: Any = None, *, repeats: int = 6) -> Curve:
         """The error as ever more random units are silenced.
 
-        The arguments are those of `score`. A network that learned one of the paper's tasks needs none.
+        Parameters
+        ----------
+        inputs, targets : array_like, optional
+            As for `score`. A network that learned one of the paper's tasks needs none.
+        repeats : int, default 6
+            The random lesions of each size.
+
+        Returns
+        -------
+        Curve
         """
         return self._curve("lesions", inputs, targets, repeats)
 
@@ -161,33 +218,30 @@ class Trained(Estimator):
 
     def _curve(self, name: str, inputs: Any, targets: Any, repeats: int) -> Curve:
         source = self._source(inputs)[1] if targets is None else self._scored(inputs, targets)
-        found = self._analyse(source, only=name, repeats=repeats)[name]
+        found = self._trained().curve(source, self._analysis(source, only=name, repeats=repeats))
         if found is None:
             raise ValueError("targets: there are none that vary; give them, as for score")
-        return Curve._of(found)
+        return copied(Curve, found)
 
-    def _scored(self, inputs: Any, targets: Any) -> "_Source":
-        lesson = Lesson.of(inputs, targets, None, None, self._fills(), check_shape=False)
-        self._check_names(lesson.inputs, "inputs")
-        self._check_names(lesson.targets, "outputs")
-        return lesson.packed()
+    def _scored(self, inputs: Any, targets: Any) -> _core.Arrays:
+        return self._signals(inputs, targets).matched(self._trained()).arrays()
 
-    def _analyse(self, source: "_Source", **parameters: Any) -> Any:
-        parameters |= {"threads": self._given.get("threads")} | (
-            self._reading(None) if source else {}
-        )
-        return json.loads(self._trained().analyse(source, pairs(parameters)))
+    def _analysis(self, source: "_Source", **parameters: Any) -> dict[str, Any]:
+        reading = self._reading() if source else {}
+        return plain(parameters | reading | {"threads": self.threads})
 
     def save(self, path: Path, *, keep_learner: bool | None = None) -> None:
         """Writes a model file, which the command line and ``numpy.load`` also open.
 
-        It replaces another model, and refuses to replace any other file.
-
-        Args:
-            keep_learner: Also save what `partial_fit` needs, in a file about four times as large.
-                With None, it does so where the file that it replaces has that.
+        Parameters
+        ----------
+        path : str or PathLike
+            It may be another model, and no other file that exists.
+        keep_learner : bool, optional
+            Also save what `partial_fit` needs, in a file about four times as large. Unless given,
+            it does so where the file that it replaces has that.
         """
-        if keep_learner and not self._trained().is_resumable():
+        if keep_learner and not self._trained().is_resumable:
             raise ValueError(
                 "keep_learner: this network was loaded without its learner; leave it out"
             )
@@ -198,81 +252,74 @@ class Trained(Estimator):
         """How the last training went."""
         self._trained()
         if self._report is None:
-            raise _NotTrained("only a training that ran to its end here has a report; use test()")
+            raise _sklearn.not_fitted(
+                "only a training that ran to its end here has a report; use test() or score()"
+            )
         return self._report
 
     @property
     def J(self) -> NDArray[np.float32]:
         """The recurrent weights, ``(units, units)``; the row receives."""
-        return self._weights(0)
+        return _read_only(self._trained().J)
 
     @property
     def u_in(self) -> NDArray[np.float32]:
         """The weights of the scaled inputs, ``(units, inputs)``. A pulse or a bias is the last."""
-        return self._weights(1)
+        return _read_only(self._trained().u_in)
 
     @property
     def w(self) -> NDArray[np.float32]:
         """The weights of the scaled outputs, ``(units, outputs)``."""
-        return self._weights(2)
+        return _read_only(self._trained().w)
 
     @property
     def x(self) -> NDArray[np.float32]:
         """The state in which training ended, ``(units,)``."""
-        return self._weights(3)[:, 0]
+        return _read_only(self._trained().x)
 
-    def _weights(self, index: int) -> NDArray[np.float32]:
-        """A copy that cannot be written, since a change would not reach the network."""
-        rows, columns, values = self._trained().weights(index)
-        return np.frombuffer(bytes(values), np.float32).reshape(columns, rows).T
+    @property
+    def n_features_in_(self) -> int:
+        """The channels of the first argument of `fit`."""
+        return len(self._trained().input_names)
 
     def _trained(self) -> _core.Model:
         if self._model is None:
-            raise _NotTrained("this network has not been trained; call fit or train first")
+            raise _sklearn.not_fitted("this network has not been trained; call fit or train first")
         return self._model
 
     def _take(self, model: _core.Model, **state: Any) -> None:
         # In one step, so that Ctrl-C cannot leave the parts of two models.
-        vars(self).update(state, _model=model, _meta=json.loads(model.json()))
+        vars(self).update(state, _model=model, _used=used_by(model))
+
+    @classmethod
+    def _of(cls: type[Self], model: _core.Model) -> Self:
+        """An estimator that holds a model, with the keywords that would train it again."""
+        known = {field.name for field in dataclasses.fields(cls)} - OF_THE_PACKAGE.keys()
+        used = {name: value for name, value in used_by(model).items() if name in known}
+        # The data decided how many trials there were, and arrays have no column to stratify by.
+        left_out = ["train_trials", "test_trials"] if model.trials_per_epoch else []
+        left_out += ["holdout"] if used.get("folds") or used.get("holdout_trials") else []
+        left_out += ["stratify"] if used.get("stratify") != "none" else []
+        network = cls(**{name: value for name, value in used.items() if name not in left_out})
+        network._take(model, _given_then=network._given())
+        return network
 
     def _in_use(self) -> Mapping[str, Any]:
-        if self._model is None:
-            return {}
-        return {**self._meta["settings"], **(self._meta["data"] or {}).get("options", {})}
+        if self._model is None or not self._model.trials_per_epoch:
+            return self._used
+        return {"epochs": self._used["train_trials"] // self._model.trials_per_epoch, **self._used}
 
-    def _names(self, role: str) -> list[str]:
-        """The model's own channels, without a start pulse or a bias."""
-        self._trained()
-        names: list[str] = self._meta["scaling"][role]["names"]
-        has_more = role == "inputs" and (
-            self._meta["start_pulse"] or self._in_use().get("bias") is True
-        )
-        return names[:-1] if has_more else names
-
-    def _check_names(self, series: Series | None, role: str) -> None:
-        """Refuses channels that are not the training's, by their number or by a frame's names."""
-        if series is None:
-            return
-        own, rows = self._names(role), series.lengths[0]
-        if series.channels != len(own):
-            remedy = "transpose it" if rows == len(own) else "give those of the training"
-            remedy = remedy if own else "call predict(samples=...) instead"
-            raise ValueError(
-                f"{series.argument}: it has {series.channels} channels over {rows} times, and the "
-                f"network has {len(own)} {role}; time comes before channels, so {remedy}"
-            )
-        is_named = any(name.split("[")[0] not in ("input", "target", "output") for name in own)
-        if series.names and is_named and set(series.names) != set(own):
-            raise ValueError(
-                f"{series.argument}: its columns are {series.names}, and the network's are {own}; "
-                "rename them, or give an array in the network's order"
-            )
+    def _named_axes(self) -> _axes.Axes:
+        return _axes.parsed(self.axes)
 
     def _fills(self) -> bool:
-        return str(self._given.get("fill")).lower() == "interpolate"
+        return str(self.fill).lower() == "interpolate"
 
-    def _reading(self, sample_ms: float | None) -> dict[str, Any]:
-        return {"sample_ms": sample_ms, "fill": "interpolate" if self._fills() else None}
+    def _signals(self, *arguments: Any, called: str = "targets") -> Signals:
+        return Signals.of(*arguments, axes=self._named_axes(), fills=self._fills(), called=called)
+
+    def _reading(self, sample_ms: float | None = None) -> dict[str, Any]:
+        return plain({"sample_ms": sample_ms, "fill": "interpolate" if self._fills() else None})
 
     def _request(
         self, inputs: Any, samples: int | None, sample_ms: float | None
@@ -281,51 +328,76 @@ class Trained(Estimator):
         if (inputs is None) == (samples is None):
             raise ValueError("inputs: give either inputs, or the number of samples to run alone")
         if inputs is None:
-            return None, None, {"samples": samples, "sample_ms": sample_ms}
+            return None, None, plain({"samples": samples, "sample_ms": sample_ms})
         return *self._source(inputs), self._reading(sample_ms)
 
     def _source(self, inputs: Any) -> tuple[Series | None, "_Source"]:
+        """The first argument of a run, in the network's order and as the library takes it."""
         if inputs is None:
             return None, None
-        series = self._series(inputs)
-        self._check_names(series, "inputs")
-        series.check_finite(None, self._fills())
-        return series, ([series.matrices(), [], []], [series.names, [], []], [], [])
+        series = self._inputs(inputs)
+        return series, _core.Arrays(inputs=series.trials, input_names=series.names)
+
+    def _inputs(self, inputs: Any) -> Series:
+        names, series = self._trained().input_names, self._series(inputs)
+        if not names and series.channels:
+            raise ValueError("inputs: the network has none; call predict(samples=...) instead")
+        matched = series.matched(names, "inputs")
+        series.check_forwards()
+        series.check_finite([], self._fills())
+        return matched
 
     def _series(self, inputs: Any) -> Series:
-        return Series.of("inputs", inputs)
+        return Series.of("inputs", inputs, self._named_axes())
 
-    def _matrices(self, outputs: list[bytearray]) -> list[NDArray[np.float64]]:
-        channels = len(self._names("outputs"))
-        return [np.frombuffer(trial).reshape(channels, -1).T for trial in outputs]
+    def _layout(self, series: Series | None, otherwise: Nesting = Nesting.SERIES) -> Layout:
+        return series.layout if series else Layout(otherwise, self._named_axes())
 
-    def _outputs(self, outputs: list[bytearray], inputs: Series | None) -> Any:
-        trials, names = self._matrices(outputs), self._names("outputs")
+    def _padded(self, trials: list[NDArray[Any]], inputs: Series | None) -> list[NDArray[Any]]:
+        return inputs.padded(trials) if inputs else trials
+
+    def _outputs(self, trials: list[Floats], inputs: Series | None) -> Any:
+        names, trials = self._trained().output_names, self._padded(trials, inputs)
         # A network that was not fitted here knows only its names, and follows the inputs.
         follows = len(names) == 1 and names != ["target[0]"] and inputs and inputs.is_flat
         if names == ["target"] or follows:
             trials = [trial[:, 0] for trial in trials]
-        return nested(trials, inputs.nesting if inputs else Nesting.SERIES)
+        return self._layout(inputs).arrange(trials)
 
     def _repr_svg_(self) -> str | None:
         if self._report is not None:
             return self._report.svg
-        is_drawn = (
-            self._model is not None
-            and self.method != "spiking"
-            and self._in_use()["units"] <= _MOST_UNITS_DRAWN
-        )
-        return self._trained().svg() if is_drawn else None
+        if self._model is None or self._used["method"] == "spiking":
+            return None
+        return self._model.svg() if self._used["units"] <= _MOST_UNITS_DRAWN else None
 
     def __getstate__(self) -> dict[str, Any]:
         # A running generator cannot be pickled, and the test that it gave is in the model.
-        model = self._model and self._model.to_bytes()
-        return {"given": self._given, "model": model, "report": self._report}
+        return {
+            "given": self._given(),
+            "given_then": self._given_then,
+            "model": self._model and self._model.to_bytes(),
+            "report": self._report,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._given, self._report = state["given"], state["report"]
+        given = state["given"]
         if state["model"]:
-            self._take(_core.Model.from_bytes(state["model"]))
+            self._take(_core.Model.from_bytes(state["model"]), _report=state["report"])
+        if "given_then" not in state:
+            given = {n: self._used[n] for n in _CHANGED_DEFAULTS if n in self._used} | given
+        vars(self).update({f.name: given.get(f.name, f.default) for f in dataclasses.fields(self)})
+        if state["model"]:
+            self._given_then = state.get("given_then", self._given())
 
     def __sklearn_is_fitted__(self) -> bool:
         return self._model is not None
+
+    def __sklearn_tags__(self) -> Any:
+        return _sklearn.tags(None, self._fills())
+
+
+def _read_only(weights: NDArray[np.float32]) -> NDArray[np.float32]:
+    """They are a copy, so a change would not reach the network."""
+    weights.flags.writeable = False
+    return weights

@@ -1,55 +1,66 @@
-//! Arrays as bytes. Python 3.10's stable ABI has no buffers, and bytes tie the wheel to no NumPy.
+//! NumPy's arrays as the library's matrices, and back.
 
-use fullforce::Arrays;
-use fullforce::nalgebra::DMatrix;
-use pyo3::exceptions::PyValueError;
+use fullforce::nalgebra::{DMatrix, Scalar};
+use fullforce::{Data, Signal};
+use numpy::ndarray::{Array2, ShapeBuilder};
+use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes};
 
-pub(crate) type Bytes<'py> = Bound<'py, PyByteArray>;
+/// Rows of time, and a column for each channel.
+pub(crate) type Series<'py> = PyReadonlyArray2<'py, f64>;
 
-pub(crate) fn bytes<'py, T: bytemuck::Pod>(py: Python<'py>, values: &[T]) -> Bytes<'py> {
-    PyByteArray::new(py, bytemuck::cast_slice(values))
+pub(crate) fn from_matrix<T: Element + Scalar>(py: Python, matrix: DMatrix<T>) -> Py<PyArray2<T>> {
+    let array = Array2::from_shape_vec(matrix.shape().f(), matrix.data.into());
+    array.expect("a matrix fills its shape").into_pyarray(py).unbind()
 }
 
-/// Rows, columns, and the values column by column.
-pub(crate) type Shaped<'py> = (usize, usize, Bytes<'py>);
-
-/// Rows, columns, and the `float64` values column by column.
-#[derive(FromPyObject)]
-pub(crate) struct Matrix<'py>(usize, usize, Bound<'py, PyBytes>);
-
-impl Matrix<'_> {
-    pub(crate) fn matrix(&self) -> PyResult<DMatrix<f64>> {
-        let values: Vec<f64> =
-            self.2.as_bytes().as_chunks().0.iter().copied().map(f64::from_ne_bytes).collect();
-        if self.0.checked_mul(self.1) != Some(values.len()) {
-            return Err(PyValueError::new_err("an array's bytes do not fill its shape"));
-        }
-        Ok(DMatrix::from_vec(self.0, self.1, values))
-    }
+pub(crate) fn from_signal(py: Python, signal: Signal) -> Py<PyArray2<f32>> {
+    let array = Array2::from_shape_vec((signal.steps(), signal.channels()), signal.into_values());
+    array.expect("a signal fills its shape").into_pyarray(py).unbind()
 }
 
-/// The inputs, targets and hints of each trial; the names of their channels; each trial's mask, with
-/// a byte for each row; and its labels.
-#[derive(FromPyObject)]
-pub(crate) struct Trials<'py>(
-    [Vec<Matrix<'py>>; 3],
-    [Vec<String>; 3],
-    Vec<Vec<u8>>,
-    Vec<Vec<String>>,
-);
+fn to_matrices(trials: &[Series]) -> Vec<DMatrix<f64>> {
+    let matrix = |trial: &Series| {
+        let values = trial.as_array();
+        DMatrix::from_iterator(values.nrows(), values.ncols(), values.t().iter().copied())
+    };
+    trials.iter().map(matrix).collect()
+}
 
-impl Trials<'_> {
-    pub(crate) fn arrays(self) -> PyResult<Arrays> {
-        let [inputs, targets, hints] =
-            self.0.map(|trials| trials.iter().map(Matrix::matrix).collect::<PyResult<_>>());
-        let mut arrays = Arrays::new(inputs?, targets?);
-        arrays.hints = hints?;
-        [arrays.input_names, arrays.target_names, arrays.hint_names] = self.1;
-        arrays.mask =
-            self.2.iter().map(|mask| mask.iter().map(|&byte| byte != 0).collect()).collect();
-        arrays.labels = self.3;
-        Ok(arrays)
+/// Trials in memory, copied once so that the library can work on them without the GIL.
+#[pyclass(frozen, module = "fullforce._core")]
+pub(crate) struct Arrays(pub Data);
+
+#[pymethods]
+impl Arrays {
+    #[new]
+    #[pyo3(signature = (
+        *, inputs = vec![], targets = vec![], hints = vec![], input_names = vec![],
+        target_names = vec![], hint_names = vec![], mask = vec![], labels = vec![], label_type = None,
+        is_order_known = false
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        inputs: Vec<Series>,
+        targets: Vec<Series>,
+        hints: Vec<Series>,
+        input_names: Vec<String>,
+        target_names: Vec<String>,
+        hint_names: Vec<String>,
+        mask: Vec<PyReadonlyArray1<bool>>,
+        labels: Vec<Vec<String>>,
+        label_type: Option<Bound<PyAny>>,
+        is_order_known: bool,
+    ) -> PyResult<Self> {
+        let mut arrays = fullforce::Arrays::new(to_matrices(&inputs), to_matrices(&targets));
+        arrays.hints = to_matrices(&hints);
+        arrays.input_names = input_names;
+        arrays.target_names = target_names;
+        arrays.hint_names = hint_names;
+        arrays.mask = mask.iter().map(|trial| trial.as_array().to_vec()).collect();
+        arrays.labels = labels;
+        arrays.is_order_known = is_order_known;
+        arrays.label_type = label_type.as_ref().map(pythonize::depythonize).transpose()?;
+        Ok(Self(Data::Arrays(arrays)))
     }
 }

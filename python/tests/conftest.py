@@ -37,3 +37,16 @@ def command(tmp_path, monkeypatch):
         return outcome.stdout + (outcome.stderr if code else "")
 
     return run
+
+
+@pytest.fixture
+def reservoir():
+    """Keywords with which a fit takes milliseconds."""
+    return {"units": 20, "tune": False, "method": "echo-state", "solver": "batch", "g": 0.5}
+
+
+@pytest.fixture
+def evidence():
+    """Forty noisy trials that lean one way or the other, and which way as 0 or 1."""
+    side = np.arange(40) % 2
+    return 2 * side[:, None] - 1 + np.random.default_rng(1).normal(size=(40, 20)), side

@@ -39,6 +39,8 @@ def test_trials_are_learned_and_scored_in_the_users_units(trials):
         lambda a: a.astype(np.float32),
         lambda a: a.astype(np.int16),
         lambda a: a.astype(object),
+        lambda a: np.frombuffer(b"\0" + a.tobytes(), offset=1).reshape(a.shape),
+        lambda a: np.rec.fromarrays([a[:, :1] > 0, a], dtype=[("on", "?", 1), ("a", "f8", 2)])["a"],
         np.ndarray.tolist,
         np.ma.masked_invalid,
         pd.DataFrame,
@@ -72,17 +74,6 @@ def test_answers_are_nested_as_the_input_was(series, trials):
     assert small().fit(stack, stack[:, :, 0]).predict(stack).shape == (4, 100)
     flat = [trial[:, 0] for trial in trials[0]]
     assert small().fit(flat, flat).predict(flat)[1].shape == (220,)
-
-
-def test_a_frames_columns_are_matched_by_name(series):
-    inputs, targets = (
-        pd.DataFrame(a, columns=list(n)) for a, n in zip(series, ["ab", "xy"], strict=True)
-    )
-    net = small().fit(inputs, targets)
-    assert np.array_equal(net.predict(inputs[["b", "a"]]), net.predict(series[0]))
-    assert net.score(inputs, targets[["y", "x"]]) == net.score(*series)
-    with pytest.raises(ValueError, match=r"inputs: its columns are \['a', 'c'\]"):
-        net.predict(inputs.rename(columns={"b": "c"}))
 
 
 def test_a_simulation_follows_the_equations_with_the_published_weights(series):
@@ -128,12 +119,12 @@ def spoiled(array, index, value):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda x, y: small().fit(x.T, y.T), "targets: 400 channels over 2 times looks transposed"),
-        (lambda x, y: small().fit(x.T, y), "pass inputs.T"),
-        (lambda x, y: small().fit(x.T[None], y.T[None]), "each trial's transpose"),
+        (lambda x, y: small().fit(x.T, y.T), "axes="),
+        (lambda x, y: small().fit(x.T, y), "transpose any that has channels first"),
+        (lambda x, y: small().fit(x.T[None], y.T[None]), "axes="),
         (lambda x, y: small().fit(x[1:], y), "inputs: it has 399 rows and targets has 400"),
         (lambda x, y: small().fit([x, x], [y]), "inputs: it has 2 trials and targets has 1"),
-        (lambda x, y: small().fit([x, x[:, :1]], [y, y]), "inputs: trial 1 has 1 channel"),
+        (lambda x, y: small().fit([x, x[:, :1]], [y, y]), "inputs[1]: it has 1 channels"),
         (lambda x, y: small().fit(x, spoiled(y, (7, 1), np.nan)), "targets[7, 1] is NaN; correct"),
         (
             lambda x, y: small().fit([x, spoiled(x, 5, np.inf)], [y, y]),

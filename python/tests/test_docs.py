@@ -1,5 +1,6 @@
 """The examples in the docs run as they are written."""
 
+import doctest
 import re
 from pathlib import Path
 
@@ -22,6 +23,15 @@ def test_a_pages_examples_run_and_learn(page, tmp_path, monkeypatch, capsys):
     assert networks and all(net.test().error < 0.1 for net in networks)
     if page == "README.md":
         assert float(capsys.readouterr().out) > 0.9
+
+
+@pytest.mark.parametrize("name", ["Network", "Classifier", "Forecaster", "Recording", "train"])
+def test_a_docstrings_example_gives_what_it_shows(name):
+    text = getattr(fullforce, name).__doc__
+    outcome = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {}, name, "", 0)
+    )
+    assert outcome.attempted and not outcome.failed
 
 
 def test_the_notebook_runs_and_shows_its_plots(tmp_path):

@@ -41,6 +41,29 @@ def test_a_loaded_model_of_format_2_is_fitted_again_by_its_own_conventions():
     assert np.array_equal(old.J, old.train("oscillation").J)
 
 
+def test_a_loaded_model_leaves_behind_what_served_only_its_own_task(series):
+    comparison = fullforce.load(FORMAT_2 / "models/two-inputs.npz")
+    assert comparison.train("oscillation").u_in.shape[1] == 1
+    assert comparison.fit(*series).w.shape[1] == 2
+    data = fullforce.load(FORMAT_2 / "models/data.npz").set_params(train_trials=1, test_trials=1)
+    assert data.train("oscillation").test().error > 0
+    with pytest.raises(ValueError, match="waveform: it applies only to the oscillation"):
+        comparison.set_params(waveform="sines").train("comparison")
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*sorted(FORMAT_2.glob("models/*.npz")), FORMAT_2.parent / "format_1.npz"],
+    ids=lambda path: path.stem,
+)
+def test_an_old_model_file_opens_with_its_weights_and_its_settings(path):
+    stored, net = np.load(path), pickle.loads(pickle.dumps(fullforce.load(path)))
+    settings = json.loads(str(stored["meta"]))["settings"]
+    assert np.array_equal(net.w, stored["w"]) and np.array_equal(net.x, stored["x"])
+    for name in ("seed", "tau_ms", "dt_ms", "g", "alpha", "update_probability", "noise_formula"):
+        assert net.get_params()[name] == settings[name]
+
+
 def test_save_replaces_only_a_model_and_keeps_a_learner_that_is_there(series, tmp_path):
     net, path = Network(units=5, epochs=1).fit(*series), tmp_path / "net.npz"
     np.savez(path, J=np.eye(2), u_in=np.eye(2), w=np.eye(2), meta="mine")

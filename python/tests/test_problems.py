@@ -21,15 +21,6 @@ def evidence(trials=40):
     return lean[:, None] + np.random.default_rng(1).normal(size=(trials, 20)), lean
 
 
-@pytest.mark.parametrize("names", [["down", "up"], [0, 7], [0.5, 2.0], [False, True]])
-def test_a_classifier_answers_in_the_labels_that_it_was_given(names):
-    trials, lean = evidence()
-    labels = np.array(names)[(lean > 0).astype(int)]
-    net = pickle.loads(pickle.dumps(fullforce.Classifier(**RESERVOIR).fit(trials, labels)))
-    assert (net.predict(trials) == labels).all() and net.predict(trials).dtype == labels.dtype
-    assert net.score(trials, labels[::-1]) == 0 and list(net.classes_) == names
-
-
 def test_a_classifier_tunes_takes_a_label_for_each_row_and_suits_scikit_learn(tmp_path):
     trials, lean = evidence()
     rows = np.where(np.arange(20) >= 16, (lean[:, None] > 0) + 1, 0)
@@ -105,3 +96,13 @@ def test_read_gives_each_formats_arrays_by_name():
     frame = fullforce.read(FORMATS / "pandas.parquet", trial="side")
     assert (frame["a"][1] == table[5:, 0]).all() and frame["side"][1][0] == "right"
     assert "rec/t_s" in mat and "MATLAB" in repr(mat) and mat.get("nothing") is None
+    assert list(pickle.loads(pickle.dumps(mat))) == list(mat)
+
+
+def test_only_a_name_that_a_file_lacks_is_a_key_error(tmp_path):
+    (tmp_path / "a.csv").write_text("cue,hand\n1,2\n2,3\n3,no column matches\n" + "4,5\n" * 20)
+    file = fullforce.read(tmp_path / "a.csv")
+    with pytest.raises(KeyError, match="did you mean `cue`"):
+        file["cue,cuee"]
+    with pytest.raises(ValueError, match="line 4"):
+        file["ha*"]

@@ -101,7 +101,7 @@ def test_a_network_clones_pickles_and_is_searched_over_in_workers(series):
     net = Network(units=40, epochs=5, g=np.float32(0.5)).fit(inputs, targets)
     copy = clone(net)
     assert copy.get_params() == net.get_params() and not hasattr(copy, "J")
-    assert repr(Network(units=40)) == "Network(units=40)" and Network().units == 300
+    assert repr(Network(units=40)) == "Network(units=40)"
     assert np.array_equal(
         joblib.Parallel(2)([joblib.delayed(net.predict)(inputs)])[0], net.predict(inputs)
     )

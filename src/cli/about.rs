@@ -6,7 +6,7 @@ use clap::Args;
 use engine::error::Result;
 
 use super::print;
-use super::project::Source;
+use super::project::ProjectFlags;
 use crate::study::project::{PIPELINE_FILE, init};
 
 #[derive(Args)]
@@ -20,13 +20,13 @@ impl Init {
     pub(super) fn run(&self) -> Result<()> {
         init(&self.folder)?;
         print(format_args!(
-            "wrote {PIPELINE_FILE} and data/ in {}; edit the first, then `fullforce run`",
+            "wrote {PIPELINE_FILE}, study/ and data/ in {}; edit the first, then `fullforce run`",
             self.folder.display()
         ))
     }
 }
 
-pub(super) fn cite(source: &Source) -> Result<()> {
+pub(super) fn cite(source: &ProjectFlags) -> Result<()> {
     let hash = source.open()?.pipeline.profile(&source.profile)?.hash();
     let (version, revision) = (env!("CARGO_PKG_VERSION"), engine::REVISION);
     print(format_args!(

@@ -10,13 +10,13 @@ use engine::error::{Error, Result};
 use super::note;
 
 #[derive(Args)]
-pub(super) struct Example {
+pub(super) struct ExampleCommand {
     /// The CSV file to write.
     #[arg(long, value_name = "FILE", default_value = "example.csv")]
     out: PathBuf,
 }
 
-impl Example {
+impl ExampleCommand {
     pub(super) fn run(&self) -> Result<()> {
         let text = recording();
         Guard::default().claim("--out", &self.out)?;

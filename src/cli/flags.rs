@@ -7,8 +7,8 @@ use clap::{Arg, ArgMatches, Args, Command, CommandFactory, FromArgMatches};
 use data::options::DataOptions;
 use engine::error::Error;
 use engine::settings::Settings;
-use engine::settings::declare::Options;
-use fit::{AnalysisOptions, CellOptions, Parameters, READING, Resources, RunOptions};
+use engine::settings::declare::{ByName, Given, Options, Tag, ValueKind};
+use fit::{AnalysisOptions, CellOptions, Parameters, Resources, RunOptions};
 
 /// The parameters of `T` that the command line gives, still as text.
 pub(super) struct Flags<T> {
@@ -30,8 +30,7 @@ impl<T> Flags<T> {
 /// Keeps a flag out of the help if it is a data option that only training has a use for.
 pub(super) fn hide_training(flag: Arg) -> Arg {
     let name = flag.get_id().as_str();
-    let is_hidden =
-        !READING.contains(&name) && DataOptions::PARAMETERS.iter().any(|own| own.name == name);
+    let is_hidden = DataOptions::parameter(name).is_some_and(|own| !own.is(Tag::Reading));
     flag.hide(is_hidden)
 }
 
@@ -53,39 +52,34 @@ pub(super) fn as_flag(name: &str, value: &str) -> Option<String> {
 /// is the model, names that file.
 pub(super) fn locate(error: Error, model: Option<&Path>) -> Error {
     let tables = [
-        Settings::PARAMETERS,
-        DataOptions::PARAMETERS,
-        Resources::PARAMETERS,
-        RunOptions::PARAMETERS,
-        CellOptions::PARAMETERS,
-        AnalysisOptions::PARAMETERS,
+        Settings::parameters(),
+        DataOptions::parameters(),
+        Resources::parameters(),
+        RunOptions::parameters(),
+        CellOptions::parameters(),
+        AnalysisOptions::parameters(),
     ];
     error.at(|place| match model {
         Some(path) if place == "model" => path.display().to_string(),
-        _ if tables.iter().copied().flatten().any(|parameter| parameter.name == place) => {
-            flag(place)
-        }
+        _ if tables.iter().flatten().any(|parameter| parameter.name == place) => flag(place),
         _ => place.to_owned(),
     })
 }
 
-impl<T: Options + Default> Args for Flags<T> {
+impl<T: Options> Args for Flags<T> {
     fn augment_args(command: Command) -> Command {
-        let defaults = T::default();
-        command.args(T::PARAMETERS.iter().map(|parameter| {
-            let default = defaults.get(parameter.name).unwrap_or_default();
+        command.args(Given::<T>::defaults().each().map(|(parameter, default)| {
             let mut help = parameter.help.trim().to_owned();
             let argument = Arg::new(parameter.name).long(parameter.name.replace('_', "-"));
             let argument = match parameter.choices {
                 ["true", "false"] => {
                     argument.value_name("BOOL").num_args(0..=1).default_missing_value("true")
                 }
-                [] if default.is_empty() => argument.value_name("TEXT"),
-                [] if parameter.name == "rest_label" => {
-                    argument.value_name("TEXT").allow_negative_numbers(true)
-                }
                 [] if parameter.name == "at_input" => {
                     argument.value_name("NUMBERS").allow_hyphen_values(true)
+                }
+                [] if parameter.kind == ValueKind::Text => {
+                    argument.value_name("TEXT").allow_negative_numbers(true)
                 }
                 [] => argument.value_name("NUMBER").allow_negative_numbers(true),
                 choices => {
@@ -107,7 +101,7 @@ impl<T: Options + Default> Args for Flags<T> {
 
 impl<T: Options> FromArgMatches for Flags<T> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = T::PARAMETERS.iter().filter_map(|parameter| {
+        let given = T::parameters().into_iter().filter_map(|parameter| {
             Some((parameter.name, matches.get_one::<String>(parameter.name)?.clone()))
         });
         Ok(Self { given: given.collect(), table: PhantomData })

@@ -7,7 +7,7 @@ use engine::error::Result;
 use engine::network::Scales;
 use engine::settings::declare::Options;
 use engine::text::{quote, respelled};
-use fit::model::Model;
+use fit::model::{Model, is_model};
 use fit::{Parameters, error_table, inspect_data};
 use serde_json::{Value, json};
 
@@ -37,7 +37,7 @@ pub(super) struct Inspect {
 
 impl Inspect {
     pub(super) fn run(&self) -> Result<()> {
-        if Model::is_in(&self.file) {
+        if is_model(&self.file) {
             return self.model(&Model::load(&self.file)?);
         }
         let given = [("axes", &self.axes), ("sheet", &self.sheet)]
@@ -69,16 +69,16 @@ impl Inspect {
         let mut lines = vec![format!(
             "{} units, trained by {} {}; {}.",
             model.settings.units,
-            model.settings.method,
+            model.settings.method.name(),
             match &model.source {
                 Some(source) => format!("on {}", quote(&source.file)),
-                None => format!("on the {} task", model.settings.task),
+                None => format!("on the {} task", model.settings.task.name()),
             },
             if model.is_resumable() { "can be resumed" } else { "saved without its learner" }
         )];
         lines.push(match radius {
             Some(radius) => format!("The spectral radius of J is {radius:.4}."),
-            None if model.network.spiking.is_some() => "Its neurons spike.".to_owned(),
+            None if model.network.spiking().is_some() => "Its neurons spike.".to_owned(),
             None if skipped => "Add --spectrum for the spectral radius of so large a J.".to_owned(),
             None => "The spectral radius of J cannot be computed.".to_owned(),
         });
@@ -113,7 +113,7 @@ fn scaling(role: &str, scales: &Scales) -> Vec<String> {
 }
 
 fn parameters<T: Options>(title: &str, table: &T) -> Vec<String> {
-    let lines = T::PARAMETERS.iter().filter_map(|parameter| {
+    let lines = T::parameters().into_iter().filter_map(|parameter| {
         let value = table.get(parameter.name).filter(|value| !value.is_empty())?;
         Some(format!("  {:22} {}", parameter.name, value.replace(char::is_control, " ")))
     });

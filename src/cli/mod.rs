@@ -42,7 +42,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Compute the results that are missing, and draw the figures.
-    Run(run::Run),
+    Run(run::RunCommand),
     /// Show how much of a profile is done.
     Status(store::Status),
     /// Recompute a sample of the published results, and check the figures against them.
@@ -58,7 +58,7 @@ enum Command {
     /// Write out the built-in pipeline and its published results, to edit.
     Init(about::Init),
     /// Print BibTeX for the paper and for this replication.
-    Cite(project::Source),
+    Cite(project::ProjectFlags),
     /// Train one network, and test it.
     Train(train::Train),
     /// Run a saved network on new inputs, or alone.
@@ -71,7 +71,7 @@ enum Command {
     /// Write a saved network as a .mat file for MATLAB or Octave.
     Export(export::Export),
     /// Write an example data file to train on.
-    Example(example::Example),
+    Example(example::ExampleCommand),
 }
 
 /// Exits with 0 when the work was done, 1 on a failed check or an I/O error, and 2 on bad input.

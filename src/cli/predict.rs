@@ -49,7 +49,7 @@ impl Predict {
 
     fn predict(&self) -> Result<()> {
         let model = Model::load(&self.model)?;
-        if self.spikes.is_some() && model.network.spiking.is_none() {
+        if self.spikes.is_some() && model.network.spiking().is_none() {
             return Err(Error::invalid(
                 "--spikes",
                 "the network is of rate units",

@@ -13,7 +13,7 @@ use crate::study::pipeline::Execution;
 use crate::study::project::{PIPELINE_FILE, Project};
 
 #[derive(Args)]
-pub(super) struct Source {
+pub(super) struct ProjectFlags {
     /// The pipeline file [default: pipeline.yaml, or the built-in one if there is none].
     #[arg(long, value_name = "FILE")]
     pipeline: Option<PathBuf>,
@@ -28,7 +28,7 @@ pub(super) struct Source {
     data: Option<PathBuf>,
 }
 
-impl Source {
+impl ProjectFlags {
     pub(super) fn open(&self) -> Result<Project> {
         let file = self.pipeline.clone().or_else(|| {
             Some(PathBuf::from(PIPELINE_FILE)).filter(|file| file.symlink_metadata().is_ok())
@@ -46,7 +46,7 @@ impl Source {
 }
 
 #[derive(Args)]
-pub(super) struct Workers {
+pub(super) struct JobCount {
     /// How many cores to use [default: all]. It changes no result.
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -55,7 +55,7 @@ pub(super) struct Workers {
     checkpoint_seconds: u64,
 }
 
-impl Workers {
+impl JobCount {
     pub(super) fn threads(&self) -> usize {
         self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
     }

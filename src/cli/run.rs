@@ -7,20 +7,20 @@ use engine::error::Result;
 use engine::text::counted;
 use serde_json::json;
 
-use super::project::{Source, Workers};
+use super::project::{JobCount, ProjectFlags};
 use super::{graph, report};
 use crate::study::pipeline::Shard;
-use crate::study::project::Request;
+use crate::study::project::Order;
 
 #[derive(Args)]
-pub(super) struct Run {
+pub(super) struct RunCommand {
     /// Figures, such as fig3, or experiments [default: everything, with the claims].
     #[arg(value_name = "TARGET")]
     targets: Vec<String>,
     #[command(flatten)]
-    source: Source,
+    source: ProjectFlags,
     #[command(flatten)]
-    workers: Workers,
+    workers: JobCount,
     /// Where the figures go [default: figures for the published profile, or else out/PROFILE].
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -41,13 +41,13 @@ pub(super) struct Run {
     json: bool,
 }
 
-impl Run {
+impl RunCommand {
     pub(super) fn run(&self) -> Result<()> {
         let project = self.source.open()?;
         let profile = project.pipeline.profile(&self.source.profile)?;
         let Self { targets, out, fresh, shard, reuse, dry_run, .. } = self;
         let (out, fresh, shard, dry) = (out.clone(), *fresh, *shard, *dry_run);
-        let run = project.plan(Request { profile, targets, out, fresh, shard, reuse, dry })?;
+        let run = project.plan(Order { profile, targets, out, fresh, shard, reuse, dry })?;
         if dry {
             return graph::show(&run, self.workers.threads(), self.json);
         }

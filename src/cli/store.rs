@@ -7,7 +7,7 @@ use engine::error::Result;
 use engine::text::counted;
 use serde_json::json;
 
-use super::project::Source;
+use super::project::ProjectFlags;
 use super::{report, warn};
 use crate::study::experiment::Need;
 use crate::study::project::{DEFAULT_STORE, Stages, Unneeded, merge};
@@ -16,7 +16,7 @@ use crate::study::project::{DEFAULT_STORE, Stages, Unneeded, merge};
 #[derive(Args)]
 pub(super) struct Lookup {
     #[command(flatten)]
-    pub source: Source,
+    pub source: ProjectFlags,
     /// Print the outcome as one JSON object.
     #[arg(long)]
     pub json: bool,

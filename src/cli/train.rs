@@ -12,7 +12,7 @@ use engine::error::{Error, Result};
 use engine::interrupt::interruptible;
 use engine::settings::Settings;
 use engine::task::Phase;
-use engine::text::respelled;
+use engine::text::{flag, respelled};
 use engine::train::Progress;
 use fit::model::{MODEL_FILE, Model};
 use fit::{CellOptions, Data, Fit, Parameters};
@@ -68,7 +68,7 @@ impl Train {
 
     fn train(&self) -> Result<()> {
         // Half a training must neither replace a finished model nor pass for one.
-        let stopped = self.out.as_ref().map(|path| path.with_extension("stopped.npz"));
+        let stopped = self.out.as_deref().map(stopped_name);
         self.check_outputs(stopped.as_deref())?;
         let would_lose_learner =
             self.resume.is_some() && self.out.as_ref().is_some_and(Model::is_resumable_file);
@@ -118,10 +118,18 @@ impl Train {
         let mut guard =
             guard_data(self.data.as_deref()).and(driven.map(|path| expand_home(path.as_ref())));
         self.out.iter().try_for_each(|path| guard.claim_writable(MODEL_FILE, "--out", path))?;
-        stopped.map_or(Ok(()), |path| guard.clone().claim_for(MODEL_FILE, "--out", path))?;
+        stopped
+            .filter(|&path| Some(path) != self.out.as_deref())
+            .map_or(Ok(()), |path| guard.clone().claim_for(MODEL_FILE, "--out", path))?;
         let mut guard = guard.and(&self.resume);
         self.plot.iter().try_for_each(|path| guard.claim_writable(PLOT, "--plot", path))
     }
+}
+
+/// `m.stopped.npz` for `m.npz`, and for itself.
+fn stopped_name(out: &Path) -> PathBuf {
+    let is_stopped = out.to_string_lossy().ends_with(".stopped.npz");
+    if is_stopped { out.to_owned() } else { out.with_extension("stopped.npz") }
 }
 
 /// Saves a network whose training or report `error` has cut short, and gives the error to end with.
@@ -133,7 +141,10 @@ fn rescue(mut fit: Fit, path: &Path, error: Error) -> Error {
         return error;
     }
     fit.keep_learner();
-    let saved = format!("stopped after {done} trials; saved {}, untested", path.display());
+    let (file, left) = (path.to_string_lossy(), fit.trials_left().len());
+    let more = flag("resume", &file) + &flag("train_trials", &left.to_string());
+    let saved =
+        format!("stopped after {done} trials; saved {file}, untested; to go on, train with{more}");
     match (fit.model().and_then(|model| model.save(path)), is_signal) {
         (Ok(()), true) => Error::Check(saved),
         (Err(failure), true) => failure,

@@ -8,7 +8,7 @@ use engine::settings::declare::Value;
 use engine::text::counted;
 use serde_json::json;
 
-use super::project::Workers;
+use super::project::JobCount;
 use super::store::Lookup;
 use crate::study::project::{Extent, Verified};
 
@@ -17,7 +17,7 @@ pub(super) struct Verify {
     #[command(flatten)]
     lookup: Lookup,
     #[command(flatten)]
-    workers: Workers,
+    workers: JobCount,
     /// About how long to spend recomputing. With 0, only the files are checked.
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = seconds)]
     budget: f64,

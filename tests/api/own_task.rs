@@ -46,10 +46,10 @@ fn a_model_runs_from_rest_exactly_if_its_trials_did() {
 
 #[test]
 fn a_task_of_the_users_own_is_saved_as_custom_whatever_the_settings_say() {
-    assert_eq!(small().task, TaskName::Oscillation);
-    assert_eq!(saved(&Copy { resets: false }).settings().task, TaskName::Custom);
+    assert_eq!(small().task.name(), TaskName::Oscillation);
+    assert_eq!(saved(&Copy { resets: false }).settings().task.name(), TaskName::Custom);
     assert_eq!(
-        saved(&*fullforce::paper_task(&small()).unwrap()).settings().task,
+        saved(&*fullforce::paper_task(&small()).unwrap()).settings().task.name(),
         TaskName::Oscillation
     );
 }

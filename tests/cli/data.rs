@@ -121,3 +121,30 @@ fn flags_that_would_be_ignored_or_lose_a_file_are_refused() {
     }
     assert_eq!(fs::read_to_string(folder.path("d.csv")).unwrap(), text);
 }
+
+#[test]
+fn a_prediction_has_the_files_own_rows_across_a_pause_and_a_forecast_its_dates() {
+    let line = |row: usize| format!("{},{},{}\n", row + 9000 * (row / 50), row % 7, row % 5);
+    let folder =
+        with_file(&(0..100).map(line).fold("time_ms,u,y\n".to_owned(), |text, line| text + &line));
+    folder
+        .run("train --data d.csv --input u --target y --units 10 --epochs 1 --out n.npz")
+        .succeeds();
+    folder.run("predict n.npz --data d.csv --out z.csv --activity r.csv").succeeds();
+    for file in ["z.csv", "r.csv"] {
+        let text = std::fs::read_to_string(folder.path(file)).unwrap();
+        let times: Vec<_> = text.lines().map(|line| line.split(',').next().unwrap()).collect();
+        assert_eq!((times.len(), times[50], times[51]), (101, "49", "9050"));
+    }
+
+    let month = |row: usize| format!("{}-{:02},{}\n", 2000 + row / 12, 1 + row % 12, row % 12);
+    let folder =
+        with_file(&(0..120).map(month).fold("month,y\n".to_owned(), |text, line| text + &line));
+    folder
+        .run("train --data d.csv --forecast y --units 20 --method echo-state --out n.npz")
+        .succeeds();
+    folder.run("predict n.npz --data d.csv --generate 2 --out z.csv").succeeds();
+    let text = std::fs::read_to_string(folder.path("z.csv")).unwrap();
+    let dates: Vec<_> = text.lines().map(|line| line.split(',').next().unwrap()).collect();
+    assert_eq!(dates, ["month", "2010-01", "2010-02"]);
+}

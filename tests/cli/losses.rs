@@ -53,6 +53,24 @@ fn no_command_of_a_pipeline_writes_over_any_of_its_inputs() {
     assert_spares(&folder, "run --out data", "data/runs.csv");
 }
 
+#[test]
+fn no_command_writes_over_an_included_file() {
+    for (file, more, command) in [
+        ("more.yaml", "profiles: {published: {pages: [more.yaml]}}", "run"),
+        ("figures/a.csv", "", "run"),
+        ("data/trials.csv", "", "publish"),
+        ("slurm/submit.sh", "", "slurm"),
+        ("store/segments/more.yaml", "", "prune --yes"),
+    ] {
+        let folder = Folder::new();
+        fs::create_dir_all(folder.path(file).parent().unwrap()).unwrap();
+        fs::write(folder.path(file), "experiments: {a: {units: 5}}").unwrap();
+        let top = format!("version: 3\ninclude: {file}\n{more}");
+        fs::write(folder.path("pipeline.yaml"), top).unwrap();
+        assert_spares(&folder, command, file);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn links_do_not_hide_an_input() {

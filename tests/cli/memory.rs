@@ -28,7 +28,8 @@ fn activity_is_written_without_a_copy_or_else_refused() {
 #[test]
 fn lesions_and_noise_keep_no_activity() {
     let folder = with_file(&filter(100, |y| y));
-    let train = "train --data d.csv --input u --target y --units 40 --epochs 1 --out n.npz";
+    let train =
+        "train --data d.csv --input u --target y --sample-ms 1 --units 40 --epochs 1 --out n.npz";
     folder.run(train).succeeds();
     let rows: String = (0..1_000_000).map(|row| format!("{},{}\n", row % 7, row % 5)).collect();
     fs::write(folder.path("long.csv"), "u,y\n".to_owned() + &rows).unwrap();

@@ -204,8 +204,12 @@ fn bad_input_exits_with_2_before_any_work() {
 fn init_writes_the_built_in_pipeline_with_its_results_and_replaces_nothing() {
     let folder = Folder::new();
     folder.run("prune --yes").is_refused(&["fullforce init"]);
+    let built_in = folder.run("cite").succeeds().stdout;
     folder.run("init").succeeds();
     assert_eq!(folder.json("status")["missing"], 0);
+    assert_eq!(folder.run("cite").succeeds().stdout, built_in);
+    fs::remove_file(folder.path("pipeline.yaml")).unwrap();
+    folder.run("init").is_refused(&["study", "exists"]);
     fs::write(folder.path("pipeline.yaml"), SMALL).unwrap();
     folder.run("init").is_refused(&["pipeline.yaml", "exists"]);
     assert_eq!(fs::read_to_string(folder.path("pipeline.yaml")).unwrap(), SMALL);

@@ -11,6 +11,7 @@ use engine::task::{Phase, Request, Task, Trial};
 use crate::formats::Origin;
 use crate::options::{DataOptions, Problem, TrialStart};
 use crate::scaling::Survey;
+use crate::select::Wanted;
 use crate::signals::{Segment, Signals};
 use crate::split::{self, Split, stretches};
 use crate::trials::Trials;
@@ -29,7 +30,7 @@ pub enum Part {
 /// and counts only the held-out rows.
 #[derive(Clone, Debug)]
 pub struct Dataset {
-    pub recording: Signals,
+    pub signals: Signals,
     pub encoding: Encoding,
     /// With what the data decided.
     pub options: DataOptions,
@@ -64,42 +65,51 @@ impl Dataset {
             }
             options.holdout = 0.0;
         }
+        // The model must find its times where the training did.
+        if let Some((name, _)) =
+            trials.times.as_ref().filter(|_| trials.table.time.is_some() && options.time.is_empty())
+        {
+            options.time.clone_from(name);
+        }
         let known = earlier.and_then(|encoding| encoding.answers.as_ref());
         let Split { decisions, held } = Split::of(&trials, &options, known)?;
         let answers = decisions.answers.clone();
-        let mut recording = Signals::unscaled(trials, decisions, settings.dt_ms)?;
-        recording.make_targets(&options, earlier, &held)?;
-        split::check_counted(&recording, &held)?;
-        let unseen = split::unseen_inputs(&recording, &held);
-        recording.layout.table.warnings.extend(unseen);
+        let mut signals = Signals::unscaled(trials, decisions, settings.dt_ms)?;
+        signals.make_targets(&options, earlier, &held)?;
+        split::check_counted(&signals, &held)?;
+        let unseen = split::unseen_inputs(&signals, &held);
+        signals.layout.table.warnings.extend(unseen);
         let segments = |stretches: &[Range<usize>]| -> Vec<Segment> {
-            stretches.iter().flat_map(|rows| recording.segments(rows.clone())).collect()
+            stretches.iter().flat_map(|rows| signals.segments(rows.clone())).collect()
         };
         let (training, test) =
-            (segments(&stretches(&recording.trials, &held)), segments(&recording.trials));
+            (segments(&stretches(&signals.runs, &held)), segments(&signals.runs));
 
-        let survey = Survey::of(&recording, &held);
+        let survey = Survey::of(&signals, &held);
         options.bias = options.bias.or(Some(survey.needs_bias(&options)));
-        recording.add_bias(&options)?;
-        let is_on_each_step = recording.trials.iter().all(|rows| {
-            recording.positions[rows.clone()]
-                .iter()
-                .zip(0..)
-                .all(|(&at, step)| at == f64::from(step))
+        signals.add_bias(&options)?;
+        let is_on_each_step = signals.runs.iter().all(|rows| {
+            signals.positions[rows.clone()].iter().zip(0..).all(|(&at, step)| at == f64::from(step))
         });
         let corrections = [
             (
                 "rows=2",
                 !is_on_each_step
-                    || recording.inputs.columns.iter().flatten().any(|value| value.is_nan()),
+                    || signals.inputs.columns.iter().flatten().any(|value| value.is_nan()),
             ),
             ("baseline=2", survey.is_corrected(&options)),
+            (
+                "padding=2",
+                signals.decisions.answers.is_some()
+                    && (0..signals.trials.len())
+                        .any(|trial| signals.before_masked_end(trial) != signals.trials[trial]),
+            ),
             ("hints=2", settings.hint_wiring == HintWiring::OneToOne),
         ];
         let encoding = match earlier {
             Some(encoding) => encoding.clone(),
             None => {
-                let [inputs, outputs, hints] = survey.scales(&mut recording, &options, settings)?;
+                let [inputs, outputs, hints] = survey.scales(&mut signals, &options, settings)?;
                 let longest = training.iter().map(|segment| segment.steps.end).max();
                 let period = longest.filter(|_| options.trial_start == TrialStart::Carry);
                 let pulse = (inputs.is_empty() && options.problem() == Problem::Targets)
@@ -109,12 +119,12 @@ impl Dataset {
                 Encoding { inputs, outputs, hints, pulse, is_causal: true, answers }
             }
         };
-        recording.encode(&encoding, &held)?;
+        signals.encode(&encoding, &held)?;
         let corrections =
             corrections.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark).collect();
         let holds_out = held.contains(&true);
         Ok(Self {
-            recording,
+            signals,
             encoding,
             options,
             held,
@@ -126,14 +136,21 @@ impl Dataset {
         })
     }
 
-    /// Reads the data too, taking every setting as given.
+    /// Reads the data too, for a new network with just these settings.
     pub fn load(
         origin: Origin,
         options: &DataOptions,
         settings: &Settings,
         earlier: Option<&Encoding>,
     ) -> Result<Self> {
-        Self::new(Trials::open(origin, options, settings, |_| true)?, options, settings, earlier)
+        let mut wanted = Wanted::new(options);
+        wanted.is_fitting = earlier.is_none();
+        Self::new(
+            Trials::open(origin, &wanted, options, settings.dt_ms)?,
+            options,
+            settings,
+            earlier,
+        )
     }
 
     /// Leaves out of the test the trials that cannot change its error.
@@ -147,8 +164,8 @@ impl Dataset {
     /// mirrored at the trial's ends. Each keeps its smoothness, and loses its timing against the others.
     pub fn shuffled(&self, mut random: Stream) -> Self {
         let mut copy = self.clone();
-        for column in &mut copy.recording.targets.columns {
-            for rows in &self.recording.trials {
+        for column in &mut copy.signals.targets.columns {
+            for rows in &self.signals.runs {
                 let values = &mut column[rows.clone()];
                 let mirrored: Vec<f64> =
                     values.iter().chain(values.iter().rev()).copied().collect();
@@ -162,7 +179,7 @@ impl Dataset {
         copy
     }
 
-    pub(crate) fn test_trials(&self) -> usize {
+    pub fn test_trials(&self) -> usize {
         self.test.len()
     }
 
@@ -192,13 +209,12 @@ impl Dataset {
     }
 
     fn counts(&self, part: Part, row: usize) -> bool {
-        self.is_in(part, row) && !self.recording.uncounted[row]
+        self.is_in(part, row) && !self.signals.uncounted[row]
     }
 
     /// Whether each step of a test trial is in `part` and counts.
     pub fn counted(&self, test_trial: usize, part: Part) -> Vec<bool> {
-        self.recording
-            .counted(&self.test[test_trial % self.test.len()], |row| self.counts(part, row))
+        self.signals.counted(&self.test[test_trial % self.test.len()], |row| self.counts(part, row))
     }
 
     /// Whether a training trial is cut into parts.
@@ -208,16 +224,16 @@ impl Dataset {
 
     /// Whether some target varies in the test. If none does, no network has a test error.
     pub fn can_be_scored(&self) -> bool {
-        let sums = self.recording.sums(|row| self.is_in(Part::Test, row), |_, _| 0.0);
+        let sums = self.signals.sums(|row| self.is_in(Part::Test, row), |_, _| 0.0);
         sums.iter().any(|sums| sums.normalised().is_some())
     }
 
     /// The stretches of the test's steps that are held out.
     pub fn held_out_steps(&self) -> Vec<Range<usize>> {
         let (positions, mut before, mut found) =
-            (&self.recording.positions, 0, Vec::<Range<usize>>::new());
+            (&self.signals.positions, 0, Vec::<Range<usize>>::new());
         let training: Vec<bool> = self.held.iter().map(|held| !held).collect();
-        for trial in &self.recording.trials {
+        for trial in &self.signals.runs {
             let step = |row: usize| before + positions[row].ceil() as usize;
             for rows in stretches(std::slice::from_ref(trial), &training) {
                 let steps = step(rows.start)..step(rows.end - 1) + 1;
@@ -241,18 +257,18 @@ impl Task for Dataset {
             }
             Phase::WarmUp => (&self.training, request.index, Part::Training),
         };
-        let (recording, segment) = (&self.recording, &segments[index % segments.len()]);
-        let input = recording.input(&self.encoding, segment);
+        let (signals, segment) = (&self.signals, &segments[index % segments.len()]);
+        let input = signals.input(&self.encoding, segment);
         let counts = |row| self.counts(part, row);
         Trial {
-            hint: recording.signal(&recording.hints, segment),
-            counted: Some(recording.counted(segment, counts)),
+            hint: signals.signal(&signals.hints, segment),
+            counted: Some(signals.counted(segment, counts)),
             reset: self.options.trial_start == TrialStart::Reset && segment.is_first,
             continues: !segment.is_first,
             can_be_prefetched: true,
             starts_on_target: self.options.problem() == Problem::Cells && segment.is_first,
-            rows: (part == Part::Test).then(|| recording.rows_in(&self.encoding, segment, counts)),
-            ..Trial::new(input, recording.signal(&recording.targets, segment))
+            rows: (part == Part::Test).then(|| signals.rows_in(&self.encoding, segment, counts)),
+            ..Trial::new(input, signals.signal(&signals.targets, segment))
         }
     }
 }

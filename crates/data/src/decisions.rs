@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use engine::error::{Error, Result};
-use engine::network::{Answers, Encoding};
+use engine::network::{Answers, Encoding, LabelType};
 use engine::statistics::wilson;
 use engine::text::quote;
 
 use crate::layout::Layout;
 use crate::options::DataOptions;
 use crate::signals::Signals;
-use crate::trials::Group;
+use crate::trials::Columns;
 
 const MOST_CLASSES: usize = 256;
 
@@ -31,10 +31,16 @@ pub(crate) struct Decisions {
 }
 
 /// A stretch of one label within a trial.
-type Run = (Range<usize>, String);
+type LabelRun = (Range<usize>, String);
 
-/// `1` and `1.0` are one label, whichever format held them.
-fn canonical(label: &str) -> String {
+/// Unless labels are known to be text, `1` and `1.0` are one, and `nan` is none.
+fn canonical(label: &str, label_type: Option<LabelType>) -> String {
+    if matches!(label_type, Some(LabelType::Text | LabelType::Bytes)) {
+        return label.to_owned();
+    }
+    if label.eq_ignore_ascii_case("nan") {
+        return String::new();
+    }
     let number =
         label.parse::<f64>().ok().filter(|number| number.is_finite() && number.abs() < 1e15);
     number
@@ -43,7 +49,7 @@ fn canonical(label: &str) -> String {
 }
 
 /// The label that lies between any two others, if labels change within trials.
-fn resting_label(trials: &[Vec<Run>]) -> Option<String> {
+fn resting_label(trials: &[Vec<LabelRun>]) -> Option<String> {
     let mut rows: BTreeMap<&str, usize> = BTreeMap::new();
     trials.iter().flatten().for_each(|(own, label)| *rows.entry(label).or_default() += own.len());
     let pairs = || trials.iter().flat_map(|runs| runs.windows(2));
@@ -66,9 +72,8 @@ pub fn answer(rows: Range<usize>, classes: usize, output: impl Fn(usize, usize) 
 
 impl Layout {
     /// Each trial's stretches of one label.
-    fn label_runs(&self) -> Result<Vec<Vec<Run>>> {
+    fn label_runs(&self, label_type: Option<LabelType>) -> Result<Vec<Vec<LabelRun>>> {
         let Some(labels) = &self.table.texts[0] else { return Ok(Vec::new()) };
-        let is_blank = |label: &str| label.is_empty() || label.eq_ignore_ascii_case("nan");
         let mut trials = Vec::new();
         for rows in &self.trials {
             let within = labels.starts.partition_point(|(row, _)| *row <= rows.start)
@@ -76,12 +81,9 @@ impl Layout {
             let changes = labels.starts[within].iter().map(|(row, _)| *row);
             let edges: Vec<usize> =
                 [rows.start].into_iter().chain(changes).chain([rows.end]).collect();
-            let mut runs: Vec<Run> = Vec::new();
+            let mut runs: Vec<LabelRun> = Vec::new();
             for pair in edges.windows(2) {
-                let label = Some(labels.at(pair[0]))
-                    .filter(|label| !is_blank(label))
-                    .map(canonical)
-                    .unwrap_or_default();
+                let label = canonical(labels.at(pair[0]), label_type);
                 match runs.last_mut().filter(|(_, last)| *last == label) {
                     Some((rows, _)) => rows.end = pair[1],
                     None => runs.push((pair[0]..pair[1], label)),
@@ -108,10 +110,10 @@ impl Decisions {
         options: &DataOptions,
         earlier: Option<&Answers>,
     ) -> Result<Self> {
-        if layout.table.texts[0].is_none() {
-            return Ok(Self::default());
-        }
-        let mut trials = layout.label_runs()?;
+        let Some(labels) = &layout.table.texts[0] else { return Ok(Self::default()) };
+        let label_type = earlier.map_or(labels.label_type, |answers| answers.label_type);
+        let canonical = |label| canonical(label, label_type);
+        let mut trials = layout.label_runs(label_type)?;
         // A label that is written once, or only where it is due, is the trial's.
         for (runs, rows) in
             trials.iter_mut().zip(&layout.trials).filter(|_| layout.trials.len() > 1)
@@ -141,7 +143,11 @@ impl Decisions {
             }
         };
         let is_per_trial = trials.iter().all(|runs| runs.len() == 1);
-        let is_due = |(_, label): &&Run| !label.is_empty() && Some(label) != rest.as_ref();
+        // A masked end is padding, and the answer is due before it.
+        for (trial, runs) in trials.iter_mut().enumerate().filter(|_| is_per_trial) {
+            runs[0].0 = layout.before_masked_end(trial);
+        }
+        let is_due = |(_, label): &&LabelRun| !label.is_empty() && Some(label) != rest.as_ref();
         let due = || trials.iter().flatten().filter(is_due);
         let mut lengths: Vec<usize> = due().map(|(rows, _)| rows.len()).collect();
         lengths.sort_unstable();
@@ -166,13 +172,14 @@ impl Decisions {
                 label: label.clone(),
             }));
         }
+        let is_at_end = |(decision, rows): (&Decision, &Range<usize>)| {
+            is_per_trial || decision.rows.end == rows.end
+        };
         let ends_each_trial = decisions.len() == layout.trials.len()
-            && decisions
-                .iter()
-                .zip(&layout.trials)
-                .all(|(decision, rows)| decision.rows.end == rows.end);
+            && decisions.iter().zip(&layout.trials).all(is_at_end);
         decisions.retain(|decision| layout.masked[decision.rows.clone()].contains(&false));
-        let answers = Answers { rest, last_rows: ends_each_trial.then_some(window) };
+        let last_rows = ends_each_trial.then_some(window);
+        let answers = Answers { rest, last_rows, label_type, confidence: None };
         Ok(Self { each: decisions, answers: Some(answers) })
     }
 
@@ -259,7 +266,7 @@ impl Signals {
         self.layout.table.warnings.extend(untaught.map(|(class, _)| {
             format!("{file}: the class {} is not in the training part", quote(class))
         }));
-        self.targets = Group { names: classes, columns };
+        self.targets = Columns { names: classes, columns };
         Ok(())
     }
 

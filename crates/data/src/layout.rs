@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use engine::error::{Error, Result};
 
+use crate::calendar::Calendar;
 use crate::clock;
 use crate::formats::Table;
+use crate::select::Wanted;
 
 /// The limit on the steps of one pass over a file: 55 hours at 1 ms.
 pub(crate) const MOST_STEPS: usize = 200_000_000;
@@ -16,6 +18,8 @@ pub struct Layout {
     pub(crate) table: Table,
     /// The rows of each trial. One long recording is one trial.
     pub trials: Vec<Range<usize>>,
+    /// The rows that the network runs through in one go: the trials, cut where their clock pauses.
+    pub runs: Vec<Range<usize>>,
     /// The name of the trial column, if the trials have labels.
     pub trial_name: Option<String>,
     /// The time column's name and values, as the file has them.
@@ -27,10 +31,10 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Each row's time since the start of its trial, in steps of `dt_ms`.
+    /// Each row's time since the start of its run, in steps of `dt_ms`.
     pub(crate) fn positions_at(&self, dt_ms: f64) -> Result<Vec<f64>> {
-        let positions = clock::positions(self.times.as_ref(), &self.trials, self.unit_ms, dt_ms);
-        let steps: f64 = self.trials.iter().map(|rows| positions[rows.end - 1] + 1.0).sum();
+        let positions = clock::positions(self.times.as_ref(), &self.runs, self.unit_ms, dt_ms);
+        let steps: f64 = self.runs.iter().map(|rows| positions[rows.end - 1] + 1.0).sum();
         if steps <= MOST_STEPS as f64 {
             return Ok(positions);
         }
@@ -57,7 +61,7 @@ impl Layout {
     /// The median time from one row to the next, without the clock's rounding.
     pub fn row_ms(&self) -> f64 {
         let Some((_, times)) = &self.times else { return self.unit_ms };
-        let pairs = self.trials.iter().flat_map(|rows| times[rows.clone()].windows(2));
+        let pairs = self.runs.iter().flat_map(|rows| times[rows.clone()].windows(2));
         let mut gaps: Vec<f64> = pairs.take(100_000).map(|pair| pair[1] - pair[0]).collect();
         gaps.sort_by(f64::total_cmp);
         let (median, mean) = (
@@ -70,9 +74,43 @@ impl Layout {
         engine::text::rounded(gap * self.unit_ms, digits)
     }
 
-    /// See [`Table::is_corrected`].
-    pub fn is_corrected(&self) -> bool {
-        self.table.is_corrected
+    /// The time from the start of a row's trial, by the file's clock.
+    pub fn ms_into_trial(&self, row: usize) -> f64 {
+        let first = self.trials[self.trials.partition_point(|rows| rows.end <= row)].start;
+        self.unit_ms
+            * self
+                .times
+                .as_ref()
+                .map_or((row - first) as f64, |(_, times)| times[row] - times[first])
+    }
+
+    /// The marks that keep a result's key from those of earlier releases that misread the file.
+    pub fn corrections(&self) -> impl Iterator<Item = &'static str> {
+        let marks =
+            [("reading=2", self.table.was_corrected), ("reading=3", self.table.is_corrected)];
+        marks.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark)
+    }
+
+    /// See [`Table::is_linked`].
+    pub fn is_linked(&self) -> bool {
+        self.table.is_linked
+    }
+
+    /// What turns its times back into dates, if the file has those.
+    pub fn calendar(&self) -> Option<Calendar> {
+        self.table.calendar
+    }
+
+    /// Whether the file has all of these columns.
+    pub fn has(&self, wanted: &Wanted) -> bool {
+        wanted.choose(&self.table.names, "").is_ok()
+    }
+
+    /// A trial's rows up to the last that is not masked.
+    pub fn before_masked_end(&self, trial: usize) -> Range<usize> {
+        let rows = self.trials[trial].clone();
+        let last = rows.clone().rfind(|&row| !self.masked[row]).filter(|_| !self.table.is_legacy);
+        rows.start..last.map_or(rows.end, |last| last + 1)
     }
 
     /// Whether a sidecar gave its names or its clock.

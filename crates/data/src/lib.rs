@@ -3,11 +3,11 @@
 //! The data pass three stages, each made from the last. `formats` reads any file to a `Table` of named
 //! columns. [`Trials`] checks those and cuts them into trials. [`Dataset`] splits, scales and serves them.
 
+mod calendar;
 mod clock;
 mod contents;
 mod dataset;
 mod decisions;
-mod defaults;
 pub mod example;
 pub mod files;
 mod formats;
@@ -16,6 +16,8 @@ mod layout;
 pub mod memory;
 pub mod npz;
 pub mod options;
+mod padding;
+mod pauses;
 mod problem;
 mod resample;
 mod scaling;
@@ -24,15 +26,16 @@ mod signals;
 mod split;
 #[cfg(test)]
 mod tests;
+mod transposed;
 mod trials;
 
+pub use calendar::Calendar;
 pub use clock::on_the_clock;
-pub use contents::Contents;
-pub use contents::read_arrays;
+pub use contents::{Contents, read_arrays};
 pub use dataset::{Dataset, Part};
 pub use decisions::{Choices, answer};
-pub use formats::Arrays;
-pub use formats::Origin;
+pub use formats::{Arrays, Origin};
+#[cfg(feature = "parquet")]
 pub use formats::{is_expecting_a_panic, sidecar_of};
 pub use layout::Layout;
 pub use select::{Wanted, join, matching};

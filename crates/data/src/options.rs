@@ -1,7 +1,9 @@
 //! How a data file is to be read and used.
 
 use engine::error::{Error, Result};
-use engine::settings::declare::{Options, choice, options};
+use engine::settings::declare::{Given, Options, choice, options};
+use engine::settings::formats::Frozen;
+use engine::settings::formats::Keyed::{Always, IfChanged};
 
 choice! {
     /// The unit of the time column.
@@ -30,7 +32,7 @@ impl TimeUnit {
 choice! {
     /// What the axes of a file's arrays stand for.
     pub enum Axes {
-        /// Trials, then time, then channels, with a warning if the shape suggests another order.
+        /// Trials, then time, then channels. A fit refuses arrays that look transposed.
         Auto = "auto",
         TimeChannel = "time,channel",
         ChannelTime = "channel,time",
@@ -70,89 +72,83 @@ choice! {
     }
 }
 
-// The groups mean what they do in `Settings`.
 options! {
     /// The options for a data file. Columns are names or `*` patterns, with commas between.
     pub struct DataOptions {
-        train {
-            /// The input columns, as names or * patterns with commas between. With none, a pulse
-            /// marks the start of each trial.
-            input: String = String::new();
-            /// The column that labels the trials. With none, the file is one recording.
-            trial: String = String::new();
-            /// The column of times, which must rise within a trial.
-            time: String = String::new();
-            /// The unit of the time column; auto takes it from a name such as time_ms.
-            time_unit: TimeUnit = TimeUnit::Auto;
-            /// The time between rows, where there is no time column; 0 means one time step.
-            sample_ms: f64 = 0.0, 0.0..=1e9;
-            /// A column that is 1 or true in the periods to leave out of learning and of the error.
-            mask: String = String::new();
-            /// What becomes of a missing value.
-            fill: Fill = Fill::Refuse;
-            /// Whether each trial starts at rest, or where the one before ended.
-            trial_start: TrialStart = TrialStart::Reset;
-            /// The columns that the network is to produce.
-            target: String = String::new();
-            /// Columns that only the driven network gets, and only in training.
-            hint: String = String::new();
-            /// Add a constant input. A network without one cannot learn an even function, such as a
-            /// square, of an input that swings both ways. Auto adds it where the data have a baseline.
-            bias: Option<bool> = None;
-            /// The fraction to test on: the last trials, or the end of one recording. With 0 the
-            /// test is on the training data.
-            holdout: f64 = 0.2, 0.0..=0.99;
-        }
-        added {
-            /// The order of an array's axes, such as channel,time or time,trial,channel.
-            axes: Axes = Axes::Auto;
-            /// The sheet of a workbook. With none, it is the first that has the columns.
-            sheet: String = String::new();
-            /// Choose the settings that are not given, by a search on the training part. Auto does so
-            /// for a label or a forecast.
-            tune: Option<bool> = None;
-            /// The column of classes to tell apart, in place of a target: names or numbers, one for
-            /// each trial or for each row.
-            label: String = String::new();
-            /// The label of the rows in which no answer is due; auto for the one that parts all others,
-            /// or none.
-            rest_label: String = "auto".to_owned();
-            /// The rows at the end of a trial in which its one label is due; 0 for a tenth of it.
-            decision_rows: usize = 0, 0..=1_000_000_000;
-            /// A column of numbers against which to plot the answers, as a psychometric curve.
-            against: String = String::new();
-            /// The columns whose future is to be predicted, in place of a target.
-            forecast: String = String::new();
-            /// How many rows ahead to forecast.
-            ahead: usize = 1, 1..=1_000_000;
-            /// The columns of recorded cells, in place of a target. Each gets a unit.
-            recorded: String = String::new();
-            /// Centre the recorded cells and bring the largest to 0.8; otherwise they are the rates.
-            rescale: bool = true;
-            /// The columns that a spiking network is to read out of its spikes, and get back as input.
-            factors: String = String::new();
-            /// The trials to test on, as labels or * patterns with commas between, in place of holdout.
-            holdout_trials: String = String::new();
-            /// A column whose every value is to be held out alike. It is the label, unless this is
-            /// another column or none.
-            stratify: String = String::new();
-            /// Test on each of this many parts in turn, in place of holdout; 0 for no folds.
-            folds: usize = 0, 0..=1000;
-            /// The one part to test on, counting from 1; 0 for each, and then a fit to all.
-            fold: usize = 0, 0..=1000;
-            /// The rows at the start of each trial that are neither learned from nor scored.
-            warm_up_rows: usize = 0, 0..=1_000_000_000;
-            /// A factor on the scaled inputs.
-            input_scale: f64 = 1.0, 1e-6..=1e6;
-            /// A factor on the constant input.
-            bias_scale: f64 = 1.0, 1e-6..=1e6;
-            /// The scales of single channels, as in emg=2,hand_*=0.5: the change that the network sees as 1.
-            scales: String = String::new();
-        }
-        test {
-            /// Passes over the training data; 0 chooses enough for its length.
-            epochs: usize = 0, 0..=1_000_000;
-        }
+        /// The input columns, as names or * patterns with commas between. With none, a pulse
+        /// marks the start of each trial.
+        input: String = String::new() => List, File, Role, Reading;
+        /// The column that labels the trials. With none, the file is one recording.
+        trial: String = String::new() => File, Role, Reading;
+        /// The column of times or dates, which must rise within a trial. With none, it is the one
+        /// that is named as a clock, such as time_ms, unless sample_ms is given.
+        time: String = String::new() => File, Reading;
+        /// The unit of the time column; auto takes it from a name such as time_ms.
+        time_unit: TimeUnit = TimeUnit::Auto => File, Reading;
+        /// The time between rows, where there is no time column; 0 means one time step.
+        sample_ms: f64 = 0.0, 0.0..=1e12 => Reading;
+        /// A column that is 1 or true in the periods to leave out of learning and of the error.
+        mask: String = String::new() => File, Role, Reading;
+        /// What becomes of a missing value.
+        fill: Fill = Fill::Refuse => Reading;
+        /// Whether each trial starts at rest, or where the one before ended.
+        trial_start: TrialStart = TrialStart::Reset => Reading;
+        /// The columns that the network is to produce.
+        target: String = String::new() => List, File, Role;
+        /// Columns that only the driven network gets, and only in training.
+        hint: String = String::new() => List, File, Role;
+        /// Add a constant input. A network without one cannot learn an even function, such as a
+        /// square, of an input that swings both ways. Auto adds it where the data have a baseline.
+        bias: Option<bool> = None;
+        /// The fraction to test on: the last trials, or the end of one recording. With 0 the
+        /// test is on the training data.
+        holdout: f64 = 0.2, 0.0..=0.99;
+        /// The order of an array's axes, such as channel,time or time,trial,channel.
+        axes: Axes = Axes::Auto => File, Opening, Reading;
+        /// The sheet of a workbook. With none, it is the first that has the columns.
+        sheet: String = String::new() => File, Opening, Reading;
+        /// Choose the settings that are not given, by a search on the training part. Auto does so
+        /// for a label or a forecast.
+        tune: Option<bool> = None;
+        /// The column of classes to tell apart, in place of a target: names or numbers, one for
+        /// each trial or for each row.
+        label: String = String::new() => File, Role;
+        /// The label of the rows in which no answer is due; auto for the one that parts all others,
+        /// or none.
+        rest_label: String = "auto".to_owned() => Settled;
+        /// The rows at the end of a trial in which its one label is due; 0 for a tenth of it.
+        decision_rows: usize = 0, 0..=1_000_000_000 => Settled;
+        /// A column of numbers against which to plot the answers, as a psychometric curve.
+        against: String = String::new() => File;
+        /// The columns whose future is to be predicted, in place of a target.
+        forecast: String = String::new() => List;
+        /// How many rows ahead to forecast.
+        ahead: usize = 1, 1..=1_000_000 => Settled;
+        /// The columns of recorded cells, in place of a target. Each gets a unit.
+        recorded: String = String::new() => List;
+        /// Centre the recorded cells and bring the largest to 0.8; otherwise they are the rates.
+        rescale: bool = true => Settled;
+        /// The columns that a spiking network is to read out of its spikes, and get back as input.
+        factors: String = String::new() => List, File;
+        /// The trials to test on, as labels or * patterns with commas between, in place of holdout.
+        holdout_trials: String = String::new() => List;
+        /// A column whose every value is to be held out alike. It is the label, unless this is
+        /// another column or none.
+        stratify: String = String::new() => File;
+        /// Test on each of this many parts in turn, in place of holdout; 0 for no folds.
+        folds: usize = 0, 0..=1000;
+        /// The one part to test on, counting from 1; 0 for each, and then a fit to all.
+        fold: usize = 0, 0..=1000;
+        /// The rows at the start of each trial that are neither learned from nor scored.
+        warm_up_rows: usize = 0, 0..=1_000_000_000;
+        /// A factor on the scaled inputs.
+        input_scale: f64 = 1.0, 1e-6..=1e6 => Settled;
+        /// A factor on the constant input.
+        bias_scale: f64 = 1.0, 1e-6..=1e6 => Settled;
+        /// The scales of single channels, as in emg=2,hand_*=0.5: the change that the network sees as 1.
+        scales: String = String::new() => Settled;
+        /// Passes over the training data; 0 chooses enough for its length.
+        epochs: usize = 0, 0..=1_000_000 => Test;
     }
 }
 
@@ -166,23 +162,6 @@ pub enum Problem {
 }
 
 impl DataOptions {
-    /// The options that name a file's columns or its parts, and so mean nothing for arrays.
-    pub const OF_FILES: [&str; 13] = [
-        "input",
-        "target",
-        "hint",
-        "trial",
-        "time",
-        "time_unit",
-        "mask",
-        "axes",
-        "sheet",
-        "label",
-        "against",
-        "stratify",
-        "factors",
-    ];
-
     pub fn problem(&self) -> Problem {
         let kinds = [
             (&self.label, Problem::Decision),
@@ -204,16 +183,13 @@ impl DataOptions {
         self.holdout > 0.0 || self.folds > 0 || !self.holdout_trials.is_empty()
     }
 
-    /// Sets `(name, value)` pairs. A new source of times puts the old one aside.
-    pub fn update<'a>(
-        &mut self,
-        pairs: impl Iterator<Item = (&'a str, &'a str)> + Clone,
-    ) -> Result<()> {
-        let retimes = |(name, text)| name == "sample_ms" || name == "time" && text != self.time;
-        if pairs.clone().any(retimes) {
+    /// These options with the given ones. A new source of times puts the old one aside.
+    #[must_use]
+    pub fn updated(mut self, given: &Given<Self>) -> Self {
+        if given.sample_ms.is_some() || given.time.as_ref().is_some_and(|time| *time != self.time) {
             (self.time, self.time_unit, self.sample_ms) = (String::new(), TimeUnit::Auto, 0.0);
         }
-        pairs.into_iter().try_for_each(|(name, text)| self.set(name, text))
+        self.with(given)
     }
 
     /// Refuses values that are out of range or at odds. The place in an error is the option's name.
@@ -277,41 +253,51 @@ impl DataOptions {
     }
 }
 
-const DATA_OPTIONS: &[(&str, &str)] = &[
-    ("input", ""),
-    ("trial", ""),
-    ("time", ""),
-    ("time_unit", "auto"),
-    ("sample_ms", "0"),
-    ("mask", ""),
-    ("fill", "refuse"),
-    ("trial_start", "reset"),
-    ("target", ""),
-    ("hint", ""),
-    ("bias", "auto"),
-    ("holdout", "0.2"),
-    ("axes", "auto"),
-    ("sheet", ""),
-    ("tune", "auto"),
-    ("label", ""),
-    ("rest_label", "auto"),
-    ("decision_rows", "0"),
-    ("against", ""),
-    ("forecast", ""),
-    ("ahead", "1"),
-    ("recorded", ""),
-    ("rescale", "true"),
-    ("factors", ""),
-    ("holdout_trials", ""),
-    ("stratify", ""),
-    ("folds", "0"),
-    ("fold", "0"),
-    ("warm_up_rows", "0"),
-    ("input_scale", "1"),
-    ("bias_scale", "1"),
-    ("scales", ""),
-    ("epochs", "0"),
-];
+/// What stored things mean by the options that they leave out. See [`engine::settings::formats`].
+pub const FROZEN_OPTIONS: Frozen = Frozen(&[
+    ("input", "", Always),
+    ("trial", "", Always),
+    ("time", "", Always),
+    ("time_unit", "auto", Always),
+    ("sample_ms", "0", Always),
+    ("mask", "", Always),
+    ("fill", "refuse", Always),
+    ("trial_start", "reset", Always),
+    ("target", "", Always),
+    ("hint", "", Always),
+    ("bias", "auto", Always),
+    ("holdout", "0.2", Always),
+    ("axes", "auto", IfChanged),
+    ("sheet", "", IfChanged),
+    ("tune", "auto", IfChanged),
+    ("label", "", IfChanged),
+    ("rest_label", "auto", IfChanged),
+    ("decision_rows", "0", IfChanged),
+    ("against", "", IfChanged),
+    ("forecast", "", IfChanged),
+    ("ahead", "1", IfChanged),
+    ("recorded", "", IfChanged),
+    ("rescale", "true", IfChanged),
+    ("factors", "", IfChanged),
+    ("holdout_trials", "", IfChanged),
+    ("stratify", "", IfChanged),
+    ("folds", "0", IfChanged),
+    ("fold", "0", IfChanged),
+    ("warm_up_rows", "0", IfChanged),
+    ("input_scale", "1", IfChanged),
+    ("bias_scale", "1", IfChanged),
+    ("scales", "", IfChanged),
+    ("epochs", "0", Always),
+]);
 
-pub static FROZEN_OPTIONS: std::sync::LazyLock<DataOptions> =
-    std::sync::LazyLock::new(|| engine::settings::formats::filled(DATA_OPTIONS));
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// If the defaults change, stored pipelines change their meaning, and need a new format.
+    #[test]
+    fn every_option_has_a_frozen_value_which_is_the_default_of_format_3() {
+        assert!(FROZEN_OPTIONS.is_that_of::<DataOptions>());
+        assert_eq!(DataOptions::of(&FROZEN_OPTIONS.defaults(1)), DataOptions::default());
+    }
+}

@@ -22,7 +22,7 @@ impl Signals {
             Problem::Cells | Problem::Targets => {}
         }
         // A stretch of training that starts within a trial starts from rest too.
-        for rows in stretches(&self.trials, held).iter().chain(&self.layout.trials) {
+        for rows in stretches(&self.runs, held).iter().chain(&self.layout.runs) {
             self.uncounted[rows.start..rows.end.min(rows.start + options.warm_up_rows)].fill(true);
         }
         Ok(())
@@ -32,7 +32,7 @@ impl Signals {
     fn make_future_targets(&mut self, ahead: usize, held: &[bool]) {
         self.inputs.names.splice(..0, self.targets.names.clone());
         self.inputs.columns.splice(..0, self.targets.columns.clone());
-        for rows in &self.layout.trials {
+        for rows in &self.layout.runs {
             for row in rows.clone() {
                 // A target from across the split would be learned, and then tested on.
                 let later =

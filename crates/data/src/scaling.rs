@@ -3,14 +3,14 @@
 use engine::error::{Error, Result};
 use engine::network::Scales;
 use engine::settings::declare::Value;
-use engine::settings::{FactorSource, HintWiring, Settings};
+use engine::settings::{FactorSource, HintWiring, Settings, SpikingOptions};
 use engine::text::quote;
 
 use crate::options::{DataOptions, Problem};
 use crate::problem::BIAS;
 use crate::select::{matching, split};
 use crate::signals::Signals;
-use crate::trials::Group;
+use crate::trials::Columns;
 
 /// A mean within this many spreads of zero is near it: the signal still varies enough to matter.
 const NEAR_ZERO: f64 = 5.0;
@@ -95,8 +95,8 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub(crate) fn of(recording: &Signals, held: &[bool]) -> Self {
-        let counts = |row: &usize| !held[*row] && !recording.masked[*row];
+    pub(crate) fn of(signals: &Signals, held: &[bool]) -> Self {
+        let counts = |row: &usize| !held[*row] && !signals.masked[*row];
         let of_rows = |column: &Vec<f64>| {
             Channel::of(
                 (0..column.len())
@@ -105,15 +105,15 @@ impl Survey {
                     .filter(|value| !value.is_nan()),
             )
         };
-        let [inputs, targets, hints] = [&recording.inputs, &recording.targets, &recording.hints]
+        let [inputs, targets, hints] = [&signals.inputs, &signals.targets, &signals.hints]
             .map(|group| group.columns.iter().map(of_rows).collect::<Vec<_>>());
         let is_near_zero =
             !inputs.is_empty() && inputs.iter().chain(&targets).all(Channel::is_near_zero);
 
         // The rows before any input show where the targets rest, and so may the starts of many trials.
         let is_silent =
-            |row: &usize| recording.inputs.columns.iter().all(|column| column[*row] == 0.0);
-        let trials = recording.trials.iter().filter(|rows| !held[rows.start]);
+            |row: &usize| signals.inputs.columns.iter().all(|column| column[*row] == 0.0);
+        let trials = signals.trials.iter().filter(|rows| !held[rows.start]);
         let mut resting: Vec<usize> = trials
             .clone()
             .flat_map(|rows| rows.clone().take_while(is_silent))
@@ -127,7 +127,7 @@ impl Survey {
         };
         let has_baseline = match resting.len() {
             ..3 => inputs.iter().chain(&targets).any(|channel| is_off(channel.mean, channel)),
-            _ => recording.targets.columns.iter().zip(&targets).any(|(column, channel)| {
+            _ => signals.targets.columns.iter().zip(&targets).any(|(column, channel)| {
                 is_off(
                     Channel::of(
                         resting.iter().map(|&row| column[row]).filter(|value| !value.is_nan()),
@@ -164,16 +164,16 @@ impl Survey {
     /// The scales of the inputs, the targets and the hints. The recording may have gained a bias.
     pub(crate) fn scales(
         &self,
-        recording: &mut Signals,
+        signals: &mut Signals,
         options: &DataOptions,
         settings: &Settings,
     ) -> Result<[Scales; 3]> {
         let (problem, keeps_zero) = (options.problem(), self.keeps_zero(options));
         if problem != Problem::Decision {
-            check_targets(recording, &self.targets, problem)?;
+            check_targets(signals, &self.targets, problem)?;
         }
         let size = if self.inputs.is_empty() { 1.0 } else { SIZE_WITH_INPUTS };
-        let scales = |group: &Group, channels: &[Channel], are_inputs: bool, are_shared: bool| {
+        let scales = |group: &Columns, channels: &[Channel], are_inputs: bool, are_shared: bool| {
             // Channels share the drive, so that many of them saturate the units no more than one does.
             let varying = channels.iter().filter(|channel| !channel.is_constant()).count();
             let share = if are_shared { (varying as f64).sqrt() / size } else { 1.0 };
@@ -191,13 +191,13 @@ impl Survey {
             let (offset, scale) = channels.iter().map(fit).unzip();
             Scales { names: group.names.clone(), offset, scale }
         };
-        let mut inputs = scales(&recording.inputs, &self.inputs, true, true);
+        let mut inputs = scales(&signals.inputs, &self.inputs, true, true);
         inputs.scale.iter_mut().for_each(|scale| *scale /= options.input_scale);
         if inputs.names.len() > self.inputs.len() {
             inputs.offset.push(0.0);
             inputs.scale.push(1.0 / size / options.bias_scale);
         }
-        let mut targets = scales(&recording.targets, &self.targets, false, true);
+        let mut targets = scales(&signals.targets, &self.targets, false, true);
         match problem {
             Problem::Decision => {
                 targets.offset.fill(1.0 / self.targets.len() as f64);
@@ -216,12 +216,12 @@ impl Survey {
         }
         // A hint with a unit of its own shares nothing.
         let mut hints = scales(
-            &recording.hints,
+            &signals.hints,
             &self.hints,
             false,
             settings.hint_wiring != HintWiring::OneToOne,
         );
-        if settings.factor_source == FactorSource::Hints {
+        if settings.part::<SpikingOptions>().factor_source == FactorSource::Hints {
             let length =
                 self.hints.iter().fold(0.0, |length, factor| libm::hypot(length, factor.deviation));
             hints.offset = self.hints.iter().map(|factor| factor.mean).collect();
@@ -255,8 +255,8 @@ fn set_by_hand(all: &mut [Scales; 3], list: &str) -> Result<()> {
 }
 
 /// Refuses targets that are all constant, and warns if some are.
-fn check_targets(recording: &mut Signals, targets: &[Channel], problem: Problem) -> Result<()> {
-    let (names, table) = (&recording.targets.names, &mut recording.layout.table);
+fn check_targets(signals: &mut Signals, targets: &[Channel], problem: Problem) -> Result<()> {
+    let (names, table) = (&signals.targets.names, &mut signals.layout.table);
     let constant = names.iter().zip(targets).filter(|(_, target)| target.is_constant());
     let constant: Vec<_> = constant.map(|(name, _)| quote(name)).collect();
     if constant.len() == targets.len() {

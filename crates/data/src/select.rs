@@ -26,13 +26,27 @@ pub struct Wanted {
     pub sheet: String,
     /// Whether the user has said when the rows are.
     pub has_clock: bool,
+    /// The time between rows that the user gives, or 0.
+    pub sample_ms: f64,
+    /// Whether the data are for a new network, so that no model has settled how they are laid out.
+    pub is_fitting: bool,
+    /// Whether the network's time step will be chosen to suit the rows, however far apart they are.
+    pub is_step_open: bool,
     /// The rows at which the limit on steps is reached, and that limit, where both are known early.
     pub most_rows: Option<(usize, usize)>,
     /// Whether a file may lack the trial column and the mask, because only a model asks for them.
     pub optional: [bool; 2],
+    /// Whether to read as releases up to 0.2 did, for a model that one of them trained: it must get
+    /// the rows and the times that it got then.
+    pub is_legacy: bool,
+    /// Whether the file is only being described, so that the likeliest of two readings will do.
+    pub(crate) is_survey: bool,
     /// The parameter that names the targets.
     target_parameter: &'static str,
 }
+
+/// See [`Format::narrow`](crate::formats::Source::narrow).
+type Narrow<'a> = &'a dyn Fn(&str, &mut Vec<usize>);
 
 /// The places of the wanted columns among a file's.
 #[derive(Debug, Default)]
@@ -66,8 +80,13 @@ impl Wanted {
             axes: options.axes,
             sheet: options.sheet.clone(),
             has_clock: !options.time.is_empty() || options.sample_ms > 0.0,
+            sample_ms: options.sample_ms,
+            is_fitting: false,
+            is_step_open: false,
             most_rows: None,
             optional: [false; 2],
+            is_legacy: false,
+            is_survey: false,
             target_parameter: match options.problem() {
                 Problem::Forecast => "forecast=",
                 Problem::Cells => "recorded=",
@@ -95,11 +114,26 @@ impl Wanted {
     }
 
     pub(crate) fn choose(&self, names: &[String], file: &str) -> Result<Chosen> {
+        self.choose_with(names, file, &|_, _| ())
+    }
+
+    pub(crate) fn choose_with(
+        &self,
+        names: &[String],
+        file: &str,
+        narrow: Narrow,
+    ) -> Result<Chosen> {
         let single = |pattern: &String, parameter: &str, optional: bool| {
             if pattern.is_empty() || optional && find(pattern, names).0.is_empty() {
                 return Ok(None);
             }
-            match resolve(std::slice::from_ref(pattern), names, &HashSet::new(), file, parameter)?[..]
+            match resolve(
+                std::slice::from_ref(pattern),
+                (names, narrow),
+                &HashSet::new(),
+                file,
+                parameter,
+            )?[..]
             {
                 [column] => Ok(Some(column)),
                 ref several => Err(Error::invalid(
@@ -134,7 +168,7 @@ impl Wanted {
         });
         let mut lists = [const { Vec::new() }; 3];
         for role in order {
-            lists[role] = resolve(roles[role].0, names, &taken, file, roles[role].1)?;
+            lists[role] = resolve(roles[role].0, (names, narrow), &taken, file, roles[role].1)?;
             taken.extend(&lists[role]);
         }
         let channels: usize = lists.iter().map(Vec::len).sum();
@@ -179,7 +213,7 @@ pub fn matching(list: &str, names: &[String], parameter: &str, noun: &str) -> Re
 
 fn resolve(
     patterns: &[String],
-    names: &[String],
+    (names, narrow): (&[String], Narrow),
     taken: &HashSet<usize>,
     file: &str,
     parameter: &str,
@@ -190,6 +224,7 @@ fn resolve(
         if found.is_empty() {
             return Err(unknown(pattern, names, file, parameter));
         }
+        narrow(pattern, &mut found);
         found.retain(|column| !by_pattern || !taken.contains(column));
         if found.is_empty() {
             let problem =
@@ -214,7 +249,7 @@ pub(crate) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
     };
     let folded = fold(pattern);
     let range = channel_range(&folded);
-    let readings: [&dyn Fn(&str) -> bool; 5] = [
+    let readings: [&dyn Fn(&str) -> bool; 6] = [
         &|name| name == pattern,
         &|name| fold(name) == folded,
         // An array `x` stands for its channels `x[0]`, `x[1]` and so on.
@@ -235,6 +270,13 @@ pub(crate) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
             (name.contains('/') || pattern.starts_with('/'))
                 && (has_parts(name, &folded) || has_parts(array_of(name), &folded))
         },
+        // A channel of an array within a group, as `lfp[2]` is `lfp/data[2]`.
+        &|name| {
+            let array = array_of(&folded);
+            array != folded
+                && name.ends_with(&folded[array.len()..])
+                && has_parts(array_of(name), array)
+        },
     ];
     let (mut found, by_pattern) =
         match readings.into_iter().map(columns).find(|found| !found.is_empty()) {
@@ -252,6 +294,13 @@ pub(crate) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
 /// Whether a folded pattern is whole parts of a name, or all of it.
 fn has_parts(name: &str, parts: &str) -> bool {
     format!("/{}/", fold(name)).contains(&format!("/{}/", parts.trim_start_matches('/')))
+}
+
+/// Whether a pattern, less its channels, is the last parts of a path.
+pub(crate) fn ends_with_parts(path: &str, pattern: &str) -> bool {
+    let pattern = fold(pattern);
+    let parts = channel_range(&pattern).map_or(array_of(&pattern), |(array, _)| array);
+    format!("/{}", fold(path)).ends_with(&format!("/{}", parts.trim_start_matches('/')))
 }
 
 fn channel_range(pattern: &str) -> Option<(&str, std::ops::Range<usize>)> {

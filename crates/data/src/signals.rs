@@ -17,14 +17,14 @@ use crate::layout::Layout;
 use crate::options::{DataOptions, Problem};
 use crate::resample::{bracket, resample};
 use crate::split::stretches;
-use crate::trials::{Group, Trials};
+use crate::trials::{Columns, Trials};
 
 /// Observers and checkpoints act between trials, so a long one is cut into parts of this length.
 pub const SEGMENT_STEPS: usize = 4000;
 /// A scaled value past this is a mistake, such as a code for a missing value.
 const FARTHEST: f64 = 1e9;
 
-impl Group {
+impl Columns {
     /// If the columns are a model's own in another order, as a pattern may find them, sorts them.
     fn follow(&mut self, names: &[String]) {
         let places =
@@ -75,10 +75,10 @@ pub struct Segment {
 #[derive(Clone, Debug)]
 pub struct Signals {
     pub(crate) layout: Layout,
-    pub inputs: Group,
-    pub targets: Group,
-    pub hints: Group,
-    /// Each row's time since the start of its trial, in steps.
+    pub inputs: Columns,
+    pub targets: Columns,
+    pub hints: Columns,
+    /// Each row's time since the start of its run, in steps.
     pub positions: Vec<f64>,
     /// The masked rows, and those in which nothing is due: they are neither learned from nor scored.
     pub uncounted: Vec<bool>,
@@ -127,9 +127,9 @@ impl Signals {
     /// The steps from one row to the next, if that is the same throughout to a hundredth.
     pub fn steps_per_row(&self) -> Option<f64> {
         let longest =
-            self.trials.iter().max_by_key(|rows| rows.len()).filter(|rows| rows.len() > 1)?;
+            self.runs.iter().max_by_key(|rows| rows.len()).filter(|rows| rows.len() > 1)?;
         let mean = self.positions[longest.end - 1] / (longest.len() - 1) as f64;
-        let mut pairs = self.trials.iter().flat_map(|rows| self.positions[rows.clone()].windows(2));
+        let mut pairs = self.runs.iter().flat_map(|rows| self.positions[rows.clone()].windows(2));
         pairs.all(|pair| (pair[1] - pair[0] - mean).abs() <= 0.01 * mean).then_some(mean)
     }
 
@@ -145,7 +145,7 @@ impl Signals {
     /// Puts the signals in the network's order and units, and fills their gaps. No gap in a training
     /// row is filled from one that is `held` out.
     pub(crate) fn encode(&mut self, encoding: &Encoding, held: &[bool]) -> Result<()> {
-        let (no_inputs, training) = (Scales::default(), stretches(&self.trials, held));
+        let (no_inputs, training) = (Scales::default(), stretches(&self.runs, held));
         let inputs = if encoding.pulse.is_some() { &no_inputs } else { &encoding.inputs };
         for (group, scales, role) in [
             (&mut self.inputs, inputs, "input"),
@@ -171,12 +171,9 @@ impl Signals {
                     *value = scaled;
                 }
                 if role == "input" && encoding.is_causal {
-                    self.layout
-                        .trials
-                        .iter()
-                        .for_each(|rows| gaps::hold(&mut column[rows.clone()]));
+                    self.layout.runs.iter().for_each(|rows| gaps::hold(&mut column[rows.clone()]));
                 }
-                for rows in training.iter().chain(&self.layout.trials) {
+                for rows in training.iter().chain(&self.layout.runs) {
                     gaps::interpolate(column, &self.positions, rows.clone());
                 }
             }
@@ -195,7 +192,7 @@ impl Signals {
         })
     }
 
-    pub fn signal(&self, group: &Group, segment: &Segment) -> Signal {
+    pub fn signal(&self, group: &Columns, segment: &Segment) -> Signal {
         resample(
             &group.columns,
             &self.positions,

@@ -51,10 +51,10 @@ fn kept(count: usize, holdout: f64) -> usize {
 }
 
 /// Whether each row is held out.
-fn held_out(recording: &Layout, decisions: &Decisions, options: &DataOptions) -> Result<Vec<bool>> {
-    let (rows, &DataOptions { holdout, folds, fold, .. }) = (recording.rows(), options);
-    let has_trials = recording.trials.len() > 1;
-    let parts = if has_trials { recording.trials.len() } else { rows };
+fn held_out(layout: &Layout, decisions: &Decisions, options: &DataOptions) -> Result<Vec<bool>> {
+    let (rows, &DataOptions { holdout, folds, fold, .. }) = (layout.rows(), options);
+    let has_trials = layout.trials.len() > 1;
+    let parts = if has_trials { layout.trials.len() } else { rows };
     if folds > parts {
         let problem = format!(
             "{folds} is more than the {}",
@@ -63,9 +63,9 @@ fn held_out(recording: &Layout, decisions: &Decisions, options: &DataOptions) ->
         return Err(Error::invalid("folds", problem, "use fewer"));
     }
     let held: Vec<bool> = if has_trials || !options.holdout_trials.is_empty() {
-        let trials = recording.trials.iter().zip(held_trials(recording, decisions, options)?);
+        let trials = layout.trials.iter().zip(held_trials(layout, decisions, options)?);
         trials.flat_map(|(rows, is_held)| std::iter::repeat_n(is_held, rows.len())).collect()
-    } else if recording.table.texts[1].is_some() {
+    } else if layout.table.texts[1].is_some() {
         return Err(Error::invalid(
             "stratify",
             "it sorts trials, and this is one recording",
@@ -74,7 +74,7 @@ fn held_out(recording: &Layout, decisions: &Decisions, options: &DataOptions) ->
     } else if folds > 0 {
         (0..rows).map(|row| row * folds / rows + 1 == fold).collect()
     } else if rows == 1 && holdout > 0.0 {
-        return Err(Error::invalid(recording.file(), "it has only one row", "give it more"));
+        return Err(Error::invalid(layout.file(), "it has only one row", "give it more"));
     } else {
         let split = if holdout > 0.0 { kept(rows, holdout) } else { rows };
         (0..rows).map(|row| row >= split).collect()
@@ -89,16 +89,12 @@ fn held_out(recording: &Layout, decisions: &Decisions, options: &DataOptions) ->
     Ok(held)
 }
 
-fn held_trials(
-    recording: &Layout,
-    decisions: &Decisions,
-    options: &DataOptions,
-) -> Result<Vec<bool>> {
-    let (count, &DataOptions { holdout, folds, fold, .. }) = (recording.trials.len(), options);
+fn held_trials(layout: &Layout, decisions: &Decisions, options: &DataOptions) -> Result<Vec<bool>> {
+    let (count, &DataOptions { holdout, folds, fold, .. }) = (layout.trials.len(), options);
     let mut held = vec![false; count];
     if !options.holdout_trials.is_empty() {
         let labels: Vec<String> =
-            (0..count).filter_map(|trial| Some(recording.label(trial)?.to_owned())).collect();
+            (0..count).filter_map(|trial| Some(layout.label(trial)?.to_owned())).collect();
         if labels.is_empty() {
             return Err(Error::invalid(
                 "holdout_trials",
@@ -114,7 +110,7 @@ fn held_trials(
     let mut strata: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
     for trial in 0..count {
         let stratum = decisions
-            .kind_of(recording, trial)
+            .kind_of(layout, trial)
             .filter(|_| options.stratify != "none")
             .unwrap_or_default();
         strata.entry(stratum).or_default().push(trial);
@@ -131,7 +127,7 @@ fn held_trials(
         if !held.contains(&true) {
             let remedy = "give stratify=none, or a column with fewer values";
             return Err(Error::invalid(
-                recording.file(),
+                layout.file(),
                 "no two trials are of one kind, so none can be held out",
                 remedy,
             ));
@@ -141,20 +137,20 @@ fn held_trials(
 }
 
 /// Refuses a side of the split in which no row counts.
-pub(crate) fn check_counted(recording: &Signals, held: &[bool]) -> Result<()> {
+pub(crate) fn check_counted(signals: &Signals, held: &[bool]) -> Result<()> {
     let lacks = |left_out: &[bool], side: bool| {
         held.contains(&side) && !held.iter().zip(left_out).any(|(&held, &out)| held == side && !out)
     };
-    let (problem, remedy) = if lacks(&recording.masked, false) {
+    let (problem, remedy) = if lacks(&signals.masked, false) {
         ("the mask leaves out all of the training part", "mark with 1 only what is to be left out")
-    } else if lacks(&recording.masked, true) {
+    } else if lacks(&signals.masked, true) {
         ("the mask leaves out all of the held-out part", "change holdout= or the mask")
-    } else if lacks(&recording.uncounted, false) {
+    } else if lacks(&signals.uncounted, false) {
         (
             "no row of the training part is left to learn from",
             "lower warm_up_rows= or ahead=, or give more data",
         )
-    } else if lacks(&recording.uncounted, true) {
+    } else if lacks(&signals.uncounted, true) {
         (
             "no row of the held-out part is left to score",
             "raise holdout=, or lower warm_up_rows= or ahead=",
@@ -162,25 +158,25 @@ pub(crate) fn check_counted(recording: &Signals, held: &[bool]) -> Result<()> {
     } else {
         return Ok(());
     };
-    Err(Error::invalid(recording.file(), problem, remedy))
+    Err(Error::invalid(signals.file(), problem, remedy))
 }
 
 /// A warning if some inputs move only in the held-out part.
-pub(crate) fn unseen_inputs(recording: &Signals, held: &[bool]) -> Option<String> {
+pub(crate) fn unseen_inputs(signals: &Signals, held: &[bool]) -> Option<String> {
     let moves = |column: &[f64], counts: &dyn Fn(usize) -> bool| {
         let mut values = (0..column.len())
             .filter(|&row| counts(row) && !column[row].is_nan())
             .map(|row| column[row]);
         values.next().is_some_and(|first| values.any(|value| value != first))
     };
-    let inputs = recording.inputs.names.iter().zip(&recording.inputs.columns);
+    let inputs = signals.inputs.names.iter().zip(&signals.inputs.columns);
     let unseen =
         inputs.filter(|(_, column)| !moves(column, &|row| !held[row]) && moves(column, &|_| true));
     let names: Vec<_> = unseen.take(20).map(|(name, _)| quote(name)).collect();
     (!names.is_empty()).then(|| {
         format!(
             "{}: {} never {} in the training part, only in the held-out part; choose that part with stratify= or holdout_trials=",
-            recording.file(),
+            signals.file(),
             names.join(", "),
             if names.len() == 1 { "moves" } else { "move" },
         )

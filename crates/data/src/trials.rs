@@ -4,20 +4,19 @@ use std::collections::HashMap;
 use std::ops::{Deref, Range};
 
 use engine::error::{Error, Result};
-use engine::settings::{Settings, TaskName};
 use engine::text::quote;
 use sha2::{Digest, Sha256};
 
 use crate::formats::{Origin, Runs, Table, read};
 use crate::layout::{Layout, MOST_STEPS};
 use crate::options::{DataOptions, Fill, Problem};
-use crate::select::Wanted;
+use crate::select::{Chosen, Wanted};
 use crate::split::{Split, stretches};
-use crate::{clock, gaps};
+use crate::{clock, gaps, padding, pauses, transposed};
 
 /// Columns that share a role.
 #[derive(Clone, Debug, Default)]
-pub struct Group {
+pub struct Columns {
     pub names: Vec<String>,
     pub columns: Vec<Vec<f64>>,
 }
@@ -26,9 +25,9 @@ pub struct Group {
 #[derive(Clone, Debug)]
 pub struct Trials {
     pub(crate) layout: Layout,
-    pub inputs: Group,
-    pub targets: Group,
-    pub hints: Group,
+    pub inputs: Columns,
+    pub targets: Columns,
+    pub hints: Columns,
 }
 
 impl Deref for Trials {
@@ -40,15 +39,13 @@ impl Deref for Trials {
 }
 
 impl Trials {
-    /// Reads what `options` name, to train on. `given` says whether the user set a parameter.
+    /// Reads the columns to train on, with rows that are `dt_ms` apart unless something says otherwise.
     pub fn open(
         origin: Origin,
+        wanted: &Wanted,
         options: &DataOptions,
-        settings: &Settings,
-        given: impl Fn(&str) -> bool,
+        dt_ms: f64,
     ) -> Result<Self> {
-        Settings { task: TaskName::Custom, ..settings.clone() }.check_values()?;
-        let wanted = Wanted::new(options);
         if matches!(origin, Origin::File(_))
             && wanted.targets.is_empty()
             && options.label.is_empty()
@@ -56,30 +53,35 @@ impl Trials {
             let remedy = "name the columns that the network is to produce, or give label=, forecast= or recorded=";
             return Err(Error::invalid("target", "the data need a target", remedy));
         }
-        let is_final = given("dt_ms") || !options.is_tuned() && options.problem() != Problem::Cells;
-        let read = Self::read(origin, &wanted, options, (settings.dt_ms, is_final))?;
+        let read = Self::read(origin, wanted, options, dt_ms)?;
         read.check_roles(options)?;
+        if wanted.is_fitting && read.table.is_order_assumed {
+            transposed::check(&read, &read.targets, "target")?;
+            transposed::check(&read, &read.inputs, "input")?;
+            transposed::check(&read, &read.hints, "hint")?;
+        }
         Ok(read)
     }
 
-    /// Reads the wanted columns, with rows that are `dt_ms` apart unless something says otherwise.
-    /// `is_final` says that no other step will be chosen.
+    /// The same for any columns.
     pub fn read(
         origin: Origin,
         wanted: &Wanted,
         options: &DataOptions,
-        (dt_ms, is_final): (f64, bool),
+        dt_ms: f64,
     ) -> Result<Self> {
         options.check()?;
         let row_ms = if options.sample_ms > 0.0 { options.sample_ms } else { dt_ms };
         // Each trial's first row takes one step, however far apart the rows are.
         let most_rows = (MOST_STEPS as f64 * (dt_ms / row_ms).max(1.0)) as usize;
         let mut wanted = wanted.clone();
-        wanted.most_rows = (is_final && options.time.is_empty()).then_some((most_rows, MOST_STEPS));
+        wanted.most_rows =
+            (!wanted.is_step_open && options.time.is_empty()).then_some((most_rows, MOST_STEPS));
         let (mut table, chosen) = read(origin, &wanted)?;
+        settle_rows(&mut table, &chosen, options)?;
         let mut columns = std::mem::take(&mut table.columns).into_iter();
         let [inputs, mut targets, hints] =
-            [chosen.inputs, chosen.targets, chosen.hints].map(|places| Group {
+            [chosen.inputs, chosen.targets, chosen.hints].map(|places| Columns {
                 names: places.iter().map(|&place| table.names[place].clone()).collect(),
                 columns: columns.by_ref().take(places.len()).collect(),
             });
@@ -107,10 +109,15 @@ impl Trials {
             }
         }
         let trial_name = chosen.trial.map(|place| table.names[place].clone());
-        let trials = trial_rows(&table, trial_name.as_deref().unwrap_or_default())?;
+        check_trials(&table, trial_name.as_deref().unwrap_or_default())?;
+        let trials = table.trial_rows();
         let unit_ms = clock::unit_of_rows(&mut table, times.as_ref(), &trials, options, dt_ms)?;
         let trial_name = trial_name.or((!table.trials.is_empty()).then(|| "trial".to_owned()));
-        let layout = Layout { table, trials, trial_name, times, unit_ms, masked };
+        let runs = match times.as_ref().filter(|_| !table.is_legacy) {
+            Some((_, times)) => pauses::runs(&mut table, times, &trials, dt_ms / unit_ms),
+            None => trials.clone(),
+        };
+        let layout = Layout { table, trials, runs, trial_name, times, unit_ms, masked };
         let mut read = Self { layout, inputs, targets, hints };
         read.check_values(options.fill)?;
         // Arrays may give a series to forecast as their inputs.
@@ -225,7 +232,7 @@ impl Trials {
     fn part(&self, stretches: &[Range<usize>]) -> Self {
         let rows = || stretches.iter().cloned().flatten();
         let pick = |values: &Vec<f64>| rows().map(|row| values[row]).collect::<Vec<_>>();
-        let group = |group: &Group| Group {
+        let group = |group: &Columns| Columns {
             names: group.names.clone(),
             columns: group.columns.iter().map(pick).collect(),
         };
@@ -233,7 +240,15 @@ impl Trials {
             .iter()
             .scan(0, |end, rows| Some(std::mem::replace(end, *end + rows.len())..*end))
             .collect();
-        let runs = |runs: &Runs| {
+        // The pauses within each stretch stay.
+        let cut = |(rows, own): (&Range<usize>, &Range<usize>)| {
+            let first = self.runs.partition_point(|run| run.end <= rows.start);
+            let moved = |row: usize| row.clamp(rows.start, rows.end) - rows.start + own.start;
+            let within = self.runs[first..].iter().take_while(|run| run.start < rows.end);
+            within.map(|run| moved(run.start)..moved(run.end)).collect::<Vec<_>>()
+        };
+        let runs = stretches.iter().zip(&trials).flat_map(cut).collect();
+        let labels = |runs: &Runs| {
             let mut starts: Vec<(usize, String)> = Vec::new();
             for (row, label) in rows().map(|row| runs.at(row)).enumerate() {
                 starts.extend(
@@ -243,17 +258,18 @@ impl Trials {
                         .then(|| (row, label.to_owned())),
                 );
             }
-            Runs { starts, column: runs.column }
+            Runs { starts, ..*runs }
         };
         let mut table = Table::default();
         (table.file, table.names) = (self.table.file.clone(), self.table.names.clone());
-        table.texts = self.table.texts.each_ref().map(|own| own.as_ref().map(runs));
+        table.texts = self.table.texts.each_ref().map(|own| own.as_ref().map(labels));
         let masked: Vec<bool> = rows().map(|row| self.masked[row]).collect();
         let times = self.times.as_ref().map(|(name, times)| (name.clone(), pick(times)));
         Self {
             layout: Layout {
                 table,
                 trials,
+                runs,
                 trial_name: None,
                 times,
                 unit_ms: self.unit_ms,
@@ -266,7 +282,25 @@ impl Trials {
     }
 }
 
-fn trial_rows(table: &Table, column: &str) -> Result<Vec<Range<usize>>> {
+/// Makes the table's rows those of the signals: dated, with no padding, and for a forecast with none absent.
+fn settle_rows(table: &mut Table, chosen: &Chosen, options: &DataOptions) -> Result<()> {
+    let signals = chosen.inputs.len() + chosen.targets.len() + chosen.hints.len();
+    // Where a gap would be refused, padding is all that it can be.
+    let is_strict = options.fill == Fill::Refuse && chosen.mask.is_none();
+    let has_trials = !table.trials.is_empty();
+    if is_strict && (has_trials || table.is_in_memory())
+        || has_trials && table.is_of_arrays() && !table.is_legacy
+    {
+        padding::drop(table, signals);
+    }
+    chosen.time.iter().for_each(|&column| clock::read_dates(table, column, options.time_unit));
+    if options.problem() == Problem::Forecast && !table.is_legacy {
+        pauses::add_absent_rows(table, signals, options.fill)?;
+    }
+    Ok(())
+}
+
+fn check_trials(table: &Table, column: &str) -> Result<()> {
     let mut first_rows = HashMap::new();
     for (row, label) in &table.trials {
         if let Some(first) = first_rows.insert(label, *row) {
@@ -276,6 +310,5 @@ fn trial_rows(table: &Table, column: &str) -> Result<Vec<Range<usize>>> {
             return Err(Error::invalid(table.cell(*row, column), problem, remedy));
         }
     }
-    let ends = table.trials.iter().skip(1).map(|(row, _)| *row).chain([table.rows]);
-    Ok(ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect())
+    Ok(())
 }

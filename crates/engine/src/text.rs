@@ -14,6 +14,16 @@ pub fn shell_word(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 
+/// A parameter as a part of a shell's command, with a space before it.
+pub fn flag(name: &str, value: &str) -> String {
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_.,/".contains(letter);
+    let join = if value.starts_with('-') { '=' } else { ' ' };
+    let is_word = !value.is_empty() && value.chars().all(is_plain);
+    let value =
+        if is_word { value.to_owned() } else { shell_word(&value.replace(char::is_control, "?")) };
+    format!(" --{}{join}{value}", name.replace('_', "-"))
+}
+
 /// Such as `1 seed` or `5 seeds`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);

@@ -54,13 +54,17 @@ impl Fit {
     /// What a short search finds, beside a network's own `error` if there is one.
     pub(crate) fn search_advice(&self, error: Option<f64>) -> Result<Vec<String>> {
         let limits = "Check the time unit and that the inputs determine the target, or try more data or units=.";
-        let found = match self.adviser.as_ref().map(|adviser| adviser.choose(self.threads)) {
+        let found = match self
+            .adviser
+            .as_ref()
+            .map(|adviser| adviser.choose(self.request.resources.threads))
+        {
             Some(Err(Error::Invalid { .. })) | None => None,
             Some(found) => Some(found?),
         };
         Ok(match found {
             Some(mut choice) if choice.error < WORTH_FOLLOWING * error.unwrap_or(1.0).min(1.0) => {
-                choice.pairs.retain(|(name, _)| *name != "tune" || self.parameters.has("tune"));
+                choice.chosen.data.tune = self.request.spec.data.tune.and(choice.chosen.data.tune);
                 vec![
                     format!(
                         "A short search within the training part reached an error of {} with {}",

@@ -3,21 +3,19 @@
 use data::Arrays;
 use engine::analysis::{Components, FixedPoint, fixed_points};
 use engine::error::{Error, Result};
-use engine::interrupt;
 use engine::kernel::Simd;
-use engine::parallel;
 use engine::rng::Purpose;
 use engine::settings::declare::{Value, choice, options};
 use engine::settings::{Settings, TaskName};
 use engine::signal::Signal;
 use engine::task::{Phase, draw_trial, paper_task};
 use engine::text::rounded;
+use engine::{interrupt, parallel};
 use serde_json::{Value as Json, json};
 
 use crate::cells::{current, groups};
 use crate::model::Model;
-use crate::predict::{Keep, check_given};
-use crate::prediction::{Perturbation, Prediction};
+use crate::predict::{Keep, Perturbation, Predictor, RunRequest};
 use crate::{Data, Parameters, Simulation};
 
 const SILENCED_SHARES: [f64; 7] = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5];
@@ -43,33 +41,27 @@ choice! {
 options! {
     /// The parameters of an analysis, beside those that read its data.
     pub struct AnalysisOptions {
-        analysis {
-            /// Some of components, fixed-points, lesions and noise, with commas between; with none, all.
-            only: String = String::new();
-            /// The principal components along which to give the trajectories.
-            dimensions: usize = 3, 1..=20_000;
-            /// The constant input at which to seek fixed points, in the data's units: one number, or
-            /// one for each input with commas between.
-            at_input: String = "0".to_owned();
-            /// The searches for fixed points that start on the trajectories.
-            starts: usize = 48, 1..=10_000;
-            /// The random lesions, or draws of noise, at each level.
-            repeats: usize = 6, 1..=1000;
-            /// A column by whose values to colour the trials. With none, a class or the trial does.
-            colour_by: String = String::new();
-            /// Groups of recorded cells whose currents to give, as in `a=m1_*;b=Pyr[0:100]`.
-            groups: String = String::new();
-            /// Threads to use, which never changes the result; 0 for every core.
-            threads: usize = 0;
-        }
+        /// Some of components, fixed-points, lesions and noise, with commas between; with none, all.
+        only: String = String::new();
+        /// The principal components along which to give the trajectories.
+        dimensions: usize = 3, 1..=20_000;
+        /// The constant input at which to seek fixed points, in the data's units: one number, or
+        /// one for each input with commas between.
+        at_input: String = "0".to_owned();
+        /// The searches for fixed points that start on the trajectories.
+        starts: usize = 48, 1..=10_000;
+        /// The random lesions, or draws of noise, at each level.
+        repeats: usize = 6, 1..=1000;
+        /// A column by whose values to colour the trials. With none, a class or the trial does.
+        colour_by: String = String::new();
+        /// Groups of recorded cells whose currents to give, as in `a=m1_*;b=Pyr[0:100]`.
+        groups: String = String::new();
+        /// Threads to use, which never changes the result; 0 for every core.
+        threads: usize = 0;
     }
 }
 
 impl AnalysisOptions {
-    pub fn of(parameters: &Parameters) -> Result<Self> {
-        parameters.table()
-    }
-
     fn named(&self) -> impl Iterator<Item = &str> {
         self.only.split(',').filter(|part| !part.trim().is_empty())
     }
@@ -83,10 +75,10 @@ impl AnalysisOptions {
 
 /// The error and the accuracy of each repeat, at rising levels of a perturbation. The first level is none.
 #[derive(Clone, Debug, Default)]
-pub struct Curve(pub Vec<(f64, Vec<Score>)>);
+pub struct Curve(pub Vec<(f64, Vec<Performance>)>);
 
 /// The error is infinite if the network diverged.
-pub type Score = (f64, Option<f64>);
+pub type Performance = (f64, Option<f64>);
 
 /// A point, its place along the leading components, and the output there.
 type Placed = (FixedPoint, Vec<f64>, Vec<f64>);
@@ -107,224 +99,211 @@ pub struct Analysis {
     pub warnings: Vec<String>,
 }
 
-impl Model {
-    /// Runs the network on `data` as [`Self::predict`] does, and takes it apart. With [`Data::None`]
-    /// it runs on the paper's task that it learned, or alone. The parameters are those of
-    /// `fullforce analyse`.
-    pub fn analyse(&self, data: &Data, parameters: &Parameters) -> Result<Analysis> {
-        let (options, mut reading) =
-            (AnalysisOptions::of(parameters)?, parameters.without::<AnalysisOptions>());
-        let parts = options.parts()?;
-        let wants = |part| parts.contains(&part);
-        let (input, groups) = (
-            self.input_at(&options.at_input)?,
-            groups(&options.groups, &self.encoding.outputs.names)?,
-        );
-        if !groups.is_empty() && !self.is_of_cells() {
-            return Err(Error::invalid(
-                "groups",
-                "the model is no fit to recorded cells",
-                "leave it out",
-            ));
-        }
-        if !options.colour_by.is_empty() && !matches!(data, Data::File(_)) {
-            return Err(Error::invalid(
-                "colour_by",
-                "it names a column, and there is no file",
-                "give data=",
-            ));
-        }
-        let is_bare =
-            matches!(data, Data::None) && !reading.has("duration_ms") && !reading.has("samples");
-        let of_task = (is_bare && self.source.is_none() && self.settings.task != TaskName::Custom)
-            .then(|| self.task_trials())
+/// See [`Model::analyse`].
+pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Result<Analysis> {
+    let options: AnalysisOptions = parameters.options()?;
+    let mut request = RunRequest::new(data, &parameters.without::<AnalysisOptions>())?;
+    let parts = options.parts()?;
+    let wants = |part| parts.contains(&part);
+    let (input, groups) = (
+        input_at(model, &options.at_input)?,
+        groups(&options.groups, &model.encoding.outputs.names)?,
+    );
+    if !groups.is_empty() && !model.is_of_cells() {
+        return Err(Error::invalid(
+            "groups",
+            "the model is no fit to recorded cells",
+            "leave it out",
+        ));
+    }
+    if !options.colour_by.is_empty() && !matches!(data, Data::File(_)) {
+        return Err(Error::invalid(
+            "colour_by",
+            "it names a column, and there is no file",
+            "give data=",
+        ));
+    }
+    let is_bare = matches!(data, Data::None)
+        && request.run.duration_ms.is_none()
+        && request.run.samples.is_none();
+    let of_task =
+        (is_bare && model.source.is_none() && model.settings.task.name() != TaskName::Custom)
+            .then(|| task_trials(model))
             .transpose()?;
-        if is_bare && of_task.is_none() {
-            reading = reading.with(
-                "duration_ms",
-                TAUS_ALONE * self.settings.tau_ms.min(100.0 * self.settings.dt_ms),
-            );
-        }
-        let data = of_task.as_ref().unwrap_or(data);
-        check_given(data, &reading)?;
-        let has_components = wants(Part::Components) || wants(Part::FixedPoints);
-        let is_too_large =
-            options.named().next().is_none() && self.settings.units > MOST_UNITS_UNASKED;
-        let keep = Keep {
-            rates: has_components || !groups.is_empty(),
-            states: wants(Part::FixedPoints) && self.network.spiking.is_none() && !is_too_large,
-        };
-        let prediction = Prediction::new(self, data, &reading, keep, &options.colour_by)?;
-        let dimensions = options.dimensions.min(self.settings.units) * usize::from(has_components);
-        let columns = dimensions + groups.len() * groups.len();
-        prediction.check_room(BYTES_PER_CELL * columns)?;
-        let (mut run, threads) = (prediction.run()?, parallel::or_all_cores(options.threads));
-        let mut warnings = run.warnings.clone();
+    if is_bare && of_task.is_none() {
+        request.run.duration_ms =
+            Some(TAUS_ALONE * model.settings.tau_ms.min(100.0 * model.settings.dt_ms));
+    }
+    let data = of_task.as_ref().unwrap_or(data);
+    let has_components = wants(Part::Components) || wants(Part::FixedPoints);
+    let is_too_large =
+        options.named().next().is_none() && model.settings.units > MOST_UNITS_UNASKED;
+    let keep = Keep {
+        rates: has_components || !groups.is_empty(),
+        states: wants(Part::FixedPoints) && model.network.spiking().is_none() && !is_too_large,
+    };
+    let prediction = Predictor::new(model, data, &request, keep, &options.colour_by)?;
+    let dimensions = options.dimensions.min(model.settings.units) * usize::from(has_components);
+    let columns = dimensions + groups.len() * groups.len();
+    prediction.check_room(BYTES_PER_CELL * columns)?;
+    let (mut run, threads) = (prediction.run()?, parallel::or_all_cores(options.threads));
+    let mut warnings = run.warnings.clone();
 
-        let components = has_components
-            .then(|| Components::of(Simd::detect()?, &run.rates))
-            .transpose()?
-            .flatten();
-        let project = |rates: &mut dyn Iterator<Item = f64>| {
-            components
-                .as_ref()
-                .map(|own| own.project(rates, options.dimensions))
-                .unwrap_or_default()
-        };
-        let trajectory = |(trial, rates): (usize, &Signal)| {
-            let kind = prediction
-                .recording()
-                .and_then(|recording| recording.kind_of(trial).or(recording.label(trial)));
-            let places = (0..rates.steps())
-                .map(|row| project(&mut rates.row(row).iter().map(|&rate| f64::from(rate))));
-            (kind.unwrap_or("1").to_owned(), places.collect())
-        };
-        let trajectories =
-            run.rates.iter().enumerate().filter(|_| components.is_some()).map(trajectory).collect();
+    let components =
+        has_components.then(|| Components::of(Simd::detect()?, &run.rates)).transpose()?.flatten();
+    let project = |rates: &mut dyn Iterator<Item = f64>| {
+        components.as_ref().map(|own| own.project(rates, options.dimensions)).unwrap_or_default()
+    };
+    let trajectory = |(trial, rates): (usize, &Signal)| {
+        let kind = prediction
+            .signals()
+            .and_then(|signals| signals.kind_of(trial).or(signals.label(trial)));
+        let places = (0..rates.steps())
+            .map(|row| project(&mut rates.row(row).iter().map(|&rate| f64::from(rate))));
+        (kind.unwrap_or("1").to_owned(), places.collect())
+    };
+    let trajectories =
+        run.rates.iter().enumerate().filter(|_| components.is_some()).map(trajectory).collect();
 
-        let mut points = None;
-        if self.network.spiking.is_some() {
-            warnings.extend(
-                wants(Part::FixedPoints)
-                    .then(|| "a spiking network has no fixed points".to_owned()),
-            );
-        } else if is_too_large {
-            warnings.push(format!("past {MOST_UNITS_UNASKED} units, fixed points are sought only with only=fixed-points"));
-        } else if wants(Part::FixedPoints) {
-            let placed = |point: FixedPoint| {
-                let rates = point.state.map(libm::tanh);
-                let output = |(at, weights): (usize, nalgebra::DVectorView<f32>)| {
-                    self.encoding.outputs.restore(at, weights.map(f64::from).dot(&rates))
-                };
-                (
-                    project(&mut rates.iter().copied()),
-                    self.network.w.column_iter().enumerate().map(output).collect(),
-                    point,
-                )
+    let mut points = None;
+    if model.network.spiking().is_some() {
+        warnings.extend(
+            wants(Part::FixedPoints).then(|| "a spiking network has no fixed points".to_owned()),
+        );
+    } else if is_too_large {
+        warnings.push(format!(
+            "past {MOST_UNITS_UNASKED} units, fixed points are sought only with only=fixed-points"
+        ));
+    } else if wants(Part::FixedPoints) {
+        let placed = |point: FixedPoint| {
+            let rates = point.state.map(|x| model.settings.dynamics().activation.rate(x));
+            let output = |(at, weights): (usize, nalgebra::DVectorView<f32>)| {
+                model.encoding.outputs.restore(at, weights.map(f64::from).dot(&rates))
             };
-            let found = fixed_points(&self.network, &input, &run.states, options.starts, threads)?;
-            points = Some(
-                found
-                    .into_iter()
-                    .map(placed)
-                    .map(|(place, output, point)| (point, place, output))
-                    .collect(),
-            );
-        }
-
-        let [mut lesions, mut noise] = [None, None];
-        match run.error {
-            Some(error) => {
-                let curve =
-                    |levels| perturbed_curve(&prediction, (error, run.accuracy), levels, threads);
-                lesions = wants(Part::Lesions)
-                    .then(|| curve(self.lesions(options.repeats)))
-                    .transpose()?;
-                noise =
-                    wants(Part::Noise).then(|| curve(self.noises(options.repeats))).transpose()?;
-            }
-            None if wants(Part::Lesions) || wants(Part::Noise) => {
-                warnings.push(
-                    "lesions and noise are left out: they need data= with targets that vary"
-                        .to_owned(),
-                );
-            }
-            None => {}
-        }
-        let pairs = groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
-        let currents = pairs.map(|(from, to)| {
-            let rows = run.rates.iter().flat_map(|rates| rates.values().chunks(rates.channels()));
-            let means = rows.enumerate().map(|(row, rates)| {
-                interrupt::poll(row, rates.len())?;
-                let each = current(&self.network.j, &to.1, &from.1, rates);
-                Ok(each.iter().sum::<f64>() / to.1.len() as f64)
-            });
-            Ok((from.0.clone(), to.0.clone(), means.collect::<Result<_>>()?))
-        });
-        let currents = currents.collect::<Result<_>>()?;
-        (run.rates, run.states) = (Vec::new(), Vec::new());
-        Ok(Analysis { components, trajectories, points, lesions, noise, currents, run, warnings })
-    }
-
-    /// The inputs in the network's units, from a list in the user's.
-    fn input_at(&self, list: &str) -> Result<Vec<f64>> {
-        let levels: Vec<f64> =
-            list.split(',').map(|text| f64::parse_at("at_input", text)).collect::<Result<_>>()?;
-        if levels.len() != 1 && levels.len() != self.own_inputs() {
-            let problem = format!(
-                "it has {} numbers, and the network {} inputs",
-                levels.len(),
-                self.own_inputs()
-            );
-            return Err(Error::invalid("at_input", problem, "give one, or one for each"));
-        }
-        Ok(self.constant_input(|at| levels[at % levels.len()]))
-    }
-
-    fn task_trials(&self) -> Result<Data> {
-        let (task, mut arrays) = (paper_task(&self.settings)?, Arrays::default());
-        let matrix = |signal: &Signal| {
-            nalgebra::DMatrix::from_fn(signal.steps(), signal.channels(), |step, at| {
-                f64::from(signal.row(step)[at])
-            })
-        };
-        for index in 0..TRIALS_OF_A_TASK {
-            let trial = draw_trial(&*task, &self.settings, Phase::Test, index)?;
-            arrays.inputs.push(matrix(&trial.input));
-            arrays.targets.push(matrix(&trial.target));
-        }
-        Ok(Data::Arrays(arrays))
-    }
-
-    /// At each share of the units, each repeat's lesion. Within a repeat, a lesion holds the smaller ones.
-    pub(crate) fn lesions(&self, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
-        let units = self.settings.units;
-        let order = |repeat| {
-            let mut random = self.settings.sized_stream(Purpose::Lesions).for_trial(repeat);
-            let mut keyed: Vec<(f64, usize)> =
-                (0..units).map(|unit| (random.uniform(0.0, 1.0), unit)).collect();
-            keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-            keyed.into_iter().map(|(_, unit)| unit).collect::<Vec<_>>()
-        };
-        let orders: Vec<Vec<usize>> = (0..repeats).map(order).collect();
-        let mut counts =
-            SILENCED_SHARES.map(|share| ((share * units as f64).round() as usize).max(1)).to_vec();
-        counts.dedup();
-        let perturbations = |count: usize| {
-            orders
-                .iter()
-                .map(|order| Perturbation {
-                    silenced: order[..count].to_vec(),
-                    ..Perturbation::default()
-                })
-                .collect()
-        };
-        counts
-            .into_iter()
-            .map(|count| (count as f64 / units as f64, perturbations(count)))
-            .collect()
-    }
-
-    fn noises(&self, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
-        let settings = Settings { noise_per_ms: 1.0, ..self.settings.clone() };
-        let size_at_one =
-            f64::from(settings.noise_per_step()) * (settings.tau_ms / settings.dt_ms).sqrt();
-        let level = |size: f64| {
-            let noise_per_ms = rounded((size / size_at_one) * (size / size_at_one), 2);
             (
-                noise_per_ms,
-                (0..repeats as u64)
-                    .map(|draw| Perturbation { noise_per_ms, draw, ..Perturbation::default() })
-                    .collect(),
+                project(&mut rates.iter().copied()),
+                model.network.w.column_iter().enumerate().map(output).collect(),
+                point,
             )
         };
-        NOISE_SIZES.map(level).to_vec()
+        let found = fixed_points(&model.network, &input, &run.states, options.starts, threads)?;
+        points = Some(
+            found
+                .into_iter()
+                .map(placed)
+                .map(|(place, output, point)| (point, place, output))
+                .collect(),
+        );
     }
+
+    let [mut lesions, mut noise] = [None, None];
+    match run.error {
+        Some(error) => {
+            let curve =
+                |levels| perturbed_curve(&prediction, (error, run.accuracy), levels, threads);
+            lesions = wants(Part::Lesions)
+                .then(|| curve(lesion_levels(model, options.repeats)))
+                .transpose()?;
+            noise = wants(Part::Noise)
+                .then(|| curve(noise_levels(model, options.repeats)))
+                .transpose()?;
+        }
+        None if wants(Part::Lesions) || wants(Part::Noise) => {
+            warnings.push(
+                "lesions and noise are left out: they need data= with targets that vary".to_owned(),
+            );
+        }
+        None => {}
+    }
+    let pairs = groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
+    let currents = pairs.map(|(from, to)| {
+        let rows = run.rates.iter().flat_map(|rates| rates.values().chunks(rates.channels()));
+        let means = rows.enumerate().map(|(row, rates)| {
+            interrupt::poll(row, rates.len())?;
+            let each = current(model.network.j(), &to.1, &from.1, rates);
+            Ok(each.iter().sum::<f64>() / to.1.len() as f64)
+        });
+        Ok((from.0.clone(), to.0.clone(), means.collect::<Result<_>>()?))
+    });
+    let currents = currents.collect::<Result<_>>()?;
+    (run.rates, run.states) = (Vec::new(), Vec::new());
+    Ok(Analysis { components, trajectories, points, lesions, noise, currents, run, warnings })
+}
+
+/// The inputs in the network's units, from a list in the user's.
+fn input_at(model: &Model, list: &str) -> Result<Vec<f64>> {
+    let levels: Vec<f64> =
+        list.split(',').map(|text| f64::parse_at("at_input", text)).collect::<Result<_>>()?;
+    if levels.len() != 1 && levels.len() != model.own_inputs() {
+        let problem = format!(
+            "it has {} numbers, and the network {} inputs",
+            levels.len(),
+            model.own_inputs()
+        );
+        return Err(Error::invalid("at_input", problem, "give one, or one for each"));
+    }
+    Ok(model.constant_input(|at| levels[at % levels.len()]))
+}
+
+fn task_trials(model: &Model) -> Result<Data> {
+    let (task, mut arrays) = (paper_task(&model.settings)?, Arrays::default());
+    let matrix = |signal: &Signal| {
+        nalgebra::DMatrix::from_fn(signal.steps(), signal.channels(), |step, at| {
+            f64::from(signal.row(step)[at])
+        })
+    };
+    for index in 0..TRIALS_OF_A_TASK {
+        let trial = draw_trial(&*task, &model.settings, Phase::Test, index)?;
+        arrays.inputs.push(matrix(&trial.input));
+        arrays.targets.push(matrix(&trial.target));
+    }
+    Ok(Data::Arrays(arrays))
+}
+
+/// At each share of the units, each repeat's lesion. Within a repeat, a lesion holds the smaller ones.
+fn lesion_levels(model: &Model, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
+    let units = model.settings.units;
+    let order = |repeat| {
+        let mut random = model.settings.sized_stream(Purpose::Lesions).for_trial(repeat);
+        let mut keyed: Vec<(f64, usize)> =
+            (0..units).map(|unit| (random.uniform(0.0, 1.0), unit)).collect();
+        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        keyed.into_iter().map(|(_, unit)| unit).collect::<Vec<_>>()
+    };
+    let orders: Vec<Vec<usize>> = (0..repeats).map(order).collect();
+    let mut counts =
+        SILENCED_SHARES.map(|share| ((share * units as f64).round() as usize).max(1)).to_vec();
+    counts.dedup();
+    let perturbations = |count: usize| {
+        orders
+            .iter()
+            .map(|order| Perturbation {
+                silenced: order[..count].to_vec(),
+                ..Perturbation::default()
+            })
+            .collect()
+    };
+    counts.into_iter().map(|count| (count as f64 / units as f64, perturbations(count))).collect()
+}
+
+fn noise_levels(model: &Model, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
+    let settings = Settings { noise_per_ms: 1.0, ..model.settings.clone() };
+    let size_at_one = f64::from(settings.noise_per_step()) * settings.steps_in(1.0).sqrt();
+    let level = |size: f64| {
+        let noise_per_ms = rounded((size / size_at_one) * (size / size_at_one), 2);
+        (
+            noise_per_ms,
+            (0..repeats as u64)
+                .map(|draw| Perturbation { noise_per_ms, draw, ..Perturbation::default() })
+                .collect(),
+        )
+    };
+    NOISE_SIZES.map(level).to_vec()
 }
 
 fn perturbed_curve(
-    prediction: &Prediction,
-    unharmed: Score,
+    prediction: &Predictor,
+    unharmed: Performance,
     levels: Vec<(f64, Vec<Perturbation>)>,
     threads: usize,
 ) -> Result<Curve> {
@@ -369,7 +348,7 @@ impl Analysis {
                 "output": output,
             })
         };
-        let level = |(level, scores): &(f64, Vec<Score>)| {
+        let level = |(level, scores): &(f64, Vec<Performance>)| {
             let (errors, accuracies): (Vec<_>, Vec<_>) = scores.iter().copied().unzip();
             json!({"level": level, "errors": errors, "accuracies": accuracies})
         };

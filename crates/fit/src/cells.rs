@@ -4,24 +4,22 @@ use std::iter::zip;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use data::memory;
 use data::options::Problem;
-use data::{Dataset, Part, matching};
+use data::{Dataset, Part, matching, memory};
 use engine::error::{Error, Result};
-use engine::interrupt;
-use engine::parallel;
 use engine::rng::Purpose;
 use engine::settings::Settings;
+use engine::settings::declare::{Given, Options};
 use engine::signal::Signal;
 use engine::statistics::{Correlation, mean};
 use engine::text::rounded;
 use engine::train::evaluate::ErrorSums;
 use engine::train::{Held, Speed, work};
+use engine::{interrupt, parallel};
 use nalgebra::DMatrix;
 
-use crate::Fit;
-use crate::Trainer;
-use crate::parameters::CellOptions;
+use crate::parameters::{CellOptions, refuse};
+use crate::{Fit, Trainer};
 
 /// Currents are compared and sized on at most this many rows.
 const MOST_ROWS: usize = 2000;
@@ -29,7 +27,7 @@ const MOST_ROWS: usize = 2000;
 const LARGEST_GAIN: f64 = 0.9;
 
 /// A name, and its units.
-pub type Group = (String, Vec<usize>);
+pub type CellGroup = (String, Vec<usize>);
 
 #[derive(Clone, Debug, Default)]
 pub struct Cells {
@@ -48,7 +46,7 @@ pub struct Cells {
 }
 
 /// Reads a list such as `a=m1_*;b=Pyr[0:100]`.
-pub(crate) fn groups(list: &str, names: &[String]) -> Result<Vec<Group>> {
+pub(crate) fn groups(list: &str, names: &[String]) -> Result<Vec<CellGroup>> {
     let group = |part: &str| match part
         .split_once('=')
         .filter(|(name, cells)| !name.trim().is_empty() && !cells.trim().is_empty())
@@ -77,7 +75,7 @@ pub(crate) fn current(j: &DMatrix<f32>, to: &[usize], from: &[usize], rates: &[f
 
 fn explained(dataset: &Dataset, outputs: &Signal, part: Part) -> Option<f64> {
     ErrorSums::explained(
-        &dataset.recording.sums(|row| dataset.is_in(part, row), |row, cell| outputs.row(row)[cell]),
+        &dataset.signals.sums(|row| dataset.is_in(part, row), |row, cell| outputs.row(row)[cell]),
     )
 }
 
@@ -86,8 +84,8 @@ impl Cells {
         let [explained, explained_in_training] =
             [Part::Test, Part::Training].map(|part| explained(dataset, outputs, part));
         let (rows, cells) = (
-            dataset.recording.trials[dataset.recording.trials.len() - 1].clone(),
-            &dataset.recording.targets.columns,
+            dataset.signals.trials[dataset.signals.trials.len() - 1].clone(),
+            &dataset.signals.targets.columns,
         );
         let shown = [
             Signal::from_fn(rows.len(), cells.len(), |row, cell| {
@@ -101,23 +99,19 @@ impl Cells {
     }
 }
 
-impl Fit {
-    pub(crate) fn groups(&self) -> Result<Vec<Group>> {
-        let cells = self.dataset().filter(|dataset| dataset.options.problem() == Problem::Cells);
-        match (cells, self.parameters.of::<CellOptions>().next()) {
-            (Some(dataset), _) => groups(
-                &self.parameters.table::<CellOptions>()?.groups,
-                &dataset.encoding.outputs.names,
-            ),
-            (None, Some((name, _))) => Err(Error::invalid(
-                name,
-                "it goes with recorded=",
-                "give that too, or leave it out",
-            )),
-            (None, None) => Ok(Vec::new()),
-        }
+/// The groups that are asked for, in a fit to recorded cells.
+pub(crate) fn groups_of(
+    dataset: Option<&Dataset>,
+    given: &Given<CellOptions>,
+) -> Result<Vec<CellGroup>> {
+    match dataset.filter(|dataset| dataset.options.problem() == Problem::Cells) {
+        Some(dataset) => groups(&CellOptions::of(given).groups, &dataset.encoding.outputs.names),
+        None => refuse(given, |_| true, "it goes with recorded=", "give that too, or leave it out")
+            .map(|()| Vec::new()),
     }
+}
 
+impl Fit {
     /// Adds the currents and the controls. `rates` are the network's, at each row.
     pub(crate) fn weigh_cells(
         &self,
@@ -126,11 +120,11 @@ impl Fit {
         rates: &Signal,
     ) -> Result<()> {
         let Some((dataset, _)) = &self.data else { return Ok(()) };
-        let (groups, settings) = (self.groups()?, self.settings());
+        let (groups, settings) = (&self.groups, self.settings());
         let pairs = || groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
         let rows = || (0..rates.steps()).step_by(rates.steps().div_ceil(MOST_ROWS));
         // One row's currents are all that is ever held.
-        let between = |j: &DMatrix<f32>, (from, to): (&Group, &Group), row: usize| {
+        let between = |j: &DMatrix<f32>, (from, to): (&CellGroup, &CellGroup), row: usize| {
             interrupt::poll(row, j.nrows()).map(|()| current(j, &to.1, &from.1, rates.row(row)))
         };
         for pair @ (from, to) in pairs() {
@@ -142,14 +136,14 @@ impl Fit {
             cells.currents.push((from.0.clone(), to.0.clone(), size));
         }
 
-        let controls = self.parameters.table::<CellOptions>()?.controls;
+        let controls = CellOptions::of(&self.request.cells).controls;
         if controls == 0 {
             return Ok(());
         }
         let squares: f64 = j.iter().map(|&weight| f64::from(weight) * f64::from(weight)).sum();
         let gain = (squares / j.len() as f64).sqrt() * (j.nrows() as f64).sqrt();
         let room = memory::available_bytes() / work(settings).bytes.max(1);
-        let threads = parallel::or_all_cores(self.threads).min(room as usize);
+        let threads = parallel::or_all_cores(self.request.resources.threads).min(room as usize);
         // The first is the fit to shuffled cells.
         let found = parallel::map(&Vec::from_iter(0..=controls as u64), threads, |&control| {
             let mut settings = Settings {
@@ -170,12 +164,13 @@ impl Fit {
                 trainer.test_watching(&mut outputs)?;
                 return Ok([explained(&dataset, &outputs, Part::Test), None]);
             }
-            let other = trainer.try_network()?.j;
+            let other = trainer.try_network()?;
+            let other = other.j();
             let [mut weights, mut currents] = [Correlation::default(); 2];
-            weights.extend(j.iter().zip(&other).map(|(&a, &b)| (f64::from(a), f64::from(b))));
+            weights.extend(j.iter().zip(other).map(|(&a, &b)| (f64::from(a), f64::from(b))));
             for pair in pairs().filter(|(from, to)| from.0 != to.0) {
                 for row in rows() {
-                    currents.extend(zip(between(j, pair, row)?, between(&other, pair, row)?));
+                    currents.extend(zip(between(j, pair, row)?, between(other, pair, row)?));
                 }
             }
             Ok([weights.value(), currents.value()])

@@ -4,29 +4,30 @@ use std::path::Path;
 
 use data::options::DataOptions;
 use data::{Arrays, Contents, read_arrays};
-use engine::error::{Error, Result};
-use engine::settings::declare::Options;
+use engine::error::Result;
+use engine::settings::declare::{Options, Tag};
 
-use crate::Parameters;
+use crate::parameters::{Parameters, refuse};
 
-fn options(parameters: &Parameters, used: &[&str]) -> Result<DataOptions> {
-    parameters.only(&[DataOptions::PARAMETERS])?;
-    match parameters.of::<DataOptions>().find(|(name, _)| !used.contains(name)) {
-        Some((name, _)) => {
-            Err(Error::invalid(name, "reading a file has no use for it", "leave it out"))
-        }
-        None => parameters.table(),
-    }
+fn options(parameters: &Parameters, used: &[Tag]) -> Result<DataOptions> {
+    parameters.only(&[DataOptions::parameters()])?;
+    let given = parameters.given::<DataOptions>()?;
+    refuse(
+        &given,
+        |own| !used.iter().any(|&tag| own.is(tag)),
+        "reading a file has no use for it",
+        "leave it out",
+    )?;
+    Ok(DataOptions::of(&given))
 }
 
 /// What a data file holds, and how it is read. The parameters may give `axes` and `sheet`.
 pub fn inspect_data(path: impl AsRef<Path>, parameters: &Parameters) -> Result<Contents> {
-    Contents::of(path.as_ref(), &options(parameters, &["axes", "sheet"])?)
+    Contents::of(path.as_ref(), &options(parameters, &[Tag::Opening])?)
 }
 
 /// The columns that `input`, `target`, `hint`, `label` and `mask` name, as the file has them, in the
 /// trials of `trial`. With them come the warnings on what was assumed.
 pub fn read_data(path: impl AsRef<Path>, parameters: &Parameters) -> Result<(Arrays, Vec<String>)> {
-    let used = ["input", "target", "hint", "label", "mask", "trial", "axes", "sheet"];
-    read_arrays(path.as_ref(), &options(parameters, &used)?)
+    read_arrays(path.as_ref(), &options(parameters, &[Tag::Opening, Tag::Role])?)
 }

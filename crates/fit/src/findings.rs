@@ -10,7 +10,7 @@ use engine::train::evaluate::Test;
 use serde_json::{Value, json};
 
 use crate::cells::Cells;
-use crate::tune::Choice;
+use crate::tune::Tuned;
 
 /// More classes than this make the confusion too wide to print.
 const MOST_CLASSES_SHOWN: usize = 12;
@@ -26,7 +26,7 @@ pub struct Findings {
     pub firing: Option<(Firing, Vec<(usize, usize)>)>,
     /// Each fold's error and accuracy.
     pub folds: Vec<(Option<f64>, Option<f64>)>,
-    pub tuned: Option<Choice>,
+    pub tuned: Option<Tuned>,
 }
 
 pub(crate) fn percent(share: f64) -> String {
@@ -36,19 +36,19 @@ pub(crate) fn percent(share: f64) -> String {
 impl Findings {
     /// `outputs` has a row for each row of the data.
     pub fn of(dataset: &Dataset, outputs: &Signal) -> Self {
-        let (recording, encoding) = (&dataset.recording, &dataset.encoding);
+        let (signals, encoding) = (&dataset.signals, &dataset.encoding);
         let choices = |part| {
-            recording.choices(|row| dataset.is_in(part, row), |row, class| outputs.row(row)[class])
+            signals.choices(|row| dataset.is_in(part, row), |row, class| outputs.row(row)[class])
         };
         let persistence = || {
             let latest = |row: usize, at: usize| {
                 encoding
                     .outputs
-                    .apply(at, encoding.inputs.restore(at, recording.inputs.columns[at][row]))
+                    .apply(at, encoding.inputs.restore(at, signals.inputs.columns[at][row]))
                     as f32
             };
             mean(
-                &recording
+                &signals
                     .sums(|row| dataset.is_in(Part::Test, row), latest)
                     .iter()
                     .map(|sums| sums.normalised())
@@ -108,9 +108,9 @@ impl Findings {
         fields.extend(
             (!self.folds.is_empty()).then(|| ("folds", self.folds.iter().map(fold).collect())),
         );
-        let typed = |text: &String| serde_json::from_str(text).unwrap_or_else(|_| json!(text));
-        let pairs = |choice: &Choice| {
-            choice.pairs.iter().map(|(name, text)| (*name, typed(text))).collect::<Value>()
+        let typed = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| json!(text));
+        let pairs = |choice: &Tuned| {
+            choice.chosen.each().map(|(name, text)| (name, typed(&text))).collect::<Value>()
         };
         fields.extend(self.tuned.as_ref().map(|choice| ("tuned", pairs(choice))));
         fields

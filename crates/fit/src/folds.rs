@@ -10,7 +10,8 @@ use engine::train::evaluate::Test;
 use engine::train::work;
 
 use crate::findings::Findings;
-use crate::{Data, Fit};
+use crate::start::FitRequest;
+use crate::{Data, Fit, Resources};
 
 impl Fit {
     /// Puts the folds' held-out scores in place of those of the fit to everything.
@@ -22,17 +23,15 @@ impl Fit {
         findings: &mut Findings,
     ) -> Result<()> {
         let room = memory::available_bytes() / work(self.settings()).bytes.max(1);
-        let threads = parallel::or_all_cores(self.threads).min(room as usize);
-        let parameters = &self.parameters;
-        let each = parallel::map(&Vec::from_iter(1..=folds), threads, |fold| {
-            let mut fit = Fit::new(
-                data,
-                &parameters
-                    .clone()
-                    .with("fold", fold)
-                    .with("threads", 1)
-                    .with("keep_learner", false),
-            )?;
+        let threads = parallel::or_all_cores(self.request.resources.threads).min(room as usize);
+        let request = &self.request;
+        let each = parallel::map(&Vec::from_iter(1..=folds), threads, |&fold| {
+            let mut request = FitRequest {
+                resources: Resources { threads: 1, keep_learner: false },
+                ..request.clone()
+            };
+            request.spec.data.fold = Some(fold);
+            let mut fit = Fit::start(data, request, None)?;
             fit.train(|_| ControlFlow::Continue(()))?;
             let mut model = fit.model_of(fit.trainer.try_network()?)?;
             let (test, findings, _) = fit.examine(&mut model)?;

@@ -1,23 +1,20 @@
 //! What a user asks for: fit a network to data or to a task, judge it, and run it on new inputs.
 
 mod advice;
-mod alone;
 mod analyse;
 mod cells;
 mod files;
 mod findings;
 mod folds;
-mod generate;
 pub mod model;
 mod parameters;
 mod plan;
 mod predict;
-mod prediction;
-mod prepare;
 mod report;
+mod resume;
 mod retest;
-mod rows;
-mod simulation;
+mod spec;
+mod start;
 mod trainer;
 mod tune;
 mod verdict;
@@ -28,25 +25,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub use analyse::Analysis;
-pub use analyse::{AnalysisOptions, Curve, Part};
-pub use files::{inspect_data, read_data};
-pub use findings::Findings;
-pub use parameters::Parameters;
-pub use parameters::{CellOptions, Resources, RunOptions};
-pub use predict::{Keep, READING};
-pub use report::Report;
-pub use report::error_table;
-pub use simulation::PREDICTION;
-pub use simulation::Simulation;
-pub use trainer::Trainer;
-pub use tune::{Effort, Tuner};
-pub use verdict::Verdict;
-pub use watch::{NEURONS_SHOWN, Trace};
-
-use tune::Choice;
-
-use crate::model::{Model, Source};
+pub use analyse::{Analysis, AnalysisOptions, Curve, Part};
 use data::options::TrialStart;
 use data::{Arrays, Dataset, Origin};
 use engine::analysis::Check;
@@ -55,6 +34,17 @@ use engine::network::Network;
 use engine::settings::Settings;
 use engine::task::{FallibleTask, Phase};
 use engine::train::Progress;
+pub use files::{inspect_data, read_data};
+pub use findings::Findings;
+use model::{Model, Source};
+pub use parameters::{CellOptions, Parameters, Resources, RunOptions};
+pub use predict::{Keep, PREDICTION, Simulation};
+pub use report::{Report, error_table};
+pub use spec::Spec;
+pub use trainer::Trainer;
+use tune::Tuned;
+pub use verdict::Verdict;
+pub use watch::{NEURONS_SHOWN, Trace};
 
 /// The learning curve has about this many points for each call of [`Fit::train`].
 const MOST_CURVE_POINTS: usize = 400;
@@ -97,12 +87,11 @@ pub struct Fit {
     data: Option<(Arc<Dataset>, Source)>,
     /// The trials that were done before, by the model that this resumes.
     resumed_after: Option<usize>,
-    /// As the user gave them.
-    parameters: Parameters,
-    keep_learner: bool,
-    threads: usize,
+    request: start::FitRequest,
+    /// Of recorded cells.
+    groups: Vec<cells::CellGroup>,
     /// What the tuning chose, or else a short search to advise by.
-    tuned: Option<Choice>,
+    tuned: Option<Tuned>,
     adviser: Option<tune::Tuner>,
     /// The data once more, if each of their folds is to be fitted.
     folded: Option<Data>,
@@ -179,11 +168,12 @@ impl Fit {
 
     /// From now on, the model can be resumed.
     pub fn keep_learner(&mut self) {
-        self.keep_learner = true;
+        self.request.resources.keep_learner = true;
     }
 
     fn model_of(&mut self, network: Network) -> Result<Model> {
-        let learner = self.keep_learner.then(|| self.trainer.save()).transpose()?;
+        let learner =
+            self.request.resources.keep_learner.then(|| self.trainer.save()).transpose()?;
         let model = Model { learner, ..Model::of(&self.trainer, network) };
         let Some((dataset, source)) = &self.data else { return Ok(model) };
         let starts_at_rest = source.options.trial_start == TrialStart::Reset;

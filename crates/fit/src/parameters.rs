@@ -5,29 +5,27 @@ use std::fmt::Display;
 use data::options::DataOptions;
 use engine::error::{Error, Result, suggest};
 use engine::settings::Settings;
-use engine::settings::declare::{Options, Parameter, choice, options};
+use engine::settings::declare::{ByName, Given, Options, Parameter, Tag, choice, options};
+
+use crate::Spec;
 
 options! {
     /// The parameters of a fit that do not change the network.
     pub struct Resources {
-        resources {
-            /// Threads to use, which never changes the result; 0 for as many as help.
-            threads: usize = 0;
-            /// Also keep what resuming needs.
-            keep_learner: bool = false;
-        }
+        /// Threads to use, which never changes the result; 0 for as many as help.
+        threads: usize = 0;
+        /// Also keep what resuming needs.
+        keep_learner: bool = false;
     }
 }
 
 options! {
     /// What the report on a fit to recorded cells is to hold.
     pub struct CellOptions {
-        report {
-            /// Groups of recorded cells whose currents to report, as in `a=m1_*;b=Pyr[0:100]`.
-            groups: String = String::new();
-            /// The further fits from other seeds. With any, shuffled cells are fitted too.
-            controls: usize = 2, 0..=100;
-        }
+        /// Groups of recorded cells whose currents to report, as in `a=m1_*;b=Pyr[0:100]`.
+        groups: String = String::new();
+        /// The further fits from other seeds. With any, shuffled cells are fitted too.
+        controls: usize = 2, 0..=100;
     }
 }
 
@@ -43,22 +41,20 @@ choice! {
 options! {
     /// The parameters of a prediction, beside those that read its data.
     pub struct RunOptions {
-        run {
-            /// With no data, run alone for this long: on the start pulse if the network has one, or
-            /// else on zero input.
-            duration_ms: f64 = 0.0;
-            /// The same, for this many rows as far apart as those of the training data.
-            samples: usize = 0;
-            /// In a run with no data, whether the start pulse returns each period, as it did in a
-            /// training that carried the state from trial to trial.
-            pulse: Pulses = Pulses::AsTrained;
-            /// Give this many rows that follow the data, by feeding a forecast its own output.
-            generate: usize = 0;
-            /// The level 2D of white noise into each unit, by the model's noise formula.
-            noise_per_ms: f64 = 0.0, 0.0..=1e6;
-            /// Units whose rates are held at zero, counting from 0, with commas between.
-            silence: String = String::new();
-        }
+        /// With no data, run alone for this long: on the start pulse if the network has one, or
+        /// else on zero input.
+        duration_ms: f64 = 0.0;
+        /// The same, for this many rows as far apart as those of the training data.
+        samples: usize = 0;
+        /// In a run with no data, whether the start pulse returns each period, as it did in a
+        /// training that carried the state from trial to trial.
+        pulse: Pulses = Pulses::AsTrained;
+        /// Give this many rows that follow the data, by feeding a forecast its own output.
+        generate: usize = 0;
+        /// The level 2D of white noise into each unit, by the model's noise formula.
+        noise_per_ms: f64 = 0.0, 0.0..=1e6;
+        /// Units whose rates are held at zero, counting from 0, with commas between.
+        silence: String = String::new();
     }
 }
 
@@ -87,52 +83,43 @@ impl Parameters {
 
     /// The name, the default and the meaning of each parameter of a fit.
     pub fn of_a_fit() -> Vec<(&'static str, String, &'static str)> {
-        fn list<T: Options + Default>() -> Vec<(&'static str, String, &'static str)> {
-            let entry = |p: &Parameter| {
-                (p.name, T::default().get(p.name).unwrap_or_default(), p.help.trim())
-            };
-            T::PARAMETERS.iter().map(entry).collect()
+        fn list<T: Options>() -> Vec<(&'static str, String, &'static str)> {
+            Given::<T>::defaults()
+                .each()
+                .map(|(own, default)| (own.name, default, own.help.trim()))
+                .collect()
         }
         [list::<Settings>(), list::<DataOptions>(), list::<CellOptions>(), list::<Resources>()]
             .concat()
     }
 
-    /// A copy that lacks those of the table `T`.
+    fn pairs(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
+        self.0.iter().map(|(name, text)| (name.as_str(), text.as_str()))
+    }
+
+    /// Those that belong to `T`, with their types.
+    pub(crate) fn given<T: Options>(&self) -> Result<Given<T>> {
+        ByName::among(self.pairs())
+    }
+
+    /// The same, with the defaults for the rest.
+    #[doc(hidden)]
+    pub fn options<T: Options>(&self) -> Result<T> {
+        Ok(T::of(&self.given::<T>()?))
+    }
+
+    pub(crate) fn spec(&self) -> Result<Spec> {
+        Spec::among(self.pairs())
+    }
+
+    /// A copy that lacks those of `T`.
     pub(crate) fn without<T: Options>(&self) -> Self {
-        Self(
-            self.0
-                .iter()
-                .filter(|(name, _)| T::PARAMETERS.iter().all(|own| own.name != name))
-                .cloned()
-                .collect(),
-        )
+        Self(self.0.iter().filter(|(name, _)| T::parameter(name).is_none()).cloned().collect())
     }
 
-    pub(crate) fn names(&self) -> Vec<String> {
-        self.0.iter().filter(|(_, text)| text != "auto").map(|(name, _)| name.clone()).collect()
-    }
-
-    pub(crate) fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|(given, _)| given == name)
-    }
-
-    /// Those that belong to the table `T`.
-    pub(crate) fn of<T: Options>(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
-        let pairs = self.0.iter().map(|(name, text)| (name.as_str(), text.as_str()));
-        pairs.filter(|(name, _)| T::PARAMETERS.iter().any(|parameter| parameter.name == *name))
-    }
-
-    /// The table `T` with those that belong to it.
-    pub(crate) fn table<T: Options + Default>(&self) -> Result<T> {
-        let mut table = T::default();
-        self.of::<T>().try_for_each(|(name, text)| table.set(name, text))?;
-        table.check_ranges()?;
-        Ok(table)
-    }
-
-    /// Refuses a name that is in none of these tables.
-    pub(crate) fn only(&self, tables: &[&[Parameter]]) -> Result<()> {
-        let known = || tables.iter().copied().flatten().map(|parameter| parameter.name);
+    /// Refuses a name that is none of these.
+    pub(crate) fn only(&self, known: &[Vec<&Parameter>]) -> Result<()> {
+        let known = || known.iter().flatten().map(|parameter| parameter.name);
         match self.0.iter().find(|(name, _)| known().all(|known| known != name)) {
             Some((name, _)) => {
                 Err(Error::invalid(name, "unknown parameter", suggest(name, known())))
@@ -140,20 +127,30 @@ impl Parameters {
             None => Ok(()),
         }
     }
+}
 
-    /// Refuses those that choose a file's columns, since arrays come with their roles.
-    pub(crate) fn refuse_columns(&self) -> Result<()> {
-        let mut given =
-            self.0.iter().filter(|(name, text)| (&**name, &**text) != ("stratify", "none"));
-        let Some((name, _)) = given.find(|(name, _)| DataOptions::OF_FILES.contains(&&**name))
-        else {
-            return Ok(());
-        };
-        let remedy = "leave it out; sample_ms= gives the time between rows";
-        Err(Error::invalid(
-            name,
-            "it applies to the columns of a file, and these are arrays",
-            remedy,
-        ))
-    }
+/// Refuses the first of the `given` parameters that is `useless`.
+pub(crate) fn refuse(
+    given: &impl ByName,
+    useless: impl Fn(&Parameter) -> bool,
+    problem: &str,
+    remedy: &str,
+) -> Result<()> {
+    given
+        .each()
+        .find(|(own, _)| useless(own))
+        .map_or(Ok(()), |(own, _)| Err(Error::invalid(own.name, problem, remedy)))
+}
+
+/// Refuses the options that choose a file's columns, since arrays come with their roles.
+pub(crate) fn refuse_columns(given: &Given<DataOptions>) -> Result<()> {
+    let mut given = given.clone();
+    given.stratify.take_if(|column| column == "none");
+    let problem = "it applies to the columns of a file, and these are arrays";
+    refuse(
+        &given,
+        |own| own.is(Tag::File),
+        problem,
+        "leave it out; sample_ms= gives the time between rows",
+    )
 }

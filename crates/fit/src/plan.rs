@@ -12,20 +12,20 @@ impl Fit {
         let resuming = |done| format!("resuming after {done} trials, for {more} more");
         let mut lines = Vec::from_iter(self.resumed_after.map(resuming));
         let Some(dataset) = self.dataset() else { return lines };
-        let recording = &dataset.recording;
+        let signals = &dataset.signals;
         let seconds = |part| dataset.steps(part) as f64 * self.settings().dt_ms / 1000.0;
         lines.push(format!(
             "{}: {} in {}, {:.3} s; {}, {}, {}",
-            recording.file(),
-            counted(recording.positions.len(), "row"),
-            counted(recording.trials.len(), "trial"),
+            signals.file(),
+            counted(signals.positions.len(), "row"),
+            counted(signals.trials.len(), "trial"),
             seconds(Part::Test),
-            match recording.inputs.names.len() {
+            match signals.inputs.names.len() - usize::from(dataset.options.bias == Some(true)) {
                 0 if dataset.encoding.pulse.is_some() => "a start pulse".to_owned(),
                 inputs => counted(inputs, "input"),
             },
-            counted(recording.targets.names.len(), "target"),
-            counted(recording.hints.names.len(), "hint"),
+            counted(signals.targets.names.len(), "target"),
+            counted(signals.hints.names.len(), "hint"),
         ));
         lines.extend(self.tuned.as_ref().map(|choice| format!("tuned: {}", choice.in_words())));
         if !will_train {

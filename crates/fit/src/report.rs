@@ -62,7 +62,7 @@ impl Fit {
             self.cross_validate(data, dataset.options.folds, &mut test, &mut findings)?;
         }
         if let Some(cells) = findings.cells.as_mut().filter(|_| !test.diverged) {
-            self.weigh_cells(cells, &model.network.j, &outputs)?;
+            self.weigh_cells(cells, model.network.j(), &outputs)?;
         }
         findings.tuned = self.tuned.clone();
         model.errors = Some(Errors::of(&test));
@@ -178,7 +178,7 @@ impl fmt::Display for Report {
             formatter,
             "Trained {} units by {} for {} steps in {:.1} s ({}).\n\n{}\n\n{}",
             model.settings.units,
-            model.settings.method,
+            model.settings.method.name(),
             history.steps,
             history.seconds,
             self.simd.name(),

@@ -57,7 +57,7 @@ impl<'a> Watch<'a> {
         if let Some(dataset) = dataset.filter(|dataset| dataset.options.problem() == Problem::Cells)
         {
             let power = |cell: usize| {
-                dataset.recording.targets.columns[cell].iter().map(|rate| rate * rate).sum::<f64>()
+                dataset.signals.targets.columns[cell].iter().map(|rate| rate * rate).sum::<f64>()
             };
             let powers: Vec<f64> = (0..outputs).map(power).collect();
             shown.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
@@ -66,13 +66,12 @@ impl<'a> Watch<'a> {
             shown.iter().take(MOST_PANELS).map(|&output| Trace { output, points: Vec::new() });
         Self {
             dataset,
-            outputs: Signal::zeros(dataset.map_or(0, |dataset| dataset.recording.rows()), outputs),
+            outputs: Signal::zeros(dataset.map_or(0, |dataset| dataset.signals.rows()), outputs),
             traces: traces.collect(),
             plotted: end.saturating_sub(length)..end,
             firing: model
                 .network
-                .spiking
-                .as_ref()
+                .spiking()
                 .map(|_| (Firing::new(settings.units, settings.dt_ms), Vec::new())),
             steps_done: 0,
         }
@@ -82,7 +81,7 @@ impl<'a> Watch<'a> {
     pub(crate) fn training_errors(&self, diverged: bool) -> Option<Vec<Option<f64>>> {
         let dataset = self.dataset?;
         let sums = dataset
-            .recording
+            .signals
             .sums(|row| dataset.is_in(Part::Training, row), |row, at| self.outputs.row(row)[at]);
         Some(sums.iter().map(|sums| sums.normalised().filter(|_| !diverged)).collect())
     }

@@ -60,7 +60,7 @@ fn medians(curve: &Curve, of_accuracy: bool) -> Vec<(f64, Estimate)> {
 
 /// Every name that [`files`] can give for an analysis with these parameters.
 pub fn file_names(parameters: &Parameters) -> Result<Vec<&'static str>> {
-    let options = AnalysisOptions::of(parameters)?;
+    let options = parameters.options::<AnalysisOptions>()?;
     let parts = options.parts()?;
     let has = |part| parts.contains(&part);
     let names: [(bool, &[&str]); 5] = [

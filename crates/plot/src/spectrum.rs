@@ -13,7 +13,7 @@ const SIDE: f64 = 240.0;
 
 /// A figure of the eigenvalues of `J`, whose cost grows as the cube of the number of units.
 pub fn spectrum(model: &Model) -> String {
-    let (settings, colour) = (&model.settings, method_colour(model.settings.method));
+    let (settings, colour) = (&model.settings, method_colour(model.settings.method.name()));
     let values = model.network.eigenvalues().unwrap_or_default();
     let moduli: Vec<f64> = values.iter().map(|value| libm::hypot(value.re, value.im)).collect();
     let largest = moduli.iter().copied().fold(1.0, f64::max);
@@ -45,8 +45,11 @@ pub fn spectrum(model: &Model) -> String {
         .for_each(|(rank, modulus)| panel.dot((f64::from(rank), modulus), 1.6, colour, 1.0));
     panel.level(1.0, BLACK);
 
-    let title =
-        format!("{} trained by {}", counted(settings.units, "unit"), method_name(settings.method));
+    let title = format!(
+        "{} trained by {}",
+        counted(settings.units, "unit"),
+        method_name(settings.method.name())
+    );
     let outcome = match model.test_error() {
         _ if values.is_empty() => " Its eigenvalues cannot be computed.".to_owned(),
         Some(error) => format!(" Its recorded test error is {}.", brief(error)),

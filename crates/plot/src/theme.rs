@@ -1,6 +1,6 @@
 //! The colours, strokes and words that every figure shares.
 
-use engine::settings::Method;
+use engine::settings::MethodName;
 pub use engine::text::{brief, counted};
 
 pub type Colour = (u8, u8, u8);
@@ -57,11 +57,11 @@ pub fn series_stroke(index: usize) -> Stroke {
     [Stroke::Solid, Stroke::Dashed, Stroke::Dotted][index / SERIES.len() % 3]
 }
 
-pub fn method_colour(method: Method) -> Colour {
+pub fn method_colour(method: MethodName) -> Colour {
     series_colour(method as usize)
 }
 
-pub fn method_name(method: Method) -> String {
+pub fn method_name(method: MethodName) -> String {
     method.description().title.to_owned()
 }
 

@@ -10,7 +10,7 @@ use crate::theme::{BLACK, Colour, Mark, Stroke, YELLOW, brief, method_colour, me
 /// A figure of the outputs on their targets, and of the learning curve.
 pub fn training(report: &Report) -> String {
     let settings = &report.model.settings;
-    let colour = method_colour(settings.method);
+    let colour = method_colour(settings.method.name());
     let mut canvas = Canvas::default();
     let first = match (&report.findings, &report.model.source) {
         (Findings { choices: Some(choices), .. }, Some(source)) => {
@@ -52,9 +52,9 @@ pub fn training(report: &Report) -> String {
 
     let source = match &report.model.source {
         Some(source) => source.file.clone(),
-        None => format!("the {} task", settings.task),
+        None => format!("the {} task", settings.task.name()),
     };
-    let title = format!("{} on {source}", method_name(settings.method));
+    let title = format!("{} on {source}", method_name(settings.method.name()));
     let shown = match (report.traces.len(), report.test.output_errors.len()) {
         (shown, all) if shown < all => format!(", {shown} of {all} outputs"),
         _ => String::new(),

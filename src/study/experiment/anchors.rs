@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use serde_yaml::Value;
 
 /// An `&name` or a `*name`, unless it is only part of a comment or of some text.
-struct Mark<'a> {
+struct AnchorMark<'a> {
     start: usize,
     is_anchor: bool,
     name: &'a str,
@@ -53,20 +53,20 @@ pub(super) fn rename(text: &str) -> Renamed<'_> {
     }))
 }
 
-fn marks(text: &str) -> Vec<Mark<'_>> {
+fn marks(text: &str) -> Vec<AnchorMark<'_>> {
     let in_name = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
     let signs = text.match_indices(['&', '*']).filter(|(at, _)| !text[..*at].ends_with(in_name));
     let marks = signs.map(|(start, sign)| {
         let name = text[start + 1..].split(|c| !in_name(c)).next().unwrap_or_default();
-        Mark { start, is_anchor: sign == "&", name }
+        AnchorMark { start, is_anchor: sign == "&", name }
     });
     marks.filter(|mark| !mark.name.is_empty()).collect()
 }
 
 fn replace<'a>(
     text: &str,
-    marks: &[Mark<'a>],
-    mut with: impl FnMut(usize, &Mark<'a>) -> Option<String>,
+    marks: &[AnchorMark<'a>],
+    mut with: impl FnMut(usize, &AnchorMark<'a>) -> Option<String>,
 ) -> String {
     let (mut result, mut done) = (String::new(), 0);
     for (index, mark) in marks.iter().enumerate() {

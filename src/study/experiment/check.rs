@@ -88,7 +88,7 @@ impl fmt::Display for Group {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Check {
+pub(crate) struct Condition {
     /// The paper's own value or words.
     pub paper: String,
     pub measure: Measure,
@@ -149,7 +149,7 @@ impl Measure {
     }
 }
 
-impl Check {
+impl Condition {
     pub(super) fn resolve(node: &Node, all: &Catalogue, figures: &[Figure]) -> Result<Self> {
         let common = ["paper", "measure", "experiment", "where", "above", "below"];
         let special = [Measure::Error, Measure::Modulus, Measure::Correct].map(Measure::keys);
@@ -267,7 +267,7 @@ impl Check {
             (
                 measure == Measure::RightSign
                     && !task_is(|point| {
-                        point.settings.task == engine::settings::TaskName::Comparison
+                        point.settings.task.name() == engine::settings::TaskName::Comparison
                     }),
                 "only the answers of the comparison task have a sign",
                 "use another measure",

@@ -4,7 +4,7 @@ use engine::error::{Result, suggest};
 use engine::settings::declare::choice;
 
 use super::node::Node;
-use super::{Catalogue, Check, Figure, Need};
+use super::{Catalogue, Condition, Figure, Need};
 
 choice! {
     /// A paper's number often comes from one network, and from settings that it does not give. So
@@ -21,11 +21,11 @@ choice! {
 pub(crate) struct Claim {
     pub name: String,
     pub says: String,
-    pub checks: Vec<(Question, Check)>,
+    pub checks: Vec<(Question, Condition)>,
     /// What we found, in a few words.
     pub ours: Vec<Phrase>,
     /// Each of `checks` in the task's other layout, if it has one.
-    pub other_layout: Vec<(Question, Check)>,
+    pub other_layout: Vec<(Question, Condition)>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,7 +72,7 @@ pub(super) fn checks(
     changes: Option<&Node>,
     experiments: &Catalogue,
     figures: &[Figure],
-) -> Result<Vec<(Question, Check)>> {
+) -> Result<Vec<(Question, Condition)>> {
     // `checks` is format 1's name for the checks of the number.
     let lists =
         [("effect", Question::Effect), ("number", Question::Number), ("checks", Question::Number)];
@@ -80,7 +80,8 @@ pub(super) fn checks(
     for (key, question) in lists.into_iter().filter(|list| only.is_none_or(|only| only == list.1)) {
         for check in claim.list(key) {
             let changed = changes.map(|changes| check.replacing(changes)).transpose()?;
-            let check = Check::resolve(changed.as_ref().unwrap_or(check), experiments, figures)?;
+            let check =
+                Condition::resolve(changed.as_ref().unwrap_or(check), experiments, figures)?;
             checks.push((question, check));
         }
     }
@@ -88,14 +89,14 @@ pub(super) fn checks(
 }
 
 /// The values of the number's checks, or if there are none, of the effect's.
-fn values(checks: &[(Question, Check)]) -> Vec<Phrase> {
+fn values(checks: &[(Question, Condition)]) -> Vec<Phrase> {
     let last = checks.last().map(|check| check.0);
     let indices = (0..checks.len()).filter(|&index| Some(checks[index].0) == last);
     indices.flat_map(|index| [Phrase::Words("; ".into()), Phrase::Value(index)]).skip(1).collect()
 }
 
 /// Text in which `{number}` or `{effect 2}` stands for the value of that list's first or second check.
-fn phrases(node: &Node, checks: &[(Question, Check)]) -> Result<Vec<Phrase>> {
+fn phrases(node: &Node, checks: &[(Question, Condition)]) -> Result<Vec<Phrase>> {
     let name = |index: usize| {
         let question = checks[index].0;
         match checks[..index].iter().filter(|check| check.0 == question).count() {

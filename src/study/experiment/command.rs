@@ -1,8 +1,9 @@
 //! The `fullforce train` that repeats a point's networks.
 
-use engine::settings::declare::Options;
+use engine::settings::declare::{ByName, Given, Options};
+use engine::settings::formats::FROZEN_SETTINGS;
 use engine::settings::{Settings, TaskName};
-use engine::text::shell_word;
+use engine::text::flag;
 
 use super::Point;
 
@@ -17,18 +18,18 @@ impl Point {
 
     /// Those that `train` must be told, but for the seed and the replicate.
     fn parameters(&self) -> Vec<(&'static str, String)> {
-        let (task, method, solver) =
-            (self.settings.task, self.settings.method, self.settings.solver);
-        let usual = Settings::for_task(task);
-        let [own, unchanged] = [&self.settings, &Settings { method, solver, ..usual.clone() }]
-            .map(Settings::effective);
-        let changed = Settings::PARAMETERS.iter().map(|parameter| parameter.name).filter(|&name| {
-            let is_default = match name {
-                "task" => matches!(task, TaskName::Oscillation | TaskName::Custom),
-                "method" | "solver" => own.get(name) == usual.get(name),
-                _ => own.get(name) == unchanged.get(name),
-            };
-            !is_default
+        let (task, defaults) = (self.settings.task.name(), Given::<Settings>::defaults());
+        let (mut usual, given) = (Given::<Settings>::default(), self.settings.as_given());
+        (usual.method.name, usual.method.echo_state.solver) =
+            (given.method.name, given.method.echo_state.solver);
+        let [own, unchanged] =
+            [&self.settings, &Settings::for_task(task).with(&usual)].map(Settings::effective);
+        let changed = FROZEN_SETTINGS.names().filter(|&name| match name {
+            "task" => !matches!(task, TaskName::Oscillation | TaskName::Custom),
+            "method" | "solver" => {
+                own.get(name).is_some_and(|value| Some(value) != defaults.text(name))
+            }
+            _ => own.get(name) != unchanged.get(name),
         });
         let value = |name| match name {
             "resting_output" => self.settings.get(name).unwrap_or_default(),
@@ -37,9 +38,11 @@ impl Point {
         let mut parameters: Vec<_> = changed.map(|name| (name, value(name))).collect();
         if let Some(data) = &self.data {
             // The data decide the rest, and it matters which of them are given.
-            let (old, new) = (Settings::of_format(1), Settings::default());
             let is_given = |name| data.given.iter().any(|(own, _)| *own == name);
-            parameters.retain(|(name, _)| !is_given(*name) && old.get(name) != new.get(name));
+            parameters.retain(|(name, _)| {
+                !is_given(*name)
+                    && defaults.text(name).is_some_and(|new| new != FROZEN_SETTINGS.value(name))
+            });
             let options = &data.dataset.options;
             let is_overruled = |name: &str| match name {
                 "task" | "test_trials" => true,
@@ -53,12 +56,4 @@ impl Point {
         parameters.retain(|(name, _)| !task.ignores(name) && *name != "seed");
         parameters
     }
-}
-
-fn flag(name: &str, value: &str) -> String {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_.,/".contains(letter);
-    let join = if value.starts_with('-') { '=' } else { ' ' };
-    let is_word = !value.is_empty() && value.chars().all(is_plain);
-    let value = if is_word { value.to_owned() } else { shell_word(value) };
-    format!(" --{}{join}{value}", name.replace('_', "-"))
 }

@@ -2,7 +2,7 @@
 
 use engine::error::{Result, suggest};
 use engine::settings::declare::choice;
-use engine::settings::{Method, Name, TaskName};
+use engine::settings::{MethodName, Name, TaskName};
 
 use super::node::Node;
 use super::{Catalogue, Experiment, Need, Product};
@@ -182,9 +182,9 @@ impl Figure {
             Shown::Correct => matches!(task, TaskName::Interval | TaskName::Comparison),
             Shown::Answered | Shown::RightSign => task == TaskName::Comparison,
         };
-        if let Some(point) = points.iter().find(|point| !has_it(point.settings.task)) {
+        if let Some(point) = points.iter().find(|point| !has_it(point.settings.task.name())) {
             let problem =
-                format!("the {} task has no `{}` to show", point.settings.task, self.shown);
+                format!("the {} task has no `{}` to show", point.settings.task.name(), self.shown);
             return Err(node.refuse(problem, "use `show: error`"));
         }
         let Kind { axes: Some(shown), task, most_methods, .. } = *self.kind else { return Ok(()) };
@@ -201,13 +201,13 @@ impl Figure {
                 node.refuse(problem, format!("choose one value with `where: {{{axis}: ...}}`"))
             );
         }
-        if let Some(task) = task.filter(|&task| task != first.settings.task) {
+        if let Some(task) = task.filter(|&task| task != first.settings.task.name()) {
             return Err(node.refuse(
                 format!("`{name}` is not the {task} task"),
                 "name another experiment, or use `kind: sweep`",
             ));
         }
-        let mut methods: Vec<_> = points.iter().map(|point| point.settings.method).collect();
+        let mut methods: Vec<_> = points.iter().map(|point| point.settings.method.name()).collect();
         methods.sort();
         methods.dedup();
         if methods.len() > most_methods {
@@ -216,7 +216,7 @@ impl Figure {
                 "choose two with `where`, or use `kind: sweep`",
             ));
         }
-        if self.rule != Rule::Unchosen && methods != [Method::FullForce, Method::Force] {
+        if self.rule != Rule::Unchosen && methods != [MethodName::FullForce, MethodName::Force] {
             return Err(node.refuse(
                 format!("the rule `{}` compares full-force with force", self.rule),
                 "sweep both, or use `rule: none`",

@@ -5,7 +5,7 @@ use engine::error::Result;
 use super::catalogue::expand;
 use super::claim::checks;
 use super::node::Node;
-use super::{Catalogue, Check, Figure, Need, Question};
+use super::{Catalogue, Condition, Figure, Need, Question};
 
 const MOST_CHOICES: usize = 100;
 
@@ -15,7 +15,7 @@ pub(crate) struct Choice {
     pub instead_of: String,
     pub why: String,
     /// The name of each claim that it bears on, and that claim's earlier checks.
-    pub claims: Vec<(String, Vec<(Question, Check)>)>,
+    pub claims: Vec<(String, Vec<(Question, Condition)>)>,
     /// The experiments that the earlier checks have in place of their own.
     pub experiments: Vec<String>,
 }

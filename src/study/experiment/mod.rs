@@ -1,17 +1,21 @@
 //! pipeline.yaml, checked and resolved into profiles of experiments, figures and claims.
 
 mod anchors;
+pub(crate) mod built_in;
 mod catalogue;
 mod check;
 mod claim;
 mod command;
+mod extends;
 mod figure;
 mod hindsight;
+mod include;
 mod key;
 mod need;
 mod node;
 mod parameters;
 mod point;
+mod point_key;
 mod profile;
 mod sweep;
 #[cfg(test)]
@@ -22,20 +26,20 @@ use std::path::{Path, PathBuf};
 
 use catalogue::Catalogue;
 pub(crate) use catalogue::matching;
-pub(crate) use check::{Check, Group, Measure, Over, Sample};
+pub(crate) use check::{Condition, Group, Measure, Over, Sample};
 pub(crate) use claim::{Claim, Phrase, Question};
+use data::files;
+use engine::error::{Error, Result, suggest};
 pub(crate) use figure::{Figure, Kind, Kinds, Rule, Shown};
 pub(crate) use hindsight::Choice;
+use include::{Includes, Joined};
 pub(crate) use key::Key;
 pub(crate) use need::{Need, Product};
 use node::Node;
 use parameters::Resolver;
 pub(crate) use point::{Costs, Point, Prepared};
-pub(crate) use profile::{Profile, Targets};
+pub(crate) use profile::{Goals, Profile};
 pub(crate) use sweep::Experiment;
-
-use data::files;
-use engine::error::{Error, Result, suggest};
 
 /// The newest version of the format of pipeline.yaml.
 pub(crate) const VERSION: u64 = 3;
@@ -47,55 +51,52 @@ const MOST_PROFILES: usize = 100;
 /// The most points in all of a file's profiles together.
 const MOST_POINTS: usize = 500_000;
 
-/// A whole pipeline file. Every profile is checked, whichever is used.
+/// A pipeline file with all that it includes. Every profile is checked, whichever is used.
 #[derive(Debug)]
 pub(crate) struct Pipeline {
     pub version: u64,
     pub profiles: Vec<Profile>,
-    /// The files that its experiments read.
+    /// The files that it includes, and those that its experiments read.
     pub inputs: Vec<PathBuf>,
 }
 
 impl Pipeline {
     pub(crate) fn read(path: &Path, kinds: Kinds) -> Result<Self> {
-        Self::parse(&files::read_text(path, yaml::MOST_BYTES)?, path, kinds)
+        Self::load(&files::read_text(path, yaml::MOST_BYTES)?, path, Includes::OnDisk, kinds)
     }
 
-    /// `path` is where the text is from. Files that it names are relative to that.
-    pub(crate) fn parse(text: &str, path: &Path, kinds: Kinds) -> Result<Self> {
-        let folder = path.parent().unwrap_or(path);
-        let pipeline = yaml::parse(text).and_then(|root| Self::resolve(&root, folder, kinds));
-        pipeline.map_err(|error| {
-            error.spelled(&as_key).at(|place| format!("{}: {place}", path.display()))
-        })
+    pub(crate) fn built_in(kinds: Kinds) -> Result<Self> {
+        let path = Path::new("the built-in pipeline");
+        Self::parse(&built_in::top_file(), path, &built_in::INCLUDED, kinds)
     }
 
-    fn resolve(root: &Node, folder: &Path, kinds: Kinds) -> Result<Self> {
-        // A newer format may have keys that this one lacks, so its version is the first complaint.
-        if let Some(version) =
-            root.optional::<u64>("version")?.filter(|version| !(1..=VERSION).contains(version))
-        {
-            let remedy = format!(
-                "this fullforce reads versions 1 to {VERSION}, so upgrade it if the file is newer"
-            );
-            return Err(root
-                .require("version")?
-                .refuse(format!("the format is version {version}"), remedy));
-        }
-        root.only(&[
-            "version",
-            "seed",
-            "defaults",
-            "experiments",
-            "figures",
-            "claims",
-            "choices",
-            "on_request",
-            "profiles",
-        ])?;
-        let Some(version) = root.optional("version")? else {
-            return Err(root.refuse("`version` is missing", format!("add `version: {VERSION}`")));
+    /// `path` is where the text is from. It can include only the paths and texts of `included`.
+    pub(crate) fn parse(
+        text: &str,
+        path: &Path,
+        included: &[(&str, &str)],
+        kinds: Kinds,
+    ) -> Result<Self> {
+        Self::load(text, path, Includes::Given(included), kinds)
+    }
+
+    fn load(text: &str, path: &Path, includes: Includes, kinds: Kinds) -> Result<Self> {
+        let load = || {
+            let budget = &yaml::Budget::default();
+            let Joined { mut root, version, included } =
+                include::join(text, path, includes, budget)?;
+            extends::expand(&mut root, version, budget)?;
+            let mut pipeline = Self::resolve(&root, version, path.parent().unwrap_or(path), kinds)?;
+            if let Includes::OnDisk = includes {
+                pipeline.inputs.extend(included);
+            }
+            Ok(pipeline)
         };
+        load().map_err(|error: Error| error.spelled(&as_key))
+    }
+
+    /// The paths of data files are relative to `folder`.
+    fn resolve(root: &Node, version: u64, folder: &Path, kinds: Kinds) -> Result<Self> {
         let resolver = &mut Resolver::new(folder, version);
         let listed = root.section("profiles")?;
         if listed.len() > MOST_PROFILES {
@@ -147,6 +148,15 @@ impl Pipeline {
     pub(crate) fn needs(&self) -> impl Iterator<Item = Need> {
         self.profiles.iter().flat_map(Profile::needs_of_any_target)
     }
+}
+
+/// Refuses a `key` that came with format 3, if the file is older.
+fn require_format_3(node: &Node, key: &str, version: u64) -> Result<()> {
+    let Some(found) = node.get(key).filter(|_| version < 3) else { return Ok(()) };
+    Err(found.refuse(
+        format!("a file of version {version} has no `{key}`"),
+        "write `version: 3`, which also takes the published defaults",
+    ))
 }
 
 /// A parameter as pipeline.yaml writes it.

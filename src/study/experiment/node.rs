@@ -7,7 +7,7 @@ use engine::settings::declare::Value;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
-    /// Such as `experiments.size.sweep.units[2]`.
+    /// Where it was written, such as `pipeline.yaml: experiments.size.sweep.units[2]`.
     pub path: String,
     pub content: Content,
 }
@@ -29,6 +29,11 @@ impl Node {
         )
     }
 
+    pub(super) fn defined_twice(&self, name: &str, first: &Node) -> Error {
+        let problem = format!("`{name}` is defined twice, here and at {}", first.path);
+        self.refuse(problem, "rename or remove one of the two")
+    }
+
     fn wrong_type(&self, wanted: &str) -> Error {
         let found = match &self.content {
             Content::Empty => "nothing".to_owned(),
@@ -37,6 +42,10 @@ impl Node {
             Content::Map(_) => "a mapping".to_owned(),
         };
         self.refuse(format!("found {found}"), format!("give {wanted}"))
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        matches!(self.content, Content::Empty)
     }
 
     pub(super) fn text(&self) -> Result<&str> {
@@ -100,10 +109,54 @@ impl Node {
         self.get(key).map_or(&[], Node::items)
     }
 
+    pub(super) fn items_mut(&mut self) -> &mut [Node] {
+        match self.content {
+            Content::Empty => &mut [],
+            Content::List(ref mut items) => items,
+            _ => std::slice::from_mut(self),
+        }
+    }
+
+    pub(super) fn entries_mut(&mut self) -> Option<&mut Vec<(String, Node)>> {
+        if let Content::Map(entries) = &mut self.content { Some(entries) } else { None }
+    }
+
+    pub(super) fn get_mut(&mut self, key: &str) -> Option<&mut Node> {
+        self.entries_mut()?.iter_mut().find(|(name, _)| name == key).map(|(_, node)| node)
+    }
+
+    pub(super) fn remove(&mut self, key: &str) -> Option<Node> {
+        let entries = self.entries_mut()?;
+        Some(entries.remove(entries.iter().position(|(name, _)| name == key)?).1)
+    }
+
+    /// Rewrites the place of this node and of all within it.
+    pub(super) fn relocate(&mut self, locate: &dyn Fn(&str) -> String) {
+        self.path = locate(&self.path);
+        match &mut self.content {
+            Content::List(items) => items.iter_mut().for_each(|item| item.relocate(locate)),
+            Content::Map(entries) => entries.iter_mut().for_each(|(_, node)| node.relocate(locate)),
+            Content::Empty | Content::Scalar(_) => {}
+        }
+    }
+
+    /// The memory that a copy takes, if each place in it grows by `extra` bytes.
+    pub(super) fn bytes(&self, extra: usize) -> usize {
+        let content = match &self.content {
+            Content::Empty => 0,
+            Content::Scalar(text) => text.len(),
+            Content::List(items) => items.iter().map(|item| item.bytes(extra)).sum(),
+            Content::Map(entries) => {
+                entries.iter().map(|(key, node)| key.len() + node.bytes(extra)).sum()
+            }
+        };
+        size_of::<Self>() + self.path.len() + extra + content
+    }
+
     /// This mapping with the keys of `changes` replaced. An empty value removes its key.
     pub(super) fn replacing(&self, changes: &Node) -> Result<Self> {
         let kept = self.entries()?.iter().filter(|(key, _)| changes.get(key).is_none());
-        let new = changes.entries()?.iter().filter(|(_, n)| !matches!(n.content, Content::Empty));
+        let new = changes.entries()?.iter().filter(|(_, node)| !node.is_empty());
         let content = Content::Map(kept.chain(new).cloned().collect());
         Ok(Self { path: changes.path.clone(), content })
     }

@@ -5,42 +5,44 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use data::files::expand_home;
-use data::options::DataOptions;
+use data::options::{DataOptions, FROZEN_OPTIONS};
 use data::{Dataset, Origin, Trials, sidecar_of};
 use engine::error::{Error, Result};
-use engine::settings::declare::Options;
-use engine::settings::{Settings, TaskName};
+use engine::settings::declare::{ByName, Given, Options, Parameter, Tag, ValueKind};
+use engine::settings::formats::FROZEN_SETTINGS;
+use engine::settings::{Settings, SpikingOptions, TaskName};
+use fit::Spec;
 
 use super::Key;
 use super::node::{Content, Node};
-use super::point::{Data, Point};
+use super::point::{DrivenFile, Point, PointData};
 
 /// The parameter that names a data file.
 pub(super) const DATA: &str = "data";
 
-fn is_data_option(name: &str) -> bool {
-    DataOptions::PARAMETERS.iter().any(|parameter| parameter.name == name)
+fn declared(name: &str) -> Option<&'static Parameter> {
+    Settings::parameter(name).or_else(|| DataOptions::parameter(name))
 }
 
-/// Every name. The replicate is the pipeline's own to count.
+/// Every name, in the order of stored labels. The replicate is the pipeline's own to count.
 pub(super) fn names() -> Vec<&'static str> {
-    let names =
-        Settings::PARAMETERS.iter().chain(DataOptions::PARAMETERS).map(|parameter| parameter.name);
+    let names = FROZEN_SETTINGS.names().chain(FROZEN_OPTIONS.names());
     names.filter(|&name| name != "replicate").chain([DATA]).collect()
+}
+
+/// Whether a key's value is the user's own words, in which `1.10` is not `1.1`.
+pub(super) fn is_text(key: &str) -> bool {
+    key == DATA || declared(key).is_some_and(|parameter| parameter.kind == ValueKind::Text)
 }
 
 /// The one spelling of a parameter's value, so that `1e-3` equals `0.001`.
 pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
-    fn respell<T: Options + Default>(name: &str, text: &str) -> Result<String> {
-        let mut table = T::default();
-        table.set(name, text)?;
-        table.check_ranges()?;
-        Ok(table.get(name).unwrap_or_default())
+    fn respell<G: ByName>(name: &str, text: &str) -> Result<String> {
+        Ok(G::parse([(name, text)])?.text(name).unwrap_or_default())
     }
     let text = match &node.content {
         Content::List(columns)
-            if ["input", "target", "hint", "forecast", "recorded", "factors", "holdout_trials"]
-                .contains(&name) =>
+            if declared(name).is_some_and(|parameter| parameter.is(Tag::List)) =>
         {
             columns.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join(",")
         }
@@ -48,8 +50,8 @@ pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
     };
     let value = match name {
         DATA => Ok(text),
-        _ if is_data_option(name) => respell::<DataOptions>(name, &text),
-        _ => respell::<Settings>(name, &text),
+        _ if DataOptions::parameter(name).is_some() => respell::<Given<DataOptions>>(name, &text),
+        _ => respell::<Given<Settings>>(name, &text),
     };
     value.map_err(|error| error.at(|_| node.path.clone()))
 }
@@ -61,8 +63,9 @@ pub(super) struct Resolver {
     /// The version of the file, which says what a setting is if it is left out.
     format: u64,
     hashes: HashMap<PathBuf, Key>,
-    recordings: HashMap<String, Arc<Trials>>,
-    datasets: HashMap<String, Arc<Dataset>>,
+    trials: HashMap<String, Arc<Trials>>,
+    /// Each with its [`PointData::linked`].
+    datasets: HashMap<String, (Arc<Dataset>, Option<String>)>,
 }
 
 impl Resolver {
@@ -71,7 +74,7 @@ impl Resolver {
             folder: folder.to_owned(),
             format,
             hashes: HashMap::new(),
-            recordings: HashMap::new(),
+            trials: HashMap::new(),
             datasets: HashMap::new(),
         }
     }
@@ -100,64 +103,62 @@ impl Resolver {
         place: &str,
     ) -> Result<Point> {
         let pairs = values.iter().map(|(name, text)| (*name, text.as_str()));
-        let given =
+        let last =
             |wanted: &str| pairs.clone().rfind(|(name, _)| *name == wanted).map(|(_, text)| text);
-        let own = |is_wanted: &dyn Fn(&str) -> bool| {
-            pairs.clone().skip(inherited).find(|(name, _)| is_wanted(name))
-        };
-        let task = given(DATA).map(|_| ("task", "custom"));
-        let mut settings = Settings::of_format(self.format).with_pairs(
-            pairs.clone().filter(|(name, _)| *name != DATA && !is_data_option(name)).chain(task),
-        )?;
-
-        settings.task.check_given(pairs.clone().skip(inherited).map(|(name, _)| name))?;
-
-        let mut files = Vec::new();
-        if let Some(written) = settings.clone().driven_file().map(Path::new) {
-            let name = "driven_file";
-            let path = self.folder.join(expand_home(written));
-            settings.set(name, &path.to_string_lossy())?;
-            files.push(super::point::File {
-                name,
-                written: written.display().to_string(),
-                hash: self.hash(&path)?,
-                path,
-            });
+        let mut spec = Spec { format: self.format, ..Spec::among(pairs.clone())? };
+        // The defaults serve every experiment, so only what this one adds must suit it.
+        let own = Spec::among(pairs.clone().skip(inherited))?;
+        if last(DATA).is_some() {
+            spec = spec.custom();
         }
-        let Some(written) = given(DATA) else {
-            if let Some((name, _)) = own(&is_data_option) {
-                return Err(Error::invalid(
-                    name,
-                    "it applies to a data file, and there is none",
-                    "add `data`, or remove it",
-                ));
+        spec.settings().task.refuse_others(&own.settings.task)?;
+        let mut driven_file = None;
+        if let Some(written) = spec.settings.driven_file.take_if(|written| !written.is_empty()) {
+            let path = self.folder.join(expand_home(written.as_ref()));
+            spec.settings.driven_file = Some(path.to_string_lossy().into_owned());
+            driven_file = Some(DrivenFile { written, hash: self.hash(&path)?, path });
+        }
+        let Some(written) = last(DATA) else {
+            if let Some((option, _)) = own.data.each().next() {
+                let problem = "it applies to a data file, and there is none";
+                return Err(Error::invalid(option.name, problem, "add `data`, or remove it"));
             }
-            if settings.task == TaskName::Custom {
-                return Err(Error::invalid(
-                    "task",
-                    "`custom` needs a data file",
-                    "add `data`, or choose one of the paper's tasks",
-                ));
+            if spec.settings.task.name == Some(TaskName::Custom) {
+                let remedy = "add `data`, or choose one of the paper's tasks";
+                return Err(Error::invalid("task", "`custom` needs a data file", remedy));
             }
-            return Point::new(settings, None, files, place, self.format);
+            return Ok(Point::new(&spec, spec.checked()?, None, driven_file, place));
         };
 
-        let decided = |name: &str| {
-            name == "test_trials"
-                || name == "task" && given(name) != Some(&TaskName::Custom.to_string())
-        };
-        if let Some((name, text)) = own(&decided) {
+        let task = own
+            .settings
+            .task
+            .name
+            .filter(|&task| task != TaskName::Custom)
+            .map(|task| ("task", task.to_string()));
+        if let Some((name, text)) =
+            task.or(own.settings.test_trials.map(|trials| ("test_trials", trials.to_string())))
+        {
+            let remedy = "remove it; `holdout` sets the size of the test";
             return Err(Error::invalid(
                 name,
                 format!("the data file decides this, not `{text}`"),
-                "remove it; `holdout` sets the size of the test",
+                remedy,
             ));
         }
-        let mut options = DataOptions::default();
-        pairs
-            .clone()
-            .filter(|(name, _)| is_data_option(name))
-            .try_for_each(|(name, text)| options.set(name, text))?;
+        let given = names().into_iter().filter_map(|name| Some((name, last(name)?.to_owned())));
+        let (data, settings) = self.data(&spec, written, given.collect())?;
+        Ok(Point::new(&spec, settings, Some(data), driven_file, place))
+    }
+
+    /// The data of a point, and its settings before any tuning.
+    fn data(
+        &mut self,
+        spec: &Spec,
+        written: &str,
+        given: Vec<(&'static str, String)>,
+    ) -> Result<(PointData, Settings)> {
+        let (path, options) = (self.folder.join(expand_home(written.as_ref())), spec.options());
         options.check()?;
         if options.folds > 0 && options.fold == 0 {
             let remedy = format!("sweep `fold` from 1 to {}", options.folds);
@@ -167,72 +168,59 @@ impl Resolver {
                 remedy,
             ));
         }
-        let (path, is_given) =
-            (self.folder.join(expand_home(written.as_ref())), |name: &str| given(name).is_some());
         // Rows are kept as they were read only where settings are chosen from them.
         let is_kept =
             options.is_tuned() || !options.recorded.is_empty() || !options.factors.is_empty();
-        let (reading, first) =
-            (format!("{:?}", (&path, &options, settings.dt_ms)), settings.clone());
-        let open = || Trials::open(Origin::File(&path), &options, &first, is_given);
-        let mut recording = self.recordings.get(&reading).cloned();
-        if is_kept && recording.is_none() {
-            recording = Some(self.recordings.entry(reading).or_insert(Arc::new(open()?)).clone());
+        let (reading, read) = (format!("{:?}", (&path, &options, spec.settings.dt_ms)), || {
+            spec.read(Origin::File(&path), None)
+        });
+        let mut trials = self.trials.get(&reading).cloned();
+        if is_kept && trials.is_none() {
+            trials = Some(self.trials.entry(reading).or_insert(Arc::new(read()?)).clone());
         }
-        recording
-            .iter()
-            .try_for_each(|recording| recording.suit(&options, &mut settings, is_given))?;
-        if let Some(recording) = recording
-            .as_ref()
-            .filter(|_| options.is_tuned() && !is_given("dt_ms") && !is_given("tau_ms"))
+        let mut spec =
+            trials.as_ref().map_or_else(|| Ok(spec.clone()), |trials| spec.fitted_to(trials))?;
+        let tuning = trials
+            .clone()
+            .filter(|_| options.is_tuned())
+            .map(|trials| (trials, Box::new(spec.clone())));
+        if let Some((trials, _)) =
+            tuning.as_ref().filter(|_| spec.settings.dt_ms.or(spec.settings.tau_ms).is_none())
         {
-            (settings.dt_ms, settings.tau_ms) = (recording.row_ms(), 10.0 * recording.row_ms());
+            (spec.settings.dt_ms, spec.settings.tau_ms) =
+                (Some(trials.row_ms()), Some(10.0 * trials.row_ms()));
         }
+        let first = spec.settings();
+        let factors = first.part::<SpikingOptions>().factor_source;
         let recipe = format!(
             "{:?}",
-            (
-                &path,
-                &options,
-                settings.dt_ms,
-                settings.tau_ms,
-                settings.hint_wiring,
-                settings.factor_source
-            )
+            (&path, &options, first.dt_ms, first.tau_ms, first.hint_wiring, factors)
         );
-        let dataset = match self.datasets.get(&recipe) {
-            Some(dataset) => dataset.clone(),
-            None => Arc::new(Dataset::new(
-                recording.as_deref().cloned().map_or_else(open, Ok)?,
-                &options,
-                &settings,
-                None,
-            )?),
+        let (dataset, linked) = match self.datasets.get(&recipe) {
+            Some(known) => known.clone(),
+            None => {
+                let trials = trials.as_deref().cloned().map_or_else(read, Ok)?;
+                let linked = trials.is_linked().then(|| trials.content(first.dt_ms)).transpose()?;
+                (Arc::new(spec.prepare(trials, None)?.0), linked)
+            }
         };
-        self.datasets.insert(recipe, dataset.clone());
-        let settings = dataset.complete(&settings, is_given)?;
-        let all_given = names()
-            .into_iter()
-            .filter(|name| given(name).is_some_and(|text| text != "auto") && *name != "seed");
-        let tuning = recording
-            .filter(|_| options.is_tuned())
-            .map(|recording| (recording, all_given.map(str::to_owned).collect()));
+        self.datasets.insert(recipe, (dataset.clone(), linked.clone()));
+        let settings = spec.settings_for(&dataset)?;
         // A table that reads without its sidecar is keyed without it.
-        let described = sidecar_of(&path)
-            .map(|sidecar| self.hash(&sidecar))
-            .transpose()?
-            .filter(|_| dataset.recording.is_described());
-        let data = Data {
-            written: written.to_owned(),
-            hash: self.hash(&path)?,
-            dataset,
-            sidecar: described,
-            tuning,
-            given: names()
-                .into_iter()
-                .filter_map(|name| Some((name, given(name)?.to_owned())))
-                .collect(),
-        };
-        Point::new(settings, Some(data), files, place, self.format)
+        let sidecar = sidecar_of(&path).map(|sidecar| self.hash(&sidecar)).transpose()?;
+        let sidecar = sidecar.filter(|_| dataset.signals.is_described());
+        Ok((
+            PointData {
+                written: written.to_owned(),
+                hash: self.hash(&path)?,
+                dataset,
+                sidecar,
+                linked,
+                tuning,
+                given,
+            },
+            settings,
+        ))
     }
 
     pub(super) fn files_read(&self) -> Vec<PathBuf> {

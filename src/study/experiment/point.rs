@@ -3,18 +3,17 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use data::options::DataOptions;
 use data::options::FROZEN_OPTIONS;
 use data::{Dataset, Trials};
 use engine::error::{Error, Result};
-use engine::settings::declare::Options;
-use engine::settings::formats::{FROZEN_SETTINGS, TODAYS_DEFAULTS};
-use engine::settings::{Method, Settings, TaskName};
+use engine::settings::Settings;
+use engine::settings::declare::{ByName, Given, Options};
 use engine::task::{self, FallibleTask, Scoring};
-use fit::{Effort, Tuner};
+use fit::Spec;
 
 use super::Key;
 use super::parameters::{self, DATA};
+use super::point_key::{self, Written};
 
 #[derive(Debug)]
 pub(crate) struct Point {
@@ -26,11 +25,8 @@ pub(crate) struct Point {
     pub key: Key,
     /// Its experiment's place in the pipeline file, for errors.
     pub place: String,
-    /// The version of that file, and the settings in its words if today's are others.
-    format: u64,
-    as_written: Option<Box<Settings>>,
-    pub(super) data: Option<Data>,
-    files: Vec<File>,
+    written: Written,
+    pub(super) data: Option<PointData>,
     can_be_scored: OnceLock<bool>,
     /// Kept by the estimates of cost, which millions of replicates may ask for.
     pub costs: OnceLock<Costs>,
@@ -47,15 +43,17 @@ pub(crate) struct Costs {
 
 /// A data file, already in memory.
 #[derive(Debug)]
-pub(super) struct Data {
+pub(super) struct PointData {
     /// The path as the pipeline file gives it.
     pub written: String,
     pub hash: Key,
     pub dataset: Arc<Dataset>,
     /// The hash of the file that describes it.
     pub sidecar: Option<Key>,
-    /// If each replicate tunes: the rows as they were read, and the parameters that are given.
-    pub tuning: Option<(Arc<Trials>, Vec<String>)>,
+    /// The hash of its numbers, if links lead to them, perhaps into other files.
+    pub linked: Option<String>,
+    /// If each replicate tunes: the rows as they were read, and the parameters that are fixed.
+    pub tuning: Option<(Arc<Trials>, Box<Spec>)>,
     /// Every parameter that the pipeline file gives.
     pub given: Vec<(&'static str, String)>,
 }
@@ -69,92 +67,57 @@ pub(crate) struct Prepared {
     pub settings: Settings,
 }
 
-/// A file that a setting names, which each training reads for itself.
+/// The file of `J^D`, which each training reads for itself.
 #[derive(Debug)]
-pub(super) struct File {
-    pub name: &'static str,
+pub(super) struct DrivenFile {
     pub written: String,
     pub path: PathBuf,
     pub hash: Key,
 }
 
 impl Point {
+    /// `settings` are what `spec` comes to.
     pub(super) fn new(
+        spec: &Spec,
         settings: Settings,
-        data: Option<Data>,
-        files: Vec<File>,
+        data: Option<PointData>,
+        driven_file: Option<DrivenFile>,
         place: &str,
-        format: u64,
-    ) -> Result<Self> {
-        settings.check()?;
-        // A key follows a file's content, not its path.
-        let mut keyed = keyed(&settings, format);
-        files.iter().try_for_each(|file| keyed.set(file.name, &file.hash.to_string()))?;
-        let parts = |wanted: fn(&str) -> bool| {
-            let data = data.iter().flat_map(|data| {
-                key_parts(&data.dataset.options, &*FROZEN_OPTIONS, wanted)
-                    .into_iter()
-                    .chain([format!("{DATA}={}", data.hash)])
-            });
-            key_parts(&keyed, &*FROZEN_SETTINGS, wanted).into_iter().chain(data).collect::<Vec<_>>()
-        };
-        let revision = format!("revision={}", engine::REVISION);
-        // Results under the key without this mark restarted the innate target in mid-trial.
-        let has_long_trials = data.as_ref().is_some_and(|data| data.dataset.has_long_trials());
-        let correction =
-            (settings.method == Method::Innate && has_long_trials).then(|| "innate=2".to_owned());
-        let mut marks = Vec::from_iter([revision].into_iter().chain(correction));
-        if let Some(Data { dataset, sidecar, tuning, .. }) = &data {
-            marks.extend(dataset.recording.is_corrected().then(|| "reading=2".to_owned()));
-            marks.extend(dataset.corrections.iter().map(|&mark| mark.to_owned()));
-            marks.extend(sidecar.map(|hash| format!("sidecar={hash}")));
-            // The choice depends on which parameters are left open, and on the length of training.
-            marks.extend(tuning.iter().flat_map(|(_, given)| {
-                [given.join(","), parts(|group| group == "test").join(",")]
-            }));
-        }
-        let training_key = Key::of(marks.into_iter().chain(parts(|group| group != "test")));
-        let key =
-            Key::of([training_key.to_string()].into_iter().chain(parts(|group| group == "test")));
-        let (settings, as_written) = match settings.migrated(format) {
-            Some(migrated) => (migrated, Some(Box::new(settings))),
-            None => (settings, None),
-        };
-        Ok(Self {
-            settings,
-            format,
-            as_written,
+    ) -> Self {
+        let written = Written::new(spec, settings.clone(), driven_file);
+        let (training_key, key) = point_key::keys(&written, data.as_ref());
+        Self {
+            settings: settings.migrated(spec.format),
+            written,
             training_key,
             key,
             place: place.to_owned(),
             data,
-            files,
             can_be_scored: OnceLock::new(),
             costs: OnceLock::new(),
-        })
+        }
     }
 
     /// What a replicate trains on, and with which settings. If the point is tuned, that is done here.
     pub(crate) fn prepare(&self, replicate: u64) -> Result<Prepared> {
-        let mut settings = Settings { replicate, ..self.settings.clone() };
-        let Some(data) = &self.data else {
-            return Ok(Prepared {
-                task: Arc::new(task::paper_task(&settings)?),
-                dataset: None,
-                settings,
-            });
+        let settings = Settings { replicate, ..self.settings.clone() };
+        let (dataset, settings) = match &self.data {
+            None => {
+                return Ok(Prepared {
+                    task: Arc::new(task::paper_task(&settings)?),
+                    dataset: None,
+                    settings,
+                });
+            }
+            Some(PointData { tuning: None, dataset, .. }) => (dataset.clone(), settings),
+            Some(PointData { tuning: Some((trials, spec)), .. }) => {
+                let mut spec = Spec::clone(spec);
+                spec.settings.replicate = Some(replicate);
+                let tuned = spec.overruled_by(&spec.tuned(trials, 1)?.chosen);
+                let (dataset, settings) = tuned.prepare(Trials::clone(trials), None)?;
+                (Arc::new(dataset), settings)
+            }
         };
-        let mut dataset = data.dataset.clone();
-        if let Some((recording, given)) = &data.tuning {
-            let (recording, mut options) = (Trials::clone(recording), dataset.options.clone());
-            let is_given = |name: &str| given.iter().any(|own| own == name);
-            options.bias = options.bias.filter(|_| is_given("bias"));
-            let choice = Tuner::new(&recording, &options, &settings, given.clone(), Effort::FULL)?
-                .choose(1)?;
-            choice.apply(&mut options, &mut settings)?;
-            dataset = Arc::new(Dataset::new(recording, &options, &settings, None)?);
-            settings = dataset.complete(&settings, |name| is_given(name) || choice.sets(name))?;
-        }
         Ok(Prepared { task: dataset.clone(), dataset: Some(dataset), settings })
     }
 
@@ -164,24 +127,26 @@ impl Point {
 
     /// Refuses to go on if a file is no longer the one that the keys stand for.
     pub(crate) fn check_files(&self) -> Result<()> {
-        self.files.iter().try_for_each(|file| match Key::of_file(&file.path)? == file.hash {
-            true => Ok(()),
-            false => Err(Error::Check(format!(
-                "{}: the file changed during the run; run again",
-                file.path.display()
-            ))),
+        self.written.driven_file.iter().try_for_each(|file| {
+            match Key::of_file(&file.path)? == file.hash {
+                true => Ok(()),
+                false => Err(Error::Check(format!(
+                    "{}: the file changed during the run; run again",
+                    file.path.display()
+                ))),
+            }
         })
     }
 
     /// What reading its data file had to say.
     pub(crate) fn warnings(&self) -> &[String] {
-        self.data.as_ref().map_or(&[], |data| data.dataset.recording.warnings())
+        self.data.as_ref().map_or(&[], |data| data.dataset.signals.warnings())
     }
 
     /// Its data file's hash, and the most memory that reading the file takes.
     pub(crate) fn data_memory(&self) -> Option<(Key, u64)> {
-        let Data { hash, dataset, .. } = self.data.as_ref()?;
-        Some((*hash, dataset.recording.bytes()))
+        let PointData { hash, dataset, .. } = self.data.as_ref()?;
+        Some((*hash, dataset.signals.bytes()))
     }
 
     /// Whether single test trials are judged correct or not.
@@ -190,7 +155,7 @@ impl Point {
     }
 
     pub(crate) fn scoring(&self) -> Option<Scoring> {
-        self.settings.task.description().scoring
+        self.settings.task.name().description().scoring
     }
 
     /// Whether its test's target varies. If it does, a network without a test error has diverged.
@@ -207,72 +172,32 @@ impl Point {
         }
     }
 
-    fn written(&self) -> &Settings {
-        self.as_written.as_deref().unwrap_or(&self.settings)
-    }
-
     /// A parameter's value in its canonical spelling, or nothing if it does not apply.
     pub(crate) fn value(&self, name: &str) -> String {
-        let file =
-            self.files.iter().find(|file| file.name == name).map(|file| file.written.clone());
-        let of_data = |data: &Data| {
+        let of_data = |data: &PointData| {
             if name == DATA { Some(data.written.clone()) } else { data.dataset.options.get(name) }
         };
-        file.or_else(|| self.written().get(name))
+        self.written
+            .value(name)
             .or_else(|| self.data.as_ref().and_then(of_data))
             .unwrap_or_default()
     }
 
     /// The parameters that differ from the task's frozen values, apart from those `shown` elsewhere.
     pub(crate) fn changes(&self, shown: &[&str]) -> String {
-        let (settings, options) = (
-            FROZEN_SETTINGS.clone().sized_for(self.settings.task),
-            DataOptions { bias: Some(false), ..FROZEN_OPTIONS.clone() },
-        );
-        let default = |name| {
-            settings
-                .get(name)
-                .or_else(|| self.data.as_ref().and(options.get(name)))
-                .unwrap_or_default()
+        let mut of_task = Given::<Settings>::default();
+        of_task.task.name = Some(self.settings.task.name());
+        let (of_task, keyed) = (Settings::completed(&of_task, 1), self.written.keyed());
+        let default = |name| match name {
+            _ if self.data.is_none() => of_task.text(name).unwrap_or_default(),
+            "bias" => false.to_string(),
+            _ => of_task.text(name).unwrap_or_else(|| FROZEN_OPTIONS.value(name).to_owned()),
         };
-        let keyed = keyed(self.written(), self.format);
-        let value = |name: &str| match keyed.get(name) {
-            Some(value) if self.files.iter().all(|file| file.name != name) => value,
-            _ => self.value(name),
+        let value = |name: &str| {
+            keyed(name).filter(|_| name != "driven_file").unwrap_or_else(|| self.value(name))
         };
         let names = parameters::names().into_iter();
         let changed = names.filter(|name| !shown.contains(name) && value(name) != default(name));
         changed.map(|name| format!("{name}={}", value(name))).collect::<Vec<_>>().join(" ")
     }
-}
-
-/// The settings of a file of this format, in the words of format 2, which every key keeps. So the
-/// same network has the same key in any format.
-fn keyed(settings: &Settings, format: u64) -> Settings {
-    let mut keyed = settings.effective();
-    if format >= TODAYS_DEFAULTS {
-        let rest = task::comparison::resting_output(settings);
-        match settings.task {
-            TaskName::Comparison => keyed.resting_output = (rest != 0.0).then_some(rest),
-            _ => keyed.comparison_inputs = FROZEN_SETTINGS.comparison_inputs,
-        }
-    }
-    keyed
-}
-
-/// `name=value` for the parameters of the wanted groups, sorted by name. A parameter of the group
-/// `added` is left out at its frozen value, so that results from before it existed stay valid.
-fn key_parts<T: Options>(table: &T, frozen: &T, wanted: fn(&str) -> bool) -> Vec<String> {
-    let mut parts: Vec<String> = T::PARAMETERS
-        .iter()
-        .filter(|parameter| wanted(parameter.group))
-        .filter(|parameter| {
-            parameter.group != "added" || table.get(parameter.name) != frozen.get(parameter.name)
-        })
-        .map(|parameter| {
-            format!("{}={}", parameter.name, table.get(parameter.name).unwrap_or_default())
-        })
-        .collect();
-    parts.sort();
-    parts
 }

@@ -31,7 +31,7 @@ pub(crate) struct Profile {
 
 /// What a command was asked to make.
 #[derive(Debug)]
-pub(crate) struct Targets {
+pub(crate) struct Goals {
     pub figures: Vec<Figure>,
     /// Whether that is the whole profile, which includes the claims.
     pub whole: bool,
@@ -139,7 +139,7 @@ impl Profile {
     }
 
     /// Every figure, a plot of each experiment that no figure or choice shows, and the claims.
-    pub(crate) fn everything(&self) -> Targets {
+    pub(crate) fn everything(&self) -> Goals {
         let drawn = self.figures.iter().flat_map(|f| &f.experiments).map(|e| &e.name);
         let shown: HashSet<_> =
             drawn.chain(self.choices.iter().flat_map(|choice| &choice.experiments)).collect();
@@ -158,15 +158,11 @@ impl Profile {
             .flat_map(Experiment::needs)
             .chain(self.figures.iter().flat_map(Figure::needs))
             .chain(self.needs_of_claims());
-        Targets {
-            figures,
-            whole: true,
-            needs: needs.filter(|need| seen.insert(need.key)).collect(),
-        }
+        Goals { figures, whole: true, needs: needs.filter(|need| seen.insert(need.key)).collect() }
     }
 
     /// The named figures and experiments, or everything if none is named.
-    pub(crate) fn targets(&self, names: &[String]) -> Result<Targets> {
+    pub(crate) fn targets(&self, names: &[String]) -> Result<Goals> {
         if names.is_empty() {
             return Ok(self.everything());
         }
@@ -191,7 +187,7 @@ impl Profile {
         };
         let figures = names.iter().map(named).collect::<Result<Vec<_>>>()?;
         let needs = self.with_claims(figures.iter().flat_map(Figure::needs).collect());
-        Ok(Targets { figures, whole: false, needs })
+        Ok(Goals { figures, whole: false, needs })
     }
 
     /// Its experiments and those on request, with repeats.

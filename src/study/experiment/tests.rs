@@ -5,10 +5,13 @@ use engine::settings::declare::Options;
 
 use super::*;
 
+mod extends;
+mod include;
+
 pub(crate) const BUILT_IN: &str = include_str!("../../../pipeline.yaml");
 
 pub(crate) fn parse(text: &str) -> Result<Pipeline> {
-    Pipeline::parse(text, Path::new("p.yaml"), crate::study::report::KINDS)
+    Pipeline::parse(text, Path::new("p.yaml"), &built_in::INCLUDED, crate::study::report::KINDS)
 }
 
 fn keys(text: &str) -> BTreeSet<Key> {
@@ -40,7 +43,8 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
         parse(&with_experiment(body).replace("version: 1", "version: 3"))
             .map(|mut p| p.profiles.remove(0).experiments.remove(0).points.remove(0))
     };
-    for parameter in Settings::PARAMETERS.iter().filter(|parameter| parameter.name != "replicate") {
+    for parameter in Settings::parameters().iter().filter(|parameter| parameter.name != "replicate")
+    {
         // Some parameters are refused unless another gives them a meaning.
         let bases = [
             "",
@@ -75,7 +79,7 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
         assert_ne!(before.key, after.key, "{}", parameter.name);
         assert_eq!(
             before.training_key == after.training_key,
-            parameter.group == "test",
+            parameter.is(engine::settings::declare::Tag::Test),
             "{}",
             parameter.name
         );
@@ -88,7 +92,7 @@ fn a_parameter_that_every_method_accepts_enters_only_the_keys_of_those_that_it_c
         keys(&with_experiment(&format!("method: {method}")))
             != keys(&with_experiment(&format!("method: {method}, {parameter}")))
     };
-    for &method in <crate::Method as engine::settings::declare::Value>::CHOICES {
+    for &method in <crate::MethodName as engine::settings::declare::Value>::CHOICES {
         assert_eq!(changed(method, "force_warm_up: demo"), method == "force", "{method}");
         let has_no_rls = ["output-feedback", "batch-full-force", "backprop"].contains(&method);
         assert_eq!(changed(method, "precision: compensated"), !has_no_rls, "{method}");
@@ -204,9 +208,16 @@ fn the_built_in_profiles_have_every_figure_and_the_paper_its_counts() {
         assert!((1..=8).all(|n| figures.iter().any(|f| f.name == format!("fig{n}"))), "{name}");
     }
     let paper = pipeline.profile("paper").unwrap();
-    for (figure, networks) in
-        [("fig3", 2300), ("fig4", 1200), ("fig5", 11_200), ("fig7", 20), ("fig8", 20)]
-    {
+    assert!(paper.pages.is_empty());
+    for (figure, networks) in [
+        ("fig3", 2300),
+        ("fig4", 1200),
+        ("fig5", 11_200),
+        ("fig7", 20),
+        ("fig8", 20),
+        ("interval-as-worded", 20),
+        ("comparison-as-worded", 20),
+    ] {
         let needs = paper.targets(&[figure.to_owned()]).unwrap().needs;
         assert_eq!(
             needs.iter().map(Need::training_key).collect::<HashSet<_>>().len(),
@@ -325,7 +336,18 @@ fn the_docs_list_every_parameter() {
         include_str!("../../../docs/pipeline.md"),
     ]
     .concat();
-    for parameter in Settings::PARAMETERS {
+    for parameter in Settings::parameters() {
         assert!(docs.contains(&format!("`{}`", parameter.name)), "{}", parameter.name);
     }
+}
+
+#[test]
+fn every_parameter_that_is_text_keeps_its_spelling() {
+    let root =
+        yaml::parse("{holdout_trials: [1.10, 2], label: 1e3, rest_label: 0.0, g: 1.10}").unwrap();
+    let value = |name| parameters::canonical(name, root.get(name).unwrap()).unwrap();
+    assert_eq!(
+        ["holdout_trials", "label", "rest_label", "g"].map(value),
+        ["1.10,2", "1e3", "0.0", "1.1"]
+    );
 }

@@ -10,24 +10,41 @@ use serde::de::{self, DeserializeSeed, EnumAccess, MapAccess, SeqAccess, Visitor
 use super::anchors::{self, Renamed};
 use super::node::{Content, Node};
 
+/// The length of all of a pipeline's files together.
 pub(super) const MOST_BYTES: u64 = 1 << 20;
 const MOST_DEPTH: usize = 32;
-/// The size of the tree once every alias is expanded, which stops an alias bomb.
-const MOST_EXPANDED_BYTES: usize = 32 << 20;
+/// The size of the tree once every alias and `extends` is expanded, which stops an alias bomb.
+pub(super) const MOST_EXPANDED_BYTES: usize = 32 << 20;
 /// The parser's time grows as the square of the open brackets, so they are counted beforehand.
 const MOST_OPEN_BRACKETS: usize = 1000;
 
-/// The keys whose values name columns or files, where `1.10` is not `1.1`.
-const NAMING_KEYS: [&str; 8] =
-    ["input", "target", "hint", "trial", "time", "mask", "data", "driven_file"];
+/// How many more bytes the expanded tree may take. All of a pipeline's files share one.
+pub(super) struct Budget(Cell<usize>);
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self(Cell::new(MOST_EXPANDED_BYTES))
+    }
+}
+
+impl Budget {
+    /// Whether there was enough.
+    pub(super) fn spend(&self, bytes: usize) -> bool {
+        self.0.get().checked_sub(bytes).map(|left| self.0.set(left)).is_some()
+    }
+}
 
 /// An error's place is a line, without the file.
 pub(super) fn parse(text: &str) -> Result<Node> {
+    parse_within(text, &Budget::default())
+}
+
+pub(super) fn parse_within(text: &str, budget: &Budget) -> Result<Node> {
     check_brackets(text)?;
     match anchors::rename(text) {
-        Renamed::Needless => build(text),
-        Renamed::Text(text) => build(&text),
-        Renamed::Unsure { name, line } => build(text).and(Err(Error::invalid(
+        Renamed::Needless => build(text, budget),
+        Renamed::Text(text) => build(&text, budget),
+        Renamed::Unsure { name, line } => build(text, budget).and(Err(Error::invalid(
             format!("line {line}"),
             format!("`&{name}` appears a second time"),
             "give this one another name",
@@ -35,17 +52,13 @@ pub(super) fn parse(text: &str) -> Result<Node> {
     }
 }
 
-fn build(text: &str) -> Result<Node> {
+fn build(text: &str, budget: &Budget) -> Result<Node> {
     let spelling = RefCell::default();
+    let at_first = budget.0.get();
     let pass = || {
-        let budget = Cell::new(MOST_EXPANDED_BYTES);
-        let seed = Seed {
-            path: String::new(),
-            depth: 0,
-            is_name: false,
-            budget: &budget,
-            spelling: &spelling,
-        };
+        budget.0.set(at_first);
+        let seed =
+            Seed { path: String::new(), depth: 0, is_name: false, budget, spelling: &spelling };
         seed.deserialize(serde_yaml::Deserializer::from_str(text))
     };
     // A scalar's text can only be asked for before its type is known, so that takes a second pass.
@@ -104,7 +117,7 @@ struct Seed<'a> {
     path: String,
     depth: usize,
     is_name: bool,
-    budget: &'a Cell<usize>,
+    budget: &'a Budget,
     spelling: &'a RefCell<Spelling>,
 }
 
@@ -115,14 +128,12 @@ impl Seed<'_> {
 
     fn node<E: de::Error>(self, content: Content) -> std::result::Result<Node, E> {
         let text = if let Content::Scalar(text) = &content { text.len() } else { 0 };
-        let left = self.budget.get().checked_sub(size_of::<Node>() + self.path.len() + text);
-        let limit = MOST_EXPANDED_BYTES >> 20;
-        let too_large = || {
-            E::custom(format!(
-                "with its aliases expanded the file passes {limit} MiB; use fewer aliases"
-            ))
-        };
-        self.budget.set(left.ok_or_else(too_large)?);
+        if !self.budget.spend(size_of::<Node>() + self.path.len() + text) {
+            let limit = MOST_EXPANDED_BYTES >> 20;
+            return Err(E::custom(format!(
+                "with its aliases expanded the pipeline passes {limit} MiB; use fewer aliases"
+            )));
+        }
         Ok(Node { path: self.path, content })
     }
 }
@@ -208,7 +219,7 @@ impl<'de> Visitor<'de> for Seed<'_> {
             let path =
                 if self.path.is_empty() { key.clone() } else { format!("{}.{key}", self.path) };
             let value = map.next_value_seed(Seed {
-                is_name: NAMING_KEYS.contains(&key.as_str()),
+                is_name: super::parameters::is_text(&key),
                 ..self.child(path)
             })?;
             match (key == "<<", value) {

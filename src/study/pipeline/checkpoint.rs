@@ -3,8 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use data::files;
-use data::npz;
+use data::{files, npz};
 use engine::archive::State;
 use engine::error::Result;
 

@@ -52,7 +52,7 @@ fn step_ns(units: usize, spills: f64, f32_entries: f64, f64_entries: f64) -> f64
 
 fn training_step_ns(settings: &Settings, replayed: f64) -> f64 {
     let work = work(settings);
-    let saved = if settings.method.description().is_driven {
+    let saved = if settings.method.name().description().is_driven {
         replayed * work.f32_per_warm_up_step
     } else {
         0.0
@@ -68,7 +68,7 @@ fn test_step_ns(settings: &Settings) -> f64 {
 fn costs(point: &Point) -> Costs {
     *point.costs.get_or_init(|| {
         let (settings, work) = (&point.settings, work(&point.settings));
-        let replayed = if settings.task == TaskName::Oscillation { REPLAYED } else { 0.0 };
+        let replayed = if settings.task.name() == TaskName::Oscillation { REPLAYED } else { 0.0 };
         let training_trial =
             (point.mean_trial_steps() * training_step_ns(settings, replayed)) as u64;
         let warm_up =

@@ -30,23 +30,23 @@ pub(crate) struct Execution {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Outcome {
+pub(crate) struct Executed {
     pub results: Results,
     /// Trainings that were finished here, not by another process on the same store.
     pub trained: usize,
 }
 
-type Message = (Key, Report);
+type Message = (Key, News);
 
-enum Report {
+enum News {
     Event(Event),
     Done(Result<()>),
 }
 
 impl Execution {
     /// Without a store, nothing is read or kept.
-    pub(crate) fn run(&self, plan: &Plan, mut store: Option<&mut Store>) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
+    pub(crate) fn run(&self, plan: &Plan, mut store: Option<&mut Store>) -> Result<Executed> {
+        let mut outcome = Executed::default();
         if plan.jobs.is_empty() {
             return Ok(outcome);
         }
@@ -93,21 +93,21 @@ impl Execution {
             let idle = running.is_empty();
             if !idle && let Ok((key, report)) = receiver.recv_timeout(Duration::from_millis(100)) {
                 match report {
-                    Report::Event(Event::Worked(amount)) => {
+                    News::Event(Event::Worked(amount)) => {
                         let left = running.entry(key).or_default();
                         meter.advance(amount.min(*left), 0);
                         *left = left.saturating_sub(amount);
                     }
-                    Report::Event(Event::Result(key, mut record)) => {
+                    News::Event(Event::Result(key, mut record)) => {
                         record.cpu = cpu.clone();
                         unwritten.insert(key, record, &"this run")?;
                     }
-                    Report::Event(Event::Checkpoint(state)) => checkpoint = Some((key, state)),
-                    Report::Done(Ok(())) => {
+                    News::Event(Event::Checkpoint(state)) => checkpoint = Some((key, state)),
+                    News::Done(Ok(())) => {
                         meter.advance(running.remove(&key).unwrap_or_default(), 1);
                         finished.push(key);
                     }
-                    Report::Done(Err(error)) => failure = Some(error),
+                    News::Done(Err(error)) => failure = Some(error),
                 }
             }
 
@@ -148,14 +148,14 @@ fn work(
     sender: &SyncSender<Message>,
     run: impl FnOnce(&dyn Fn(Event) -> ControlFlow<()>) -> Result<()>,
 ) {
-    let report = |event| match sender.send((key, Report::Event(event))) {
+    let report = |event| match sender.send((key, News::Event(event))) {
         Ok(()) => ControlFlow::Continue(()),
         Err(_) => ControlFlow::Break(()),
     };
     let crashed =
         |_| Err(Error::Check(format!("training {key} crashed, which is a bug in fullforce")));
     let outcome = catch_unwind(AssertUnwindSafe(|| run(&report))).unwrap_or_else(crashed);
-    let _ = sender.send((key, Report::Done(outcome)));
+    let _ = sender.send((key, News::Done(outcome)));
 }
 
 /// Progress with the time left: a bar on a terminal, and a line now and then elsewhere.

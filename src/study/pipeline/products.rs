@@ -9,8 +9,7 @@ use engine::statistics::median;
 use engine::task::{Response, Trial};
 use engine::train::evaluate::Watcher;
 use engine::train::{Driven, Held};
-use fit::Trainer;
-use fit::{Findings, NEURONS_SHOWN};
+use fit::{Findings, NEURONS_SHOWN, Trainer};
 
 use super::Record;
 use super::rows::{self, Activity, Eigenvalue, Exponents, UNITS_SHOWN, flat};
@@ -25,7 +24,7 @@ pub(super) fn make(trainer: &Trainer, prepared: &Prepared, needs: &[Need]) -> Re
     let Prepared { task, dataset, settings } = prepared;
     let shape = dataset
         .as_ref()
-        .map_or((0, 0), |dataset| (dataset.recording.rows(), dataset.encoding.outputs.len()));
+        .map_or((0, 0), |dataset| (dataset.signals.rows(), dataset.encoding.outputs.len()));
     let wants = |product| needs.iter().any(|need| need.product == product);
     let mut recorder = Recorder {
         settings,
@@ -37,7 +36,7 @@ pub(super) fn make(trainer: &Trainer, prepared: &Prepared, needs: &[Need]) -> Re
         activity: Vec::new(),
         raster: wants(Product::Raster).then(Vec::new),
         examples: if wants(Product::Examples) {
-            examples_wanted(settings.task)
+            examples_wanted(settings.task.name())
         } else {
             Vec::new()
         },
@@ -95,7 +94,7 @@ fn spectrum(trainer: &Trainer) -> Vec<Eigenvalue> {
 }
 
 /// The test trial nearest to a wanted delay and difference. The network's answer plays no part.
-struct Example {
+struct NearestTrial {
     delay_ms: f64,
     difference: f64,
     distance: f64,
@@ -103,14 +102,14 @@ struct Example {
 }
 
 /// The paper's examples, from the bottom of the panel up.
-fn examples_wanted(task: TaskName) -> Vec<Example> {
+fn examples_wanted(task: TaskName) -> Vec<NearestTrial> {
     let wanted: &[(f64, f64)] = match task {
         TaskName::Interval => {
             &[(100.0, 0.0), (600.0, 0.0), (1100.0, 0.0), (1600.0, 0.0), (2100.0, 0.0)]
         }
         _ => &[(300.0, 1.2), (600.0, -0.2), (900.0, -1.2)],
     };
-    let example = |&(delay_ms, difference)| Example {
+    let example = |&(delay_ms, difference)| NearestTrial {
         delay_ms,
         difference,
         distance: f64::INFINITY,
@@ -119,7 +118,7 @@ fn examples_wanted(task: TaskName) -> Vec<Example> {
     wanted.iter().map(example).collect()
 }
 
-impl Example {
+impl NearestTrial {
     fn distance_to(&self, response: &Response) -> f64 {
         (response.delay_ms() - self.delay_ms).abs() / 1000.0
             + 3.0 * (response.difference() - self.difference).abs()
@@ -138,7 +137,7 @@ struct Recorder<'a> {
     activity: Vec<Activity>,
     /// A row is a spike, with no target or output, or else a time of the output, with no neuron.
     raster: Option<Vec<[f64; 4]>>,
-    examples: Vec<Example>,
+    examples: Vec<NearestTrial>,
 }
 
 /// Four decimals keep the text of data/ small.
@@ -204,7 +203,7 @@ impl Watcher for Recorder<'_> {
             if example.distance_to(response) < example.distance {
                 example.distance = example.distance_to(response);
                 let shown_ms =
-                    if self.settings.task == TaskName::Interval { 5200.0 } else { 2000.0 };
+                    if self.settings.task.name() == TaskName::Interval { 5200.0 } else { 2000.0 };
                 let steps = (0..trial.steps())
                     .step_by(self.stride)
                     .take_while(|&step| time(step) <= shown_ms);

@@ -7,7 +7,10 @@ mod verify;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use run::{Request, Run, Stages};
+use data::files::{Guard, expand_home};
+use engine::error::{Error, Result};
+use engine::settings::formats::TODAYS_DEFAULTS;
+pub(crate) use run::{Order, Run, Stages};
 pub use tables::published_table;
 pub(crate) use upkeep::{Unneeded, init, merge};
 pub(crate) use verify::{Extent, Verified};
@@ -16,18 +19,9 @@ use super::experiment::{DEFAULT_PROFILE, Pipeline, Profile, VERSION};
 use super::pipeline::published::Published;
 use super::pipeline::{Results, Store};
 use super::report::{KINDS, Page, file_stem};
-use data::files::{Guard, expand_home};
-use engine::error::{Error, Result};
-use engine::settings::formats::TODAYS_DEFAULTS;
 
 pub(crate) const PIPELINE_FILE: &str = "pipeline.yaml";
 pub(crate) const DEFAULT_STORE: &str = "store";
-
-/// The project's own pipeline file, without the pages that exist only in the project.
-fn built_in_pipeline() -> String {
-    let lines = include_str!("../../../pipeline.yaml").split_inclusive('\n');
-    lines.filter(|line| !line.trim_start().starts_with("pages:")).collect()
-}
 
 /// A pipeline file that has been read and checked, and the folders that go with it.
 pub(crate) struct Project {
@@ -51,9 +45,7 @@ impl Project {
     ) -> Result<Self> {
         let pipeline = match &file {
             Some(file) => Pipeline::read(file, KINDS)?,
-            None => {
-                Pipeline::parse(&built_in_pipeline(), Path::new("the built-in pipeline"), KINDS)?
-            }
+            None => Pipeline::built_in(KINDS)?,
         };
         let folder = file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
         Ok(Self {
@@ -78,7 +70,7 @@ impl Project {
         ))
     }
 
-    /// Guards the pipeline file and the files that its experiments read.
+    /// Guards the pipeline file, those that it includes, and those that its experiments read.
     fn guard_sources(&self) -> Guard {
         Guard::new(self.file.iter().chain(&self.pipeline.inputs))
     }

@@ -9,12 +9,12 @@ use engine::text::respelled;
 use serde::Serialize;
 
 use super::{Known, Project};
-use crate::study::experiment::{Key, Need, Product, Profile, Targets, as_key};
+use crate::study::experiment::{Goals, Key, Need, Product, Profile, as_key};
 use crate::study::pipeline::{Execution, Plan, Shard, Store};
 use crate::study::report::{self, Page, Rendered};
 
 /// What a run is asked to make, and from what.
-pub(crate) struct Request<'a> {
+pub(crate) struct Order<'a> {
     pub profile: &'a Profile,
     /// Figures or experiments; with none, everything.
     pub targets: &'a [String],
@@ -32,7 +32,7 @@ pub(crate) struct Request<'a> {
 pub(crate) struct Run<'a> {
     project: &'a Project,
     pub profile: &'a Profile,
-    pub targets: Targets,
+    pub targets: Goals,
     pub plan: Plan,
     pub missing: Plan,
     /// Where the figures go. A shard draws none.
@@ -54,7 +54,7 @@ pub(crate) struct Outcome {
 }
 
 impl Project {
-    pub(crate) fn plan<'a>(&'a self, request: Request<'a>) -> Result<Run<'a>> {
+    pub(crate) fn plan<'a>(&'a self, request: Order<'a>) -> Result<Run<'a>> {
         let profile = request.profile;
         let targets = profile.targets(request.targets)?;
         let (pages, missing_pages) = self.pages(profile, request.out.is_some())?;

@@ -6,16 +6,18 @@ use std::path::{Path, PathBuf};
 use data::files;
 use engine::error::{Error, Result};
 
-use super::{PIPELINE_FILE, Project, built_in_pipeline};
-use crate::study::experiment::{Key, Profile};
+use super::{PIPELINE_FILE, Project};
+use crate::study::experiment::{Key, Profile, built_in};
 use crate::study::pipeline::published::{BUILT_IN, Publication, Published};
 use crate::study::pipeline::{Record, Results, Store};
 
 /// Writes the built-in pipeline and its results into `folder`, and replaces nothing.
 pub(crate) fn init(folder: &Path) -> Result<()> {
-    let pipeline = built_in_pipeline();
+    let pipeline = built_in::top_file();
     let data = BUILT_IN.map(|(name, text)| (Path::new("data").join(name), text));
-    let all = data.into_iter().chain([(PathBuf::from(PIPELINE_FILE), pipeline.as_str())]);
+    let included = built_in::INCLUDED.map(|(path, text)| (PathBuf::from(path), text));
+    let all =
+        data.into_iter().chain(included).chain([(PathBuf::from(PIPELINE_FILE), pipeline.as_str())]);
     let all: Vec<_> = all.map(|(path, text)| (folder.join(path), text.as_bytes())).collect();
     if let Some((path, _)) = all.iter().rfind(|(path, _)| path.symlink_metadata().is_ok()) {
         return Err(Error::invalid(

@@ -46,7 +46,7 @@ pub(crate) fn networks_of(
 
 /// The hits among some trials, and how many trials they are out of.
 pub(crate) fn counts(shown: Shown, point: &Point, scores: &[Score]) -> (usize, usize) {
-    let tally = point.settings.task.tally(scores).unwrap_or_default();
+    let tally = point.settings.task.name().tally(scores).unwrap_or_default();
     let determined = tally.correct + tally.incorrect;
     match shown {
         Shown::Error | Shown::Correct => (tally.correct, determined),
@@ -80,7 +80,7 @@ pub(crate) const TALLY_COLUMNS: [&str; 5] =
 
 /// The cells under [`TALLY_COLUMNS`]. They are empty where they do not apply.
 pub(crate) fn tally_cells(point: &Point, scores: &[Score]) -> [String; 5] {
-    let tally = point.settings.task.tally(scores);
+    let tally = point.settings.task.name().tally(scores);
     let counts = tally.map(|t| {
         [
             Some(t.correct),

@@ -11,12 +11,12 @@ use plot::theme::brief;
 use super::aggregate::Summary;
 use super::measures::Measurer;
 use super::rises;
-use crate::study::experiment::{Check, Claim, Group, Measure, Question, Sample};
+use crate::study::experiment::{Claim, Condition, Group, Measure, Question, Sample};
 use crate::study::pipeline::Results;
 
 choice! {
     /// From the worst to the best.
-    pub(crate) enum Verdict {
+    pub(crate) enum ClaimVerdict {
         NotReplicated = "not replicated",
         Undecided = "undecided",
         Replicated = "replicated",
@@ -33,7 +33,7 @@ pub(crate) struct Judgement<'a> {
 /// The outcome of one check. Of several groups, it is the one that decides.
 pub(crate) struct Finding {
     pub estimate: Estimate,
-    pub verdict: Verdict,
+    pub verdict: ClaimVerdict,
     /// What the estimate rests on, in words.
     pub basis: String,
     pub group: Group,
@@ -47,27 +47,30 @@ pub(crate) fn judge<'a>(claim: &'a Claim, results: &Results) -> Result<Judgement
     Ok(Judgement { claim, findings, in_other_layout })
 }
 
-pub(super) fn find_all(checks: &[(Question, Check)], results: &Results) -> Result<Vec<Finding>> {
+pub(super) fn find_all(
+    checks: &[(Question, Condition)],
+    results: &Results,
+) -> Result<Vec<Finding>> {
     checks.iter().map(|(_, check)| find(check, results)).collect()
 }
 
 /// The worst verdict of the checks that answer `question`, if there are any.
 pub(super) fn worst(
     question: Question,
-    checks: &[(Question, Check)],
+    checks: &[(Question, Condition)],
     findings: &[Finding],
-) -> Option<Verdict> {
+) -> Option<ClaimVerdict> {
     let own = checks.iter().zip(findings).filter(|(check, _)| check.0 == question);
     own.map(|(_, finding)| finding.verdict).min()
 }
 
 impl Judgement<'_> {
-    pub(crate) fn checks(&self) -> impl Iterator<Item = (Question, &Check, &Finding)> {
+    pub(crate) fn checks(&self) -> impl Iterator<Item = (Question, &Condition, &Finding)> {
         let checks = self.claim.checks.iter().zip(&self.findings);
         checks.map(|((question, check), finding)| (*question, check, finding))
     }
 
-    pub(crate) fn verdict(&self, question: Question) -> Option<Verdict> {
+    pub(crate) fn verdict(&self, question: Question) -> Option<ClaimVerdict> {
         worst(question, &self.claim.checks, &self.findings)
     }
 
@@ -82,17 +85,17 @@ impl Judgement<'_> {
             verdict(&check.1, Estimate { interval, ..finding.estimate })
         });
         match self.verdict(question) {
-            Some(Verdict::Replicated) => sides.any(|side| side == Verdict::NotReplicated),
-            Some(Verdict::NotReplicated) => sides.min() == Some(Verdict::Replicated),
+            Some(ClaimVerdict::Replicated) => sides.any(|side| side == ClaimVerdict::NotReplicated),
+            Some(ClaimVerdict::NotReplicated) => sides.min() == Some(ClaimVerdict::Replicated),
             _ => false,
         }
     }
 }
 
-fn find(check: &Check, results: &Results) -> Result<Finding> {
+fn find(check: &Condition, results: &Results) -> Result<Finding> {
     let no_runs = |basis: &str| Finding {
         estimate: Estimate::share(0, 0),
-        verdict: Verdict::Undecided,
+        verdict: ClaimVerdict::Undecided,
         basis: basis.into(),
         group: Group::default(),
         answered: None,
@@ -131,16 +134,17 @@ fn find(check: &Check, results: &Results) -> Result<Finding> {
         finding.basis += &format!("; passed over {}", passed_over.join(", "));
     }
     // One group can settle the check whatever the missing ones would show.
-    let settling = if check.one_suffices { Verdict::Replicated } else { Verdict::NotReplicated };
+    let settling =
+        if check.one_suffices { ClaimVerdict::Replicated } else { ClaimVerdict::NotReplicated };
     if !check.complete && (check.groups.is_empty() || finding.verdict != settling) {
-        finding.verdict = Verdict::Undecided;
+        finding.verdict = ClaimVerdict::Undecided;
         finding.basis += "; some values of the rule were not run";
     }
     Ok(finding)
 }
 
 /// Whether a group meets the check's condition on its medians.
-fn applies(check: &Check, samples: &[Sample], results: &Results) -> Result<bool> {
+fn applies(check: &Condition, samples: &[Sample], results: &Results) -> Result<bool> {
     let Some(limit) = check.if_a_median_is_under else { return Ok(true) };
     for sample in samples.iter().chain(samples.iter().filter_map(|own| check.counterpart(own))) {
         if Summary::of(results, &sample.point, sample.replicates)?.median.value < limit {
@@ -150,16 +154,16 @@ fn applies(check: &Check, samples: &[Sample], results: &Results) -> Result<bool>
     Ok(false)
 }
 
-fn verdict(check: &Check, estimate: Estimate) -> Verdict {
-    let Some((low, high)) = estimate.interval else { return Verdict::Undecided };
+fn verdict(check: &Condition, estimate: Estimate) -> ClaimVerdict {
+    let Some((low, high)) = estimate.interval else { return ClaimVerdict::Undecided };
     if check.above.is_none_or(|above| low > above) && check.below.is_none_or(|below| high < below) {
-        Verdict::Replicated
+        ClaimVerdict::Replicated
     } else if check.above.is_some_and(|above| high <= above)
         || check.below.is_some_and(|below| low >= below)
     {
-        Verdict::NotReplicated
+        ClaimVerdict::NotReplicated
     } else {
-        Verdict::Undecided
+        ClaimVerdict::Undecided
     }
 }
 
@@ -175,11 +179,11 @@ impl Finding {
     }
 
     /// The verdict, with the bound on which an undecided interval lies.
-    pub(crate) fn outcome(&self, check: &Check) -> String {
+    pub(crate) fn outcome(&self, check: &Condition) -> String {
         let (low, high) = self.estimate.interval.unwrap_or((f64::NAN, f64::NAN));
         let spanned =
             check.above.iter().chain(&check.below).find(|&bound| (low..=high).contains(bound));
-        match spanned.filter(|_| self.verdict == Verdict::Undecided) {
+        match spanned.filter(|_| self.verdict == ClaimVerdict::Undecided) {
             Some(bound) => format!("{}: the interval spans {bound}", self.verdict),
             None => self.verdict.to_string(),
         }

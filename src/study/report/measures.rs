@@ -8,7 +8,7 @@ use engine::train::evaluate::SOLVED;
 use plot::theme::counted;
 
 use super::aggregate::{Summary, counts, share, trials_of};
-use crate::study::experiment::{Check, Measure, Need, Over, Product, Sample, Shown};
+use crate::study::experiment::{Condition, Measure, Need, Over, Product, Sample, Shown};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Eigenvalue;
 
@@ -19,7 +19,7 @@ const NEAR_MISS: f64 = 0.5;
 pub(super) type Measured = (Estimate, String);
 
 pub(super) struct Measurer<'a> {
-    pub check: &'a Check,
+    pub check: &'a Condition,
     pub results: &'a Results,
 }
 
@@ -150,7 +150,9 @@ impl Measurer<'_> {
 
     fn leaves_out_trials(&self, samples: &[Sample]) -> bool {
         self.check.measure == Measure::Correct
-            && samples.iter().any(|sample| sample.point.settings.task == TaskName::Comparison)
+            && samples
+                .iter()
+                .any(|sample| sample.point.settings.task.name() == TaskName::Comparison)
     }
 
     /// Where the paper's number, which is of one network, falls among ours.

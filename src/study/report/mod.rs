@@ -15,15 +15,15 @@ mod verdicts;
 
 use std::path::{Path, PathBuf};
 
+use engine::error::{Error, Result};
+use engine::interrupt;
 pub(crate) use figures::KINDS;
 pub(crate) use files::{PLOT, kind_of};
 pub(crate) use pages::Page;
 
-use crate::study::experiment::{CLAIMS, Figure, Profile, Question, Targets};
+use crate::study::experiment::{CLAIMS, Figure, Goals, Profile, Question};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::csv;
-use engine::error::{Error, Result};
-use engine::interrupt;
 
 /// A file to write, or to compare with what is there.
 pub(crate) type File = (PathBuf, Vec<u8>);
@@ -42,7 +42,7 @@ pub(crate) struct Rendered {
 /// that fails its check is left out with a complaint, and costs none of the others.
 pub(crate) fn render(
     profile: &Profile,
-    targets: &Targets,
+    targets: &Goals,
     results: &Results,
     out: &Path,
     pages: &[Page],
@@ -110,7 +110,7 @@ fn figure_paths(figure: &Figure, out: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 /// The files that [`render`] gives under `out`, which are known before any result is.
-pub(crate) fn paths(profile: &Profile, targets: &Targets, out: &Path) -> Vec<PathBuf> {
+pub(crate) fn paths(profile: &Profile, targets: &Goals, out: &Path) -> Vec<PathBuf> {
     let claims = (targets.whole && !profile.claims.is_empty()).then(|| paths_of(CLAIMS, "md", out));
     let figures = targets.figures.iter().flat_map(|figure| figure_paths(figure, out));
     figures.chain(claims.into_iter().flatten()).collect()

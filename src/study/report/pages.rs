@@ -18,7 +18,7 @@ const START: &str = "<!-- fullforce: ";
 const END: &str = "<!-- end -->";
 const MOST_BYTES: u64 = 16 << 20;
 
-enum Block {
+enum PageBlock {
     Verdicts,
     Claims,
     Choices,
@@ -26,7 +26,7 @@ enum Block {
     Experiments(Vec<Experiment>),
 }
 
-impl Block {
+impl PageBlock {
     const PLAIN: [(&str, Self); 4] = [
         ("verdicts", Self::Verdicts),
         ("claims", Self::Claims),
@@ -69,7 +69,7 @@ impl Block {
 pub(crate) struct Page {
     pub(crate) path: PathBuf,
     /// Each block follows its text, which ends with the line that opens it.
-    parts: Vec<(String, Block)>,
+    parts: Vec<(String, PageBlock)>,
     rest: String,
 }
 
@@ -86,7 +86,7 @@ impl Page {
                 )
             };
             let (name, after) = after.split_once(" -->").ok_or_else(unclosed)?;
-            let block = Block::named(name, path, profile)?;
+            let block = PageBlock::named(name, path, profile)?;
             parts.push((format!("{before}{START}{name} -->\n"), block));
             rest = after
                 .split_once(END)
@@ -116,11 +116,11 @@ impl Page {
         let mut page = String::new();
         for (text, block) in &self.parts {
             let table = match block {
-                Block::Verdicts => verdicts::summary(judgements),
-                Block::Claims => verdicts::claims(judgements),
-                Block::Choices => verdicts::choices(&profile.choices, results)?,
-                Block::Sizes => tables::sizes(profile),
-                Block::Experiments(experiments) => tables::experiments(experiments, results)?,
+                PageBlock::Verdicts => verdicts::summary(judgements),
+                PageBlock::Claims => verdicts::claims(judgements),
+                PageBlock::Choices => verdicts::choices(&profile.choices, results)?,
+                PageBlock::Sizes => tables::sizes(profile),
+                PageBlock::Experiments(experiments) => tables::experiments(experiments, results)?,
             };
             page += &format!("{text}{table}{END}");
         }

@@ -9,8 +9,8 @@ use engine::estimate::{Estimate, TAIL, holm_limit, median_test};
 use plot::theme::counted;
 
 use super::aggregate::{Summary, group_by};
-use super::claims::{Finding, Verdict};
-use crate::study::experiment::{Check, Group};
+use super::claims::{ClaimVerdict, Finding};
+use crate::study::experiment::{Condition, Group};
 use crate::study::pipeline::Results;
 
 struct Pair {
@@ -25,7 +25,7 @@ struct Pair {
     least_chance: f64,
 }
 
-fn pairs(check: &Check, results: &Results) -> Result<Vec<Pair>> {
+fn pairs(check: &Condition, results: &Results) -> Result<Vec<Pair>> {
     let limit = check.above.or(check.below).unwrap_or(1.0);
     let summaries = check.whole.iter().map(|s| Summary::of(results, &s.point, s.replicates));
     let others = || check.axes.iter().filter(|axis| *axis != "units");
@@ -61,7 +61,7 @@ fn pairs(check: &Check, results: &Results) -> Result<Vec<Pair>> {
 }
 
 /// The finding for the pair with the most evidence of a rise. `None` if there is no pair.
-pub(super) fn find(check: &Check, results: &Results) -> Result<Option<Finding>> {
+pub(super) fn find(check: &Condition, results: &Results) -> Result<Option<Finding>> {
     let all = pairs(check, results)?;
     let limit = holm_limit(all.iter().map(|pair| pair.chance));
     let own: Vec<&Pair> = all.iter().filter(|pair| pair.is_selected).collect();
@@ -73,12 +73,12 @@ pub(super) fn find(check: &Check, results: &Results) -> Result<Option<Finding>> 
     let could_show = own.iter().all(|pair| pair.least_chance <= TAIL / all.len() as f64);
     let ruled_out = own.iter().all(|pair| pair.opposite_chance <= TAIL);
     let verdict = match (check.above.is_some(), shown > 0) {
-        (true, true) => Verdict::Replicated,
-        (false, true) => Verdict::NotReplicated,
-        _ if !check.complete => Verdict::Undecided,
-        (true, false) if ruled_out => Verdict::NotReplicated,
-        (false, false) if could_show => Verdict::Replicated,
-        _ => Verdict::Undecided,
+        (true, true) => ClaimVerdict::Replicated,
+        (false, true) => ClaimVerdict::NotReplicated,
+        _ if !check.complete => ClaimVerdict::Undecided,
+        (true, false) if ruled_out => ClaimVerdict::NotReplicated,
+        (false, false) if could_show => ClaimVerdict::Replicated,
+        _ => ClaimVerdict::Undecided,
     };
     let mut basis = format!(
         "{shown} of {} shown to rise, with Holm's correction over {}; the clearest is {}",

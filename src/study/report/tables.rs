@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use engine::error::Result;
 use engine::estimate::Estimate;
-use engine::settings::{TaskName, TestDelays};
+use engine::settings::{ComparisonOptions, TaskName, TestDelays};
 use engine::task::{Score, TRAINED_DELAYS_MS};
 use plot::theme::{brief, percent};
 
@@ -76,7 +76,7 @@ fn scores(summary: &Summary, results: &Results) -> Result<Vec<(&'static str, Str
     };
     let shown = |shown| mean(&|scores| share(shown, point, scores));
     let mut cells = vec![("networks", networks.len().to_string())];
-    if point.settings.task == TaskName::Interval {
+    if point.settings.task.name() == TaskName::Interval {
         cells.extend([
             ("correct", shown(Shown::Correct)),
             ("in a fixed window", mean(&share_in_window)),
@@ -88,7 +88,7 @@ fn scores(summary: &Summary, results: &Results) -> Result<Vec<(&'static str, Str
         ("of those, correct", shown(Shown::Correct)),
         ("right sign", shown(Shown::RightSign)),
     ]);
-    if point.settings.test_delays == TestDelays::Extrapolated {
+    if point.settings.part::<ComparisonOptions>().test_delays == TestDelays::Extrapolated {
         let unseen = |scores: &[Score]| {
             let mut scores = scores.to_vec();
             scores.retain(|score| !TRAINED_DELAYS_MS.contains(&score.delay_ms));

@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use super::claims::{Verdict, judge};
+use super::claims::{ClaimVerdict, judge};
 use super::*;
 use crate::study::experiment::tests::{BUILT_IN, parse};
 use crate::study::experiment::{Need, Product};
@@ -45,7 +45,7 @@ fn every_figure_survives_divergence_zeros_and_huge_values() {
 }
 
 /// The verdict of one check on 2 methods x 2 sizes, with `error(is_force, units, replicate)`.
-fn verdict(replicates: u64, check: &str, error: impl Fn(bool, usize, u64) -> f64) -> Verdict {
+fn verdict(replicates: u64, check: &str, error: impl Fn(bool, usize, u64) -> f64) -> ClaimVerdict {
     let text = format!(
         "version: 1\nexperiments: {{a: {{replicates: {replicates}, sweep: {{method: [full-force, force], units: [1, 2]}}}}}}\n\
          claims: {{c: {{says: x, checks: [{{experiment: a, {check}}}]}}}}"
@@ -67,16 +67,16 @@ fn verdict(replicates: u64, check: &str, error: impl Fn(bool, usize, u64) -> f64
 #[test]
 fn a_verdict_needs_the_whole_interval_on_one_side() {
     let check = "measure: solved, where: {method: force, units: 1}, above: 0.8";
-    assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::Replicated);
-    assert_eq!(verdict(5, check, |_, _, _| 1e-4), Verdict::Undecided);
+    assert_eq!(verdict(20, check, |_, _, _| 1e-4), ClaimVerdict::Replicated);
+    assert_eq!(verdict(5, check, |_, _, _| 1e-4), ClaimVerdict::Undecided);
     assert_eq!(
         verdict(20, check, |_, _, replicate| if replicate > 3 { 1e-4 } else { 1.0 }),
-        Verdict::Undecided
+        ClaimVerdict::Undecided
     );
-    assert_eq!(verdict(5, check, |_, _, _| f64::NAN), Verdict::NotReplicated);
+    assert_eq!(verdict(5, check, |_, _, _| f64::NAN), ClaimVerdict::NotReplicated);
     assert_eq!(
         verdict(20, "measure: solved, where: {units: 9}, above: 0.8", |_, _, _| 1e-4),
-        Verdict::Undecided
+        ClaimVerdict::Undecided
     );
 }
 
@@ -85,11 +85,11 @@ fn every_needs_each_group_and_some_needs_one() {
     let only_large = |_, units, _| if units == 2 { 1e-4 } else { 1.0 };
     assert_eq!(
         verdict(20, "measure: solved, every: units, above: 0.8", only_large),
-        Verdict::NotReplicated
+        ClaimVerdict::NotReplicated
     );
     assert_eq!(
         verdict(20, "measure: solved, some: units, above: 0.8", only_large),
-        Verdict::Replicated
+        ClaimVerdict::Replicated
     );
 }
 
@@ -100,7 +100,7 @@ fn a_ratio_pairs_networks_by_size_and_replicate() {
         (units as u64 * replicate).pow(4) as f64 * if force { 2.0 } else { 1.0 }
     };
     let check = "measure: error, where: {method: full-force}, versus: {method: force}, above: 0.49, below: 0.51";
-    assert_eq!(verdict(6, check, error), Verdict::Replicated);
+    assert_eq!(verdict(6, check, error), ClaimVerdict::Replicated);
 }
 
 #[test]
@@ -138,15 +138,18 @@ fn a_reference_point_is_not_compared_with_itself() {
     let check = |groups, bound| {
         format!("measure: error, versus: {{units: 1}}, {groups}: [method, units], {bound}")
     };
-    assert_eq!(verdict(6, &check("every", "below: 1.1"), |_, _, _| 1.0), Verdict::Replicated);
-    assert_eq!(verdict(6, &check("some", "above: 1.1"), |_, _, _| 1.0), Verdict::NotReplicated);
+    assert_eq!(verdict(6, &check("every", "below: 1.1"), |_, _, _| 1.0), ClaimVerdict::Replicated);
+    assert_eq!(
+        verdict(6, &check("some", "above: 1.1"), |_, _, _| 1.0),
+        ClaimVerdict::NotReplicated
+    );
 }
 
 #[test]
 fn values_that_were_not_run_cannot_make_a_claim_hold() {
     let check = "measure: solved, where: {units: [1, 500]}, every: units, above: 0.8";
-    assert_eq!(verdict(20, check, |_, _, _| 1e-4), Verdict::Undecided);
-    assert_eq!(verdict(20, check, |_, _, _| 1.0), Verdict::NotReplicated);
+    assert_eq!(verdict(20, check, |_, _, _| 1e-4), ClaimVerdict::Undecided);
+    assert_eq!(verdict(20, check, |_, _, _| 1.0), ClaimVerdict::NotReplicated);
 }
 
 /// The finding of one check on `experiments`, whose results are made up by `values`.
@@ -154,7 +157,7 @@ fn finding(
     experiments: &str,
     check: &str,
     values: impl Fn(&Need) -> Vec<f64>,
-) -> (Verdict, f64, String) {
+) -> (ClaimVerdict, f64, String) {
     let text = format!(
         "version: 2\nexperiments: {{{experiments}}}\nclaims: {{c: {{says: x, effect: [{{experiment: a*, {check}}}]}}}}"
     );
@@ -192,8 +195,8 @@ fn the_size_at_which_half_solve_uses_sizes_that_only_one_method_has() {
         )
     };
     let (verdict, ratio, _) = finding(experiments, &check(1.5), error);
-    assert!(verdict == Verdict::Replicated && (ratio - 4.0).abs() < 0.05, "{ratio}");
-    assert_eq!(finding(experiments, &check(5.0), error).0, Verdict::NotReplicated);
+    assert!(verdict == ClaimVerdict::Replicated && (ratio - 4.0).abs() < 0.05, "{ratio}");
+    assert_eq!(finding(experiments, &check(5.0), error).0, ClaimVerdict::NotReplicated);
 }
 
 #[test]
@@ -206,9 +209,15 @@ fn a_rise_is_found_between_any_two_sizes_and_needs_enough_seeds() {
         ["above", "below"]
             .map(|side| finding(&experiment, &format!("measure: rise, {side}: 1.1"), error).0)
     };
-    assert_eq!(verdicts(20, [1.0, 0.5, 0.6]), [Verdict::Replicated, Verdict::NotReplicated]);
-    assert_eq!(verdicts(20, [1.0, 1.05, 0.6]), [Verdict::NotReplicated, Verdict::Replicated]);
-    assert_eq!(verdicts(3, [1.0, 0.5, 0.6]), [Verdict::Undecided; 2]);
+    assert_eq!(
+        verdicts(20, [1.0, 0.5, 0.6]),
+        [ClaimVerdict::Replicated, ClaimVerdict::NotReplicated]
+    );
+    assert_eq!(
+        verdicts(20, [1.0, 1.05, 0.6]),
+        [ClaimVerdict::NotReplicated, ClaimVerdict::Replicated]
+    );
+    assert_eq!(verdicts(3, [1.0, 0.5, 0.6]), [ClaimVerdict::Undecided; 2]);
 }
 
 #[test]
@@ -221,10 +230,13 @@ fn a_tie_is_undecided_and_a_level_at_which_both_fail_can_be_passed_over() {
     };
     let check = "measure: error, where: {method: full-force}, versus: {method: force}, every: noise_per_ms, below: 1";
     let (verdict, _, words) = finding(experiment, check, error);
-    assert!(verdict == Verdict::Undecided && words.ends_with("the interval spans 1"), "{words}");
+    assert!(
+        verdict == ClaimVerdict::Undecided && words.ends_with("the interval spans 1"),
+        "{words}"
+    );
     let (verdict, ratio, words) =
         finding(experiment, &format!("{check}, if_a_median_is_under: 0.5"), error);
-    assert_eq!((verdict, ratio), (Verdict::Replicated, 0.3 / 0.9));
+    assert_eq!((verdict, ratio), (ClaimVerdict::Replicated, 0.3 / 0.9));
     assert!(words.contains("passed over noise_per_ms 1"), "{words}");
 }
 
@@ -238,7 +250,7 @@ fn the_modulus_is_of_the_solved_networks_alone() {
     let check =
         "measure: modulus, where: {method: full-force}, versus: {method: force}, below: 0.7";
     let found = finding("a: {replicates: 20, sweep: {method: [full-force, force]}}", check, values);
-    assert_eq!(found, (Verdict::Replicated, 0.25, "20 networks against 15 replicated".into()));
+    assert_eq!(found, (ClaimVerdict::Replicated, 0.25, "20 networks against 15 replicated".into()));
 }
 
 #[test]
@@ -265,10 +277,10 @@ fn shares_over_networks_pair_by_seed_and_count_weak_answers_by_their_sign() {
         (verdict, (value * 1e3).round())
     };
     let cost = "measure: right-sign, contrast_ms: [100, 1000], versus: {task_hint: true}, above: 0";
-    assert_eq!(found(3, cost), (Verdict::Replicated, 220.0));
-    assert_eq!(found(1, cost), (Verdict::Undecided, 210.0));
-    assert_eq!(found(3, "measure: right-sign, above: 0.75"), (Verdict::NotReplicated, 690.0));
-    assert_eq!(found(3, "measure: correct, above: 0.75").0, Verdict::Undecided);
+    assert_eq!(found(3, cost), (ClaimVerdict::Replicated, 220.0));
+    assert_eq!(found(1, cost), (ClaimVerdict::Undecided, 210.0));
+    assert_eq!(found(3, "measure: right-sign, above: 0.75"), (ClaimVerdict::NotReplicated, 690.0));
+    assert_eq!(found(3, "measure: correct, above: 0.75").0, ClaimVerdict::Undecided);
 }
 
 /// The text of each file that follows from a pipeline, by its name.

@@ -8,7 +8,7 @@ use plot::theme::{brief, percent};
 
 use super::claims::{Finding, Judgement, find_all, worst};
 use super::markdown::table;
-use crate::study::experiment::{Check, Choice, Measure, Phrase, Question};
+use crate::study::experiment::{Choice, Condition, Measure, Phrase, Question};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::number;
 
@@ -59,7 +59,7 @@ fn ours(judgement: &Judgement) -> String {
 }
 
 /// A finding's value in its unit, and the group that it is of.
-fn value(check: &Check, finding: &Finding) -> String {
+fn value(check: &Condition, finding: &Finding) -> String {
     use Measure::{Correct, NearMisses, RightSign, Solved};
     let value = finding.estimate.value;
     let is_difference = !check.versus.is_empty() || check.contrast_ms.is_some();

@@ -11,13 +11,12 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
+use engine::error::{Error, Result};
 pub use guard::Guard;
 pub use output::{Output, start_of};
 use partial::stage;
 pub use partial::sweep;
 use tempfile::NamedTempFile;
-
-use engine::error::{Error, Result};
 
 /// In lower case, or nothing.
 pub fn extension(path: &Path) -> String {

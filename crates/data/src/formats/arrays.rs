@@ -1,12 +1,12 @@
 //! Arrays in memory as columns.
 
 use engine::error::{Error, Result};
-use engine::network::Scales;
+use engine::network::{LabelType, Scales};
 use engine::text::counted;
 use nalgebra::DMatrix;
 
 use super::{MOST_TRIALS, Places, Runs, Table};
-use crate::select::{Chosen, MOST_CHANNELS};
+use crate::select::{Chosen, MOST_CHANNELS, Wanted};
 
 /// Trials in memory, in your own units. Each matrix has a row for each time and a column for each
 /// channel, and trials may differ in length. One long recording is one trial. NaN is a missing value.
@@ -23,12 +23,16 @@ pub struct Arrays {
     pub mask: Vec<Vec<bool>>,
     /// In place of targets, each trial's class: one label, or one for each row.
     pub labels: Vec<Vec<String>>,
+    /// What the labels stand for, which the model keeps. With none, `1` and `1.0` are one label.
+    pub label_type: Option<LabelType>,
     /// A name for each input. With none they are `input`, or `input[0]`, `input[1]` and so on.
     pub input_names: Vec<String>,
     /// Likewise `target`.
     pub target_names: Vec<String>,
     /// Likewise `hint`.
     pub hint_names: Vec<String>,
+    /// Whether time is sure to run down the rows. Otherwise a fit refuses arrays that look transposed.
+    pub is_order_known: bool,
 }
 
 /// A role's name, its trials and the names of its channels.
@@ -87,10 +91,18 @@ impl Arrays {
         Ok(lengths)
     }
 
-    pub(super) fn table(&self) -> Result<(Table, Chosen)> {
+    pub(super) fn table(&self, wanted: &Wanted) -> Result<(Table, Chosen)> {
         let lengths = self.lengths()?;
         let (file, rows) = ("the arrays".to_owned(), lengths.iter().sum());
-        let mut table = Table { file, rows, places: Places::Indices, ..Table::default() };
+        let mut table = Table {
+            file,
+            rows,
+            places: Places::Indices,
+            is_order_assumed: !self.is_order_known,
+            is_legacy: wanted.is_legacy,
+            is_fitting: wanted.is_fitting,
+            ..Table::default()
+        };
         let mut places = [const { Vec::new() }; 3];
         for ((role, trials, names), places) in self.roles().into_iter().zip(&mut places) {
             let channels = channels(role, trials, names)?;
@@ -143,7 +155,7 @@ impl Arrays {
                 "give each trial one, or one for each row",
             ));
         }
-        table.texts[0] = Some(Runs::of(table.names.len()));
+        table.texts[0] = Some(Runs { label_type: self.label_type, ..Runs::of(table.names.len()) });
         table.names.push("label".to_owned());
         let mut first = 0;
         for (labels, rows) in self.labels.iter().zip(lengths) {

@@ -18,7 +18,7 @@ pub fn is_expecting_a_panic() -> bool {
 }
 
 /// Takes any failure of `work` as damage at `place`.
-pub(super) fn guarded<T, E: Display>(
+pub(crate) fn guarded<T, E: Display>(
     place: &str,
     work: impl FnOnce() -> std::result::Result<T, E>,
 ) -> Result<T> {

@@ -1,13 +1,15 @@
 //! Reads columns from a file of any format, which its first bytes tell.
 
 mod arrays;
+mod clock_column;
 mod dates;
-#[cfg(any(feature = "containers", feature = "parquet"))]
-mod foreign;
+pub(crate) mod foreign;
+mod grid;
 mod named;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod registry;
+mod rows;
 mod sidecar;
 mod table;
 mod text;
@@ -19,6 +21,8 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use arrays::Arrays;
+use engine::error::{Error, Result};
+use engine::text::quote;
 #[cfg(feature = "parquet")]
 pub use foreign::is_expecting_a_panic;
 pub(super) use registry::with_source;
@@ -29,8 +33,6 @@ pub(super) use table::{Runs, Table};
 pub(super) use units::unit_ms_in_name;
 
 use super::select::{Chosen, Wanted};
-use engine::error::{Error, Result};
-use engine::text::quote;
 
 /// The limit on a file that is read whole, and on what it unpacks to.
 const MOST_FILE_BYTES: u64 = 4 << 30;
@@ -46,7 +48,7 @@ pub enum Origin<'a> {
 
 /// What a column or an array holds.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum Holds {
     Numbers,
     Text,
     Dates,
@@ -58,7 +60,7 @@ pub(super) enum Kind {
 #[derive(Clone, Debug)]
 pub(super) struct Item {
     pub name: String,
-    pub kind: Kind,
+    pub kind: Holds,
     /// Its channels among the source's names.
     pub columns: Range<usize>,
     /// An array's shape in the file, or that of each of its trials.
@@ -66,10 +68,18 @@ pub(super) struct Item {
 }
 
 /// Named columns in some format.
-pub(super) trait Source {
+pub(super) trait Format {
     fn names(&self) -> Vec<String>;
 
     fn items(&self) -> Vec<Item>;
+
+    /// Of the columns that a name matches, keeps those that it means in this format.
+    fn narrow(&self, _pattern: &str, _found: &mut Vec<usize>) {}
+
+    /// If several sheets of a workbook have the columns, their names, from the one that is read.
+    fn sheets(&self) -> &[String] {
+        &[]
+    }
 
     /// Fills `table` with the columns at `numbers` and at those of its `texts`, and with trials from
     /// the column at `labels`.
@@ -77,7 +87,7 @@ pub(super) trait Source {
 }
 
 /// The items of a table.
-fn columns_of(names: &[String], kind: impl Fn(usize) -> Kind) -> Vec<Item> {
+fn columns_of(names: &[String], kind: impl Fn(usize) -> Holds) -> Vec<Item> {
     let item = |(column, name): (usize, &String)| Item {
         name: name.clone(),
         kind: kind(column),
@@ -91,25 +101,30 @@ fn columns_of(names: &[String], kind: impl Fn(usize) -> Kind) -> Vec<Item> {
 pub(super) fn read(origin: Origin, wanted: &Wanted) -> Result<(Table, Chosen)> {
     let path = match origin {
         Origin::File(path) => path,
-        Origin::Arrays(arrays) => return arrays.table(),
+        Origin::Arrays(arrays) => return arrays.table(wanted),
     };
     with_source(path, wanted, |source, blank| {
         let mut table = Table { most_rows: wanted.most_rows, ..blank };
+        let mut wanted = wanted.clone();
+        if let Some(name) = clock_column::find(source, &table, &wanted)? {
+            (wanted.time, table.most_rows, table.wants_clock) = (name, None, false);
+        }
         let chosen = wanted
-            .choose(&table.names, &table.file)
-            .map_err(|error| why_unusable(source, wanted, &table.file).unwrap_or(error))?;
+            .choose_with(&table.names, &table.file, &|pattern, found| source.narrow(pattern, found))
+            .map_err(|error| why_unusable(source, &wanted, &table.file).unwrap_or(error))?;
         fill(source, &chosen, &mut table)?;
         Ok((table, chosen))
     })
 }
 
-/// Reads the chosen columns into a blank sheet.
-pub(super) fn fill(source: &mut dyn Source, chosen: &Chosen, table: &mut Table) -> Result<()> {
+/// Reads the chosen columns into a blank table.
+pub(super) fn fill(source: &mut dyn Format, chosen: &Chosen, table: &mut Table) -> Result<()> {
     let signals = chosen.inputs.iter().chain(&chosen.targets).chain(&chosen.hints);
     table.time = chosen.time.map(|_| signals.clone().count());
     table.texts = chosen.texts.map(|column| column.map(Runs::of));
     let numbers: Vec<usize> = signals.chain(&chosen.time).chain(&chosen.mask).copied().collect();
     source.read(&numbers, chosen.trial, table)?;
+    table.pass_over_empty_rows(chosen.trial)?;
     if table.rows == 0 {
         return Err(Error::invalid(&table.file, "it has no rows of data", "check the file"));
     }
@@ -117,9 +132,9 @@ pub(super) fn fill(source: &mut dyn Source, chosen: &Chosen, table: &mut Table) 
 }
 
 /// The reason that a wanted array is not among the columns.
-fn why_unusable(source: &dyn Source, wanted: &Wanted, file: &str) -> Option<Error> {
+fn why_unusable(source: &dyn Format, wanted: &Wanted, file: &str) -> Option<Error> {
     source.items().into_iter().find_map(|item| match item.kind {
-        Kind::Unusable(problem, remedy) if wanted.names(&item.name) => {
+        Holds::Unusable(problem, remedy) if wanted.names(&item.name) => {
             Some(Error::invalid(format!("{file}, array {}", quote(&item.name)), problem, remedy))
         }
         _ => None,

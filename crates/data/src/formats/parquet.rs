@@ -2,6 +2,8 @@
 
 use std::io::Cursor;
 
+use chrono::{FixedOffset, Offset, TimeDelta, TimeZone};
+use chrono_tz::Tz;
 use engine::error::{Error, Result};
 use engine::text::quote;
 use polars::prelude::{PolarsResult, polars_err};
@@ -11,7 +13,8 @@ use polars_parquet::read::{self as parquet, BasicDecompressor, FileMetadata, Pag
 use polars_utils::mmap::{MemReader, MemSlice};
 
 use super::foreign::guarded;
-use super::{Item, Kind, MOST_FILE_BYTES, Source, Table, columns_of};
+use super::{Format, Holds, Item, MOST_FILE_BYTES, Table, columns_of};
+use crate::calendar::{Detail, Moment};
 use crate::npz::damaged;
 
 type Chunks = Vec<Box<dyn Array>>;
@@ -60,6 +63,32 @@ fn unit_ms(kind: &Type) -> Option<f64> {
         TimeUnit::Microsecond => 1e-3,
         TimeUnit::Nanosecond => 1e-6,
     })
+}
+
+/// The dates of a column of ticks since 1970, by the clocks of its zone. Other times have none.
+fn moments(
+    kind: &Type,
+    tick_ms: f64,
+    ticks: impl Iterator<Item = Option<i128>>,
+) -> Vec<Option<Moment>> {
+    let zone = match kind {
+        Type::Timestamp(_, zone) => zone.as_deref(),
+        Type::Date32 | Type::Date64 => None,
+        _ => return Vec::new(),
+    };
+    let named = zone.and_then(|zone| zone.parse::<Tz>().ok());
+    let fixed =
+        zone.map(|zone| zone.parse::<FixedOffset>().map_or(0, |zone| zone.local_minus_utc()));
+    let moment = |tick: i128| {
+        let ns = tick * (tick_ms * 1e6).round() as i128;
+        let seconds = i64::try_from(ns.div_euclid(1_000_000_000)).ok()?;
+        let since = TimeDelta::new(seconds, ns.rem_euclid(1_000_000_000) as u32)?;
+        let utc = Moment::new(since, None, Detail::Day)?.wall;
+        let east_s = named.map(|zone| zone.offset_from_utc_datetime(&utc).fix().local_minus_utc());
+        let east_s = east_s.or(fixed);
+        Moment::new(since + TimeDelta::seconds(east_s.unwrap_or(0).into()), east_s, Detail::Day)
+    };
+    ticks.map(|tick| moment(tick?)).collect()
 }
 
 /// Whole numbers of any width, exactly.
@@ -181,9 +210,15 @@ impl Parquet {
         // Nanoseconds since 1970 have more digits than a float.
         let (origin, unit) = match unit_ms(kind) {
             Some(_) if table.time != Some(slot) => return Err(refuse()),
-            Some(unit_ms) => {
+            Some(mut unit_ms) => {
+                // Parquet has no times of day in seconds, so their writers store milliseconds.
+                if kind == &Type::Time32(TimeUnit::Second) && !table.is_legacy {
+                    (unit_ms, table.is_corrected) = (1.0, true);
+                }
+                let ticks = || chunks.iter().filter_map(|chunk| integers(&**chunk)).flatten();
                 table.unit_ms = Some(1.0);
-                (integers(&*chunks[0]).and_then(|mut values| values.next()?).unwrap_or(0), unit_ms)
+                table.moments = moments(kind, unit_ms, ticks());
+                (ticks().flatten().next().unwrap_or(0), unit_ms)
             }
             None => (0, 1.0),
         };
@@ -237,7 +272,7 @@ impl Parquet {
     }
 }
 
-impl Source for Parquet {
+impl Format for Parquet {
     fn names(&self) -> Vec<String> {
         let index = self.index.iter().map(|(name, ..)| name.clone());
         self.fields.iter().map(|field| field.name.to_string()).chain(index).collect()
@@ -245,13 +280,13 @@ impl Source for Parquet {
 
     fn items(&self) -> Vec<Item> {
         columns_of(&self.names(), |column| match self.fields.get(column).map(Field::dtype) {
-            Some(Type::Utf8View) => Kind::Text,
-            Some(kind) if unit_ms(kind).is_some() => Kind::Dates,
-            Some(kind) if kind.is_nested() || kind == &Type::BinaryView => Kind::Unusable(
+            Some(Type::Utf8View) => Holds::Text,
+            Some(kind) if unit_ms(kind).is_some() => Holds::Dates,
+            Some(kind) if kind.is_nested() || kind == &Type::BinaryView => Holds::Unusable(
                 "it holds lists, records or bytes".into(),
                 "save each signal as a column".into(),
             ),
-            _ => Kind::Numbers,
+            _ => Holds::Numbers,
         })
     }
 

@@ -7,24 +7,23 @@ use engine::error::{Error, Result};
 
 use super::named::{self, Named};
 use super::sidecar::Sidecar;
-use super::text::Text;
-use super::{MOST_FILE_BYTES, Source, Table};
+use super::{Format, MOST_FILE_BYTES, Table, text};
 use crate::files::{decode_text, expand_home, read_limited};
 use crate::npz::{NPY_MAGIC, Reader, damaged};
 use crate::select::Wanted;
 
 /// A gzip stream does not say how long it is, so it must be unpacked to find that out.
 const MOST_GUNZIPPED_BYTES: u64 = 1 << 30;
-const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
+pub(super) const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 
-/// Gives `work` the file as a source, and a sheet with nothing read yet.
+/// Gives `work` the file as a source, and a table with nothing read yet.
 pub fn with_source<T>(
     path: &Path,
     wanted: &Wanted,
-    work: impl FnOnce(&mut dyn Source, Table) -> Result<T>,
+    work: impl FnOnce(&mut dyn Format, Table) -> Result<T>,
 ) -> Result<T> {
     let (file, path) = (path.display().to_string(), &*expand_home(path));
-    let finish = |source: &mut dyn Source, format: &str, held_bytes: usize| {
+    let finish = |source: &mut dyn Format, format: &str, held_bytes: usize| {
         let is_table = source.items().iter().all(|item| item.shapes.is_empty());
         let (problem, remedy) = if wanted.axes.is_given() && is_table {
             ("axes= is for arrays, and this is a table", "give axes=auto, with a row for each time")
@@ -37,6 +36,9 @@ pub fn with_source<T>(
                 names: source.names(),
                 held_bytes: held_bytes as u64,
                 wants_clock: !wanted.has_clock,
+                is_legacy: wanted.is_legacy,
+                is_fitting: wanted.is_fitting,
+                is_survey: wanted.is_survey,
                 ..Table::default()
             };
             return work(source, table);
@@ -45,14 +47,14 @@ pub fn with_source<T>(
     };
     // HDF5 is read in parts, so it may be of any size.
     #[cfg(feature = "containers")]
-    if path.is_file() && hdf5_pure::is_hdf5(path).unwrap_or(false) {
+    if path.is_file() && named::Hdf5::is_at(path) {
         let (store, format) = named::Hdf5::open(path, &file)?;
-        return finish(&mut Named::new(store, wanted.axes), format, 0);
+        return finish(&mut Named::new(store, wanted), format, 0);
     }
     let bytes = read_limited(path, MOST_FILE_BYTES)?;
     let is_packed = bytes.starts_with(b"\x1f\x8b");
     let bytes = if is_packed { gunzip(&bytes, &file)? } else { bytes };
-    let (held, axes) = (bytes.len(), wanted.axes);
+    let held = bytes.len();
     if let Some((kind, remedy)) = unreadable(&bytes) {
         return Err(Error::invalid(&file, format!("this is {kind}, which cannot be read"), remedy));
     }
@@ -61,18 +63,21 @@ pub fn with_source<T>(
             let archive = Reader::new(&bytes, &file, MOST_FILE_BYTES)?;
             #[cfg(feature = "containers")]
             if archive.names().is_empty() {
-                let (name, text, warning) = super::workbook::sheet(&bytes, wanted, &file)?;
-                let mut source = Text::new(&text, wanted, &file)?;
-                source.warning = warning;
-                return finish(&mut source, &format!("Excel, sheet {name}"), held + text.len());
+                let chosen = super::workbook::choose(&bytes, wanted, &file)?;
+                let format = format!("Excel, sheet {}", engine::text::quote(&chosen.name));
+                return finish(
+                    &mut chosen.grid(wanted, &file)?,
+                    &format,
+                    held + chosen.sheet.bytes(),
+                );
             }
-            finish(&mut Named::new(named::Numpy::from_npz(archive, &file)?, axes), "NumPy", held)
+            finish(&mut Named::new(named::Numpy::from_npz(archive, &file)?, wanted), "NumPy", held)
         }
         npy if npy.starts_with(NPY_MAGIC) => {
-            finish(&mut Named::new(named::Numpy::from_npy(npy, &file)?, axes), "NumPy", held)
+            finish(&mut Named::new(named::Numpy::from_npy(npy, &file)?, wanted), "NumPy", held)
         }
         mat if named::Matlab::is_in(mat) => {
-            finish(&mut Named::new(named::Matlab::new(mat, &file)?, axes), "MATLAB", held)
+            finish(&mut Named::new(named::Matlab::new(mat, &file)?, wanted), "MATLAB", held)
         }
         #[cfg(feature = "parquet")]
         [b'P', b'A', b'R', b'1', ..32, ..] => {
@@ -80,11 +85,16 @@ pub fn with_source<T>(
         }
         _ => {
             let text = decode_text(&bytes);
-            let mut source = Text::new(&text, wanted, &file)?;
-            // Plain text that reads without its sidecar does so, as it always has.
+            let mut source = text::open(&text, wanted, &file)?;
+            // Plain text that has the wanted columns without its sidecar keeps their names.
             let needs_sidecar = is_packed || wanted.choose(&source.names(), "").is_err();
             if let Some(sidecar) = needs_sidecar.then(|| Sidecar::beside(path)).flatten() {
                 source.describe(sidecar?)?;
+                return finish(&mut source, super::DESCRIBED_TEXT, held);
+            }
+            let sidecar = Sidecar::beside(path).filter(|_| !wanted.has_clock && !wanted.is_legacy);
+            if let Some(Ok(sidecar @ Sidecar { sampling_frequency: Some(_), .. })) = sidecar {
+                source.describe(Sidecar { columns: None, ..sidecar })?;
                 return finish(&mut source, super::DESCRIBED_TEXT, held);
             }
             finish(&mut source, "delimited text", held)
@@ -113,7 +123,11 @@ fn unreadable(bytes: &[u8]) -> Option<(&'static str, &'static str)> {
     if [0, 512].iter().any(|&at| bytes.get(at..).is_some_and(|rest| rest.starts_with(HDF5_MAGIC))) {
         return Some(hdf5);
     }
-    let starts: [(&[u8], _); 5] = [
+    let netcdf = ("netCDF's classic format", "convert it with `nccopy -k nc4 OLD NEW`");
+    let starts: [(&[u8], _); 8] = [
+        (b"CDF\x01", netcdf),
+        (b"CDF\x02", netcdf),
+        (b"CDF\x05", netcdf),
         (b"\x1f\x8b", ("a gzip archive within another", "unpack it first")),
         (b"\xd0\xcf\x11\xe0", ("an old or a locked Excel workbook", "save it as .xlsx or CSV")),
         (b"\x80\x04\x95", ("a Python pickle", "save the data as CSV, Parquet or .npz")),

@@ -1,9 +1,14 @@
 //! The columns that were read, whatever the format, and the limits on them.
 
+use std::ops::Range;
+
 use engine::error::{Error, Result};
+use engine::network::LabelType;
 use engine::text::{counted, quote};
 
+use super::grid::Cell;
 use super::{dates, text};
+use crate::calendar::{self, Calendar, Moment};
 use crate::memory;
 
 /// The limit on rows times columns in use. Each takes eight bytes.
@@ -17,8 +22,8 @@ const MOST_LABEL_BYTES: usize = 256 << 20;
 pub(super) enum Places {
     #[default]
     Rows,
-    /// The line of text on which each row starts.
-    Lines(Vec<u32>),
+    /// What the file's rows are called, and the number of each of the table's among them.
+    Numbered(&'static str, Vec<u32>),
     /// Arrays of trials.
     Trials,
     /// Arrays in memory, whose trials and rows count from 0 as their indices do.
@@ -30,11 +35,12 @@ pub(super) enum Places {
 pub struct Runs {
     pub column: usize,
     pub starts: Vec<(usize, String)>,
+    pub label_type: Option<LabelType>,
 }
 
 impl Runs {
     pub fn of(column: usize) -> Self {
-        Self { column, starts: Vec::new() }
+        Self { column, starts: Vec::new(), label_type: None }
     }
 
     /// The label of a row.
@@ -60,18 +66,39 @@ pub struct Table {
     pub warnings: Vec<String>,
     /// The milliseconds in a unit of the time column, if the file's types settle that.
     pub unit_ms: Option<f64>,
+    /// The same, if a row of units says.
+    pub unit_below_ms: Option<f64>,
+    /// Each row's date, if the time column has dates, until they are put in a calendar.
+    pub(crate) moments: Vec<Option<Moment>>,
+    /// What turns the times back into dates.
+    pub calendar: Option<Calendar>,
+    /// See [`Wanted::is_legacy`](crate::Wanted::is_legacy).
+    pub is_legacy: bool,
+    /// See [`Wanted::is_fitting`](crate::Wanted::is_fitting).
+    pub(crate) is_fitting: bool,
+    /// See [`Wanted::is_survey`](crate::Wanted::is_survey).
+    pub(super) is_survey: bool,
+    /// The rows that the file leaves empty, and those with no label for their trial.
+    pub(super) empty_rows: Vec<usize>,
+    pub(super) unlabelled: Vec<usize>,
     /// Each row's time in milliseconds, if the file keeps a clock beside its columns.
     pub own_times_ms: Option<Vec<f64>>,
     /// Whether to use that clock, since the user has given none.
     pub(super) wants_clock: bool,
-    /// Whether results that are stored under the file's hash alone come from a misreading of it.
+    /// Whether results that a store of format 1 has under the file's hash come from a misreading of it.
+    pub was_corrected: bool,
+    /// The same for a store of format 2.
     pub is_corrected: bool,
+    /// Whether links led to its values, which may lie in a file that its own hash does not cover.
+    pub is_linked: bool,
+    /// Whether nothing but habit says which axis of its arrays is time.
+    pub(crate) is_order_assumed: bool,
     /// The bytes of the file that were in memory while it was read.
     pub held_bytes: u64,
     /// With more rows than this and no clock, a pass would take more steps than the limit.
-    pub(super) most_rows: Option<(usize, usize)>,
+    pub(crate) most_rows: Option<(usize, usize)>,
     /// The place of the times among `columns`.
-    pub(super) time: Option<usize>,
+    pub(crate) time: Option<usize>,
     pub(super) places: Places,
     pub(super) label_bytes: usize,
 }
@@ -81,15 +108,20 @@ impl Table {
         matches!(self.places, Places::Indices)
     }
 
-    /// The line of text on which each row starts.
+    /// Whether its trials are those of arrays, and not stretches of a table's rows.
+    pub(crate) fn is_of_arrays(&self) -> bool {
+        matches!(self.places, Places::Indices | Places::Trials)
+    }
+
+    /// The line of text on which each row starts, or its row in a sheet.
     pub fn lines(&self) -> &[u32] {
-        if let Places::Lines(lines) = &self.places { lines } else { &[] }
+        if let Places::Numbered(_, lines) = &self.places { lines } else { &[] }
     }
 
     /// Names the row within the file.
     pub fn row(&self, row: usize) -> String {
         let first = match &self.places {
-            Places::Lines(lines) => return format!("line {}", lines[row]),
+            Places::Numbered(noun, numbers) => return format!("{noun} {}", numbers[row]),
             Places::Rows => return format!("row {}", row + 1),
             Places::Trials => 1,
             Places::Indices => 0,
@@ -98,6 +130,17 @@ impl Table {
             None => format!("row {}", row + first),
             Some(at) => format!("trial {}, row {}", at + first, row - self.trials[at].0 + first),
         }
+    }
+
+    /// A value of the time column, as a date if it stands for one.
+    pub(crate) fn time_in_words(&self, time: f64) -> String {
+        self.calendar.map_or_else(|| time.to_string(), |calendar| calendar.date(time))
+    }
+
+    /// The rows of each trial.
+    pub(crate) fn trial_rows(&self) -> Vec<Range<usize>> {
+        let ends = self.trials.iter().skip(1).map(|(row, _)| *row).chain([self.rows]);
+        ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect()
     }
 
     pub fn cell(&self, row: usize, column: &str) -> String {
@@ -109,15 +152,17 @@ impl Table {
         if self.trials.last().is_some_and(|(_, last)| last == label) {
             return Ok(());
         }
-        let (problem, remedy) = if label.is_empty() || label.eq_ignore_ascii_case("nan") {
-            ("the trial has no label".to_owned(), "label every row")
-        } else if self.trials.len() == MOST_TRIALS {
-            (format!("this is past the limit of {MOST_TRIALS} trials"), "check the trial column")
-        } else {
-            self.trials.push((row, label.to_owned()));
-            return self.count_label(row, label, column);
-        };
-        Err(Error::invalid(self.cell(row, &self.names[column]), problem, remedy))
+        if label.is_empty() || label.eq_ignore_ascii_case("nan") {
+            self.unlabelled.push(row);
+            return Ok(());
+        }
+        if self.trials.len() == MOST_TRIALS {
+            let problem = format!("this is past the limit of {MOST_TRIALS} trials");
+            let place = self.cell(row, &self.names[column]);
+            return Err(Error::invalid(place, problem, "check the trial column"));
+        }
+        self.trials.push((row, label.to_owned()));
+        self.count_label(row, label, column)
     }
 
     /// The places among `texts` that are in use, each with its column.
@@ -128,7 +173,7 @@ impl Table {
 
     /// Takes the next row of one of the `texts`.
     pub(super) fn text(&mut self, slot: usize, row: usize, text: &str) -> Result<()> {
-        let Some(Runs { column, starts }) = &mut self.texts[slot] else { return Ok(()) };
+        let Some(Runs { column, starts, .. }) = &mut self.texts[slot] else { return Ok(()) };
         if starts.last().is_some_and(|(_, last)| last == text) {
             return Ok(());
         }
@@ -157,7 +202,7 @@ impl Table {
 
     /// Refuses at once a size that a later limit would, or that would not fit in memory. `unpacked`
     /// counts the further values that are held while the columns are read.
-    pub(super) fn check_size(&self, rows: usize, columns: usize, unpacked: usize) -> Result<()> {
+    pub(crate) fn check_size(&self, rows: usize, columns: usize, unpacked: usize) -> Result<()> {
         self.check_cells(rows, columns)?;
         if let Some((_, steps)) = self.most_rows.filter(|&(most, _)| rows > most) {
             let problem = format!("its {rows} rows pass the limit of {steps} time steps");
@@ -170,11 +215,16 @@ impl Table {
         memory::require(8.0 * cells as f64, &self.file, format!("reading its {rows} rows"), remedy)
     }
 
-    pub(super) fn take_dates(&mut self, cells: &[&str], column: usize) -> Result<Vec<f64>> {
-        self.unit_ms = Some(1.0);
-        dates::elapsed_ms(cells).map_err(|(row, problem, remedy)| {
+    /// The milliseconds since the first of a column of dates.
+    pub(super) fn take_dates(&mut self, cells: &[Cell], column: usize) -> Result<Vec<f64>> {
+        let (moments, is_fine) = dates::read(cells).map_err(|(row, problem, remedy)| {
             Error::invalid(self.cell(row, &self.names[column]), problem, remedy)
-        })
+        })?;
+        (self.unit_ms, self.moments) = (Some(1.0), moments);
+        // A sheet's times were once rounded to milliseconds, and those below zero lost.
+        let is_negative = |cell: &Cell| matches!(cell, Cell::Date(..0.0) | Cell::Duration(..0.0));
+        self.is_corrected |= is_fine || cells.iter().any(is_negative);
+        Ok(calendar::elapsed_ms(&self.moments))
     }
 
     /// Reads the numbers that a typed format stores as text. Times may be dates.
@@ -183,8 +233,10 @@ impl Table {
         cells: &[&str],
         (slot, column): (usize, usize),
     ) -> Result<Vec<f64>> {
-        if self.time == Some(slot) && cells.first().is_some_and(|cell| dates::is_date(cell)) {
-            return self.take_dates(cells, column);
+        let first = cells.iter().find(|cell| !text::is_missing(cell));
+        if self.time == Some(slot) && first.is_some_and(|cell| dates::is_date(cell)) {
+            let cells: Vec<Cell> = cells.iter().map(|cell| Cell::Text(cell)).collect();
+            return self.take_dates(&cells, column);
         }
         let number = |(row, cell): (usize, &&str)| {
             text::Notation::default().number(cell.trim()).map_err(|(problem, remedy)| {

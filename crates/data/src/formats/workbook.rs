@@ -1,117 +1,147 @@
-//! A sheet of an Excel workbook as text with tabs, a line for each row, so that one reader finds the
-//! header in both.
+//! Chooses a sheet of an Excel workbook, and reads its cells.
 
-use std::fmt::Write;
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxError};
 use engine::error::{Error, Result, suggest};
 use engine::text::quote;
 
-use super::Source;
+use super::Format;
 use super::foreign::guarded;
-use super::text::Text;
+use super::grid::{Cell, Grid, Sheet};
 use crate::select::Wanted;
 
-/// The limit on what a workbook unpacks to, and on the text of its sheets.
+/// The limit on what a workbook unpacks to, and on the memory for a sheet's cells.
 const MOST_BYTES: usize = 1 << 30;
 /// Excel's own limits.
 const LAST_CELL: (u32, u32) = (1 << 20, 1 << 14);
-/// Enough text to find a sheet's header in.
-const HEAD_BYTES: usize = 1 << 20;
+/// Enough cells to find a sheet's header in.
+const HEAD_BYTES: usize = 2 << 20;
+/// From Excel's usual origin of dates to that of old Macs.
+const DAYS_TO_1904: f64 = 1462.0;
 
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-/// The quoted name and the text of the sheet that is named, or else of the first that has the wanted
-/// columns, and a warning if others have them too.
-pub(super) fn sheet(
-    bytes: &[u8],
-    wanted: &Wanted,
-    file: &str,
-) -> Result<(String, String, Option<String>)> {
+/// The sheet that is named, or else the one that has the wanted columns.
+pub(super) struct ChosenSheet {
+    pub name: String,
+    pub sheet: Sheet,
+    /// All that have them, if several do. Only a survey or a model of an earlier release allows that.
+    rivals: Vec<String>,
+}
+
+impl ChosenSheet {
+    pub(super) fn grid(&self, wanted: &Wanted, file: &str) -> Result<Grid<'_>> {
+        let mut grid = Grid::of_sheet(&self.sheet, wanted).ok_or_else(|| {
+            let problem = format!("the sheet {} has no rows of numbers", quote(&self.name));
+            Error::invalid(
+                file,
+                problem,
+                "give each value a cell of its own, or choose with sheet=",
+            )
+        })?;
+        grid.sheets.clone_from(&self.rivals);
+        Ok(grid)
+    }
+}
+
+pub(super) fn choose(bytes: &[u8], wanted: &Wanted, file: &str) -> Result<ChosenSheet> {
     crate::npz::Reader::new(bytes, file, MOST_BYTES as u64)?;
     let mut book: Book = guarded(file, || Xlsx::new(Cursor::new(bytes))).map_err(|_| {
         let problem = "this archive is no Excel workbook, and holds no NumPy arrays";
         Error::invalid(file, problem, "unpack it, or save the data as .xlsx, CSV or .npz")
     })?;
-    let mut names = book.sheet_names();
+    let mut sheets = book.sheets_metadata().to_vec();
     if !wanted.sheet.is_empty() {
-        let remedy = suggest(&wanted.sheet, names.iter().map(String::as_str));
-        names.retain(|name| name.to_lowercase() == wanted.sheet.to_lowercase());
-        if names.is_empty() {
-            return Err(Error::invalid(
-                file,
-                format!("it has no sheet `{}`", wanted.sheet),
-                remedy,
-            ));
+        let remedy = suggest(&wanted.sheet, sheets.iter().map(|sheet| sheet.name.as_str()));
+        sheets
+            .retain(|sheet| sheet.name.trim().to_lowercase() == wanted.sheet.trim().to_lowercase());
+        if sheets.is_empty() {
+            let problem = format!("it has no sheet {}", quote(&wanted.sheet));
+            return Err(Error::invalid(file, problem, remedy));
         }
     }
     let (mut tables, mut serving) = (Vec::new(), Vec::new());
-    for name in &names {
+    for sheet in sheets.iter().filter(|_| sheets.len() > 1) {
         // A sheet may be a chart.
-        let Ok(head) = guarded(file, || text(&mut book, name, HEAD_BYTES)) else { continue };
-        if let Ok(table) = Text::new(&head, wanted, file) {
-            tables.push(name);
-            serving.extend(wanted.choose(&table.names(), file).is_ok().then_some(name));
+        let head = guarded(file, || cells(&mut book, &sheet.name, HEAD_BYTES, wanted));
+        if let Some(grid) = head.as_ref().ok().and_then(|head| Grid::of_sheet(head, wanted)) {
+            tables.push(sheet);
+            serving.extend(wanted.choose(&grid.names(), file).is_ok().then_some(sheet));
         }
     }
-    let Some(name) = serving.first().or(tables.first()).copied().or(names.first()) else {
+    let Some(first) = serving.first().or(tables.first()).copied().or(sheets.first()) else {
         return Err(Error::invalid(file, "it has no sheet", "check the file"));
     };
-    let text = guarded(file, || text(&mut book, name, MOST_BYTES))?;
-    if text.len() > MOST_BYTES {
-        let problem = format!("its cells pass the limit of {} MiB of text", MOST_BYTES >> 20);
+    // The user cannot mean a hidden sheet while one in view serves.
+    let shown = serving.iter().copied().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    let mut rivals: Vec<String> = match first.visible {
+        SheetVisible::Visible => shown.map(|sheet| sheet.name.clone()).collect(),
+        _ => serving.iter().map(|sheet| sheet.name.clone()).collect(),
+    };
+    if rivals.len() > 1 && !wanted.is_survey && !wanted.is_legacy {
+        let listed: Vec<_> = rivals.iter().take(20).map(|name| quote(name)).collect();
+        let problem = format!("the sheets {} each have the columns", listed.join(", "));
+        return Err(Error::invalid(file, problem, "choose one with sheet="));
+    }
+    let name = first.name.clone();
+    rivals.truncate(if rivals.len() > 1 { rivals.len() } else { 0 });
+    let mut sheet = guarded(file, || cells(&mut book, &name, MOST_BYTES, wanted))?;
+    if sheet.bytes() <= MOST_BYTES && !wanted.is_legacy {
+        let merged = guarded(file, || book.merge_cells_by_sheet_name(&name))?;
+        let merged: Vec<_> = merged.iter().map(|cells| (cells.start, cells.end)).collect();
+        sheet.unmerge(&merged, MOST_BYTES);
+    }
+    if sheet.bytes() > MOST_BYTES {
+        let problem = format!("its cells pass the limit of {} MiB", MOST_BYTES >> 20);
         return Err(Error::invalid(file, problem, "save the columns in use as CSV"));
     }
-    let others: Vec<_> = serving.iter().skip(1).take(20).map(|name| quote(name)).collect();
-    let warning = (!others.is_empty()).then(|| {
-        format!("{file}: the sheet {} is read; sheet= chooses {}", quote(name), others.join(" or "))
-    });
-    Ok((quote(name), text, warning))
+    Ok(ChosenSheet { name, sheet, rivals })
 }
 
 /// Stops at the first row that starts past `most` bytes.
-fn text(book: &mut Book, name: &str, most: usize) -> std::result::Result<String, XlsxError> {
+fn cells(
+    book: &mut Book,
+    name: &str,
+    most: usize,
+    wanted: &Wanted,
+) -> std::result::Result<Sheet, XlsxError> {
+    let origin = if book.has_1904_epoch() { DAYS_TO_1904 } else { 0.0 };
     let mut cells = book.worksheet_cells_reader(name)?;
-    let (mut text, mut row, mut column) = (String::new(), 0, 0);
+    let (mut sheet, mut last) = (Sheet::default(), None);
     while let Some(cell) = cells.next_cell()? {
         let at = cell.get_position();
-        if at < (row, column) || at.0 >= LAST_CELL.0 || at.1 >= LAST_CELL.1 {
+        if Some(at) <= last || at.0 >= LAST_CELL.0 || at.1 >= LAST_CELL.1 {
             return Err(XlsxError::Unexpected("a cell is out of place"));
         }
-        if text.len() > if at.0 > row { most } else { MOST_BYTES } {
+        if sheet.bytes() > if last.is_some_and(|(row, _)| at.0 > row) { most } else { MOST_BYTES } {
             break;
         }
-        if matches!(cell.get_value(), DataRef::Empty) {
-            continue;
+        last = Some(at);
+        let mut words = |text: &str| match wanted.is_legacy {
+            // Earlier models know a name with a double quote by this spelling.
+            true => sheet.push(at, Cell::Text(&text.replace('"', "'"))),
+            false => sheet.push(at, Cell::Text(text)),
+        };
+        match cell.get_value() {
+            DataRef::Empty => {}
+            DataRef::SharedString(text) => words(text),
+            DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+                words(text)
+            }
+            DataRef::Error(error) => words(&error.to_string()),
+            DataRef::Int(number) => sheet.push(at, Cell::Number(*number as f64)),
+            DataRef::Float(number) => sheet.push(at, Cell::Number(*number)),
+            DataRef::Bool(truth) => sheet.push(at, Cell::Truth(*truth)),
+            DataRef::DateTime(time) => sheet.push(
+                at,
+                match time.as_f64() {
+                    days if time.is_duration() => Cell::Duration(days),
+                    days if days.abs() < 1.0 => Cell::Date(days),
+                    days => Cell::Date(days + origin),
+                },
+            ),
         }
-        text.extend(std::iter::repeat_n('\n', (at.0 - row) as usize));
-        column = if at.0 > row { 0 } else { column };
-        text.extend(std::iter::repeat_n('\t', (at.1 - column) as usize));
-        (row, column) = at;
-        let _ = write_cell(&mut text, cell.get_value());
     }
-    Ok(text)
-}
-
-fn write_cell(text: &mut String, cell: &DataRef) -> std::fmt::Result {
-    let words = |words: &str| words.replace(['\t', '\n', '\r'], " ").replace('"', "'");
-    match cell {
-        DataRef::Int(number) => write!(text, "{number}"),
-        // With an exponent, no point can be taken for a mark between thousands.
-        DataRef::Float(number) if number.fract() != 0.0 => write!(text, "{number:e}"),
-        DataRef::Float(number) => write!(text, "{number}"),
-        DataRef::Bool(truth) => write!(text, "{truth}"),
-        DataRef::SharedString(shared) => text.write_str(&words(shared)),
-        DataRef::String(own) | DataRef::DateTimeIso(own) | DataRef::DurationIso(own) => {
-            text.write_str(&words(own))
-        }
-        DataRef::DateTime(moment) => {
-            let ms = (moment.as_f64() * 86_400_000.0).round() as u64;
-            let (days, hours, minutes) = (ms / 86_400_000, ms / 3_600_000 % 24, ms / 60_000 % 60);
-            write!(text, "{days} days {hours:02}:{minutes:02}:{:06.3}", (ms % 60_000) as f64 / 1e3)
-        }
-        DataRef::Error(error) => write!(text, "{error}"),
-        DataRef::Empty => Ok(()),
-    }
+    Ok(sheet)
 }

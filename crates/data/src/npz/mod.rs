@@ -1,21 +1,19 @@
 //! NumPy's .npz files: a zip archive of arrays. Writing is deterministic, and nothing is unpickled.
 
-mod npy;
+mod array;
+mod header;
 #[cfg(test)]
 mod tests;
 
 use std::io::{Cursor, Read, Seek, Write};
 
+pub use array::Array;
+use engine::archive::{Numbers, State};
+use engine::error::{Error, Result};
+pub use header::{Header, MAGIC as NPY_MAGIC};
 use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
-
-#[cfg(feature = "containers")]
-pub use npy::half;
-pub use npy::{Array, Header, MAGIC as NPY_MAGIC};
-
-use engine::archive::{Numbers, State};
-use engine::error::{Error, Result};
 
 /// The most that an archive may unpack to. The largest network and its learner need 6.4 GB.
 pub const MOST_UNPACKED_BYTES: u64 = 8 << 30;
@@ -99,7 +97,7 @@ impl<W: Write + Seek> Writer<W> {
             .large_file(parts.iter().map(|part| size_of_val(*part)).sum::<usize>() >= 1 << 31);
         let mut write = || -> ZipResult<()> {
             self.zip.start_file(format!("{name}.npy"), options)?;
-            self.zip.write_all(&npy::header_bytes(descr, shape))?;
+            header::write(&mut self.zip, descr, shape)?;
             for chunk in parts.iter().flat_map(|part| part.chunks(1 << 14)) {
                 let bytes: Vec<_> = chunk.iter().map(|&value| to_bytes(value)).collect();
                 self.zip.write_all(bytes.as_flattened())?;

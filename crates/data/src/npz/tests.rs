@@ -56,6 +56,21 @@ fn every_real_type_and_order_is_read() {
 }
 
 #[test]
+fn headers_of_python_2_and_of_other_writers_are_read() {
+    assert_eq!(numbers("|u1", "False", "(1L, 2L)", &[3, 4]), [3.0, 4.0]);
+    assert_eq!(numbers("=i2", "False", "(1L,)", &[3, 0]), [3.0]);
+    let padded = "{\"shape\":(1,),\"fortran_order\":False,\"descr\":\"<u1\"} \0\0\n";
+    assert_eq!(array(padded, &[5]).unwrap().number(0), 5.0);
+}
+
+#[test]
+fn a_header_that_claims_gigabytes_is_refused_unread() {
+    let bytes = [NPY_MAGIC, &[2, 0], &[0xff; 4], b"{}"].concat();
+    let error = Header::read(&mut &bytes[..], "a.npy").unwrap_err();
+    assert!(error.to_string().contains("too long"), "{error}");
+}
+
+#[test]
 fn strings_come_back() {
     let mut writer = Writer::in_memory();
     writer.text("meta", "τ = 10");
@@ -68,13 +83,15 @@ fn strings_come_back() {
 
 #[test]
 fn pickles_false_shapes_and_large_archives_are_refused() {
-    let refusal = |descr, shape| {
+    let refusal = |descr: &str, shape| {
         let header = format!("{{'descr': {descr}, 'fortran_order': False, 'shape': {shape}}}");
         array(&header, &[0; 8]).unwrap_err().to_string()
     };
     assert!(refusal("'|O'", "(1,)").contains("pickled"));
     assert!(refusal("[('a', '<f8')]", "(1,)").contains("structured"));
-    assert!(refusal("'<f8'", "(99999999999, 99999999999)").contains("does not fill"));
+    assert!(refusal("'<f8'", "(99999, 99999)").contains("does not fill"));
+    assert!(refusal("'<f8'", "(99999999999, 99999999999)").contains("damaged"));
+    assert!(refusal(&"[".repeat(5000), "(1,)").contains("structured"));
     let error = Reader::new(&state_to_bytes(&state()), "a.npz", 100).err().unwrap();
     assert!(error.to_string().contains("unpacks to"));
 }

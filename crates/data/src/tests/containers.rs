@@ -1,7 +1,5 @@
 //! One table as other programs write it. tests/fixtures/formats/write.py makes the files.
 
-use hdf5_pure::{AttrValue, FileBuilder};
-
 use super::*;
 
 fn file(name: &str) -> Vec<u8> {
@@ -9,7 +7,7 @@ fn file(name: &str) -> Vec<u8> {
         .unwrap()
 }
 
-fn table() -> Vec<Vec<f64>> {
+pub(super) fn table() -> Vec<Vec<f64>> {
     (0..2)
         .map(|channel| {
             (0..12)
@@ -26,8 +24,8 @@ fn assert_is_the_table(bytes: &[u8], options: &str, trials: usize) {
     let positions =
         (0..12).map(|row| f64::from(2 * if trials == 2 && row >= 5 { row - 5 } else { row }));
     assert_eq!(targets(&dataset), table(), "{options}");
-    assert_eq!(dataset.recording.positions, positions.collect::<Vec<_>>(), "{options}");
-    assert_eq!(dataset.recording.warnings(), [""; 0], "{options}");
+    assert_eq!(dataset.signals.positions, positions.collect::<Vec<_>>(), "{options}");
+    assert_eq!(dataset.signals.warnings(), [""; 0], "{options}");
 }
 
 #[test]
@@ -38,7 +36,7 @@ fn matlab_structs_cells_and_struct_arrays_are_read() {
         assert_is_the_table(&bytes, "target=trials/y sample_ms=2", 2);
         let labelled = load(&bytes, "input=cells label=side holdout=0").unwrap();
         assert_eq!(
-            [0, 1].map(|trial| labelled.recording.kind_of(trial)),
+            [0, 1].map(|trial| labelled.signals.kind_of(trial)),
             [Some("left"), Some("right")]
         );
         assert_refused(&bytes[..bytes.len() - 9], "target=cells", &["damaged"]);
@@ -68,23 +66,7 @@ fn mangled_matlab_files_are_refused_or_read() {
 
 #[test]
 fn matlab_7_3_has_its_axes_reversed_and_its_cells_by_reference() {
-    let mut builder = FileBuilder::new();
-    builder.with_userblock(512).with_userblock_content(b"MATLAB 7.3 MAT-file");
-    let mut hidden = builder.create_group("#refs#");
-    for (name, rows) in [("a", 0..5), ("b", 5..12)] {
-        let values: Vec<f64> =
-            table().iter().flat_map(|column| column[rows.clone()].to_vec()).collect();
-        hidden.create_dataset(name).with_f64_data(&values).with_shape(&[2, rows.len() as u64]);
-    }
-    builder.add_group(hidden.finish());
-    builder
-        .create_dataset("cells")
-        .with_path_references(&["#refs#/a", "#refs#/b"])
-        .with_shape(&[2, 1]);
-    let text =
-        builder.create_dataset("sides").with_u16_data(&b"lre ".map(u16::from)).with_shape(&[2, 2]);
-    text.set_attr("MATLAB_class", AttrValue::AsciiString("char".into()));
-    let bytes = builder.finish().unwrap();
+    let bytes = file("v73.mat");
     assert_is_the_table(&bytes, "target=cells sample_ms=2", 2);
     assert_eq!(
         load(&bytes, "input=cells label=sides holdout=0").unwrap().encoding.outputs.names,
@@ -104,23 +86,21 @@ fn hdf5_is_read_whatever_its_types_and_filters() {
 #[test]
 fn a_time_series_brings_its_clock_and_its_unit() {
     let bytes = file("pynwb.nwb");
-    for options in ["target=even", "target=stamped", "target=linked time=stamped/timestamps"] {
+    for options in
+        ["target=even", "target=stamped", "target=linked", "target=linked time=stamped/timestamps"]
+    {
         assert_is_the_table(&bytes, options, 1);
     }
-    assert_refused(&bytes, "target=linked", &["link", "time="]);
-    assert_refused(&bytes, "input=slow target=even", &["different clocks"]);
 }
 
 #[test]
 fn a_workbook_gives_the_sheet_that_has_the_columns() {
     let bytes = file("openpyxl.xlsx");
     assert_is_the_table(&bytes, "target=a,b time=when", 1);
-    assert!(
-        load(&bytes, "target=a sample_ms=1").unwrap().recording.warnings()[0].contains("`second`")
-    );
+    assert_refused(&bytes, "target=a sample_ms=1", &["`second`", "sheet="]);
     assert_eq!(targets(&load(&bytes, "target=a sheet=second").unwrap())[0][0], -2.0);
     assert_refused(&bytes, "target=a sheet=third", &["no sheet `third`"]);
-    assert_refused(&bytes, "target=when", &["line 4, column `when`"]);
+    assert_refused(&bytes, "target=when", &["row 4, column `when`"]);
 }
 
 #[cfg(feature = "parquet")]

@@ -7,7 +7,7 @@ use engine::train::Training;
 
 use super::*;
 
-fn table(header: &str, rows: usize, row: impl Fn(usize) -> String) -> String {
+pub(super) fn table(header: &str, rows: usize, row: impl Fn(usize) -> String) -> String {
     (0..rows).fold(format!("{header}\n"), |text, index| text + &row(index) + "\n")
 }
 
@@ -92,28 +92,13 @@ fn a_constant_among_the_targets_is_warned_of_and_left_out_of_the_error() {
     let dataset =
         load(table("c,y", 200, |row| format!("0.1,{}", row % 9)), "target=* sample_ms=0.7")
             .unwrap();
-    assert!(dataset.recording.warnings()[0].contains("constant targets, left as constants: `c`"));
-    let settings = Settings { units: 20, train_trials: 2, ..Settings::default() };
-    let mut trainer =
-        Training::new(&dataset, &dataset.complete(&settings, |_| true).unwrap()).unwrap();
+    assert!(dataset.signals.warnings()[0].contains("constant targets, left as constants: `c`"));
+    let settings = Settings { units: 20, train_trials: 2, test_trials: 1, ..Settings::default() };
+    let mut trainer = Training::new(&dataset, &settings).unwrap();
     trainer.train(|_| ControlFlow::Continue(())).unwrap();
     let test = trainer.test().unwrap();
     assert!(test.error.is_some());
     assert_eq!(test.output_errors, [None, test.error]);
-}
-
-#[test]
-fn the_default_epochs_follow_the_length_and_yield_to_the_user() {
-    let trials = |options: &str, given: bool| {
-        let text = table("u,y", 1000, |row| format!("{row},{}", row % 9));
-        let dataset = load(text, &format!("input=u target=y {options}")).unwrap();
-        let settings = dataset.complete(&Settings::default(), |_| given).unwrap();
-        settings.train_trials as f64 / dataset.trials_per_epoch() as f64
-    };
-    assert_eq!(trials("sample_ms=1", false), 125.0);
-    assert_eq!(trials("sample_ms=3600", false), 1.0);
-    assert_eq!(trials("epochs=7", true), 7.0);
-    assert_eq!(trials("", true), 200.0);
 }
 
 #[test]
@@ -125,7 +110,7 @@ fn a_gap_in_training_is_not_filled_from_held_out_rows() {
     .unwrap();
     assert_eq!(targets(&dataset), [[1.0, 2.0, 3.0, 3.0, 51.5, 100.0]]);
     assert!(
-        dataset.recording.warnings()[0]
+        dataset.signals.warnings()[0]
             .contains("filled in 2 of the target values; 1 of those are held out")
     );
 }
@@ -135,11 +120,11 @@ fn a_models_columns_are_found_in_any_order() {
     let first = load(table("a,b", 20, |row| format!("{row},{}", row % 3)), "target=*").unwrap();
     let mut swapped =
         load(table("b,a", 20, |row| format!("{},{row}", row % 3)), "target=*").unwrap();
-    swapped.recording.targets.columns =
+    swapped.signals.targets.columns =
         vec![(0..20).map(|row| f64::from(row % 3)).collect(), (0..20).map(f64::from).collect()];
-    swapped.recording.encode(&first.encoding, &[false; 20]).unwrap();
-    assert_eq!(swapped.recording.targets.names, ["a", "b"]);
-    assert_eq!(swapped.recording.targets.columns, first.recording.targets.columns);
+    swapped.signals.encode(&first.encoding, &[false; 20]).unwrap();
+    assert_eq!(swapped.signals.targets.names, ["a", "b"]);
+    assert_eq!(swapped.signals.targets.columns, first.signals.targets.columns);
 }
 
 #[test]
@@ -155,10 +140,8 @@ fn what_could_be_misread_is_refused_or_warned_of() {
         targets(&load("t;y\n100;1,136\n101;2,500\n", "target=y holdout=0").unwrap()),
         [[1.136, 2.5]]
     );
-    let warning = |text: &str, options| load(text, options).unwrap().recording.warnings().concat();
-    assert!(
-        warning("note,y\na,1\n# b,2\nc,3\nd,4\n", "target=y")
-            .contains("line 3: rows that start as comments")
-    );
+    let warning = |text: &str, options| load(text, options).unwrap().signals.warnings().concat();
+    // A sample that is commented out still took its time.
+    assert_refused("note,y\na,1\n# b,2\nc,3\nd,4\n", "target=y", &["line 3", "missing"]);
     assert!(warning("y\n1\n2\n3\n", "input=y target=y").contains("both an input and a target"));
 }

@@ -18,9 +18,9 @@ fn assert_as_clean(bytes: impl AsRef<[u8]>) {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let dataset = load(bytes, OPTIONS).unwrap_or_else(|error| panic!("{error}\n{text}"));
     assert_eq!(targets(&dataset), [Y], "{text}");
-    assert_eq!(dataset.recording.positions, [0.0, 1.0, 2.0, 3.0], "{text}");
+    assert_eq!(dataset.signals.positions, [0.0, 1.0, 2.0, 3.0], "{text}");
     let clean = load(CLEAN, OPTIONS).unwrap();
-    assert_eq!(dataset.recording.inputs.columns, clean.recording.inputs.columns, "{text}");
+    assert_eq!(dataset.signals.inputs.columns, clean.signals.inputs.columns, "{text}");
 }
 
 #[test]
@@ -90,8 +90,8 @@ fn one_column_and_tables_without_names_are_read() {
 fn patterns_pass_over_the_index_and_columns_with_another_role() {
     let text = ",t_s,a1,a2,y1,\"b,c\"\n0,0,1,2,3,4\n1,1,2,4,6,9\n2,2,0,1,0,1\n";
     let names = |options: &str| {
-        let recording = load(text, &format!("time=T_S bias=false {options}")).unwrap().recording;
-        (recording.inputs.names.join(" "), recording.targets.names.join(" "))
+        let signals = load(text, &format!("time=T_S bias=false {options}")).unwrap().signals;
+        (signals.inputs.names.join(" "), signals.targets.names.join(" "))
     };
     assert_eq!(names("input=* target=y*"), ("a1 a2 b,c".into(), "y1".into()));
     assert_eq!(names("input=A* target=*"), ("a1 a2".into(), "y1 b,c".into()));
@@ -145,7 +145,7 @@ fn arrays_of_one_two_and_three_axes_are_read() {
     assert_as_clean(&bytes);
 
     let trials = load(&bytes, "time=t_ms target=cube").unwrap();
-    assert_eq!(trials.recording.trials, [0..4, 4..8]);
+    assert_eq!(trials.signals.trials, [0..4, 4..8]);
     assert_eq!(trials.encoding.outputs.names, ["cube[0]", "cube[1]"]);
     assert_eq!(targets(&trials)[1], [1.0, 3.0, 5.0, 7.0, 9.0, 11.0, 13.0, 15.0]);
     assert_refused(&bytes, "input=short target=y", &["`y` has shape [4]", "`short` has shape [3]"]);
@@ -167,7 +167,7 @@ fn parquet_gives_the_clean_result_and_damage_is_refused() {
     let mut bytes = Vec::new();
     ParquetWriter::new(&mut bytes).finish(&mut table).unwrap();
     assert_as_clean(&bytes);
-    assert_eq!(load(&bytes, "trial=trial target=y").unwrap().recording.trials, [0..2, 2..4]);
+    assert_eq!(load(&bytes, "trial=trial target=y").unwrap().signals.trials, [0..2, 2..4]);
     assert_refused(&bytes, "target=gappy", &["row 3, column `gappy`"]);
     assert_refused(&bytes, "target=trial", &["row 1", "`a` is not a number"]);
     assert_refused(&bytes[..bytes.len() / 2], OPTIONS, &["damaged"]);

@@ -1,25 +1,36 @@
+mod arrays;
+mod clocks;
 #[cfg(feature = "containers")]
 mod containers;
+#[cfg(feature = "containers")]
+mod conventions;
 mod dataset;
 mod files;
+#[cfg(feature = "containers")]
+mod hdf5;
 mod problems;
 mod resample;
 mod rigs;
+mod tables;
 
 use engine::error::Result;
 use engine::settings::Settings;
+use engine::settings::declare::{ByName, Options};
 
 use super::*;
 use crate::options::DataOptions;
+
+fn parsed(options: &str) -> Result<DataOptions> {
+    let pairs = options.split_whitespace().map(|pair| pair.split_once('=').unwrap());
+    Ok(DataOptions::of(&ByName::parse(pairs)?))
+}
 
 /// Loads `bytes` as the file `data`, with options written as `name=value name=value`.
 fn load(bytes: impl AsRef<[u8]>, options: &str) -> Result<Dataset> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("data");
     std::fs::write(&path, bytes).unwrap();
-    let mut parsed = DataOptions::default();
-    parsed.update(options.split_whitespace().map(|pair| pair.split_once('=').unwrap()))?;
-    Dataset::load(Origin::File(&path), &parsed, &Settings::default(), None)
+    Dataset::load(Origin::File(&path), &parsed(options)?, &Settings::default(), None)
 }
 
 #[track_caller]
@@ -33,7 +44,7 @@ fn assert_refused(bytes: impl AsRef<[u8]>, options: &str, parts: &[&str]) {
 
 /// Each target in the file's units, to nine places.
 fn targets(dataset: &Dataset) -> Vec<Vec<f64>> {
-    let columns = dataset.recording.targets.columns.iter().enumerate();
+    let columns = dataset.signals.targets.columns.iter().enumerate();
     let restore =
         |channel, value| (dataset.encoding.outputs.restore(channel, value) * 1e9).round() / 1e9;
     columns.map(|(channel, column)| column.iter().map(|&v| restore(channel, v)).collect()).collect()

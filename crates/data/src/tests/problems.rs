@@ -19,7 +19,7 @@ fn trials(kinds: &str, label: impl Fn(char, usize) -> String) -> String {
 }
 
 fn held_trials(dataset: &Dataset) -> Vec<usize> {
-    let trials = dataset.recording.trials.iter().enumerate();
+    let trials = dataset.signals.trials.iter().enumerate();
     trials
         .filter(|(_, rows)| dataset.is_in(Part::Test, rows.start))
         .map(|(trial, _)| trial)
@@ -43,7 +43,7 @@ fn trials_are_held_out_by_name_by_kind_or_in_folds() {
     assert_refused(&text, "trial=k target=u holdout_trials=t77", &["no trial matches `t77`"]);
     assert_refused(&text, "trial=k target=u folds=11", &["10 trials"]);
 
-    let warnings = |options| load(&text, options).unwrap().recording.warnings().join(" ");
+    let warnings = |options| load(&text, options).unwrap().signals.warnings().join(" ");
     assert!(
         warnings("trial=k input=v target=u holdout=0.3")
             .contains("`v` never moves in the training part")
@@ -58,7 +58,7 @@ fn answers_are_due_at_a_trials_end_or_where_its_rows_leave_rest() {
     let due = |text: String, options: &str| {
         let dataset =
             load(text, &format!("trial=k input=u label=label holdout=0 {options}")).unwrap();
-        let rows = (0..20).filter(|&row| !dataset.recording.uncounted[row]);
+        let rows = (0..20).filter(|&row| !dataset.signals.uncounted[row]);
         (dataset.encoding.outputs.names.join(" "), rows.collect::<Vec<_>>())
     };
     assert_eq!(due(trials("ba", |kind, _| kind.into()), ""), ("a b".into(), vec![8, 9, 18, 19]));
@@ -81,7 +81,7 @@ fn a_forecast_learns_no_target_that_is_held_out() {
     let text =
         "y\n".to_owned() + &(0..20).map(|row| format!("{}\n", row * row)).collect::<String>();
     let dataset = load(text, "forecast=y ahead=3 holdout=0.25").unwrap();
-    let counted: Vec<usize> = (0..20).filter(|&row| !dataset.recording.uncounted[row]).collect();
+    let counted: Vec<usize> = (0..20).filter(|&row| !dataset.signals.uncounted[row]).collect();
     assert_eq!(counted, (0..12).chain(15..17).collect::<Vec<_>>());
     assert!(counted.iter().all(|&row| targets(&dataset)[0][row] == ((row + 3) * (row + 3)) as f64));
 }
@@ -111,7 +111,7 @@ fn no_input_shows_a_later_row_whatever_the_spacing_or_the_gaps() {
         let [input, changed] = [&one, &other].map(|dataset| {
             engine::task::draw_trial(dataset, &Settings::default(), Phase::Test, 0).unwrap().input
         });
-        let last = one.encoding.reading(one.recording.positions[41]).step;
+        let last = one.encoding.reading(one.signals.positions[41]).step;
         assert_eq!(input.rows(0..last + 1), changed.rows(0..last + 1), "{sample_ms}");
         assert_ne!(input, changed);
     }

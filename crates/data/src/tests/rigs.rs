@@ -27,16 +27,16 @@ fn read(bytes: impl AsRef<[u8]>, options: &str) -> Signals {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let dataset = load(bytes, options).unwrap_or_else(|error| panic!("{error}\n{text}"));
     assert_eq!(targets(&dataset), truth(), "{text}");
-    dataset.recording
+    dataset.signals
 }
 
 #[test]
 fn a_label_does_not_shift_the_names() {
     let header = "Step=\t2 ms\nTitles=\tleft arm\tright\nRange=\t2.0 V\t800.0 mV\nTop=\t*\t7.5\n";
-    assert!(read(table(header, "{a}\t{b}"), "target=left_arm,right").is_corrected());
+    assert!(read(table(header, "{a}\t{b}"), "target=left_arm,right").table.was_corrected);
     assert_eq!(read(table(header, "{a}\t{b}"), "target=*").targets.names, ["left arm", "right"]);
     let timed = table(header, "{t}\t{a}\t{b}").replace("206.25", "206.25\t#1 lights on");
-    assert!(!read(timed, "target=left_arm,right").is_corrected());
+    assert!(!read(timed, "target=left_arm,right").table.was_corrected);
     read(table(header, "{a}\t{b}").replace("220.25", "220.25\t#2 off"), "target=left_arm,right");
     read(table("A:,B,unused\n", "{a},{b},"), "target=A:,B");
     read(table("", "a= {a} b= {b}"), "target=column2,column4");
@@ -45,7 +45,7 @@ fn a_label_does_not_shift_the_names() {
 #[test]
 fn a_row_of_counts_is_no_sample_unless_it_miscounts() {
     let counted = read(table("2 channels\nA\tB\t\n12\t12\t\n", "{a}\t{b}\t"), "target=A,B");
-    assert!(counted.is_corrected() && counted.warnings()[0].contains("line 3"));
+    assert!(counted.table.was_corrected);
     read(table("sec\tA\tB\n\t12\t12\n", "{t}\t{a}\t{b}"), "target=A,B time=sec");
     let sample = load(table("A,B\n12,13\n", "{a},{b}"), "target=A,B").unwrap();
     assert_eq!(targets(&sample)[1][0], 13.0);
@@ -54,7 +54,7 @@ fn a_row_of_counts_is_no_sample_unless_it_miscounts() {
 #[test]
 fn a_first_row_with_a_gap_is_no_header() {
     let dataset = load(table("NaN\t5.5\n", "{a}\t{b}"), "target=* fill=interpolate").unwrap();
-    assert_eq!((targets(&dataset)[1][0], dataset.recording.is_corrected()), (5.5, true));
+    assert_eq!((targets(&dataset)[1][0], dataset.signals.table.was_corrected), (5.5, true));
     assert_refused(table("5.5,\n", "{a},{b}"), "target=column2", &["line 1", "missing"]);
     assert_eq!(read(table(",400,450\n", "{t},{a},{b}"), "target=*").targets.names, ["400", "450"]);
 }
@@ -86,7 +86,7 @@ fn channels_on_two_clocks_are_not_joined() {
 
 #[test]
 fn row_names_comments_long_preambles_and_gzip_are_passed_over() {
-    assert!(read(table("   A   B\n", "5{t} {a} {b}"), "target=A,B").warnings()[0].contains("name"));
+    read(table("   A   B\n", "5{t} {a} {b}"), "target=A,B");
     read(table("\"A\",\"B\"\n", "\"cell{t}\",{a},{b}"), "target=A,B");
     read(table("A,B\n", "{a},{b}\n#paused\n% again"), "target=A,B");
     read(table(&("a note\n".repeat(2000) + "A,B\n"), "{a},{b}"), "target=A,B");
@@ -109,7 +109,7 @@ fn dates_are_times() {
 }
 
 #[test]
-fn axes_name_an_arrays_order_and_a_doubtful_shape_says_what_was_assumed() {
+fn axes_name_an_arrays_order_and_a_doubtful_shape_is_refused() {
     let [a, b] = truth();
     let mut writer = Writer::in_memory();
     writer.f64("wide", &[2, ROWS], &[&a[..], &b].concat());
@@ -118,17 +118,12 @@ fn axes_name_an_arrays_order_and_a_doubtful_shape_says_what_was_assumed() {
     let cube: Vec<f64> = by_time.clone().flat_map(|row| [a[row], b[row]]).collect();
     writer.f64("cube", &[6, 2, 2], &cube);
     writer.f64("flat", &[6, 2], &by_time.map(|row| a[row]).collect::<Vec<_>>());
-    writer.f64("square", &[3, 3, 1], &a[..9]);
-    writer.f64("label", &[3], &b[..3]);
     let bytes = writer.finish();
 
     assert!(read(&bytes, "target=wide axes=channel,time sample_ms=1").warnings().is_empty());
     assert_eq!(read(&bytes, "target=cube axes=time,trial,channel").trials, [0..6, 6..12]);
     read(&bytes, "target=flat,cube[1] axes=time,trial,channel");
-    let warning = |options| load(&bytes, options).unwrap().recording.warnings().join("\n");
-    assert!(warning("target=wide holdout=0").contains("2 times of 12 channels"));
-    assert!(warning("target=cube").contains("axes=time,trial,channel"));
-    assert!(warning("input=square target=label").contains("`label`"));
+    assert_refused(&bytes, "target=wide[0]", &["2 times of 12 channels", "axes=channel,time"]);
     assert_refused(&bytes, "target=cube axes=channel,time", &["[6, 2, 2]", "does not fit"]);
     assert_refused("y\n1\n2\n", "target=y axes=channel,time", &["a table"]);
 }

@@ -5,8 +5,8 @@
 //! the driven network alone on the training trials: it settles, `w^D` is fitted to one stretch,
 //! and on the next the readout is scored and the largest Lyapunov exponent is measured.
 
-use super::lyapunov::{Perturbation, steps_in};
-use super::verdict::{Check, Verdict};
+use super::lyapunov::{Tangent, steps_in};
+use super::verdict::{Check, Suitability};
 use crate::error::{Error, Result};
 use crate::kernel::Vector;
 use crate::network::Readout;
@@ -26,11 +26,12 @@ impl Training<'_> {
     /// Checks in seconds whether the driven network suits the task. The training is not disturbed.
     pub fn check(&self) -> Result<Check> {
         let (simd, settings, channels) = (self.simd(), self.settings(), self.channels());
-        let driven = self.driven().filter(|_| settings.method.description().follows_driven_network);
+        let driven =
+            self.driven().filter(|_| settings.method.name().description().follows_driven_network);
         let Some(mut driven) = driven.map(|driven| driven.restarted(settings)) else {
             let problem = format!(
                 "the check examines the driven network, and {} learns from none",
-                settings.method
+                settings.method.name()
             );
             return Err(Error::invalid(
                 "method",
@@ -46,7 +47,7 @@ impl Training<'_> {
         let mut moments = Moments::new(simd, size, channels.outputs);
         let mut readout = None;
         let mut sums = vec![ErrorSums::default(); channels.outputs];
-        let mut perturbation = Perturbation::new(simd, &weights.j_driven, driven.rate, settling);
+        let mut tangent = Tangent::new(simd, &weights.j_driven, driven.units.dynamics, settling);
         let mut current = Vector::zeros(size);
         let (mut now, mut saturated) = (0, 0);
         self.first_steps((self.task(), Phase::Train), fitted + scoring, |_, trial, step| {
@@ -55,7 +56,7 @@ impl Training<'_> {
             }
             // It too settles before the scoring starts.
             if now >= fitted - settling {
-                perturbation.step(&driven.units.r);
+                tangent.step(&driven.units.r);
             }
             driven.step(trial, step, &mut current);
             let (r, f_out) = (&driven.units.r, trial.target.row(step));
@@ -82,10 +83,10 @@ impl Training<'_> {
 
         let output_errors: Vec<_> = sums.iter().map(ErrorSums::normalised).collect();
         let mut check = Check {
-            verdict: Verdict::Promising,
+            verdict: Suitability::Promising,
             readout_error: output_errors.iter().flatten().copied().reduce(f64::max),
             output_errors,
-            exponent: perturbation.exponent(settings.dt_ms),
+            exponent: tangent.exponent(settings.dt_ms),
             saturated: saturated as f64 / (scoring * size) as f64,
             findings: Vec::new(),
             advice: Vec::new(),

@@ -4,7 +4,7 @@
 //! the exponent is conditional: it compares two runs that receive the same signals. A trial's
 //! reset puts the state at rest and leaves the perturbation, so the growth is that within trials.
 
-use super::lyapunov::{self, Perturbation};
+use super::lyapunov::{self, Tangent};
 use crate::error::Result;
 use crate::kernel::Vector;
 use crate::network::{Noise, Units, to_panels};
@@ -43,32 +43,29 @@ impl Training<'_> {
         };
         let window = lyapunov::window(settings.driven_time_constant_ms(), settings.dt_ms);
         let weights = driven.weights.clone();
-        let mut perturbation =
-            Perturbation::new(simd, &weights.j_driven, driven.rate, window.start);
+        let mut tangent =
+            Tangent::new(simd, &weights.j_driven, driven.units.dynamics, window.start);
         let mut current = Vector::zeros(settings.driven_size());
         self.first_steps((task, Phase::Train), window.end, |_, trial, step| {
             if step == 0 && trial.reset {
                 driven.units.reset();
             }
-            perturbation.step(&driven.units.r);
+            tangent.step(&driven.units.r);
             driven.step(trial, step, &mut current);
             Ok(())
         })?;
-        Ok(perturbation.exponent(settings.dt_ms))
+        Ok(tangent.exponent(settings.dt_ms))
     }
 
     /// Of the network as it now stands, from its present state, under the input and the noise of
     /// the test trials.
     pub fn trained_exponent(&self) -> Result<Option<f64>> {
         let (simd, settings, network) = (self.simd(), self.settings(), self.try_network()?);
-        if network.spiking.is_some() {
-            return Ok(None);
-        }
-        let (j, u_in) = (to_panels(&network.j), to_panels(&network.u_in));
-        let rate = settings.dt_ms / settings.tau_ms;
+        let Some((j, dynamics)) = network.rate_units() else { return Ok(None) };
+        let (j, u_in) = (to_panels(j), to_panels(&network.u_in));
         let window = lyapunov::window(settings.tau_ms, settings.dt_ms);
-        let mut units = Units::new(simd, rate, network.x.as_slice());
-        let mut perturbation = Perturbation::new(simd, &j, rate, window.start);
+        let mut units = Units::new(simd, dynamics, network.x.as_slice());
+        let mut tangent = Tangent::new(simd, &j, dynamics, window.start);
         let mut noise = None;
         self.first_steps((self.task(), Phase::Test), window.end, |index, trial, step| {
             if step == 0 {
@@ -77,11 +74,11 @@ impl Training<'_> {
                     units.reset();
                 }
             }
-            perturbation.step(&units.r);
+            tangent.step(&units.r);
             j.multiply(simd, &units.r, &mut units.current, false);
             units.advance(&u_in, trial.input.row(step), noise.as_mut());
             Ok(())
         })?;
-        Ok(perturbation.exponent(settings.dt_ms))
+        Ok(tangent.exponent(settings.dt_ms))
     }
 }

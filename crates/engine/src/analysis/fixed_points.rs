@@ -6,11 +6,10 @@ use std::sync::Arc;
 use nalgebra::{Cholesky, Complex, DMatrix, DVector};
 
 use crate::error::Result;
-use crate::interrupt;
 use crate::kernel::{Panels, Simd, Triangle, Workers};
-use crate::network::{Network, eigenvalues};
-use crate::parallel;
+use crate::network::{Activation, Dynamics, Network, eigenvalues};
 use crate::signal::Signal;
+use crate::{interrupt, parallel};
 
 /// A speed is the root mean square of `F`: how far a unit's state moves in a time constant.
 const FIXED: f64 = 1e-9;
@@ -48,11 +47,12 @@ impl FixedPoint {
 }
 
 /// A state, its velocity, and a damping.
-type Place = (DVector<f64>, DVector<f64>, f64);
+type Probe = (DVector<f64>, DVector<f64>, f64);
 
 struct Field {
     simd: Simd,
     j: DMatrix<f64>,
+    activation: Activation,
     drive: DVector<f64>,
 }
 
@@ -63,19 +63,19 @@ fn size(vector: &DVector<f64>) -> f64 {
 impl Field {
     fn at(&self, x: &DVector<f64>) -> DVector<f64> {
         let mut velocity = &self.drive - x;
-        velocity.gemv(1.0, &self.j, &x.map(libm::tanh), 1.0);
+        velocity.gemv(1.0, &self.j, &x.map(|x| self.activation.rate(x)), 1.0);
         velocity
     }
 
     fn jacobian(&self, x: &DVector<f64>) -> DMatrix<f64> {
-        let slopes = x.map(|x| 1.0 - libm::tanh(x) * libm::tanh(x));
+        let slopes = x.map(|x| self.activation.slope(self.activation.rate(x)));
         DMatrix::from_fn(x.len(), x.len(), |to, from| {
             self.j[(to, from)] * slopes[from] - f64::from(to == from)
         })
     }
 
     /// A state of less speed than `x`, with its velocity and the damping that found it.
-    fn step(&self, (x, velocity, least_damping): &Place) -> Option<Place> {
+    fn step(&self, (x, velocity, least_damping): &Probe) -> Option<Probe> {
         let (units, speed, jacobian) = (x.len(), size(velocity), self.jacobian(x));
         // The kernel's product has one order of operations on every processor, unlike nalgebra's.
         let mut minus_square = Triangle::scaled_identity(units, 0.0);
@@ -153,13 +153,16 @@ pub fn fixed_points(
     count: usize,
     threads: usize,
 ) -> Result<Vec<FixedPoint>> {
+    let Some((j, Dynamics { activation, .. })) = network.rate_units() else {
+        return Ok(Vec::new());
+    };
     let mut drive = DVector::zeros(network.x.len());
     network
         .u_in
         .column_iter()
         .zip(input)
         .for_each(|(weights, level)| drive += weights.map(f64::from) * *level);
-    let field = Arc::new(Field { simd: Simd::detect()?, j: network.j.map(f64::from), drive });
+    let field = Arc::new(Field { simd: Simd::detect()?, j: j.map(f64::from), activation, drive });
     let search = |starts: Vec<DVector<f64>>, points: &mut Vec<FixedPoint>| -> Result<()> {
         let mut minima = parallel::map(&starts, threads, |start| field.descend(start.clone()))?;
         minima.retain(|(_, speed)| *speed < SLOW);

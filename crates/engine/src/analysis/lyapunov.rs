@@ -9,8 +9,7 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::interrupt;
 use crate::kernel::{Normals, Panels, Simd, Vector};
-use crate::network::Units;
-use crate::network::{Network, to_panels};
+use crate::network::{Dynamics, Network, Units, to_panels};
 use crate::rng::{Purpose, Stream};
 
 /// Time constants in which the state reaches its attractor and `v` turns to its fastest direction.
@@ -31,10 +30,10 @@ pub fn window(tau_ms: f64, dt_ms: f64) -> Range<usize> {
 }
 
 /// An infinitesimal change of a network's state, carried along beside it.
-pub struct Perturbation<'a> {
+pub struct Tangent<'a> {
     simd: Simd,
     j: &'a Panels<f32>,
-    rate: f32,
+    dynamics: Dynamics,
     v: Vector<f32>,
     scratch: Vector<f32>,
     current: Vector<f32>,
@@ -44,36 +43,25 @@ pub struct Perturbation<'a> {
     log_growth: f64,
 }
 
-impl<'a> Perturbation<'a> {
-    /// For a network whose state moves the share `rate` of the way to its drive in a step.
-    pub fn new(simd: Simd, j: &'a Panels<f32>, rate: f64, settling: usize) -> Self {
+impl<'a> Tangent<'a> {
+    pub fn new(simd: Simd, j: &'a Panels<f32>, dynamics: Dynamics, settling: usize) -> Self {
         let zeros = Vector::zeros(j.shape().0);
         let mut v = zeros.clone();
         // Almost any direction serves, so a saved network needs no seed.
         Normals::new(simd, Stream::new(0, 0, Purpose::Perturbation, 0)).fill(&mut v);
         let (scratch, current) = (zeros.clone(), zeros);
-        Self {
-            simd,
-            j,
-            rate: rate as f32,
-            v,
-            scratch,
-            current,
-            settling,
-            steps: 0,
-            log_growth: 0.0,
-        }
+        Self { simd, j, dynamics, v, scratch, current, settling, steps: 0, log_growth: 0.0 }
     }
 
     /// Moves by one step, given the network's rates from before it takes that step.
     pub fn step(&mut self, r: &[f32]) {
         for ((change, &v), &r) in self.scratch.iter_mut().zip(self.v.iter()).zip(r) {
-            *change = (1.0 - r * r) * v;
+            *change = self.dynamics.activation.slope(r) * v;
         }
         // Backwards, because the network has just passed over the same matrix forwards.
         self.j.multiply(self.simd, &self.scratch, &mut self.current, true);
         self.scratch.copy_from_slice(&self.v);
-        self.scratch.relax(self.simd, self.rate, &self.current);
+        self.scratch.relax(self.simd, self.dynamics.leak as f32, &self.current);
         let mut growth = self.scratch.dot(self.simd, &self.scratch).sqrt();
         if growth == 0.0 {
             // With dt = tau a step can wipe it out. That counts as the least that f32 resolves.
@@ -99,20 +87,17 @@ impl Network {
     /// noise: positive for chaos, near 0 on a limit cycle, and negative at a stable fixed point.
     /// `None` if the network has diverged, or spikes.
     pub fn lyapunov_exponent(&self) -> Result<Option<f64>> {
-        if self.spiking.is_some() {
-            return Ok(None);
-        }
-        let (simd, rate) = (Simd::detect()?, self.dt_ms / self.tau_ms);
-        let (j, no_input) = (to_panels(&self.j), Panels::zeros(self.j.nrows(), 0));
+        let Some((j, dynamics)) = self.rate_units() else { return Ok(None) };
+        let (simd, j, no_input) = (Simd::detect()?, to_panels(j), Panels::zeros(j.nrows(), 0));
         let window = window(self.tau_ms, self.dt_ms);
-        let mut units = Units::new(simd, rate, self.x.as_slice());
-        let mut perturbation = Perturbation::new(simd, &j, rate, window.start);
+        let mut units = Units::new(simd, dynamics, self.x.as_slice());
+        let mut tangent = Tangent::new(simd, &j, dynamics, window.start);
         for step in 0..window.end {
             interrupt::poll(step, self.x.len())?;
-            perturbation.step(&units.r);
+            tangent.step(&units.r);
             j.multiply(simd, &units.r, &mut units.current, false);
             units.advance(&no_input, &[], None);
         }
-        Ok(perturbation.exponent(self.dt_ms))
+        Ok(tangent.exponent(self.dt_ms))
     }
 }

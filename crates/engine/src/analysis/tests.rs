@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use super::verdict::Verdict;
+use super::verdict::Suitability;
 use crate::signal::Signal;
 use crate::task::{Request, Trial, paper_task};
 use crate::train::method_tests::{Made, refusal, settings, sine, trained, wave};
@@ -86,9 +86,9 @@ fn an_exponent_is_absent_after_a_divergence_and_finite_when_a_step_forgets_every
 fn the_check_passes_the_papers_oscillation_and_finds_chaos_at_a_high_gain() {
     let run = |words| check(&*paper_task(&settings(words)).unwrap(), &settings(words)).unwrap();
     let paper = run("task=oscillation");
-    assert_eq!((paper.verdict, paper.advice.len()), (Verdict::Promising, 0), "{paper}");
+    assert_eq!((paper.verdict, paper.advice.len()), (Suitability::Promising, 0), "{paper}");
     let chaotic = run("task=oscillation g=3");
-    assert_ne!(chaotic.verdict, Verdict::Promising);
+    assert_ne!(chaotic.verdict, Suitability::Promising);
     assert!(chaotic.to_string().contains("does not suppress chaos"), "{chaotic}");
 }
 
@@ -115,7 +115,7 @@ fn the_check_names_an_output_too_weak_to_recover() {
         Trial::new(input, Signal::from_fn(400, 2, both))
     });
     let check = check(&task, &settings("units=50")).unwrap();
-    assert_eq!(check.verdict, Verdict::Hopeless);
+    assert_eq!(check.verdict, Suitability::Hopeless);
     assert!(
         check.output_errors[0].unwrap() < 0.01 && check.to_string().contains("number 2"),
         "{check}"
@@ -131,7 +131,7 @@ fn the_check_finds_that_many_hints_saturate_the_units_until_they_are_balanced() 
     let random = check(&task, &settings("units=60")).unwrap();
     assert!(random.to_string().contains("hint_wiring"), "{random}");
     let balanced = check(&task, &settings("units=60 hint_wiring=balanced")).unwrap();
-    assert_eq!(balanced.verdict, Verdict::Promising, "{balanced}");
+    assert_eq!(balanced.verdict, Suitability::Promising, "{balanced}");
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn the_check_gives_no_pass_to_what_it_cannot_examine() {
     let constant = Made(|_: &mut Request| Trial::new(Signal::zeros(9, 0), Signal::zeros(9, 1)));
     let check_constant = |words| check(&constant, &settings(words));
     let outcome = check_constant("units=5 g=0.5").unwrap();
-    assert_eq!((outcome.verdict, outcome.readout_error), (Verdict::Doubtful, None));
+    assert_eq!((outcome.verdict, outcome.readout_error), (Suitability::Doubtful, None));
     assert_eq!(refusal(check_constant("method=echo-state")).0, "method");
 }
 

@@ -13,7 +13,7 @@ const NEUTRAL: f64 = 2.0 / SCORING;
 
 /// What the check expects of a training.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Suitability {
     /// Both assumptions hold. That is needed for success, and does not promise it.
     Promising,
     /// The readout is inexact or could not be scored, or the driven network does not follow its
@@ -23,7 +23,7 @@ pub enum Verdict {
     Hopeless,
 }
 
-impl fmt::Display for Verdict {
+impl fmt::Display for Suitability {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.pad(match self {
             Self::Promising => "promising",
@@ -36,7 +36,7 @@ impl fmt::Display for Verdict {
 /// The outcome of [`Training::check`](crate::train::Training::check). Displayed, it is the whole report.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Check {
-    pub verdict: Verdict,
+    pub verdict: Suitability,
     /// The normalised error of `zD` for each output, on steps that it was not fitted to. `None` if
     /// the target was constant there, or the network diverged.
     pub output_errors: Vec<Option<f64>>,
@@ -69,7 +69,7 @@ impl Check {
     /// Fills in the verdict, the findings and the advice from the measurements.
     pub(super) fn judge(&mut self, settings: &Settings, hints: usize) {
         let Some(exponent) = self.exponent else {
-            self.verdict = Verdict::Hopeless;
+            self.verdict = Suitability::Hopeless;
             self.findings.push("The driven network diverges.".into());
             self.advice.push("Scale the signals and J^D to about 1.".into());
             return;
@@ -136,13 +136,13 @@ impl Check {
             "Use more units, scale the target to about 1, and lower tau_ms or smooth the target if it changes faster than tau_ms.",
         );
         if hopeless {
-            self.verdict = Verdict::Hopeless;
+            self.verdict = Suitability::Hopeless;
         }
     }
 
     fn doubt(&mut self, finding: String, advice: &str) {
-        if self.verdict == Verdict::Promising {
-            self.verdict = Verdict::Doubtful;
+        if self.verdict == Suitability::Promising {
+            self.verdict = Suitability::Doubtful;
         }
         self.findings.push(finding);
         self.advice.push(advice.into());
@@ -152,9 +152,9 @@ impl Check {
 impl fmt::Display for Check {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let meaning = match self.verdict {
-            Verdict::Promising => "nothing here stands in its way, though it can still fail",
-            Verdict::Doubtful => "it may work, but an assumption of the method is in doubt",
-            Verdict::Hopeless => "more trials will not help",
+            Suitability::Promising => "nothing here stands in its way, though it can still fail",
+            Suitability::Doubtful => "it may work, but an assumption of the method is in doubt",
+            Suitability::Hopeless => "more trials will not help",
         };
         write!(formatter, "Training looks {}: {meaning}.", self.verdict)?;
         self.findings.iter().try_for_each(|finding| write!(formatter, "\n  {finding}"))?;

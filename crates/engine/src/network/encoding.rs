@@ -60,7 +60,7 @@ pub struct Pulse {
 
 impl Pulse {
     pub fn new(settings: &Settings, period_steps: Option<usize>) -> Self {
-        let steps = (PULSE_TAUS * settings.tau_ms / settings.dt_ms).round() as usize;
+        let steps = settings.steps_in(PULSE_TAUS).round() as usize;
         Self { steps, period_steps }
     }
 
@@ -92,6 +92,25 @@ pub struct Answers {
     pub rest: Option<String>,
     /// The rows at the end of a trial that give its one answer. With none, each row has its own.
     pub last_rows: Option<usize>,
+    /// What the labels were before they were spelled as the outputs' names, if the data said so.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label_type: Option<LabelType>,
+    /// The factor that turns the outputs into probabilities, if it was fitted to unseen trials.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub confidence: Option<f64>,
+}
+
+/// The type of the labels of classes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LabelType {
+    /// Taken letter for letter, so that `1.1` and `1.10` are two classes.
+    Text,
+    /// The same, for text that was given as UTF-8.
+    Bytes,
+    Boolean,
+    Integer,
+    Float,
 }
 
 /// Where a row is read: at `step`, moved on by `lead` times the change since the step before.

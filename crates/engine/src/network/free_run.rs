@@ -1,6 +1,8 @@
 //! A network running by itself.
 
-use super::{Network, Neurons, Noise, Readout, Units, to_panels};
+use super::{
+    Activation, Dynamics, Network, NetworkKind, Neurons, Noise, Readout, Units, to_panels,
+};
 use crate::error::Result;
 use crate::interrupt;
 use crate::kernel::{Panels, Simd, Vector};
@@ -10,7 +12,7 @@ use crate::signal::Signal;
 pub const TRIALS_TOGETHER: usize = 16;
 
 /// One of several trials that run together.
-pub struct Run<'a> {
+pub struct Lane<'a> {
     pub input: &'a Signal,
     pub noise: Option<Noise>,
     /// Whether it starts from rest. Only the first can start from the state as it stands.
@@ -19,7 +21,7 @@ pub struct Run<'a> {
     pub rates: Option<&'a [f32]>,
 }
 
-/// What a [`Run`] gave.
+/// What a [`Lane`] gave.
 pub struct Ending {
     pub output: Signal,
     /// Whether its last state was.
@@ -30,45 +32,55 @@ pub struct Ending {
 #[derive(Clone, Debug)]
 pub struct FreeRun {
     pub simd: Simd,
-    j: Panels<f32>,
-    u_in: Panels<f32>,
+    body: Body,
     readout: Readout,
     pub units: Units,
     /// Units whose rates are held at zero.
     pub silenced: Vec<usize>,
     /// Whether the next step is the state as it stands.
     holds: bool,
-    /// If it spikes: the neurons, the readout of the factors, and the factors. `units` then shows
-    /// the neurons' voltages, rates and spikes.
-    spiking: Option<(Box<Neurons>, Panels<f32>, Vector<f32>)>,
+}
+
+/// What moves the units.
+#[derive(Clone, Debug)]
+enum Body {
+    Rate {
+        j: Panels<f32>,
+        u_in: Panels<f32>,
+    },
+    /// With the readout of the factors `y`. `units` only shows the voltages, the rates and the spikes.
+    Spiking {
+        neurons: Box<Neurons>,
+        w_factors: Panels<f32>,
+        y: Vector<f32>,
+    },
 }
 
 impl FreeRun {
     pub fn new(simd: Simd, network: &Network) -> Self {
+        let (body, activation) = match &network.kind {
+            NetworkKind::Rate { j, activation } => {
+                (Body::Rate { j: to_panels(j), u_in: to_panels(&network.u_in) }, *activation)
+            }
+            NetworkKind::Spiking(spiking) => {
+                let neurons = Neurons::new(simd, network, spiking).into();
+                let (w_factors, y) =
+                    (to_panels(&spiking.w_factors.transpose()), Vector::zeros(spiking.u.ncols()));
+                (Body::Spiking { neurons, w_factors, y }, Activation::Tanh)
+            }
+        };
+        let dynamics = Dynamics::euler(activation, network.tau_ms, network.dt_ms);
+        let units = Units::new(simd, dynamics, network.x.as_slice());
         let readout = Readout::of_columns(simd, &network.w, 0);
-        let units = Units::new(simd, network.dt_ms / network.tau_ms, network.x.as_slice());
-        Self {
-            simd,
-            j: to_panels(&network.j),
-            u_in: to_panels(&network.u_in),
-            readout,
-            units,
-            silenced: Vec::new(),
-            holds: false,
-            spiking: network.spiking.as_ref().map(|spiking| {
-                (
-                    Neurons::new(simd, network, spiking).into(),
-                    to_panels(&spiking.w_factors.transpose()),
-                    Vector::zeros(spiking.u.ncols()),
-                )
-            }),
-        }
+        Self { simd, body, readout, units, silenced: Vec::new(), holds: false }
     }
 
     /// Puts the network at rest.
     pub fn reset(&mut self) {
         self.units.reset();
-        self.spiking.iter_mut().for_each(|(neurons, ..)| neurons.reset());
+        if let Body::Spiking { neurons, .. } = &mut self.body {
+            neurons.reset();
+        }
     }
 
     /// Makes these rates the first step of the next run.
@@ -82,31 +94,34 @@ impl FreeRun {
         &mut self,
         input: &Signal,
         mut noise: Option<&mut Noise>,
-        mut watch: impl FnMut(usize, &Units),
+        watch: &mut dyn FnMut(usize, &Units),
     ) -> Result<Signal> {
         let mut output = Signal::zeros(input.steps(), self.readout.z.len());
         self.silence();
         for step in 0..input.steps() {
             interrupt::poll(step, self.units.x.len())?;
-            if let Some((neurons, w_factors, y)) = &mut self.spiking {
-                w_factors.multiply(self.simd, &neurons.read, y, false);
-                neurons.step(y, input.row(step), noise.as_deref_mut(), &self.silenced);
-                self.readout.read(&neurons.read);
-                neurons.rates_into(&mut self.units.r);
-                self.units.x.copy_from_slice(&neurons.voltage);
-                self.units.spiked.clone_from(&neurons.spiked);
-            } else {
-                if !std::mem::take(&mut self.holds) {
-                    self.j.multiply(
-                        self.simd,
-                        &self.units.r,
-                        &mut self.units.current,
-                        step % 2 == 1,
-                    );
-                    self.units.advance(&self.u_in, input.row(step), noise.as_deref_mut());
+            match &mut self.body {
+                Body::Spiking { neurons, w_factors, y } => {
+                    w_factors.multiply(self.simd, &neurons.read, y, false);
+                    neurons.step(y, input.row(step), noise.as_deref_mut(), &self.silenced);
+                    self.readout.read(&neurons.read);
+                    neurons.rates_into(&mut self.units.r);
+                    self.units.x.copy_from_slice(&neurons.voltage);
+                    self.units.spiked.clone_from(&neurons.spiked);
                 }
-                self.silence();
-                self.readout.read(&self.units.r);
+                Body::Rate { j, u_in } => {
+                    if !std::mem::take(&mut self.holds) {
+                        j.multiply(
+                            self.simd,
+                            &self.units.r,
+                            &mut self.units.current,
+                            step % 2 == 1,
+                        );
+                        self.units.advance(u_in, input.row(step), noise.as_deref_mut());
+                    }
+                    self.silence();
+                    self.readout.read(&self.units.r);
+                }
             }
             output.row_mut(step).copy_from_slice(&self.readout.z);
             watch(step, &self.units);
@@ -115,15 +130,15 @@ impl FreeRun {
     }
 
     pub fn spikes(&self) -> bool {
-        self.spiking.is_some()
+        matches!(self.body, Body::Spiking { .. })
     }
 
     /// Gives the bits of [`Self::run`] on each in turn, but rate units read `J` once for them all.
     /// `watch` gets the number of the run too, and sees their steps in any order.
     pub fn run_together(
         &mut self,
-        runs: &mut [Run],
-        mut watch: impl FnMut(usize, usize, &Units),
+        runs: &mut [Lane],
+        watch: &mut dyn FnMut(usize, usize, &Units),
     ) -> Result<Vec<Ending>> {
         let in_turn = runs.len() == 1 || self.spikes();
         let (mut endings, mut lanes) = (Vec::new(), Vec::new());
@@ -134,7 +149,7 @@ impl FreeRun {
             }
             run.rates.iter().for_each(|rates| self.start_at(rates));
             if in_turn {
-                let watch = |step, units: &Units| watch(lane, step, units);
+                let watch = &mut |step, units: &Units| watch(lane, step, units);
                 let output = self.run(run.input, run.noise.as_mut(), watch)?;
                 endings.push(Ending { output, is_finite: self.units.is_finite() });
             } else {
@@ -143,11 +158,12 @@ impl FreeRun {
                 lanes.push((self.units.clone(), std::mem::take(&mut self.holds), output));
             }
         }
+        let Body::Rate { j, u_in } = &self.body else { return Ok(endings) };
         for step in 0..lanes.iter().map(|(.., output)| output.steps()).max().unwrap_or(0) {
             interrupt::poll(step, self.units.x.len())?;
             let moving =
                 lanes.iter_mut().filter(|(_, holds, output)| !holds && step < output.steps());
-            Units::multiply_all(self.simd, &self.j, moving.map(|lane| &mut lane.0), step % 2 == 1);
+            Units::multiply_all(self.simd, j, moving.map(|lane| &mut lane.0), step % 2 == 1);
             for (lane, ((units, holds, output), run)) in
                 lanes.iter_mut().zip(&mut *runs).enumerate()
             {
@@ -155,7 +171,7 @@ impl FreeRun {
                     continue;
                 }
                 if !std::mem::take(holds) {
-                    units.advance(&self.u_in, run.input.row(step), run.noise.as_mut());
+                    units.advance(u_in, run.input.row(step), run.noise.as_mut());
                 }
                 self.silenced.iter().for_each(|&unit| units.r[unit] = 0.0);
                 self.readout.read(&units.r);

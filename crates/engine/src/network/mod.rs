@@ -1,18 +1,21 @@
 //! What a network is, and how it steps.
 
+mod dynamics;
 mod encoding;
 mod free_run;
 mod readout;
 mod spiking;
 mod units;
 
-use nalgebra::{Complex, DMatrix, DVector, Schur};
+use std::sync::LazyLock;
 
-pub use encoding::{Answers, Encoding, Pulse, Reading, Scales};
-pub use free_run::{Ending, FreeRun, Run, TRIALS_TOGETHER};
+pub use dynamics::{Activation, Dynamics};
+pub use encoding::{Answers, Encoding, LabelType, Pulse, Reading, Scales};
+pub use free_run::{Ending, FreeRun, Lane, TRIALS_TOGETHER};
+use nalgebra::{Complex, DMatrix, DVector, Schur};
 pub use readout::Readout;
 pub use spiking::{Constants, Neurons, Spiking};
-pub use units::{Noise, Units, state_of};
+pub use units::{Noise, Units};
 
 use crate::error::{Error, Result};
 use crate::kernel::{Panels, Simd};
@@ -22,16 +25,22 @@ use crate::signal::Signal;
 /// The task-performing network of equations 1 and 2. Each step is
 /// `x += dt/tau (-x + J tanh(x) + u_in f_in)`, then `z = w' tanh(x)`.
 ///
-/// In a spiking network `x` is the voltage, `w` reads the traces of the spikes, and `J` is empty.
+/// In a spiking network `x` is the voltage, and `w` reads the traces of the spikes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
-    pub j: DMatrix<f32>,
+    pub kind: NetworkKind,
     pub u_in: DMatrix<f32>,
     pub w: DMatrix<f32>,
     pub x: DVector<f32>,
     pub tau_ms: f64,
     pub dt_ms: f64,
-    pub spiking: Option<Box<Spiking>>,
+}
+
+/// What a network's units are, with the weights between them.
+#[derive(Clone, Debug, PartialEq)]
+pub enum NetworkKind {
+    Rate { j: DMatrix<f32>, activation: Activation },
+    Spiking(Box<Spiking>),
 }
 
 impl Network {
@@ -46,7 +55,8 @@ impl Network {
         dt_ms: f64,
     ) -> Result<Self> {
         let units = j.nrows();
-        Settings { units, tau_ms, dt_ms, ..Settings::default() }.check_values()?;
+        let settings = Settings { units, tau_ms, dt_ms, ..Settings::default() };
+        settings.check_values()?;
         let parts = [
             ("J", j.shape(), j.as_slice(), j.is_square()),
             ("u_in", u_in.shape(), u_in.as_slice(), true),
@@ -64,7 +74,7 @@ impl Network {
                 return Err(Error::invalid(name, problem, "give finite numbers"));
             }
         }
-        Ok(Self::of_rates(j, u_in, w, x, (tau_ms, dt_ms)))
+        Ok(Self::of_rates(j, u_in, w, x, &settings))
     }
 
     pub fn of_rates(
@@ -72,14 +82,25 @@ impl Network {
         u_in: DMatrix<f32>,
         w: DMatrix<f32>,
         x: DVector<f32>,
-        (tau_ms, dt_ms): (f64, f64),
+        settings: &Settings,
     ) -> Self {
-        Self { j, u_in, w, x, tau_ms, dt_ms, spiking: None }
+        let kind = NetworkKind::Rate { j, activation: settings.dynamics().activation };
+        Self { kind, u_in, w, x, tau_ms: settings.tau_ms, dt_ms: settings.dt_ms }
+    }
+
+    /// `J` and how the units move, unless it spikes.
+    pub fn rate_units(&self) -> Option<(&DMatrix<f32>, Dynamics)> {
+        let NetworkKind::Rate { j, activation } = &self.kind else { return None };
+        Some((j, Dynamics::euler(*activation, self.tau_ms, self.dt_ms)))
+    }
+
+    pub fn spiking(&self) -> Option<&Spiking> {
+        if let NetworkKind::Spiking(spiking) = &self.kind { Some(spiking) } else { None }
     }
 
     pub fn put_at_rest(&mut self) {
         self.x.fill(0.0);
-        if let Some(spiking) = &mut self.spiking {
+        if let NetworkKind::Spiking(spiking) = &mut self.kind {
             self.x.copy_from(&spiking.neurons.column(Spiking::REST));
             spiking.neurons.columns_mut(Spiking::TRACES, 2).fill(0.0);
         }
@@ -87,14 +108,18 @@ impl Network {
 
     /// The matrices, by their names in a model file.
     pub fn arrays(&self) -> Vec<(&'static str, &DMatrix<f32>)> {
-        let own =
-            self.spiking.as_ref().map_or(vec![("J", &self.j)], |spiking| spiking.arrays().to_vec());
+        let own = match &self.kind {
+            NetworkKind::Rate { j, .. } => vec![("J", j)],
+            NetworkKind::Spiking(spiking) => spiking.arrays().to_vec(),
+        };
         [own, vec![("u_in", &self.u_in), ("w", &self.w)]].concat()
     }
 
-    /// The recurrent weights, N by N; the row receives. For FORCE this is `J^D + u w'`.
+    /// The recurrent weights, N by N; the row receives. For FORCE this is `J^D + u w'`. A spiking
+    /// network has none, and gives a matrix with no entries.
     pub fn j(&self) -> &DMatrix<f32> {
-        &self.j
+        static NONE: LazyLock<DMatrix<f32>> = LazyLock::new(|| DMatrix::zeros(0, 0));
+        self.rate_units().map_or(&NONE, |(j, _)| j)
     }
 
     /// The input weights, N by inputs.
@@ -122,13 +147,13 @@ impl Network {
             );
             return Err(Error::invalid("input", problem, "give the inputs that it was trained on"));
         }
-        FreeRun::new(Simd::detect()?, self).run(input, None, |_, _| ())
+        FreeRun::new(Simd::detect()?, self).run(input, None, &mut |_, _| ())
     }
 
     /// The eigenvalues of `J`, largest modulus first. `None` if the network diverged, or in the
     /// rare case that the iteration does not converge.
     pub fn eigenvalues(&self) -> Option<Vec<Complex<f64>>> {
-        eigenvalues(self.j.map(f64::from))
+        eigenvalues(self.rate_units()?.0.map(f64::from))
     }
 }
 

@@ -7,7 +7,6 @@ use super::{Network, Noise, to_panels};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd, Vector};
-use crate::settings::{Method, Settings};
 
 /// What a spiking network has beside `u_in`, `w` and its voltages `x`.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,24 +25,9 @@ pub struct Spiking {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Constants {
-    trace_ms: [f64; 2],
-    reset_voltage: f32,
-    inhibition: f64,
-}
-
-impl Constants {
-    pub fn of(settings: &Settings) -> Self {
-        let &Settings { fast_ms, slow_ms, reset_voltage, inhibition, .. } = settings;
-        Self { trace_ms: [fast_ms, slow_ms], reset_voltage: reset_voltage as f32, inhibition }
-    }
-
-    /// Makes `settings` those of a spiking network with these constants.
-    pub fn put_in(self, settings: &mut Settings) {
-        [settings.fast_ms, settings.slow_ms] = self.trace_ms;
-        (settings.reset_voltage, settings.inhibition) =
-            (f64::from(self.reset_voltage), self.inhibition);
-        settings.method = Method::Spiking;
-    }
+    pub trace_ms: [f64; 2],
+    pub reset_voltage: f32,
+    pub inhibition: f64,
 }
 
 impl Spiking {

@@ -1,5 +1,6 @@
 //! A population of rate units and its step in time, shared by training and testing.
 
+use super::Dynamics;
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Normals, Panels, Simd, Vector};
@@ -10,10 +11,9 @@ use crate::settings::Settings;
 #[derive(Clone, Debug)]
 pub struct Units {
     simd: Simd,
-    /// The share of the way to its drive that `x` moves in a step: `dt / tau` for forward Euler.
-    rate: f32,
+    pub dynamics: Dynamics,
     pub x: Vector<f32>,
-    /// `tanh(x)`.
+    /// The rates.
     pub r: Vector<f32>,
     /// The recurrent current that the next step will use. The owner sets it after each step.
     pub current: Vector<f32>,
@@ -22,28 +22,32 @@ pub struct Units {
 }
 
 impl Units {
-    pub fn new(simd: Simd, rate: f64, x: &[f32]) -> Self {
+    pub fn new(simd: Simd, dynamics: Dynamics, x: &[f32]) -> Self {
         let zeros = Vector::zeros(x.len());
         let mut units = Self {
             simd,
-            rate: rate as f32,
+            dynamics,
             x: Vector::from_slice(x),
             r: zeros.clone(),
             current: zeros,
             spiked: Vec::new(),
         };
-        units.r.set_tanh(simd, &units.x);
+        units.set_rates();
         units
+    }
+
+    fn set_rates(&mut self) {
+        self.dynamics.activation.set_rates(self.simd, &mut self.r, &self.x);
     }
 
     /// Moves `x` by one step and computes `r`. This uses up `current`.
     pub fn advance(&mut self, u_in: &Panels<f32>, f_in: &[f32], noise: Option<&mut Noise>) {
         u_in.accumulate(self.simd, f_in, &mut self.current);
-        self.x.relax(self.simd, self.rate, &self.current);
+        self.x.relax(self.simd, self.dynamics.leak as f32, &self.current);
         if let Some(noise) = noise {
             noise.add_to(self.simd, &mut self.x);
         }
-        self.r.set_tanh(self.simd, &self.x);
+        self.set_rates();
     }
 
     /// Sets each population's `current` to `J r`, and reads `J` once for them all.
@@ -63,8 +67,11 @@ impl Units {
 
     /// Puts the units where they have these rates, or as near as a finite state can.
     pub fn start_at(&mut self, rates: &[f32]) {
-        self.x.iter_mut().zip(rates).for_each(|(x, &rate)| *x = state_of(rate) as f32);
-        self.r.set_tanh(self.simd, &self.x);
+        self.x
+            .iter_mut()
+            .zip(rates)
+            .for_each(|(x, &rate)| *x = self.dynamics.activation.state_of(rate) as f32);
+        self.set_rates();
     }
 
     /// Puts every unit at rest.
@@ -80,15 +87,9 @@ impl Units {
 
     pub fn exchange(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
         archive.array(&format!("{name}_x"), &mut self.x)?;
-        self.r.set_tanh(self.simd, &self.x);
+        self.set_rates();
         archive.array(&format!("{name}_current"), &mut self.current)
     }
-}
-
-/// `atanh`, of a rate that is kept from the limits.
-pub fn state_of(rate: f32) -> f64 {
-    const LARGEST: f64 = 1.0 - 1e-6;
-    libm::atanh(f64::from(rate).clamp(-LARGEST, LARGEST))
 }
 
 /// One trial's independent white noise into each unit.

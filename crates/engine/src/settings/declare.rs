@@ -1,246 +1,286 @@
-//! Declares a set of parameters once, for pipeline.yaml, the flags, the keys and the model file.
+//! Declares each parameter once, for the flags, pipeline.yaml, Python, the keys and the model file.
+//!
+//! [`options!`] makes a struct of values, and its twin [`Given`], in which each may be `None`. Text
+//! becomes a value when it is put into the twin, and is not parsed again.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
+use std::any::Any;
+use std::fmt::Debug;
 
+pub use super::value::{Bounded, Value, ValueKind};
 use crate::error::{Error, Result, suggest};
+pub use crate::{choice, options};
 
 /// The description of one parameter.
 #[derive(Debug)]
 pub struct Parameter {
     pub name: &'static str,
-    /// The group that it was declared in.
-    pub group: &'static str,
     pub help: &'static str,
+    pub kind: ValueKind,
     pub choices: &'static [&'static str],
+    pub tags: &'static [Tag],
 }
 
-/// A struct whose fields can be read and written by name, as text.
-pub trait Options {
-    const PARAMETERS: &'static [Parameter];
+/// What other code needs to know of a parameter, so that it keeps no list of names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tag {
+    /// It only says when and how the network is tested, so runs that differ in it share a training.
+    Test,
+    /// A method that lacks it passes over it, so that a sweep over methods can set it once.
+    Lenient,
+    /// It is a list with commas between.
+    List,
+    /// It names a file's columns or parts, and so means nothing for arrays.
+    File,
+    /// Any look into a file takes it.
+    Opening,
+    /// It chooses the columns that are read as they are, with no network.
+    Role,
+    /// A prediction takes it too.
+    Reading,
+    /// A trained model has settled it.
+    Settled,
+}
 
-    /// The value in its one canonical spelling, or `None` for an unknown name.
+impl Parameter {
+    pub fn is(&self, tag: Tag) -> bool {
+        self.tags.contains(&tag)
+    }
+}
+
+/// A struct's own parameters, and those of its parts.
+#[derive(Debug)]
+pub struct Declared {
+    pub own: &'static [Parameter],
+    pub parts: &'static [&'static Declared],
+}
+
+impl Declared {
+    pub const fn find(&'static self, name: &str) -> Option<&'static Parameter> {
+        let mut at = 0;
+        while at < self.own.len() + self.parts.len() {
+            let found = match at.checked_sub(self.own.len()) {
+                Some(part) => self.parts[part].find(name),
+                None if is_same(self.own[at].name.as_bytes(), name.as_bytes()) => {
+                    Some(&self.own[at])
+                }
+                None => None,
+            };
+            if found.is_some() {
+                return found;
+            }
+            at += 1;
+        }
+        None
+    }
+
+    /// Each once. Those that choose a part, as `method` does, come first.
+    pub fn all(&'static self) -> Vec<&'static Parameter> {
+        let choosing =
+            self.parts.iter().filter(|part| part.own.len() == 1).map(|part| &part.own[0]);
+        let mut all = Vec::<&Parameter>::new();
+        for parameter in
+            choosing.chain(self.own).chain(self.parts.iter().flat_map(|part| part.all()))
+        {
+            if all.iter().all(|known| known.name != parameter.name) {
+                all.push(parameter);
+            }
+        }
+        all
+    }
+}
+
+const fn is_same(a: &[u8], b: &[u8]) -> bool {
+    match (a, b) {
+        ([a, rest @ ..], [b, other @ ..]) => *a == *b && is_same(rest, other),
+        _ => a.is_empty() && b.is_empty(),
+    }
+}
+
+/// A value for each of some parameters.
+pub trait Options: Any + Clone + Default {
+    type Given: ByName;
+
+    /// The value in its one canonical spelling, or `None` if there is no such parameter here.
     fn get(&self, name: &str) -> Option<String>;
 
-    /// Parses `text` into the field `name`. An error's place is the bare name.
-    fn set(&mut self, name: &str, text: &str) -> Result<()>;
+    /// Takes the values that are given, and passes over those for which it has no place.
+    fn take(&mut self, given: &Self::Given);
+
+    fn as_given(&self) -> Self::Given;
 
     /// Checks each field against its declared range. An error's place is the bare name.
     fn check_ranges(&self) -> Result<()>;
 
-    fn unknown(name: &str) -> Error {
-        let known = Self::PARAMETERS.iter().map(|parameter| parameter.name);
-        Error::invalid(name, "unknown parameter", suggest(name, known))
+    /// Its part of the type `T`, at any depth, or itself.
+    fn find<T: Options>(&self) -> Option<&T>;
+
+    #[must_use]
+    fn with(mut self, given: &Self::Given) -> Self {
+        self.take(given);
+        self
+    }
+
+    /// The defaults, but for what is given.
+    fn of(given: &Self::Given) -> Self {
+        Self::default().with(given)
+    }
+
+    /// Every parameter that a value of this type can have.
+    fn parameters() -> Vec<&'static Parameter> {
+        Self::Given::DECLARED.all()
+    }
+
+    fn parameter(name: &str) -> Option<&'static Parameter> {
+        Self::Given::DECLARED.find(name)
     }
 }
 
-/// The type of a parameter.
-pub trait Value: Sized {
-    const CHOICES: &'static [&'static str] = &[];
+/// The fields of `T`, each of which is `None` unless it was given.
+pub type Given<T> = <T as Options>::Given;
 
-    /// The value, or the remedy.
-    fn parse(text: &str) -> std::result::Result<Self, String>;
+/// The way in for parameters that come by name, as text.
+pub trait ByName: Clone + Debug + Default + Send + Sync {
+    const DECLARED: &'static Declared;
 
-    fn show(&self) -> String;
+    /// Every parameter at its default.
+    fn defaults() -> Self;
 
-    fn parse_at(place: &str, text: &str) -> Result<Self> {
-        Self::parse(text.trim()).map_err(|remedy| {
-            Error::invalid(place, format!("`{text}` is not a valid value"), remedy)
-        })
-    }
-}
+    /// Parses `text` into each field called `name`, if there is any. An error's place is the bare name.
+    fn offer(&mut self, name: &str, text: &str) -> Result<()>;
 
-impl Value for f64 {
-    fn parse(text: &str) -> std::result::Result<Self, String> {
-        // Adding zero turns -0 into 0, so that both have one key.
-        let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
-        number
-            .map(|number| number + 0.0)
-            .ok_or_else(|| "give a finite number, such as 0.5 or 1e-3".into())
-    }
+    /// The value in its one canonical spelling, if it was given.
+    fn text(&self, name: &str) -> Option<String>;
 
-    fn show(&self) -> String {
-        self.to_string()
-    }
-}
+    /// These, and where they have nothing, the `other`s.
+    #[must_use]
+    fn or(self, other: &Self) -> Self;
 
-/// A number that is worked out from other parameters unless it is given.
-impl Value for Option<f64> {
-    fn parse(text: &str) -> std::result::Result<Self, String> {
-        if text.eq_ignore_ascii_case("auto") {
-            return Ok(None);
-        }
-        f64::parse(text).map(Some).map_err(|remedy| format!("{remedy}, or auto"))
-    }
-
-    fn show(&self) -> String {
-        self.map_or_else(|| "auto".to_owned(), |number| number.show())
-    }
-}
-
-impl Value for u64 {
-    fn parse(text: &str) -> std::result::Result<Self, String> {
-        let exact = |number: &f64| number.fract() == 0.0 && (0.0..9e15).contains(number);
-        let written_as_float =
-            || text.parse::<f64>().ok().filter(exact).map(|number| number as u64);
-        text.parse()
-            .ok()
-            .or_else(written_as_float)
-            .ok_or_else(|| "give a whole number, 0 or more".into())
-    }
-
-    fn show(&self) -> String {
-        self.to_string()
-    }
-}
-
-impl Value for usize {
-    fn parse(text: &str) -> std::result::Result<Self, String> {
-        u64::parse(text).map(|number| usize::try_from(number).unwrap_or(usize::MAX))
-    }
-
-    fn show(&self) -> String {
-        self.to_string()
-    }
-}
-
-impl Value for bool {
-    const CHOICES: &'static [&'static str] = &["true", "false"];
-
-    fn parse(text: &str) -> std::result::Result<Self, String> {
-        match text.to_lowercase().as_str() {
-            "true" | "yes" | "on" => Ok(true),
-            "false" | "no" | "off" => Ok(false),
-            _ => Err("give true or false".into()),
-        }
-    }
-
-    fn show(&self) -> String {
-        self.to_string()
-    }
-}
-
-/// A switch that follows the data unless it is given.
-impl Value for Option<bool> {
-    const CHOICES: &'static [&'static str] = bool::CHOICES;
-
-    fn parse(text: &str) -> std::result::Result<Self, String> {
-        if text.eq_ignore_ascii_case("auto") { Ok(None) } else { bool::parse(text).map(Some) }
-    }
-
-    fn show(&self) -> String {
-        self.map_or_else(|| "auto".to_owned(), |switch| switch.show())
-    }
-}
-
-impl Value for String {
-    fn parse(text: &str) -> std::result::Result<Self, String> {
-        Ok(text.to_owned())
-    }
-
-    fn show(&self) -> String {
-        self.clone()
-    }
-}
-
-pub fn check_range<T: PartialOrd + Display>(
-    name: &str,
-    value: &T,
-    range: RangeInclusive<T>,
-) -> Result<()> {
-    if range.contains(value) {
-        return Ok(());
-    }
-    let remedy = format!("give a value from {} to {}", range.start(), range.end());
-    Err(Error::invalid(name, format!("{value} is out of range"), remedy))
-}
-
-/// Declares an enum whose variants have names in files and flags.
-#[macro_export]
-macro_rules! choice {
-    ($(#[$doc:meta])* $visibility:vis enum $name:ident {
-        $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)*
-    }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        $visibility enum $name {
-            $($(#[$variant_doc])* $variant,)*
-        }
-
-        impl std::fmt::Display for $name {
-            fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-                formatter.pad(match self { $(Self::$variant => $text,)* })
+    /// Later pairs overrule earlier ones. An unknown name is refused.
+    fn parse<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Self> {
+        let mut given = Self::default();
+        for (name, text) in pairs {
+            if Self::DECLARED.find(name).is_none() {
+                let known = Self::DECLARED.all().into_iter().map(|parameter| parameter.name);
+                return Err(Error::invalid(name, "unknown parameter", suggest(name, known)));
             }
+            given.offer(name, text)?;
         }
+        Ok(given)
+    }
 
-        impl $crate::settings::declare::Value for $name {
-            const CHOICES: &'static [&'static str] = &[$($text),*];
+    /// The same, of the pairs that are its own.
+    fn among<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Self> {
+        Self::parse(pairs.into_iter().filter(|(name, _)| Self::DECLARED.find(name).is_some()))
+    }
 
-            fn parse(text: &str) -> std::result::Result<Self, String> {
-                match text.to_lowercase().as_str() {
-                    $($text => Ok(Self::$variant),)*
-                    _ => Err($crate::error::suggest(text, Self::CHOICES.iter().copied())),
-                }
-            }
-
-            fn show(&self) -> String {
-                self.to_string()
-            }
-        }
-    };
+    /// The parameters that were given, with their values.
+    fn each(&self) -> impl Iterator<Item = (&'static Parameter, String)> {
+        Self::DECLARED.all().into_iter().filter_map(|own| Some((own, self.text(own.name)?)))
+    }
 }
 
-/// Declares a struct of parameters in named groups: `name: type = default, range;`.
+/// Declares a struct of parameters. Its first lines may be `part name: Type;`, for a struct that
+/// others share. The rest are `name: type = default, range => tags;`, where the last two may be left out.
 #[macro_export]
 macro_rules! options {
     ($(#[$doc:meta])* $visibility:vis struct $name:ident {
-        $($group:ident {
-            $($(#[doc = $help:literal])+ $field:ident: $type:ty = $default:expr $(, $range:expr)?;)*
-        })*
+        $(part $part:ident: $part_type:ty;)*
+        $($(#[doc = $help:literal])+ $field:ident: $type:ty = $default:expr $(, $range:expr)? $(=> $($tag:ident),+)?;)*
     }) => {
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq)]
         $visibility struct $name {
-            $($($(#[doc = $help])+ pub $field: $type,)*)*
+            $(pub $part: $part_type,)*
+            $($(#[doc = $help])+ pub $field: $type,)*
         }
 
-        impl Default for $name {
-            fn default() -> Self {
-                Self { $($($field: $default,)*)* }
-            }
-        }
+        #[allow(unused, reason = "a struct may lack parts, fields or ranges")]
+        const _: () = {
+            use $crate::error::Result;
+            use $crate::settings::declare::{Bounded, ByName, Declared, Given, Options, Parameter, Tag, Value};
 
-        impl $crate::settings::declare::Options for $name {
-            const PARAMETERS: &'static [$crate::settings::declare::Parameter] = &[$($(
-                $crate::settings::declare::Parameter {
-                    name: stringify!($field),
-                    group: stringify!($group),
-                    help: concat!($($help),+),
-                    choices: <$type as $crate::settings::declare::Value>::CHOICES,
-                },
-            )*)*];
-
-            fn get(&self, name: &str) -> Option<String> {
-                match name {
-                    $($(stringify!($field) => Some($crate::settings::declare::Value::show(&self.$field)),)*)*
-                    _ => None,
+            impl Default for $name {
+                fn default() -> Self {
+                    Self { $($part: Default::default(),)* $($field: $default,)* }
                 }
             }
 
-            fn set(&mut self, name: &str, text: &str) -> $crate::error::Result<()> {
-                match name {
-                    $($(stringify!($field) => self.$field = $crate::settings::declare::Value::parse_at(name, text)?,)*)*
-                    _ => return Err(Self::unknown(name)),
-                }
-                Ok(())
+            #[derive(Clone, Debug, Default, PartialEq)]
+            $visibility struct Twin {
+                $(pub $part: Given<$part_type>,)*
+                $(pub $field: Option<$type>,)*
             }
 
-            fn check_ranges(&self) -> $crate::error::Result<()> {
-                $($($($crate::settings::declare::check_range(stringify!($field), &self.$field, $range)?;)?)*)*
-                Ok(())
+            impl Options for $name {
+                type Given = Twin;
+
+                fn get(&self, name: &str) -> Option<String> {
+                    match name {
+                        $(stringify!($field) => Some(self.$field.show()),)*
+                        _ => None$(.or_else(|| self.$part.get(name)))*,
+                    }
+                }
+
+                fn take(&mut self, given: &Twin) {
+                    $(self.$part.take(&given.$part);)*
+                    $(given.$field.iter().for_each(|value| self.$field.clone_from(value));)*
+                }
+
+                fn as_given(&self) -> Twin {
+                    Twin { $($part: self.$part.as_given(),)* $($field: Some(self.$field.clone()),)* }
+                }
+
+                fn check_ranges(&self) -> Result<()> {
+                    $($(self.$field.check(stringify!($field), $range)?;)?)*
+                    $(self.$part.check_ranges()?;)*
+                    Ok(())
+                }
+
+                fn find<T: Options>(&self) -> Option<&T> {
+                    (self as &dyn std::any::Any).downcast_ref()$(.or_else(|| self.$part.find()))*
+                }
             }
-        }
+
+            impl ByName for Twin {
+                const DECLARED: &'static Declared = &Declared {
+                    own: &[$(Parameter {
+                        name: stringify!($field),
+                        help: concat!($($help),+),
+                        kind: <$type as Value>::KIND,
+                        choices: <$type as Value>::CHOICES,
+                        tags: &[$($(Tag::$tag),+)?],
+                    }),*],
+                    parts: &[$(<Given<$part_type>>::DECLARED),*],
+                };
+
+                fn defaults() -> Self {
+                    Self { $($part: ByName::defaults(),)* $($field: Some($default),)* }
+                }
+
+                fn offer(&mut self, name: &str, text: &str) -> Result<()> {
+                    $(if name == stringify!($field) {
+                        let value = <$type>::parse_at(name, text)?;
+                        $(value.check(name, $range)?;)?
+                        self.$field = Some(value);
+                    })*
+                    $(self.$part.offer(name, text)?;)*
+                    Ok(())
+                }
+
+                fn text(&self, name: &str) -> Option<String> {
+                    match name {
+                        $(stringify!($field) => self.$field.as_ref().map(Value::show),)*
+                        _ => None$(.or_else(|| self.$part.text(name)))*,
+                    }
+                }
+
+                fn or(self, other: &Self) -> Self {
+                    Self {
+                        $($part: self.$part.or(&other.$part),)*
+                        $($field: self.$field.or_else(|| other.$field.clone()),)*
+                    }
+                }
+            }
+        };
     };
 }
-
-pub use {choice, options};

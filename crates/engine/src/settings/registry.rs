@@ -1,74 +1,134 @@
-//! The lists of tasks and methods. A line here and a file are all that one takes.
-//!
-//! Each line gives the variant, its name in flags and files, and its file in `task/` or in
-//! `train/methods/`. New lines go last, since results are sorted and coloured in this order.
+//! Turns a list of methods, or of tasks, into an enum in which each holds its own options.
 
-/// Passes the list of tasks to the macro `$then`.
-macro_rules! with_tasks {
-    ($then:ident) => {
-        $then! {
-            /// Where the trials come from.
-            TaskName {
-                /// A frequency-modulated oscillation (Figures 2 to 6).
-                Oscillation = "oscillation" in oscillation,
-                /// Interval matching (Figure 7).
-                Interval = "interval" in interval,
-                /// Delayed comparison (Figure 8).
-                Comparison = "comparison" in comparison,
-                /// A data file, or a [`Task`](crate::task::Task) of the caller's own.
-                Custom = "custom" in custom,
-            }
+/// Each line gives a variant, its file and its options there, and its name in flags and files. That
+/// file has a `DESCRIPTION`, and its options implement the trait after `does`. `Given` has a field for
+/// each file, and `name` for the choice among them. The first variant is the default.
+macro_rules! registry {
+    (#[doc = $help:literal] $parameter:ident: $enum:ident named by $name:ident with $facts:ident does $trait:ident {
+        $($(#[$line:meta])* $variant:ident($file:ident::$options:ident) = $text:literal,)*
+    }) => {
+        $(pub mod $file; pub use $file::$options;)*
+
+        $crate::choice! {
+            #[doc = $help]
+            pub enum $name { $($(#[$line])* $variant = $text,)* }
         }
-    };
-}
 
-/// Passes the list of methods to the macro `$then`.
-macro_rules! with_methods {
-    ($then:ident) => {
-        $then! {
-            /// The learning method.
-            Method {
-                /// All of `J` learns to match the driven network's currents (equation 8).
-                FullForce = "full-force" in full_force,
-                /// `J = J^D + u w'`, and only `w` learns (equation 4).
-                Force = "force" in force,
-                /// `J = J^D` stays fixed, and only `w` learns.
-                EchoState = "echo-state" in echo_state,
-                /// The target is fed back, `w` is solved in one batch, and then the loop is closed.
-                OutputFeedback = "output-feedback" in output_feedback,
-                /// `J` learns to bring `J tanh(x)` to `u f_out` (equation 5).
-                ExtendedForce = "extended-force" in extended_force,
-                /// `J` learns to follow the untrained network's own trajectory (equation 6), then `w` learns.
-                Innate = "innate" in innate,
-                /// The closed form of full-FORCE's `J` (equation 9), with a ridge term.
-                BatchFullForce = "batch-full-force" in batch_full_force,
-                /// Each unit stands for a recorded cell, and `J` learns the currents that would produce it.
-                Recorded = "recorded" in recorded,
-                /// Integrate-and-fire neurons learn to read a few factors out of their own spikes.
-                Spiking = "spiking" in spiking,
-                /// `J`, `u_in` and `w` follow the exact gradient through time, by Adam.
-                Backprop = "backprop" in backprop,
-            }
+        #[doc = $help]
+        /// Each holds its own options, and its name converts to it with their defaults.
+        #[derive(Clone, Debug, PartialEq)]
+        pub enum $enum {
+            $($(#[$line])* $variant($options),)*
         }
-    };
-}
-
-/// Declares each listed file as a module, and gives the enum `description()`: that file's
-/// `DESCRIPTION`.
-macro_rules! described {
-    ($(#[$doc:meta])* $name:ident { $($(#[$line:meta])* $variant:ident = $text:literal in $file:ident,)* }) => {
-        $(pub mod $file;)*
 
         impl $name {
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            pub fn description(self) -> &'static Description {
-                match self {
-                    $(Self::$variant => &$file::DESCRIPTION,)*
-                }
+            #[doc(hidden)]
+            pub fn description(self) -> &'static $facts {
+                match self { $(Self::$variant => &$file::DESCRIPTION,)* }
             }
         }
+
+        impl $enum {
+            pub fn name(&self) -> $name {
+                match self { $(Self::$variant(_) => $name::$variant,)* }
+            }
+
+            pub(crate) fn behaviour(&self) -> &dyn $trait {
+                match self { $(Self::$variant(options) => options,)* }
+            }
+        }
+
+        impl From<$name> for $enum {
+            fn from(name: $name) -> Self {
+                match name { $($name::$variant => Self::$variant($options::default()),)* }
+            }
+        }
+
+        impl Default for $enum {
+            fn default() -> Self {
+                $name::ALL[0].into()
+            }
+        }
+
+        const _: () = {
+            use $crate::error::Result;
+            use $crate::settings::declare::{ByName, Declared, Given, ValueKind, Options, Parameter, Value};
+
+            #[derive(Clone, Debug, Default, PartialEq)]
+            pub struct Twin {
+                pub name: Option<$name>,
+                $(pub $file: Given<$options>,)*
+            }
+
+            impl Options for $enum {
+                type Given = Twin;
+
+                fn get(&self, name: &str) -> Option<String> {
+                    match self {
+                        _ if name == stringify!($parameter) => Some(self.name().show()),
+                        $(Self::$variant(options) => options.get(name),)*
+                    }
+                }
+
+                fn take(&mut self, given: &Twin) {
+                    if let Some(name) = given.name.filter(|&name| name != self.name()) {
+                        *self = name.into();
+                    }
+                    match self { $(Self::$variant(options) => options.take(&given.$file),)* }
+                }
+
+                fn as_given(&self) -> Twin {
+                    let mut given = Twin { name: Some(self.name()), ..Twin::default() };
+                    match self { $(Self::$variant(options) => given.$file = options.as_given(),)* }
+                    given
+                }
+
+                fn check_ranges(&self) -> Result<()> {
+                    match self { $(Self::$variant(options) => options.check_ranges(),)* }
+                }
+
+                fn find<T: Options>(&self) -> Option<&T> {
+                    match self { $(Self::$variant(options) => options.find(),)* }
+                }
+            }
+
+            impl ByName for Twin {
+                const DECLARED: &'static Declared = &Declared {
+                    own: &[Parameter {
+                        name: stringify!($parameter),
+                        help: $help,
+                        kind: ValueKind::Choice,
+                        choices: $name::CHOICES,
+                        tags: &[],
+                    }],
+                    parts: &[$(<Given<$options>>::DECLARED),*],
+                };
+
+                fn defaults() -> Self {
+                    Self { name: Some($name::ALL[0]), $($file: ByName::defaults(),)* }
+                }
+
+                fn offer(&mut self, name: &str, text: &str) -> Result<()> {
+                    if name == stringify!($parameter) {
+                        self.name = Some($name::parse_at(name, text)?);
+                    }
+                    $(self.$file.offer(name, text)?;)*
+                    Ok(())
+                }
+
+                fn text(&self, name: &str) -> Option<String> {
+                    let own = self.name.filter(|_| name == stringify!($parameter));
+                    own.map(|own| own.show())$(.or_else(|| self.$file.text(name)))*
+                }
+
+                fn or(self, other: &Self) -> Self {
+                    Self { name: self.name.or(other.name), $($file: self.$file.or(&other.$file),)* }
+                }
+            }
+        };
     };
 }
 
-pub(crate) use {described, with_methods, with_tasks};
+pub(crate) use registry;

@@ -211,14 +211,14 @@ impl Recurrent {
 
 /// A readout that learns. Its updates are too cheap to defer.
 #[derive(Clone, Debug)]
-pub struct Output {
+pub struct LearningReadout {
     simd: Simd,
     pub readout: Readout,
     /// What the updates of each `w` have rounded away, or nothing if that is not kept.
     carries: Vec<Vector<f32>>,
 }
 
-impl Output {
+impl LearningReadout {
     /// Starts from `w = 0`.
     pub fn new(simd: Simd, units: usize, outputs: usize, precision: Precision) -> Self {
         let kept = if precision == Precision::Compensated { outputs } else { 0 };

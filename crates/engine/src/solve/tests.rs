@@ -1,6 +1,6 @@
 use nalgebra::{DMatrix, DVector};
 
-use super::rls::{Output, Recurrent, Rls};
+use super::rls::{LearningReadout, Recurrent, Rls};
 use crate::kernel::{Panels, Simd, Vector, Workers};
 use crate::network::to_matrix;
 use crate::rng::{Purpose, Stream};
@@ -12,7 +12,7 @@ fn distance_from_ridge(units: usize, updates: usize, alpha: f64, precision: Prec
     let mut random = Stream::new(7, 1, Purpose::FirstState, units);
     let mut rls = Rls::new(simd, units, alpha);
     let mut j = Recurrent::new(simd, Panels::zeros(units, units), precision);
-    let mut output = Output::new(simd, units, 1, precision);
+    let mut output = LearningReadout::new(simd, units, 1, precision);
     let mut correlation = DMatrix::<f64>::identity(units, units) * alpha;
     let mut cross = DMatrix::<f64>::zeros(units, units);
     let [mut r, mut target, mut error] = [(); 3].map(|()| Vector::<f32>::zeros(units));
@@ -65,7 +65,7 @@ fn rls_equals_the_batch_ridge_solution_after_a_million_updates() {
 fn zero_input_changes_nothing() {
     let simd = Simd::available()[0];
     let mut rls = Rls::new(simd, 9, 1.0);
-    let mut output = Output::new(simd, 9, 1, Precision::Single);
+    let mut output = LearningReadout::new(simd, 9, 1, Precision::Single);
     let mut learn = |r: &Vector<f32>| {
         rls.observe(r);
         output.readout.read(r);

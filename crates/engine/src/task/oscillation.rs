@@ -3,23 +3,54 @@
 use std::f64::consts::TAU;
 
 use super::response::PULSE_MS;
-use super::{Description, Request, Task, Trial};
-use crate::settings::{TaskName, Waveform, names};
+use super::{Making, Request, Task, TaskFacts, TaskName, Trial};
+use crate::error::Result;
+use crate::settings::Settings;
+use crate::settings::declare::{choice, options};
 use crate::signal::Signal;
 
 fn period_ms(waveform: Waveform) -> f64 {
     if waveform == Waveform::Sines { 1000.0 } else { 2000.0 }
 }
 
-pub(super) const DESCRIPTION: Description = Description {
-    make: |settings| Ok(Box::new(Oscillation::new(settings.waveform, settings.dt_ms))),
-    defaults: |_| (),
-    parameters: &names![waveform],
+choice! {
+    /// The target of the oscillation task.
+    pub enum Waveform {
+        /// As released with the paper: the second half is the first, reversed and negated.
+        Released = "released",
+        /// The authors' phase-continuous chirp of 2019.
+        Chirp = "chirp",
+        /// The paper's words: the second half is the first, reversed.
+        Reflected = "reflected",
+        /// The first task of the spiking networks: sines of 1, 2, 3 and 5 Hz, with a period of 1 s.
+        Sines = "sines",
+    }
+}
+
+options! {
+    /// The options of the oscillation task.
+    pub struct OscillationOptions {
+        /// The target of the oscillation task.
+        waveform: Waveform = Waveform::Released;
+    }
+}
+
+pub(super) const DESCRIPTION: TaskFacts = TaskFacts {
+    sizes: Default::default,
     has_hint: false,
     longest_step_ms: PULSE_MS,
-    mean_trial_ms: |settings| period_ms(settings.waveform),
     scoring: None,
 };
+
+impl Making for OscillationOptions {
+    fn make(&self, settings: &Settings) -> Result<Box<dyn Task>> {
+        Ok(Box::new(Oscillation::new(self.waveform, settings.dt_ms)))
+    }
+
+    fn mean_trial_ms(&self) -> f64 {
+        period_ms(self.waveform)
+    }
+}
 
 /// Every period is the same, so it is made once.
 struct Oscillation(Trial);

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::{Request, Trial};
 use crate::settings::Settings;
+use crate::settings::declare::{Given, options};
 use crate::signal::Signal;
 
 pub(super) const PULSE_MS: f64 = 50.0;
@@ -18,9 +19,24 @@ const MATCH: f64 = 0.25;
 pub const FEWEST_DETERMINED: usize = 50;
 
 /// The sizes of the authors' demo of the interval task.
-pub(super) fn pulse_defaults(settings: &mut Settings) {
-    (settings.units, settings.update_probability) = (1000, 1.0);
-    (settings.train_trials, settings.test_trials) = (1000, 500);
+pub(super) fn pulse_sizes() -> Given<Settings> {
+    Given::<Settings> {
+        units: Some(1000),
+        update_probability: Some(1.0),
+        train_trials: Some(1000),
+        test_trials: Some(500),
+        ..Default::default()
+    }
+}
+
+options! {
+    /// The options that the two tasks with pulses share.
+    pub struct PulseOptions {
+        /// The target of a pulse task between its bumps; auto for that of the task's layout.
+        resting_output: Option<f64> = None, -10.0..=10.0;
+        /// The longest silence between the pulses in training; auto for the paper's.
+        longest_delay_ms: Option<f64> = None, 100.0..=60_000.0;
+    }
 }
 
 /// What about the bump is judged.

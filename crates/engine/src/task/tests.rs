@@ -1,5 +1,5 @@
 use super::*;
-use crate::settings::{ComparisonInputs, IntervalLayout, TestDelays, Waveform};
+use crate::settings::{IntervalLayout, Waveform};
 use crate::signal::Signal;
 
 fn trials(settings: &Settings, phase: Phase, count: usize) -> Vec<Trial> {
@@ -9,7 +9,7 @@ fn trials(settings: &Settings, phase: Phase, count: usize) -> Vec<Trial> {
 
 /// The comparison is as the paper words it: one input, and an output that rests at 0.
 fn worded(task: TaskName) -> Settings {
-    Settings { comparison_inputs: ComparisonInputs::Shared, ..Settings::for_task(task) }
+    Settings::for_task(task).but("comparison_inputs=shared")
 }
 
 fn hinted(task: TaskName) -> Settings {
@@ -47,8 +47,9 @@ fn assert_exponential(values: impl Iterator<Item = f64>, mean: f64) {
 
 #[test]
 fn the_three_waveforms_follow_their_formulas() {
-    let period =
-        |waveform| trials(&Settings { waveform, ..Settings::default() }, Phase::Train, 1).remove(0);
+    let period = |waveform: Waveform| {
+        trials(&Settings::default().but(&format!("waveform={waveform}")), Phase::Train, 1).remove(0)
+    };
     let target = |waveform| period(waveform).target.values().to_vec();
     let [released, reflected, chirp] =
         [Waveform::Released, Waveform::Reflected, Waveform::Chirp].map(target);
@@ -70,7 +71,7 @@ fn interval_trials_follow_the_protocol_in_both_layouts() {
         (IntervalLayout::Demo, 2, -0.5, 400.0, 2000.0),
         (IntervalLayout::Paper, 1, 0.0, 0.0, 2400.0),
     ] {
-        let settings = Settings { interval_layout: layout, ..hinted(TaskName::Interval) };
+        let settings = hinted(TaskName::Interval).but(&format!("interval_layout={layout}"));
         let (mut intervals, mut pauses) = (Vec::new(), Vec::new());
         for trial in trials(&settings, Phase::Train, 2000) {
             assert_eq!(trial.input.channels(), channels);
@@ -95,8 +96,7 @@ fn interval_trials_follow_the_protocol_in_both_layouts() {
 
 #[test]
 fn comparison_trials_follow_the_protocol_and_only_the_test_extrapolates() {
-    let settings =
-        Settings { test_delays: TestDelays::Extrapolated, ..hinted(TaskName::Comparison) };
+    let settings = hinted(TaskName::Comparison).but("test_delays=extrapolated");
     for (phase, shortest, longest) in [(Phase::Train, 100.0, 1000.0), (Phase::Test, 20.0, 2000.0)] {
         let (mut delays, mut heights) = (Vec::new(), Vec::new());
         for trial in trials(&settings, phase, 2000) {
@@ -117,8 +117,7 @@ fn comparison_trials_follow_the_protocol_and_only_the_test_extrapolates() {
 #[test]
 fn separate_comparison_inputs_give_each_of_the_same_pulses_its_own_channel() {
     let shared = hinted(TaskName::Comparison);
-    let (comparison_inputs, resting_output) = (ComparisonInputs::Separate, Some(0.0));
-    let separate = Settings { comparison_inputs, resting_output, ..shared.clone() };
+    let separate = shared.clone().but("comparison_inputs=separate resting_output=0");
     let [shared, separate] = [shared, separate].map(|settings| trials(&settings, Phase::Train, 20));
     for (one, two) in shared.into_iter().zip(separate) {
         let pulses = [0, 1].map(|channel| bursts(&two.input, channel, 0.0));
@@ -131,8 +130,9 @@ fn separate_comparison_inputs_give_each_of_the_same_pulses_its_own_channel() {
 #[test]
 fn a_wait_and_a_resting_output_move_only_the_target() {
     for (task, answer_wait_ms) in [(TaskName::Comparison, 300.0), (TaskName::Interval, 0.0)] {
-        let plain = Settings { resting_output: Some(0.0), ..hinted(task) };
-        let moved = Settings { answer_wait_ms, resting_output: Some(0.25), ..hinted(task) };
+        let plain = hinted(task).but("resting_output=0");
+        let moved =
+            hinted(task).but(&format!("answer_wait_ms={answer_wait_ms} resting_output=0.25"));
         let [plain, moved] = [plain, moved].map(|settings| trials(&settings, Phase::Test, 20));
         for (plain, moved) in plain.into_iter().zip(moved) {
             assert_eq!(bursts(&plain.input, 0, 0.0), bursts(&moved.input, 0, 0.0));

@@ -1,9 +1,9 @@
 //! The test: learning off, no teacher, no hint, new trials.
 
 use crate::error::Result;
-use crate::network::{Ending, FreeRun, Noise, Run, TRIALS_TOGETHER, Units};
+use crate::network::{Ending, FreeRun, Lane, Noise, TRIALS_TOGETHER, Units};
 use crate::rng::Purpose;
-use crate::settings::Settings;
+use crate::settings::{IntervalOptions, Settings};
 use crate::signal::Signal;
 use crate::statistics::mean;
 use crate::task::{self, Channels, FallibleTask, Phase, Score, Tally, Trial};
@@ -141,14 +141,15 @@ fn run_group(
     let mut runs = Vec::new();
     for (trial, index) in trials.iter().zip(first..) {
         watcher.begin(trial);
-        runs.push(Run {
+        runs.push(Lane {
             input: &trial.input,
             noise: Noise::for_trial(network.simd, settings, Purpose::TestNoise, index),
             reset: trial.reset,
             rates: trial.starts_on_target.then(|| trial.target.row(0)),
         });
     }
-    network.run_together(&mut runs, |lane, step, units| watcher.step(first + lane, step, units))
+    network
+        .run_together(&mut runs, &mut |lane, step, units| watcher.step(first + lane, step, units))
 }
 
 /// Runs the test trials of `task`, and scores them in order.
@@ -160,7 +161,7 @@ pub fn evaluate(
     watcher: &mut impl Watcher,
 ) -> Result<Test> {
     let mut sums = vec![ErrorSums::default(); channels.outputs];
-    let mut scores = Vec::new();
+    let (mut scores, window_ms) = (Vec::new(), settings.part::<IntervalOptions>().window_ms);
     let (mut diverged, mut before) = (false, Vec::new());
     let mut groups = Groups { task, settings, channels, index: 0, drawn: None };
     while groups.index < settings.test_trials {
@@ -186,14 +187,13 @@ pub fn evaluate(
                 let counted = (0..trial.steps()).filter(|&step| trial.counts(step));
                 counted.for_each(|step| add(output.row(step), trial.target.row(step)));
             }
-            scores.extend(
-                trial.response.as_ref().map(|response| response.score(&output, settings.window_ms)),
-            );
+            scores
+                .extend(trial.response.as_ref().map(|response| response.score(&output, window_ms)));
             watcher.trial(index, trial, &output);
         }
     }
     let output_errors: Vec<_> =
         sums.iter().map(|sums| sums.normalised().filter(|_| !diverged)).collect();
     let error = mean(&output_errors);
-    Ok(Test { error, output_errors, diverged, tally: settings.task.tally(&scores), scores })
+    Ok(Test { error, output_errors, diverged, tally: settings.task.name().tally(&scores), scores })
 }

@@ -5,7 +5,7 @@ pub mod evaluate;
 mod learner;
 #[cfg(test)]
 pub mod method_tests;
-mod methods;
+pub mod methods;
 mod progress;
 mod rate;
 mod rule;
@@ -119,16 +119,16 @@ impl<'a> Training<'a> {
         settings.check_values()?;
         let first = task::draw(task.task(), settings, Phase::Train, 0, None)?;
         let mut settings = settings.clone();
-        settings.task = match task.task().fullforce_saved_name() {
-            // A task that hands on the paper's scored trials keeps the name that scores them.
-            TaskName::Custom if first.response.is_some() => settings.task,
-            name => name,
-        };
+        let name = task.task().fullforce_saved_name();
+        // A task that hands on the paper's scored trials keeps the settings that score them.
+        if name != settings.task.name() && (name != TaskName::Custom || first.response.is_none()) {
+            settings.task = name.into();
+        }
         let channels = first.channels();
         settings.check()?;
         settings.check_hints(channels.hints)?;
         let j_driven = read()?;
-        let learner = (settings.method.description().start)(&Start {
+        let learner = settings.method.behaviour().start(&Start {
             task: task.task(),
             settings: &settings,
             first: &first,

@@ -1,4 +1,4 @@
-//! Training a network of tanh units one step at a time, by any [`Rule`].
+//! Training a network of rate units one step at a time, by any [`Rule`].
 
 use std::sync::Arc;
 
@@ -41,10 +41,11 @@ pub(super) struct Rate {
 
 impl Rate {
     /// Draws the random weights, and makes the rule from them.
-    pub(super) fn start<R: Rule + 'static>(
+    pub(super) fn start<O, R: Rule + 'static>(
         start: &Start,
         teaching: Teaching,
-        rule: fn(Simd, &Settings, Arc<Weights>) -> R,
+        options: &O,
+        rule: fn(Simd, &Settings, &O, Arc<Weights>) -> R,
     ) -> Result<Box<dyn Learner>> {
         let (simd, settings) = (start.speed.simd, start.settings);
         let weights = Arc::new(Weights::new(start));
@@ -52,8 +53,8 @@ impl Rate {
         let targets =
             || Targets::new(start, &workers, Driven::new(simd, settings, weights.clone()));
         let targets = (teaching != Teaching::Never).then(targets).transpose()?;
-        let mut rule = Box::new(rule(simd, settings, weights.clone()));
-        let mut units = Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state);
+        let mut rule = Box::new(rule(simd, settings, options, weights.clone()));
+        let mut units = Units::new(simd, settings.dynamics(), &weights.first_state);
         // The first step needs a current from "the step before".
         rule.step(
             &mut units,
@@ -142,17 +143,11 @@ impl Learner for Rate {
 
     fn network(&self) -> Result<Network> {
         let (j, readout) = self.rule.solution()?;
-        Ok(Network {
-            j: to_matrix(&j),
-            u_in: to_matrix(&self.weights.u_in),
-            w: DMatrix::from_fn(self.settings.units, readout.w.len(), |unit, output| {
-                readout.w[output][unit]
-            }),
-            x: DVector::from_column_slice(&self.units.x),
-            tau_ms: self.settings.tau_ms,
-            dt_ms: self.settings.dt_ms,
-            spiking: None,
-        })
+        let w = DMatrix::from_fn(self.settings.units, readout.w.len(), |unit, output| {
+            readout.w[output][unit]
+        });
+        let (u_in, x) = (to_matrix(&self.weights.u_in), DVector::from_column_slice(&self.units.x));
+        Ok(Network::of_rates(to_matrix(&j), u_in, w, x, &self.settings))
     }
 
     fn readout_with(&self, alpha: f64) -> Result<Option<DMatrix<f32>>> {

@@ -5,8 +5,8 @@ use nalgebra::{DMatrix, DVector};
 use super::weights::Weights;
 use super::*;
 use crate::kernel::Normals;
-use crate::network::{Noise, Units, to_matrix};
-use crate::settings::{Method, NoiseFormula, StepOrder, TaskName};
+use crate::network::{Activation, Dynamics, Noise, Units, to_matrix};
+use crate::settings::{MethodName, NoiseFormula, StepOptions, StepOrder, TaskName};
 use crate::signal::Signal;
 use crate::task::{Request, paper_task};
 
@@ -36,8 +36,10 @@ fn oracle(task: &Waves, settings: &Settings) -> [DMatrix<f64>; 3] {
         .map(|m| to_matrix(m).cast::<f64>());
     let column = |values: &[f32]| DVector::from_column_slice(values).cast::<f64>();
     let tanh = |x: &DVector<f64>| x.map(f64::tanh);
-    let (lagged, force) =
-        (settings.step_order == StepOrder::Lagged, settings.method == Method::Force);
+    let (lagged, force) = (
+        settings.part::<StepOptions>().step_order == StepOrder::Lagged,
+        settings.method.name() == MethodName::Force,
+    );
     let h = settings.dt_ms / settings.tau_ms;
 
     let (mut x, mut xd) = (column(&weights.first_state), column(&weights.first_state));
@@ -114,7 +116,7 @@ impl Watcher for Vec<Signal> {
 
 #[test]
 fn the_fast_path_agrees_with_the_plain_equations() {
-    let methods = [(Method::FullForce, 0), (Method::FullForce, 2), (Method::Force, 0)];
+    let methods = [(MethodName::FullForce, 0), (MethodName::FullForce, 2), (MethodName::Force, 0)];
     let sizes = [(1, 1, 1, 1, 0.0), (31, 0, 1, 0, 0.0), (33, 2, 3, 1, 0.01), (257, 1, 2, 1, 0.0)];
     for (units, inputs, outputs, warm_up_trials, noise_per_ms) in sizes {
         for ((method, hints), step_order) in
@@ -122,23 +124,20 @@ fn the_fast_path_agrees_with_the_plain_equations() {
         {
             let task = Waves(Channels { inputs, outputs, hints });
             let settings = Settings {
-                method,
                 units,
-                step_order,
                 warm_up_trials,
                 noise_per_ms,
                 alpha: 0.5,
                 train_trials: 2,
                 test_trials: 1,
-                task: TaskName::Custom,
-                ..Settings::of_format(1)
+                ..Settings::frozen(&format!("task=custom method={method} step_order={step_order}"))
             };
             let trainer = trained(&task, &settings, fastest());
             let (network, mut tested) = (trainer.network(), Vec::new());
             trainer.test_on(Held::Borrowed(&task), &settings, &mut tested).unwrap();
             let output = DMatrix::from_row_slice(75, outputs, tested[0].values());
             for (fast, plain) in
-                [network.j, network.w, output].into_iter().zip(oracle(&task, &settings))
+                [network.j().clone(), network.w, output].into_iter().zip(oracle(&task, &settings))
             {
                 let distance = (fast.cast::<f64>() - &plain).norm() / plain.norm();
                 assert!(distance < 1e-4, "{distance} with {hints} hints and {settings:?}");
@@ -147,33 +146,28 @@ fn the_fast_path_agrees_with_the_plain_equations() {
     }
 }
 
-fn small(method: Method) -> Settings {
+fn small(method: MethodName) -> Settings {
     Settings {
-        method,
         units: 45,
         warm_up_trials: 2,
         train_trials: 8,
         test_trials: 1,
         dt_ms: 2.0,
-        ..Settings::of_format(1)
+        ..Settings::frozen(&format!("method={method}"))
     }
 }
 
 #[test]
 fn every_back_end_and_thread_count_gives_the_same_bits_with_and_without_replay() {
-    let noisy = Settings {
-        noise_per_ms: 0.01,
-        step_order: StepOrder::Synchronous,
-        ..small(Method::FullForce)
-    };
+    let noisy = small(MethodName::FullForce).but("noise_per_ms=0.01 step_order=synchronous");
     let deep = Settings {
         units: 643,
         dt_ms: 19.0,
         warm_up_trials: 0,
         train_trials: 1,
-        ..small(Method::FullForce)
+        ..small(MethodName::FullForce)
     };
-    for settings in [small(Method::FullForce), small(Method::Force), noisy, deep] {
+    for settings in [small(MethodName::FullForce), small(MethodName::Force), noisy, deep] {
         let task = paper_task(&settings).unwrap();
         let result = |speed| {
             let trainer = trained(&*task, &settings, speed);
@@ -191,7 +185,7 @@ fn every_back_end_and_thread_count_gives_the_same_bits_with_and_without_replay()
 #[test]
 fn a_settled_orbit_is_replayed() {
     // Below g = 1 the driven network cannot be chaotic.
-    let settings = Settings { g: 0.8, ..small(Method::FullForce) };
+    let settings = Settings { g: 0.8, ..small(MethodName::FullForce) };
     let task = paper_task(&settings).unwrap();
     let [with, without] =
         [true, false].map(|replay| trained(&*task, &settings, Speed { replay, ..fastest() }));
@@ -211,7 +205,7 @@ fn a_settled_orbit_is_replayed() {
 
 #[test]
 fn testing_saving_and_restoring_after_every_trial_changes_no_bit() {
-    for method in [Method::FullForce, Method::Force] {
+    for method in [MethodName::FullForce, MethodName::Force] {
         let settings = Settings { noise_per_ms: 0.001, ..small(method) };
         let task = paper_task(&settings).unwrap();
         let fresh = || Training::with_speed(&*task, &settings, fastest()).unwrap();
@@ -235,8 +229,11 @@ fn the_weights_have_the_papers_distributions_and_pair_across_methods() {
     for u in [&weights.u, &weights.u_in, &weights.u_hint].map(to_matrix) {
         assert!(u.amax() < 1.0 && u.mean().abs() < 0.04 && (u.variance() - 1.0 / 3.0).abs() < 0.02);
     }
-    let paired =
-        generate(Settings { method: Method::Force, noise_per_ms: 1.0, ..Settings::default() });
+    let paired = generate(Settings {
+        method: MethodName::Force.into(),
+        noise_per_ms: 1.0,
+        ..Settings::default()
+    });
     assert_eq!(to_matrix(&paired.j_driven), to_matrix(&weights.j_driven));
     assert_ne!(to_matrix(&weights.u), to_matrix(&weights.u_in));
     assert_ne!(
@@ -260,7 +257,11 @@ fn halving_dt_keeps_the_strength_of_the_noise() {
                 ..Settings::default()
             };
             let mut noise = Noise::for_trial(fastest().simd, &settings, Purpose::TestNoise, 0);
-            let mut units = Units::new(fastest().simd, dt_ms / 10.0, &[0.0; 20_000]);
+            let mut units = Units::new(
+                fastest().simd,
+                Dynamics::euler(Activation::Tanh, 10.0, dt_ms),
+                &[0.0; 20_000],
+            );
             let no_input = crate::kernel::Panels::zeros(20_000, 0);
             (0..200).for_each(|_| units.advance(&no_input, &[], noise.as_mut()));
             let variance = DVector::from_column_slice(&units.x).variance();
@@ -302,7 +303,7 @@ fn a_divergence_is_a_result() {
             Trial::new(signal.clone(), signal)
         }
     }
-    let trainer = trained(&Huge, &small(Method::FullForce), fastest());
+    let trainer = trained(&Huge, &small(MethodName::FullForce), fastest());
     let test = trainer.test().unwrap();
     assert!(trainer.diverged() && test.diverged && test.error.is_none() && !test.solved());
 }
@@ -311,15 +312,13 @@ fn a_divergence_is_a_result() {
 fn eigenvalues_are_found_or_refused_but_never_loop() {
     let network = |j: DMatrix<f32>| {
         let none = DMatrix::zeros(j.nrows(), 0);
-        Network {
-            spiking: None,
-            x: DVector::zeros(j.nrows()),
-            j,
-            u_in: none.clone(),
-            w: none,
-            tau_ms: 10.0,
-            dt_ms: 1.0,
-        }
+        Network::of_rates(
+            j.clone(),
+            none.clone(),
+            none,
+            DVector::zeros(j.nrows()),
+            &Settings::default(),
+        )
     };
     let rotation = DMatrix::from_row_slice(3, 3, &[1.0, -2.0, 5.0, 2.0, 1.0, 7.0, 0.0, 0.0, 0.5]);
     let found = network(rotation).eigenvalues().unwrap();
@@ -338,23 +337,21 @@ fn eigenvalues_are_found_or_refused_but_never_loop() {
 /// If this fails, results have changed. Undo the change, or raise `REVISION` and publish anew.
 #[test]
 fn canaries_pin_the_arithmetic_of_this_revision() {
-    let pulses = |task| Settings {
+    let pulses = |task: TaskName| Settings {
         units: 33,
         task_hint: true,
         warm_up_trials: 1,
         train_trials: 2,
         test_trials: 1,
-        ..Settings::of_format(1).sized_for(task)
+        ..Settings::frozen(&format!("task={task}"))
     };
-    let brief = |units| Settings { units, dt_ms: 5.0, train_trials: 2, ..small(Method::FullForce) };
+    let brief =
+        |units| Settings { units, dt_ms: 5.0, train_trials: 2, ..small(MethodName::FullForce) };
     let cases = [
-        ("full-force", small(Method::FullForce)),
-        ("force", small(Method::Force)),
-        ("noisy", Settings { noise_per_ms: 0.1, ..small(Method::FullForce) }),
-        (
-            "synchronous",
-            Settings { step_order: StepOrder::Synchronous, ..small(Method::FullForce) },
-        ),
+        ("full-force", small(MethodName::FullForce)),
+        ("force", small(MethodName::Force)),
+        ("noisy", Settings { noise_per_ms: 0.1, ..small(MethodName::FullForce) }),
+        ("synchronous", small(MethodName::FullForce).but("step_order=synchronous")),
         ("interval", pulses(TaskName::Interval)),
         ("comparison", pulses(TaskName::Comparison)),
         ("255 units", brief(255)),

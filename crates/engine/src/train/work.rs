@@ -6,7 +6,8 @@
 
 use super::targets::{PREFETCHED_BYTES, REPLAY_BYTES};
 use crate::error::{Error, Result};
-use crate::settings::{Precision, Settings, TaskName};
+use crate::settings::declare::Options;
+use crate::settings::{DrivenOptions, Precision, RlsOptions, Settings, TaskName};
 
 /// What a method counts its cost from.
 pub struct Sizes<'a> {
@@ -68,26 +69,32 @@ pub struct Work {
 
 /// The cost of training as `settings` ask. The trials of a custom task are taken to last 2 s.
 pub fn work(settings: &Settings) -> Work {
-    let [n, d, k] = [settings.units, settings.driven_size(), settings.components].map(|n| n as f64);
+    let [n, d, k] =
+        [settings.units, settings.driven_size(), settings.components()].map(|n| n as f64);
     let (square, driven, p) = (n * n, d * d, settings.update_probability);
     let mixtures = (n - d).max(0.0) * d;
     let targets = driven + 2.0 * d * k + mixtures;
     let sizes = Sizes { settings, units: n, square, p, targets };
     let Cost { f32_per_step, f64_per_step, solve_per_test, bytes_per_entry } =
-        (settings.method.description().cost)(&sizes);
-    let prefetched = if settings.task == TaskName::Custom { PREFETCHED_BYTES } else { 0 };
+        settings.method.behaviour().cost(&sizes);
+    let prefetched = if settings.task.name() == TaskName::Custom { PREFETCHED_BYTES } else { 0 };
     let blocks = (REPLAY_BYTES + prefetched) as f64 + 8192.0 * n.max(d);
     // The bits that J has lost, and their copy in a checkpoint.
-    let carried = if settings.effective().precision == Precision::Compensated { 12.0 } else { 0.0 };
+    let carried =
+        if settings.find::<RlsOptions>().is_some_and(|rls| rls.precision == Precision::Compensated)
+        {
+            12.0
+        } else {
+            0.0
+        };
     let training_bytes = 4.0 * (d * k + mixtures) + (bytes_per_entry + carried) * square;
 
     // The components need a covariance matrix, its eigenvectors and the sums behind them.
     // Reading J^D from a file takes as much.
-    let (finding, given) =
-        (f64::from(settings.components > 0), f64::from(settings.driven_file().is_some()));
+    let (finding, given) = (f64::from(k > 0.0), f64::from(settings.driven_file().is_some()));
     let setting_up_bytes = 20.0 * driven * finding.max(given);
     let steps = |trials: usize| trials as f64 * settings.mean_trial_ms() / settings.dt_ms;
-    let gathering = steps(settings.component_trials);
+    let gathering = steps(settings.part::<DrivenOptions>().component_trials);
     Work {
         f32_per_step,
         f64_per_step,
@@ -102,15 +109,17 @@ pub fn work(settings: &Settings) -> Work {
 }
 
 impl Settings {
-    /// Refuses a network that `available` bytes cannot hold. The place in the error is `units`.
+    /// Refuses a network that `available` bytes cannot hold. The place in the error is the larger of its sizes.
     pub fn check_memory(&self, available: u64) -> Result<()> {
         let needed = work(self).bytes;
         if needed <= available {
             return Ok(());
         }
-        let (units, needed, available) = (self.units, needed >> 20, available >> 20);
+        let (units, needed, available) =
+            (self.units.max(self.driven_size()), needed >> 20, available >> 20);
         let problem =
             format!("{units} units need {needed} MiB of memory, and {available} MiB is free");
-        Err(Error::invalid("units", problem, "use fewer units, or free some memory"))
+        let place = if units > self.units { "driven_units" } else { "units" };
+        Err(Error::invalid(place, problem, "use fewer units, or free some memory"))
     }
 }

@@ -3,8 +3,8 @@
 use data::npz::{Reader, damaged};
 use engine::archive::Numbers;
 use engine::error::Result;
-use engine::network::{Constants, Encoding, Network, Spiking};
-use engine::settings::{Method, Settings};
+use engine::network::{Encoding, Network, NetworkKind, Spiking};
+use engine::settings::{MethodName, Settings, SpikingOptions};
 use nalgebra::{DMatrix, DVector};
 
 pub(super) fn network(
@@ -13,7 +13,7 @@ pub(super) fn network(
     encoding: &Encoding,
     file: &str,
 ) -> Result<Network> {
-    let (units, spikes) = (settings.units, settings.method == Method::Spiking);
+    let (units, spikes) = (settings.units, settings.method.name() == MethodName::Spiking);
     // The sizes that only the arrays of a spiking network tell.
     let mut size = |name, axis: usize, fits: &dyn Fn(usize) -> bool| match reader
         .header(name)?
@@ -49,21 +49,20 @@ pub(super) fn network(
     let mut matrix = |name, rows, columns| {
         values(name, &[rows, columns]).map(|values| DMatrix::from_row_slice(rows, columns, &values))
     };
-    let j = if spikes { DMatrix::zeros(0, 0) } else { matrix("J", units, units)? };
     let (u_in, w) = (
         matrix("u_in", units, encoding.inputs.len())?,
         matrix("w", traces, encoding.outputs.len())?,
     );
-    let mut network = Network::of_rates(j, u_in, w, x, (settings.tau_ms, settings.dt_ms));
-    if spikes {
-        network.spiking = Some(Box::new(Spiking {
-            u: matrix("u", units, factors)?,
-            w_factors: matrix("w_factors", traces, factors)?,
-            j_fast: matrix("J_fast", units, fast)?,
-            j_slow: matrix("J_slow", units, slow)?,
-            neurons: matrix("neurons", units, Spiking::TRACES + 2)?,
-            constants: Constants::of(settings),
-        }));
+    if !spikes {
+        return Ok(Network::of_rates(matrix("J", units, units)?, u_in, w, x, settings));
     }
-    Ok(network)
+    let kind = NetworkKind::Spiking(Box::new(Spiking {
+        u: matrix("u", units, factors)?,
+        w_factors: matrix("w_factors", traces, factors)?,
+        j_fast: matrix("J_fast", units, fast)?,
+        j_slow: matrix("J_slow", units, slow)?,
+        neurons: matrix("neurons", units, Spiking::TRACES + 2)?,
+        constants: settings.part::<SpikingOptions>().constants(),
+    }));
+    Ok(Network { kind, u_in, w, x, tau_ms: settings.tau_ms, dt_ms: settings.dt_ms })
 }

@@ -1,13 +1,12 @@
 //! The JSON that describes a model.
 
 use data::npz::damaged;
-use data::options::FROZEN_OPTIONS;
-use data::options::{DataOptions, TrialStart};
+use data::options::{DataOptions, FROZEN_OPTIONS, TrialStart};
 use engine::error::{Error, Result};
 use engine::network::{Answers, Encoding, Pulse, Scales};
 use engine::settings::Settings;
-use engine::settings::declare::Options;
-use engine::settings::formats::FROZEN_SETTINGS;
+use engine::settings::declare::{ByName, Given, Options, Parameter};
+use engine::settings::formats::{FROZEN_SETTINGS, Frozen};
 use engine::text::quote;
 use engine::train::evaluate::Test;
 use serde::{Deserialize, Serialize};
@@ -31,6 +30,8 @@ pub struct Source {
     pub content: Option<String>,
     /// The time between rows, if it was even. Format 1 lacks it.
     pub row_ms: Option<f64>,
+    /// Whether it was read as formats 1 and 2 read files. See [`data::Wanted::is_legacy`].
+    pub is_legacy: bool,
 }
 
 /// The normalised errors of the network running free.
@@ -71,7 +72,7 @@ pub(super) struct Described {
     pub starts_at_rest: bool,
     pub source: Option<Source>,
     pub errors: Option<Errors>,
-    /// See [`Model::weights_hash`]. Format 1 lacks it.
+    /// A hash of the arrays. Format 1 lacks it.
     pub weights: Option<String>,
 }
 
@@ -86,7 +87,7 @@ struct Meta {
     answers: Option<Answers>,
     weights: Option<String>,
     settings: Map<String, Value>,
-    data: Option<Data>,
+    data: Option<SourceMeta>,
     errors: Option<Errors>,
 }
 
@@ -98,13 +99,15 @@ struct Scaling {
 }
 
 #[derive(Deserialize)]
-struct Data {
+struct SourceMeta {
     file: String,
     options: Map<String, Value>,
     trials_per_epoch: usize,
     first_trial: usize,
     content: Option<String>,
     row_ms: Option<f64>,
+    /// Formats 1 and 2 lack it.
+    reading: Option<u64>,
 }
 
 pub(super) fn write(model: &Model) -> Value {
@@ -117,11 +120,12 @@ pub(super) fn write(model: &Model) -> Value {
             "first_trial": source.first_trial,
             "content": source.content,
             "row_ms": source.row_ms,
+            "reading": if source.is_legacy { 2 } else { 3 },
         })
     });
     json!({
         "format_version": FORMAT_VERSION,
-        "kind": if model.network.spiking.is_some() { "spiking" } else { "rate" },
+        "kind": if model.network.spiking().is_some() { "spiking" } else { "rate" },
         "written_by": concat!("fullforce ", env!("CARGO_PKG_VERSION")),
         "tau_ms": model.settings.tau_ms,
         "dt_ms": model.settings.dt_ms,
@@ -130,7 +134,7 @@ pub(super) fn write(model: &Model) -> Value {
         "starts_at_rest": model.starts_at_rest,
         "causal": is_causal,
         "answers": answers,
-        "weights": model.weights_hash(),
+        "weights": super::file::weights_hash(model),
         "settings": to_json(&model.settings),
         "data": data,
         "errors": model.errors,
@@ -159,20 +163,22 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     }
     let meta = Meta::deserialize(meta).map_err(unreadable)?;
     let in_file = |error: Error| error.at(|name| format!("{file}, setting `{name}`"));
-    let settings = from_json(FROZEN_SETTINGS.clone(), &meta.settings).map_err(in_file)?;
-    let settings = settings.migrated(format).unwrap_or(settings);
+    let settings: Settings = from_json(&FROZEN_SETTINGS, &meta.settings).map_err(in_file)?;
+    let settings = settings.migrated(format);
     settings.check().map_err(in_file)?;
-    let source =
-        meta.data.map(|Data { file, options, trials_per_epoch, first_trial, content, row_ms }| {
-            from_json(FROZEN_OPTIONS.clone(), &options).map(|options| Source {
+    let source = meta.data.map(
+        |SourceMeta { file, options, trials_per_epoch, first_trial, content, row_ms, reading }| {
+            from_json(&FROZEN_OPTIONS, &options).map(|options| Source {
                 file,
                 options,
                 trials_per_epoch,
                 first_trial,
                 content,
                 row_ms,
+                is_legacy: reading < Some(3),
             })
-        });
+        },
+    );
 
     let Scaling { inputs, outputs, hints } = meta.scaling;
     let has_each_output = |errors: &Errors| {
@@ -203,29 +209,32 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     })
 }
 
-/// Every parameter, as a number, a boolean or a string according to its default.
-fn to_json<T: Options + Default>(table: &T) -> Map<String, Value> {
-    let defaults = T::default();
+/// Every parameter, as a number, a boolean or a string according to its default. Those of other
+/// methods and tasks are at their defaults.
+fn to_json<T: Options>(options: &T) -> Map<String, Value> {
     let typed = |text: &str| {
         let number = || text.parse::<Number>().ok().map(Value::Number);
         text.parse().ok().map(Value::Bool).or_else(number)
     };
-    let entries = T::PARAMETERS.iter().filter_map(|parameter| {
-        let (text, default) = (table.get(parameter.name)?, defaults.get(parameter.name)?);
+    let entry = |(parameter, default): (&Parameter, String)| {
         let is_typed = typed(&default).is_some() || !parameter.choices.is_empty();
-        let value = typed(&text).filter(|_| is_typed).unwrap_or(Value::String(text));
-        Some((parameter.name.to_owned(), value))
-    });
-    entries.collect()
+        let text = options.get(parameter.name).unwrap_or(default);
+        (
+            parameter.name.to_owned(),
+            typed(&text).filter(|_| is_typed).unwrap_or(Value::String(text)),
+        )
+    };
+    Given::<T>::defaults().each().map(entry).collect()
 }
 
-/// `table` has the values of the parameters that the file lacks, which came after it.
-fn from_json<T: Options>(mut table: T, entries: &Map<String, Value>) -> Result<T> {
+/// A parameter that the file lacks came after it, and has its frozen value.
+fn from_json<T: Options>(frozen: &Frozen, entries: &Map<String, Value>) -> Result<T> {
+    let mut given: Given<T> = frozen.defaults(1);
     for (name, value) in entries {
-        if table.get(name).is_none() {
+        if T::parameter(name).is_none() {
             return Err(Error::invalid(name, "it comes from a newer version", UPDATE));
         }
-        table.set(name, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))?;
+        given.offer(name, &value.as_str().map_or_else(|| value.to_string(), str::to_owned))?;
     }
-    Ok(table)
+    Ok(T::of(&given))
 }

@@ -1,52 +1,34 @@
-//! Networks on disk: an .npz file that NumPy opens without pickle.
+//! A trained network with its settings and scaling, and all that can be done with one.
 
 mod arrays;
+mod file;
 pub mod mat;
 mod meta;
+mod reading;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
-use std::io::{Seek, Write};
 use std::path::Path;
 
-use sha2::{Digest, Sha256};
-use zip::ZipArchive;
-
-pub use meta::{Errors, Source};
-
-use crate::Trainer;
-use data::files::{Output, expand_home, read_limited};
-use data::npz::{Array, MOST_UNPACKED_BYTES, Reader, Writer, damaged};
+use data::Wanted;
+use data::files::{expand_home, read_limited};
+use data::npz::{MOST_UNPACKED_BYTES, Writer};
+use data::options::DataOptions;
 use engine::archive::State;
 use engine::error::{Error, Result};
 use engine::network::{Encoding, Network, Scales};
-use engine::settings::{Settings, TaskName};
+use engine::settings::declare::Options;
+use engine::settings::{Method, MethodName, Settings, TaskName};
+use engine::signal::Signal;
 use engine::task::Task;
 use engine::train::evaluate::Test;
 use engine::train::{Held, Speed, Training};
+pub use file::{MODEL_FILE, is_model};
+pub use meta::{Errors, Source};
+use nalgebra::DMatrix;
 
-/// Arrays with this before their name are the state that lets a training go on.
-const LEARNER: &str = "learner_";
-
-pub const MODEL_FILE: Output =
-    Output { noun: "a model", suffixes: &["npz"], recognises: Some(is_saved_model) };
-
-fn archive_at(path: &Path) -> Option<ZipArchive<File>> {
-    ZipArchive::new(File::open(Some(path).filter(|path| path.is_file())?).ok()?).ok()
-}
-
-/// A user's own arrays may well be named `J` and `w`, so only `meta` can tell.
-fn is_saved_model(path: &Path) -> bool {
-    let writer = || {
-        let mut archive = archive_at(path)?;
-        let array = Array::read(&mut archive.by_name("meta.npy").ok()?, 1 << 28, "").ok()?;
-        let text = (array.len() == 1).then(|| array.text(0))?;
-        let meta: serde_json::Value = serde_json::from_str(&text).ok()?;
-        Some(meta["written_by"].as_str()?.to_owned())
-    };
-    writer().is_some_and(|writer| writer.starts_with("fullforce "))
-}
+use crate::predict::{Keep, Predictor, RunRequest};
+use crate::{Analysis, Data, Parameters, Simulation, Trainer, analyse, resume, retest};
 
 /// A trained network with its settings and scaling: what a model file holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,10 +57,12 @@ impl From<Network> for Model {
             answers: None,
         };
         let Network { tau_ms, dt_ms, .. } = network;
-        let (task, units) = (TaskName::Custom, network.x.len());
+        let (task, units) = (TaskName::Custom.into(), network.x.len());
         let mut settings =
             Settings { task, units, tau_ms, dt_ms, train_trials: 0, ..Settings::default() };
-        network.spiking.iter().for_each(|spiking| spiking.constants.put_in(&mut settings));
+        if let Some(spiking) = network.spiking() {
+            settings.method = Method::Spiking(spiking.constants.into());
+        }
         Self {
             network,
             settings,
@@ -113,23 +97,7 @@ impl Model {
 
     /// Takes up the training where it stopped, bit for bit. Go on with [`Training::train_until`].
     pub fn resume<'a>(&self, task: &'a dyn Task) -> Result<Trainer<'a>> {
-        self.resume_with(Held::Borrowed(task), &self.settings, Speed::detect()?)
-    }
-
-    pub(crate) fn resume_with<'a>(
-        &self,
-        task: Held<'a>,
-        settings: &Settings,
-        speed: Speed,
-    ) -> Result<Trainer<'a>> {
-        let state = self.learner()?;
-        let trainer = Trainer::holding(task, settings, speed)?.restore(state)?;
-        let (now, then) = (trainer.network(), &self.network);
-        if now.u_in != then.u_in || now.w.shape() != then.w.shape() {
-            let problem = "its inputs or outputs are not those that the model was trained with";
-            return Err(Error::invalid("task", problem, "resume on the same kind of task"));
-        }
-        Ok(trainer)
+        resume::trainer(self, Held::Borrowed(task), &self.settings, Speed::detect()?)
     }
 
     /// Whether it holds what [`Self::resume`] needs.
@@ -179,7 +147,7 @@ impl Model {
             return Err(Error::invalid("model", problem, "resume the file as it was saved"));
         }
         self.learner.as_ref().ok_or_else(|| {
-            let remedy = "train again, and save with keep_learner=true or `Model::resumable`";
+            let remedy = "train again, and save with keep_learner=true";
             Error::invalid("model", "it holds the network but not its learner", remedy)
         })
     }
@@ -193,10 +161,113 @@ impl Model {
             .saturating_sub(usize::from(bias || self.encoding.pulse.is_some()))
     }
 
+    /// The outputs for each trial of `data`, with a row for each of its rows, in the units of the
+    /// training targets. The data are read as the training read its own, unless `parameters` say
+    /// otherwise. Those can also give `duration_ms`, `samples`, `pulse`, `generate`, `noise_per_ms` and `silence`.
+    pub fn predict(&self, data: &Data, parameters: &Parameters) -> Result<Vec<DMatrix<f64>>> {
+        Ok(self.run_keeping(data, parameters, Keep::OUTPUTS)?.outputs)
+    }
+
+    /// The same, with every unit's rate and state, the answers, and the score if the data have targets.
+    pub fn simulate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
+        self.run_keeping(data, parameters, Keep::ALL)
+    }
+
+    /// The same, without the rates and the states, which take much memory.
+    pub fn evaluate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
+        self.run_keeping(data, parameters, Keep::OUTPUTS)
+    }
+
+    #[doc(hidden)]
+    pub fn run_keeping(
+        &self,
+        data: &Data,
+        parameters: &Parameters,
+        keep: Keep,
+    ) -> Result<Simulation> {
+        Predictor::new(self, data, &RunRequest::new(data, parameters)?, keep, "")?.run()
+    }
+
+    /// The output for one trial of `input`, with a row for each time step and no noise.
+    ///
+    /// Unlike [`Network::run`], this takes and gives the units of the data that the model was
+    /// trained on, and starts from rest if its trials did. A start pulse or a bias is the last
+    /// channel of the input, and a bias may be left out.
+    pub fn run(&self, input: &Signal) -> Result<Signal> {
+        let Encoding { inputs, outputs, .. } = &self.encoding;
+        let lacks_bias = self.encoding.pulse.is_none() && input.channels() == self.own_inputs();
+        if input.channels() != inputs.len() && !lacks_bias {
+            // The network words the refusal.
+            return self.network.run(input);
+        }
+        let mut network = self.network.clone();
+        if self.starts_at_rest {
+            network.put_at_rest();
+        }
+        let scaled = |step, channel| {
+            inputs
+                .apply(channel, input.row(step).get(channel).map_or(1.0, |&value| f64::from(value)))
+                as f32
+        };
+        let z = network.run(&Signal::from_fn(input.steps(), inputs.len(), scaled))?;
+        let restored =
+            |step, channel| outputs.restore(channel, f64::from(z.row(step)[channel])) as f32;
+        Ok(Signal::from_fn(z.steps(), z.channels(), restored))
+    }
+
+    /// Runs the network on `data` as [`Self::predict`] does, and takes it apart. With [`Data::None`]
+    /// it runs on the paper's task that it learned, or alone. The parameters are those of
+    /// `fullforce analyse`.
+    pub fn analyse(&self, data: &Data, parameters: &Parameters) -> Result<Analysis> {
+        analyse::analyse(self, data, parameters)
+    }
+
+    /// Tests the network on new trials of a task of your own, or with [`Data::None`] of the paper's
+    /// task that it learned. The parameters may change the test, as `test_trials` does.
+    pub fn test(&self, data: &Data, parameters: &Parameters) -> Result<Test> {
+        retest::test(self, data, parameters)
+    }
+
+    /// Whether a parameter is none of those that only other methods and tasks have.
+    #[doc(hidden)]
+    pub fn used(&self, parameter: &str) -> bool {
+        Settings::parameter(parameter).is_none() || self.settings.get(parameter).is_some()
+    }
+
+    pub(crate) fn is_of_cells(&self) -> bool {
+        self.settings.method.name() == MethodName::Recorded
+    }
+
+    /// Each input in the network's units when the user's own are at `levels`: a bias is 1, and a
+    /// start pulse 0.
+    pub(crate) fn constant_input(&self, levels: impl Fn(usize) -> f64) -> Vec<f64> {
+        let (inputs, rest) = (&self.encoding.inputs, f64::from(self.encoding.pulse.is_none()));
+        (0..inputs.len())
+            .map(|at| inputs.apply(at, if at < self.own_inputs() { levels(at) } else { rest }))
+            .collect()
+    }
+
+    /// The options that read another file as the training read its own.
+    pub(crate) fn data_options(&self) -> Option<DataOptions> {
+        reading::data_options(self)
+    }
+
+    pub(crate) fn options_for_arrays(&self, options: DataOptions) -> Result<DataOptions> {
+        reading::for_arrays(self, options)
+    }
+
+    /// The columns that `options` name, to be read as the training read its own.
+    pub(crate) fn wanted(&self, options: &DataOptions) -> Wanted {
+        let mut wanted = Wanted::new(options);
+        wanted.is_legacy = self.source.as_ref().is_some_and(|source| source.is_legacy);
+        wanted
+    }
+
     /// Writes the model file, which is afterwards either whole or as it was before. It replaces only
     /// another model, and refuses a name such as `a.csv` that promises another format.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        MODEL_FILE.write(path.as_ref(), |file| self.written(Writer::to(file)).close().map(drop))
+        MODEL_FILE
+            .write(path.as_ref(), |file| file::write(self, Writer::to(file)).close().map(drop))
     }
 
     /// Writes the model as a MATLAB file, without its learner. It replaces only another such export.
@@ -212,89 +283,23 @@ impl Model {
 
     /// Whether this is a model file with a learner, which saving a model without one would lose.
     pub fn is_resumable_file(path: impl AsRef<Path>) -> bool {
-        archive_at(&expand_home(path.as_ref()))
-            .is_some_and(|archive| archive.index_for_name("learner_trials_done.npy").is_some())
-    }
-
-    /// Whether a file is meant as a model, sound or not: an archive with most of a model's arrays.
-    pub fn is_in(path: &Path) -> bool {
-        // Whatever cannot be read twice is taken for a model.
-        if path.exists() && !path.is_file() {
-            return true;
-        }
-        archive_at(path).is_some_and(|archive| {
-            ["J.npy", "u_in.npy", "w.npy", "meta.npy"]
-                .iter()
-                .filter(|name| archive.index_for_name(name).is_some())
-                .count()
-                >= 3
-        })
-    }
-
-    /// What [`Self::save`] writes.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        self.written(Writer::in_memory()).finish()
-    }
-
-    fn written<W: Write + Seek>(&self, mut writer: Writer<W>) -> Writer<W> {
-        let x = &self.network.x;
-        for (name, matrix) in self.network.arrays() {
-            writer.f32(name, &[matrix.nrows(), matrix.ncols()], matrix.transpose().as_slice());
-        }
-        writer.f32("x", &[x.len()], x.as_slice());
-        writer.text("meta", &meta::write(self).to_string());
-        if let Some(state) = &self.learner {
-            writer.state(LEARNER, state);
-        }
-        writer
+        file::has_learner(&expand_home(path.as_ref()))
     }
 
     /// Reads what [`Self::to_bytes`] gave. `file` names the source in errors.
     pub fn from_bytes(bytes: &[u8], file: &str) -> Result<Self> {
-        let mut reader = Reader::new(bytes, file, MOST_UNPACKED_BYTES)?;
-        let text = reader.array("meta")?;
-        if text.len() != 1 {
-            return Err(damaged(file, "`meta` is not one string"));
-        }
-        let meta::Described { settings, encoding, starts_at_rest, source, errors, weights } =
-            meta::read(&text.text(0), file)?;
-        let network = arrays::network(&mut reader, &settings, &encoding, file)?;
-        let learner = Some(reader.state(LEARNER)?).filter(|state| !state.is_empty());
-        let mut model = Self {
-            network,
-            settings,
-            encoding,
-            starts_at_rest,
-            source,
-            errors,
-            learner,
-            is_edited: false,
-        };
-        if weights.is_some_and(|saved| saved != model.weights_hash()) {
-            (model.errors, model.learner, model.is_edited) = (None, None, true);
-        }
-        Ok(model)
+        file::read(bytes, file)
+    }
+
+    /// What [`Self::save`] writes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        file::write(self, Writer::in_memory()).finish()
     }
 
     /// Whether the weights in its file were changed after it was saved. Its recorded errors and its
     /// learner are then dropped, since they belong to another network.
     pub fn is_edited(&self) -> bool {
         self.is_edited
-    }
-
-    fn weights_hash(&self) -> String {
-        let matrices = self.network.arrays().into_iter().map(|(_, matrix)| matrix.as_slice());
-        let mut hasher = Sha256::new();
-        for block in
-            matrices.chain([self.network.x.as_slice()]).flat_map(|values| values.chunks(1 << 14))
-        {
-            // A NaN may change its bits on the way through NumPy.
-            let bits = block
-                .iter()
-                .map(|value| if value.is_nan() { u32::MAX } else { (value + 0.0).to_bits() });
-            hasher.update(bits.flat_map(u32::to_le_bytes).collect::<Vec<_>>());
-        }
-        hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     /// The `meta` entry of the file.

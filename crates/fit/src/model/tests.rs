@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
-use engine::settings::declare::Options;
-use engine::settings::{StepOrder, TaskName, Waveform};
+use data::npz::Reader;
+use engine::settings::declare::ByName;
 use engine::task::paper_task;
 use serde_json::{Value, json};
 
@@ -18,9 +18,9 @@ fn small() -> Settings {
         warm_up_trials: 1,
         train_trials: 3,
         test_trials: 1,
-        step_order: StepOrder::Synchronous,
-        waveform: Waveform::Chirp,
-        ..Settings::default()
+        ..Settings::of(
+            &ByName::parse([("step_order", "synchronous"), ("waveform", "chirp")]).unwrap(),
+        )
     }
 }
 
@@ -52,7 +52,7 @@ fn a_model_comes_back_whole_with_every_setting() {
     let loaded = Model::from_bytes(&model.to_bytes(), "net.npz").unwrap();
     assert_eq!(loaded, model);
     assert_eq!(loaded.settings(), &small());
-    assert_eq!(model.meta()["settings"].as_object().unwrap().len(), Settings::PARAMETERS.len());
+    assert_eq!(model.meta()["settings"].as_object().unwrap().len(), Settings::parameters().len());
     assert_eq!(model.meta()["settings"]["units"], 17);
 }
 
@@ -73,10 +73,7 @@ fn a_setting_that_the_file_lacks_takes_its_frozen_value_and_not_todays_default()
     let remove =
         |meta: &mut Value| drop(meta["settings"].as_object_mut().unwrap().remove("precision"));
     let loaded = edited(&trained(&small()), remove).unwrap();
-    assert_eq!(
-        loaded.settings,
-        Settings { precision: engine::settings::Precision::Single, ..small() }
-    );
+    assert_eq!(loaded.settings, small().with(&ByName::parse([("precision", "single")]).unwrap()));
 }
 
 #[test]
@@ -105,7 +102,7 @@ fn the_mat_file_holds_j_by_columns() {
     let word = |at: usize| u32::from_le_bytes(mat[at..at + 4].try_into().unwrap());
     // After the header come a tag, the flags, the shape, the name and the tag of the values.
     assert_eq!((word(160), word(164), mat[176]), (17, 17, b'J'));
-    assert_eq!(f32::from_bits(word(192 + 4)), model.network.j[(1, 0)]);
+    assert_eq!(f32::from_bits(word(192 + 4)), model.network.j()[(1, 0)]);
     let starts = std::iter::successors(Some(128), |&at| {
         (at < mat.len()).then(|| at + 8 + word(at + 4) as usize)
     });

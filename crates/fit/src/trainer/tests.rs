@@ -5,8 +5,7 @@ use std::path::Path;
 
 use data::npz::Writer;
 use engine::error::{Error, Result};
-use engine::settings::declare::Options;
-use engine::settings::{Settings, TaskName};
+use engine::settings::Settings;
 use engine::signal::Signal;
 use engine::task::{Request, Task, Trial};
 
@@ -22,11 +21,8 @@ impl Task for Ramp {
 }
 
 fn settings(words: &str) -> Settings {
-    let mut settings = Settings::for_task(TaskName::Custom);
-    for (name, value) in words.split_whitespace().map(|word| word.split_once('=').unwrap()) {
-        settings.set(name, value).unwrap();
-    }
-    settings
+    let pairs = words.split_whitespace().map(|word| word.split_once('=').unwrap());
+    crate::Spec::among(pairs).unwrap().custom().settings()
 }
 
 fn trained<'a>(task: &'a dyn Task, settings: &Settings) -> Trainer<'a> {
@@ -55,7 +51,8 @@ fn npz(arrays: &[(&str, &[usize], &[f32])]) -> Vec<u8> {
 #[test]
 fn a_saved_j_driven_trains_as_the_generated_one_does() {
     let (task, file) = (Ramp, tempfile::NamedTempFile::new().unwrap());
-    let j = trained(&task, &settings("method=echo-state units=9 train_trials=0")).network().j;
+    let j =
+        trained(&task, &settings("method=echo-state units=9 train_trials=0")).network().j().clone();
     std::fs::write(&file, npz(&[("w", &[1], &[0.0]), ("J", &[9, 9], j.transpose().as_slice())]))
         .unwrap();
     let loaded = from_file(file.path(), "units=9");
@@ -71,7 +68,7 @@ fn a_npy_file_in_column_order_keeps_the_row_as_the_receiver() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, [&start, values.as_flattened()].concat()).unwrap();
     let network = trained(&Ramp, &from_file(file.path(), "method=echo-state units=2")).network();
-    assert_eq!(network.j, nalgebra::DMatrix::from_row_slice(2, 2, &[0.1, 0.3, 0.2, 0.4]));
+    assert_eq!(network.j().clone(), nalgebra::DMatrix::from_row_slice(2, 2, &[0.1, 0.3, 0.2, 0.4]));
 }
 
 #[test]

@@ -9,20 +9,18 @@ mod space;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use data::memory;
 use data::options::{DataOptions, Problem};
-use data::{Dataset, Part, Trials};
+use data::{Dataset, Part, Trials, memory};
 use engine::error::{Error, Result};
 use engine::parallel;
 use engine::rng::{Purpose, Stream};
-use engine::settings::declare::Options;
-use engine::settings::{Method, Settings, Solver};
+use engine::settings::{MethodName, ProjectionOptions, Settings, Solver};
 use engine::signal::Signal;
 use engine::statistics::mean;
 use engine::train::{Held, Speed, work};
-use space::{Point, Space};
+use space::{Candidate, Space};
 
-use crate::Trainer;
+use crate::{Spec, Trainer};
 
 const BATCH: usize = 8;
 const JUDGING_SHARE: f64 = 0.25;
@@ -50,28 +48,21 @@ impl Effort {
     pub const SHORT: Self = Self { rows: 8_000, steps: 10_000.0, microseconds: 1.2e6 };
 }
 
-/// Parameters by name, with the error that they reached.
+/// The values that a search chose, with the error that they reached.
 #[derive(Clone, Debug)]
-pub struct Choice {
-    pub pairs: Vec<(&'static str, String)>,
+pub struct Tuned {
+    pub chosen: Spec,
     pub error: f64,
 }
 
-impl Choice {
-    pub fn sets(&self, name: &str) -> bool {
-        self.pairs.iter().any(|(own, _)| *own == name)
-    }
-
-    pub fn apply(&self, options: &mut DataOptions, settings: &mut Settings) -> Result<()> {
-        self.pairs.iter().try_for_each(|(name, text)| match settings.get(name) {
-            Some(_) => settings.set(name, text),
-            None => options.set(name, text),
-        })
-    }
-
+impl Tuned {
     /// As a message writes parameters.
     pub fn in_words(&self) -> String {
-        self.pairs.iter().map(|(name, text)| format!("{name}={text}")).collect::<Vec<_>>().join(" ")
+        let pair = |(name, text): (&str, String)| match text.parse::<f64>() {
+            Ok(small @ f64::MIN_POSITIVE..1e-3) => format!("{name}={small:e}"),
+            _ => format!("{name}={text}"),
+        };
+        self.chosen.each().map(pair).collect::<Vec<_>>().join(" ")
     }
 }
 
@@ -79,7 +70,7 @@ impl Choice {
 struct Search {
     space: Space,
     /// The best point, with its ridge and what it reached.
-    best: Option<(Point, f64, Choice)>,
+    best: Option<(Candidate, f64, Tuned)>,
     tried: usize,
 }
 
@@ -92,42 +83,44 @@ impl Search {
 #[derive(Clone, Debug)]
 pub struct Tuner {
     part: Trials,
+    /// What every candidate starts from, and the part of that which none may change.
+    base: Spec,
+    fixed: Spec,
+    /// Those of `base`.
     options: DataOptions,
     settings: Settings,
-    /// The parameters that are not to be changed.
-    given: Vec<String>,
     effort: Effort,
 }
 
 impl Tuner {
-    /// `recording` is as it was read.
-    pub fn new(
-        recording: &Trials,
-        options: &DataOptions,
-        settings: &Settings,
-        given: Vec<String>,
-        effort: Effort,
-    ) -> Result<Self> {
-        let part = recording.training_part(options, effort.rows)?;
+    pub fn new(trials: &Trials, spec: &Spec, effort: Effort) -> Result<Self> {
+        let options = spec.options();
+        let (part, mut base) = (trials.training_part(&options, effort.rows)?, spec.clone());
         // With no input there is nothing to carry over to, so the network is judged on what it learned.
         let is_alone = part.inputs.names.is_empty() && options.problem() == Problem::Targets;
-        let holdout = if is_alone { 0.0 } else { JUDGING_SHARE };
-        let options = DataOptions {
-            holdout,
-            holdout_trials: String::new(),
-            folds: 0,
-            fold: 0,
-            ..options.clone()
-        };
-        Ok(Self { part, options, settings: settings.clone(), given, effort })
+        base.data.holdout = Some(if is_alone { 0.0 } else { JUDGING_SHARE });
+        (base.data.holdout_trials, base.data.folds, base.data.fold) = (None, None, None);
+        let (options, settings) = (base.options(), base.settings());
+        Ok(Self { part, base, fixed: spec.clone(), options, settings, effort })
     }
 
-    fn is_given(&self, name: &str) -> bool {
-        self.given.iter().any(|given| given == name)
+    /// A short search in which what the user gave may change too, if the method has one.
+    pub fn for_advice(trials: &Trials, spec: &Spec) -> Option<Self> {
+        let has_search =
+            !matches!(spec.settings().method.name(), MethodName::Recorded | MethodName::Spiking);
+        let mut tuner = has_search.then(|| Self::new(trials, spec, Effort::SHORT).ok())??;
+        tuner.fixed = Spec::default();
+        let base = &mut tuner.base;
+        (
+            base.settings.train_trials,
+            base.settings.warm_up_trials,
+            base.settings.update_probability,
+        ) = (None, None, None);
+        Some(tuner)
     }
 
     /// The best settings that it finds. `threads` is 0 for every core.
-    pub fn choose(&self, threads: usize) -> Result<Choice> {
+    pub fn choose(&self, threads: usize) -> Result<Tuned> {
         let budget = self.effort.microseconds;
         let mut random = self.settings.stream(Purpose::Search);
         let (mut searches, mut spent, mut refusal) = (Vec::<Search>::new(), 0.0, None);
@@ -196,7 +189,8 @@ impl Tuner {
             && let done @ ..1.0 = f64::max(spent / budget.max(1.0), batches / 24.0)
         {
             let reach = 0.25 * libm::pow(0.2, done);
-            let points: Vec<Point> = (0..BATCH).map(|_| space::near(best, reach, random)).collect();
+            let points: Vec<Candidate> =
+                (0..BATCH).map(|_| space::near(best, reach, random)).collect();
             spent += self.try_all(search, &points, threads, &mut None)?;
             batches += 1.0;
         }
@@ -204,9 +198,10 @@ impl Tuner {
     }
 
     fn size(&self) -> usize {
-        let is_tied = ["driven_file", "driven_units", "components", "hint_wiring"]
-            .iter()
-            .any(|name| self.is_given(name));
+        let is_tied = self.settings.driven_file().is_some()
+            || self.settings.driven_size() != self.settings.units
+            || self.settings.part::<ProjectionOptions>().components > 0
+            || self.fixed.settings.hint_wiring.is_some();
         if is_tied { self.settings.units } else { self.settings.units.min(MOST_UNITS) }
     }
 
@@ -214,7 +209,7 @@ impl Tuner {
     fn try_all(
         &self,
         search: &mut Search,
-        points: &[Point],
+        points: &[Candidate],
         threads: usize,
         refusal: &mut Option<Error>,
     ) -> Result<f64> {
@@ -251,19 +246,17 @@ impl Tuner {
     fn judge(
         &self,
         space: &Space,
-        point: &Point,
+        point: &Candidate,
         ridges: &[f64],
         units: usize,
-    ) -> Result<(f64, Choice, f64)> {
-        let (mut options, mut settings) =
-            (self.options.clone(), Settings { units, ..self.settings.clone() });
+    ) -> Result<(f64, Tuned, f64)> {
         let ridges = if space.is_batch() { ridges.to_vec() } else { vec![space.ridge_at(point)] };
         let choice = space.choice(self, point, ridges[0], f64::NAN);
-        choice.apply(&mut options, &mut settings)?;
-        let mut dataset = Dataset::new(self.part.clone(), &options, &settings, None)?;
+        let mut spec = self.base.overruled_by(&choice.chosen);
+        spec.settings.units = Some(units);
+        let mut dataset = Dataset::new(self.part.clone(), &spec.options(), &spec.settings(), None)?;
         dataset.shorten_test();
-        let mut settings =
-            dataset.complete(&settings, |name| self.is_given(name) || choice.sets(name))?;
+        let mut settings = spec.settings_for(&dataset)?;
         if !space.is_batch() {
             let steps =
                 self.effort.steps * if dataset.encoding.pulse.is_some() { 2.0 } else { 1.0 };
@@ -276,12 +269,12 @@ impl Tuner {
         let mut trainer = Trainer::holding(task.clone(), &settings, Speed::detect()?)?;
         trainer.train(|_| ControlFlow::Continue(()))?;
         let network = trainer.network_with(&ridges)?;
-        let (recording, outputs) = (&dataset.recording, dataset.encoding.outputs.len());
-        let mut read = Signal::zeros(recording.rows(), network.w.ncols());
+        let (signals, outputs) = (&dataset.signals, dataset.encoding.outputs.len());
+        let mut read = Signal::zeros(signals.rows(), network.w.ncols());
         trainer.test_network(network, task, &settings, &mut read)?;
 
         let error = |set: usize| {
-            let sums = recording.sums(
+            let sums = signals.sums(
                 |row| dataset.is_in(Part::Test, row),
                 |row, at| read.row(row)[set * outputs + at],
             );
@@ -297,7 +290,7 @@ impl Tuner {
         let trained = settings.train_trials as f64 * dataset.mean_trial_steps();
         let learning = match space.is_batch() {
             true => {
-                STEP * (trained + recording.uncounted.iter().filter(|out| !**out).count() as f64)
+                STEP * (trained + signals.uncounted.iter().filter(|out| !**out).count() as f64)
                     + SOLVE * (ridges.len() + 2) as f64
             }
             false => LEARNING_STEP * trained,
@@ -311,6 +304,6 @@ impl Tuner {
 }
 
 /// Whether these settings solve an echo-state network in one batch.
-fn is_batch(method: Method, solver: Solver) -> bool {
-    (method, solver) == (Method::EchoState, Solver::Batch)
+fn is_batch(method: MethodName, solver: Solver) -> bool {
+    (method, solver) == (MethodName::EchoState, Solver::Batch)
 }

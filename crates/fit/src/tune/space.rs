@@ -2,13 +2,14 @@
 
 use data::options::Problem;
 use engine::rng::Stream;
-use engine::settings::{Method, Solver};
+use engine::settings::{MethodName, Solver};
 use engine::text::rounded;
 
-use super::{Choice, Tuner, is_batch};
+use super::{Tuned, Tuner, is_batch};
+use crate::Spec;
 
 /// The time constant, g, the scale of the input, that of the bias, and the ridge.
-pub(super) type Point = [f64; 5];
+pub(super) type Candidate = [f64; 5];
 
 /// The most steps that one pass over a candidate's rows may take.
 const MOST_STEPS: f64 = 100_000.0;
@@ -19,14 +20,14 @@ fn between(low: f64, high: f64, share: f64) -> f64 {
 }
 
 /// A point within `reach` of another on most axes.
-pub(super) fn near(point: &Point, reach: f64, random: &mut Stream) -> Point {
+pub(super) fn near(point: &Candidate, reach: f64, random: &mut Stream) -> Candidate {
     point.map(|at| {
         (at + reach * (random.uniform(-1.0, 1.0) + random.uniform(-1.0, 1.0))).clamp(0.0, 1.0)
     })
 }
 
 pub(super) struct Space {
-    method: Method,
+    method: MethodName,
     solver: Solver,
     /// The user's own ridge.
     alpha: Option<f64>,
@@ -40,13 +41,13 @@ pub(super) struct Space {
 impl Space {
     /// That of the user's method, or else of those that suit the data, the cheapest first.
     pub(super) fn of_methods(tuner: &Tuner) -> Vec<Self> {
-        let (part, settings) = (&tuner.part, &tuner.settings);
+        let (part, fixed) = (&tuner.part, &tuner.fixed.settings);
         let has_input =
             !part.inputs.names.is_empty() || tuner.options.problem() == Problem::Forecast;
-        let methods = match (tuner.is_given("method"), has_input && part.hints.names.is_empty()) {
-            (true, _) => vec![settings.method],
-            (false, true) => vec![Method::EchoState, Method::FullForce],
-            (false, false) => vec![Method::FullForce],
+        let methods = match (fixed.method.name, has_input && part.hints.names.is_empty()) {
+            (Some(method), _) => vec![method],
+            (None, true) => vec![MethodName::EchoState, MethodName::FullForce],
+            (None, false) => vec![MethodName::FullForce],
         };
         let longest = part.trials.iter().map(|rows| rows.len()).max().unwrap_or(1) as f64;
         let (row_ms, slowest) = (
@@ -54,19 +55,17 @@ impl Space {
             if part.trials.len() > 1 { longest } else { (longest / 10.0).min(1000.0) },
         );
         let space = |method| {
-            let is_free = method == Method::EchoState && !tuner.is_given("solver");
-            let solver = if is_free { Solver::Batch } else { settings.solver };
+            let solver = fixed.method.echo_state.solver.unwrap_or(Solver::Batch);
             // A reservoir is any map at all, but a network that learns from a driven one must be smooth.
             let (steps_per_tau, steps_per_row) = match method {
-                Method::EchoState => (0.8, 1.0),
+                MethodName::EchoState => (0.8, 1.0),
                 _ => {
                     (4.0, (MOST_STEPS / part.rows() as f64).floor().clamp(1.0, MOST_STEPS_PER_ROW))
                 }
             };
-            let fastest = steps_per_tau
-                * if tuner.is_given("dt_ms") { settings.dt_ms } else { row_ms / steps_per_row };
+            let fastest = steps_per_tau * fixed.dt_ms.unwrap_or(row_ms / steps_per_row);
             let slowest = row_ms * if has_input { slowest } else { longest / 10.0 };
-            let alpha = tuner.is_given("alpha").then_some(settings.alpha);
+            let alpha = fixed.alpha;
             Self {
                 method,
                 solver,
@@ -85,8 +84,13 @@ impl Space {
     }
 
     /// Points that cover each axis evenly. The very first is a common choice.
-    pub(super) fn spread(&self, count: usize, is_first: bool, random: &mut Stream) -> Vec<Point> {
-        let mut points = vec![Point::default(); count];
+    pub(super) fn spread(
+        &self,
+        count: usize,
+        is_first: bool,
+        random: &mut Stream,
+    ) -> Vec<Candidate> {
+        let mut points = vec![Candidate::default(); count];
         for axis in 0..points[0].len() {
             let mut order: Vec<(f64, usize)> =
                 (0..count).map(|part| (random.uniform(0.0, 1.0), part)).collect();
@@ -114,36 +118,42 @@ impl Space {
     }
 
     /// The ridge of a method that learns step by step.
-    pub(super) fn ridge_at(&self, point: &Point) -> f64 {
+    pub(super) fn ridge_at(&self, point: &Candidate) -> f64 {
         self.alpha.unwrap_or_else(|| rounded(between(1e-5, 10.0, point[4]), 1))
     }
 
     /// The parameters at a point, to few enough digits to type, less those that the user gave.
-    pub(super) fn choice(&self, tuner: &Tuner, point: &Point, alpha: f64, error: f64) -> Choice {
-        let (part, options, settings) = (&tuner.part, &tuner.options, &tuner.settings);
+    pub(super) fn choice(&self, tuner: &Tuner, point: &Candidate, alpha: f64, error: f64) -> Tuned {
+        let (part, options, fixed) = (&tuner.part, &tuner.options, &tuner.fixed);
         let [tau, g, input, bias, _] = *point;
-        let tau_ms = match tuner.is_given("tau_ms") {
-            true => settings.tau_ms,
-            false => rounded(between(self.tau_ms.0, self.tau_ms.1, tau * tau.sqrt()), 3),
-        };
+        let tau_ms = fixed
+            .settings
+            .tau_ms
+            .unwrap_or(rounded(between(self.tau_ms.0, self.tau_ms.1, tau * tau.sqrt()), 3));
         let steps_per_row = (self.steps_per_tau * self.row_ms / tau_ms - 0.02).ceil().max(1.0);
         let g = if self.has_input { 0.1 + 1.5 * g } else { 0.9 + g };
-        let mut pairs = vec![("tune", "false".to_owned()), ("method", self.method.to_string())];
-        pairs.extend(self.is_batch().then(|| ("solver", self.solver.to_string())));
-        let mut numbers =
-            vec![("tau_ms", tau_ms), ("dt_ms", self.row_ms / steps_per_row), ("alpha", alpha)];
-        numbers.retain(|(name, _)| (*name, self.method) != ("alpha", Method::Backprop));
+
+        let mut chosen = Spec::default();
+        let (settings, data) = (&mut chosen.settings, &mut chosen.data);
+        data.tune = Some(Some(false));
+        settings.method.name = open(&fixed.settings.method.name, self.method);
+        settings.method.echo_state.solver =
+            open(&fixed.settings.method.echo_state.solver, self.solver).filter(|_| self.is_batch());
+        settings.tau_ms = open(&fixed.settings.tau_ms, tau_ms);
+        settings.dt_ms = open(&fixed.settings.dt_ms, self.row_ms / steps_per_row);
+        settings.alpha =
+            open(&fixed.settings.alpha, alpha).filter(|_| self.method != MethodName::Backprop);
+        settings.g = open(&fixed.settings.g, rounded(g, 3))
+            .filter(|_| tuner.settings.driven_file().is_none());
         // With no clock, a row is a step until the step is changed.
-        numbers.extend(
-            (part.times.is_none() && options.sample_ms == 0.0)
-                .then_some(("sample_ms", self.row_ms)),
-        );
-        numbers.extend(settings.driven_file.is_empty().then_some(("g", rounded(g, 3))));
+        data.sample_ms = (part.times.is_none() && options.sample_ms == 0.0).then_some(self.row_ms);
         if self.has_input {
-            numbers.push(("input_scale", rounded(between(0.01, 30.0, input), 2)));
+            data.input_scale =
+                open(&fixed.data.input_scale, rounded(between(0.01, 30.0, input), 2));
             if options.bias != Some(false) {
-                pairs.push(("bias", "true".to_owned()));
-                numbers.push(("bias_scale", rounded(between(0.05, 10.0, bias), 2)));
+                data.bias = open(&fixed.data.bias.flatten(), true).map(Some);
+                data.bias_scale =
+                    open(&fixed.data.bias_scale, rounded(between(0.05, 10.0, bias), 2));
             }
             // Held-out trials lose their first rows too, so there every candidate must lose the same.
             let shortest = part.trials.iter().map(|rows| rows.len()).min().unwrap_or(0) as f64;
@@ -152,13 +162,13 @@ impl Space {
                 (_, 2..) => 50.0,
                 _ => (10.0 * tau_ms / self.row_ms).max(100.0),
             };
-            numbers.push(("warm_up_rows", rows.min(shortest / 10.0).floor()));
+            data.warm_up_rows = open(&fixed.data.warm_up_rows, rows.min(shortest / 10.0) as usize);
         }
-        let written = |number: f64| {
-            if number > 0.0 && number < 1e-3 { format!("{number:e}") } else { number.to_string() }
-        };
-        pairs.extend(numbers.into_iter().map(|(name, number)| (name, written(number))));
-        pairs.retain(|(name, _)| *name == "tune" || !tuner.is_given(name));
-        Choice { pairs, error }
+        Tuned { chosen, error }
     }
+}
+
+/// `value`, unless the user has fixed another.
+fn open<T>(fixed: &Option<T>, value: T) -> Option<T> {
+    fixed.is_none().then_some(value)
 }

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use engine::error::Result;
 use engine::parallel;
+use engine::settings::IntervalOptions;
 use engine::task::{self, Phase};
 use engine::train::evaluate::ErrorSums;
 
@@ -77,7 +78,8 @@ impl Published {
                     "its delay, difference or target is not that of its seed".into(),
                 )));
             };
-            in_trials += response.squared_error(score, prepared.settings.window_ms);
+            in_trials += response
+                .squared_error(score, prepared.settings.part::<IntervalOptions>().window_ms);
             trial.target.values().iter().for_each(|&target| sums.add(0.0, f64::from(target)));
         }
         let Some(total) =

@@ -9,14 +9,13 @@ mod publish;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
+use data::files;
+use engine::error::{Error, Result};
 pub(crate) use publish::Publication;
+use serde::{Deserialize, Serialize};
 
 use super::{Record, Results};
 use crate::study::experiment::{Key, Need, Pipeline, Product};
-use data::files;
-use engine::error::{Error, Result};
 
 /// The newest version of the format of data/. Each only adds tables.
 const FORMAT: u64 = 2;

@@ -42,8 +42,8 @@ impl Published {
         needs.sort_by_cached_key(|need| {
             let settings = &need.point.settings;
             let order = (
-                settings.task,
-                settings.method,
+                settings.task.name(),
+                settings.method.name(),
                 need.point.changes(&LABELS),
                 settings.units,
                 settings.train_trials,

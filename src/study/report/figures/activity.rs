@@ -1,12 +1,12 @@
 //! Figure 2: the output and five units of one network for each method, on their targets.
 
 use engine::error::Result;
-use engine::settings::{Method, Name, TaskName, names};
+use engine::settings::{MethodName, Name, TaskName, names};
 use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{BLACK, Mark, Stroke, method_colour, method_name};
 
-use super::{Drawing, Table, cells, choice};
+use super::{CsvTable, Drawing, cells, choice};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::{Activity, UNITS_SHOWN, flat};
@@ -33,11 +33,13 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let records: Vec<&[Activity]> =
         records.map(|record| Ok(record?.typed())).collect::<Result<_>>()?;
     // As in the paper, both methods are drawn on the targets that full-FORCE was trained toward.
-    let targets = records
-        [points.iter().position(|point| point.settings.method == Method::FullForce).unwrap_or(0)];
+    let targets = records[points
+        .iter()
+        .position(|point| point.settings.method.name() == MethodName::FullForce)
+        .unwrap_or(0)];
 
     let mut canvas = Canvas::default();
-    let methods = points.iter().map(|point| point.settings.method);
+    let methods = points.iter().map(|point| point.settings.method.name());
     let legend = methods
         .map(|method| (method_name(method), Mark::Line(Stroke::Solid, method_colour(method))));
     canvas.legend(legend.chain([(
@@ -57,10 +59,12 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     );
     let (upper, lower) = (canvas.row(points.len(), 110.0), canvas.row(points.len(), 220.0));
 
-    let mut table = Table::of_networks(&LABELS, Product::Activity.columns());
+    let mut table = CsvTable::of_networks(&LABELS, Product::Activity.columns());
     for (column, (point, record)) in points.iter().zip(&records).enumerate() {
-        let (name, colour) =
-            (method_name(point.settings.method), method_colour(point.settings.method));
+        let (name, colour) = (
+            method_name(point.settings.method.name()),
+            method_colour(point.settings.method.name()),
+        );
         let trace = |rows: &[Activity], value: &dyn Fn(&Activity) -> f64| {
             rows.iter().map(|row| (row.time_ms / 1000.0, value(row))).collect::<Vec<_>>()
         };

@@ -3,13 +3,13 @@
 
 use engine::error::Result;
 use engine::estimate::median;
-use engine::settings::{Method, Name, names};
+use engine::settings::{MethodName, Name, PulseOptions, names};
 use engine::train::work;
 use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{Mark, Stroke, method_colour, method_name};
 
-use super::{Drawing, Table, sample_note};
+use super::{CsvTable, Drawing, sample_note};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{Summary, group_by, trials_of};
@@ -26,7 +26,7 @@ pub(super) const KIND: Kind = Kind {
     needs: |_, experiment| {
         let gradients = experiment
             .every(Product::Gradients)
-            .filter(|need| need.point.settings.method == Method::Backprop);
+            .filter(|need| need.point.settings.method.name() == MethodName::Backprop);
         experiment.needs().chain(gradients).collect()
     },
     ..Kind::PLAIN
@@ -40,8 +40,8 @@ fn measured(results: &Results, summary: &Summary) -> Result<Vec<[f64; 4]>> {
         * settings.train_trials as f64;
     let one = |replicate| {
         let scores = trials_of(results, point, replicate)?;
-        let norms = match settings.method {
-            Method::Backprop => {
+        let norms = match settings.method.name() {
+            MethodName::Backprop => {
                 results.require(&Need::new(point, replicate, Product::Gradients))?.values.clone()
             }
             _ => vec![f64::NAN; 2],
@@ -57,7 +57,7 @@ fn measured(results: &Results, summary: &Summary) -> Result<Vec<[f64; 4]>> {
 }
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
-    let (mut points, mut table) = (Vec::new(), Table::of_networks(&LABELS, &COLUMNS));
+    let (mut points, mut table) = (Vec::new(), CsvTable::of_networks(&LABELS, &COLUMNS));
     for experiment in &figure.experiments {
         for summary in Summary::all(results, experiment)? {
             let values = measured(results, &summary)?;
@@ -67,10 +67,13 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             points.push((summary, values));
         }
     }
-    let silence = |summary: &Summary| summary.point.settings.longest_delay_ms.unwrap_or(f64::NAN);
-    let series =
-        |summary: &Summary| (summary.point.settings.method, summary.point.settings.task_hint);
-    let style = |(method, has_hint): (Method, bool)| {
+    let silence = |summary: &Summary| {
+        summary.point.settings.part::<PulseOptions>().longest_delay_ms.unwrap_or(f64::NAN)
+    };
+    let series = |summary: &Summary| {
+        (summary.point.settings.method.name(), summary.point.settings.task_hint)
+    };
+    let style = |(method, has_hint): (MethodName, bool)| {
         (if has_hint { Stroke::Solid } else { Stroke::Dashed }, method_colour(method))
     };
     points.sort_by(|a, b| silence(&a.0).total_cmp(&silence(&b.0)));
@@ -81,7 +84,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             Mark::Line(style(own).0, style(own).1),
         )
     }));
-    let tasks = group_by(&points, |(summary, _)| summary.point.settings.task);
+    let tasks = group_by(&points, |(summary, _)| summary.point.settings.task.name());
     let x =
         Axis::linear("longest silence (ms)", points.iter().map(|(summary, _)| silence(summary)));
     for (line, (column, label)) in

@@ -1,7 +1,7 @@
 //! The replicate that Figures 2 and 6 show, checked against the rule that chose it.
 
 use engine::error::{Error, Result};
-use engine::settings::Method;
+use engine::settings::MethodName;
 use engine::train::evaluate::SOLVED;
 use plot::theme::{brief, method_name};
 
@@ -28,8 +28,8 @@ pub(super) fn account(figure: &Figure, results: &Results) -> Result<String> {
     let points = &figure.experiments[0].points;
     let fits = |replicate: u64| {
         points.iter().try_fold(true, |fits, point| {
-            let should_solve =
-                figure.rule == Rule::BothSolve || point.settings.method == Method::FullForce;
+            let should_solve = figure.rule == Rule::BothSolve
+                || point.settings.method.name() == MethodName::FullForce;
             Ok::<_, Error>(fits && (error_of(results, point, replicate)? < SOLVED) == should_solve)
         })
     };
@@ -58,7 +58,7 @@ pub(super) fn account(figure: &Figure, results: &Results) -> Result<String> {
         Ok(format!(
             "{} for {}",
             brief(error_of(results, point, figure.replicate)?),
-            method_name(point.settings.method)
+            method_name(point.settings.method.name())
         ))
     };
     let errors = points.iter().map(error).collect::<Result<Vec<_>>>()?;

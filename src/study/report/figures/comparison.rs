@@ -1,14 +1,14 @@
 //! Figure 8: delayed comparison, without and with the hint.
 
 use engine::error::Result;
-use engine::settings::{ComparisonInputs, TaskName, TestDelays, names};
+use engine::settings::{ComparisonInputs, ComparisonOptions, TaskName, TestDelays, names};
 use engine::task::{FEWEST_DETERMINED, Score, Tally};
 use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{CYAN, GREEN, GREY, Mark, PURPLE, RED, YELLOW, percent};
 
 use super::Drawing;
-use super::pulses::{self, Column, Test};
+use super::pulses::{self, Column, Tested};
 use super::scores::{self, Series};
 use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
@@ -54,9 +54,9 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 answer(score).map_or((1.3, GREY), |up| (2.2, if up { CYAN } else { RED }));
             panel.dot((score.delay_ms / 1000.0, score.difference), radius, colour, 0.85);
         }
-        for Test { point, networks } in &column.tests {
+        for Tested { point, networks } in &column.tests {
             let tally = Tally::of_comparisons(&networks.concat());
-            let delays = point.settings.test_delays;
+            let delays = point.settings.part::<ComparisonOptions>().test_delays;
             accounts.push(format!(
                 "{}, {delays} delays, {} ({} undetermined)",
                 column.title,
@@ -67,10 +67,11 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     }
     let floor = Some(("from the second pulse alone", WITHOUT_MEMORY));
     scores::draw(&mut canvas, &columns, series, floor);
-    let inputs = match columns[0].tests[0].point.settings.comparison_inputs {
-        ComparisonInputs::Shared => "both pulses on one input",
-        ComparisonInputs::Separate => "an input for each pulse",
-    };
+    let inputs =
+        match columns[0].tests[0].point.settings.part::<ComparisonOptions>().comparison_inputs {
+            ComparisonInputs::Shared => "both pulses on one input",
+            ComparisonInputs::Separate => "an input for each pulse",
+        };
     let caption = format!(
         "Delayed comparison, with {inputs}. Scores are of the determined trials, if a network has any. The second pulse \
          alone gives 75 % of all trials, and more of the easy ones. Over all networks: {}. {}",
@@ -81,8 +82,8 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
 }
 
 fn series(column: &Column) -> Vec<Series> {
-    let of_test = |Test { point, networks }: &Test| {
-        let (label, colour, paper) = match point.settings.test_delays {
+    let of_test = |Tested { point, networks }: &Tested| {
+        let (label, colour, paper) = match point.settings.part::<ComparisonOptions>().test_delays {
             TestDelays::Trained => ("trained delays", GREEN, [0.71, 0.95]),
             TestDelays::Extrapolated => ("extrapolated", PURPLE, [0.53, 0.94]),
         };

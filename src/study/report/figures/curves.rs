@@ -6,12 +6,12 @@ use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{BLACK, Mark, Stroke, counted, method_colour, method_name, shade};
 
-use super::{Drawing, ERROR_LABEL, Table, sample_note};
+use super::{CsvTable, Drawing, ERROR_LABEL, sample_note};
 use crate::study::experiment::Figure;
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{Summary, group_by};
 
-pub(super) struct Layout {
+pub(super) struct Panelling {
     pub subject: &'static str,
     pub across_label: String,
     pub across: fn(&Settings) -> f64,
@@ -22,7 +22,7 @@ pub(super) struct Layout {
     pub joined: bool,
 }
 
-pub(super) fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Result<Drawing> {
+pub(super) fn draw(figure: &Figure, results: &Results, layout: &Panelling) -> Result<Drawing> {
     let mut summaries = Vec::new();
     for (set, experiment) in figure.experiments.iter().enumerate() {
         let set = if layout.joined { 0 } else { set };
@@ -36,7 +36,7 @@ pub(super) fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Resul
     });
     let mut levels: Vec<f64> = summaries.iter().map(|(_, summary)| family(summary)).collect();
     levels.dedup();
-    let mut methods = group_by(&summaries, |(_, summary)| summary.point.settings.method);
+    let mut methods = group_by(&summaries, |(_, summary)| summary.point.settings.method.name());
     methods.sort_by_key(|(method, _)| *method);
     let stroke = |set: usize| [Stroke::Solid, Stroke::Dashed, Stroke::Dotted][set % 3];
     let colour = |method, level| {
@@ -69,7 +69,7 @@ pub(super) fn draw(figure: &Figure, results: &Results, layout: &Layout) -> Resul
         Axis::logarithmic(ERROR_LABEL, summaries.iter().map(|(_, summary)| summary.median.value));
 
     let labels = names![method, units, noise_per_ms, train_trials];
-    let mut table = Table::of_points(&labels, &Summary::COLUMNS);
+    let mut table = CsvTable::of_points(&labels, &Summary::COLUMNS);
     for (index, (frame, (method, members))) in
         canvas.row(methods.len(), 220.0).into_iter().zip(methods).enumerate()
     {

@@ -1,13 +1,13 @@
 //! Figure 7: interval matching, without and with the hint.
 
 use engine::error::Result;
-use engine::settings::{TaskName, names};
+use engine::settings::{IntervalOptions, TaskName, names};
 use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{BLACK, GREEN, GREY, Mark, PURPLE, RED, Stroke, percent};
 
 use super::Drawing;
-use super::pulses::{self, Column, Test};
+use super::pulses::{self, Column, Tested};
 use super::scores::{self, Series};
 use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
@@ -61,15 +61,15 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let caption = format!(
         "Interval matching, in the {} layout. A trial is correct if its error is under 0.25 at some shift within {} ms either way; \
          a fixed window on the bump is the other reading of the paper. Peaks after {LATEST_S} s are drawn at the top. {}",
-        settings.interval_layout,
-        settings.window_ms / 2.0,
+        settings.part::<IntervalOptions>().interval_layout,
+        settings.part::<IntervalOptions>().window_ms / 2.0,
         pulses::size_note(figure)
     );
     Ok(Drawing { canvas, caption, tables: pulses::tables(figure, results, &columns)? })
 }
 
 fn series(column: &Column) -> Vec<Series> {
-    let Test { point, networks } = &column.tests[0];
+    let Tested { point, networks } = &column.tests[0];
     vec![
         Series {
             label: "correct at some shift",

@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use engine::error::Result;
 use plot::canvas::Canvas;
 use plot::theme::counted;
-use table::{Table, cells};
+use table::{CsvTable, cells};
 
 use super::aggregate::Summary;
 use crate::study::experiment::{Figure, Kinds, Point};
@@ -52,7 +52,7 @@ pub(super) struct Drawing {
     pub canvas: Canvas,
     pub caption: String,
     /// The numbers behind the figure. There are two tables if its kind says so.
-    pub tables: Vec<Table>,
+    pub tables: Vec<CsvTable>,
 }
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {

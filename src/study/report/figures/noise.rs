@@ -5,7 +5,7 @@ use engine::settings::names;
 use plot::theme::parameter_label;
 
 use super::Drawing;
-use super::curves::{self, Layout};
+use super::curves::{self, Panelling};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
 
@@ -18,7 +18,7 @@ pub(super) const KIND: Kind = Kind {
 };
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
-    let layout = Layout {
+    let layout = Panelling {
         subject: "Median test error with white noise into each unit, in training and test. 2D is per ms.",
         across_label: parameter_label("units"),
         across: |settings| settings.units as f64,

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use engine::error::Result;
-use engine::settings::{Settings, TaskName, TestDelays, names};
+use engine::settings::{ComparisonOptions, Settings, TaskName, TestDelays, names};
 use engine::task::Score;
 use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{BLACK, GREY, Mark, ORANGE, Stroke, counted};
 
-use super::{Table, cells};
+use super::{CsvTable, cells};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Point, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Example;
@@ -29,16 +29,16 @@ fn needs(figure: &Figure, experiment: &Experiment) -> Vec<Need> {
 pub(super) struct Column {
     pub title: &'static str,
     /// The test on the trained delays comes first.
-    pub tests: Vec<Test>,
+    pub tests: Vec<Tested>,
 }
 
-pub(super) struct Test {
+pub(super) struct Tested {
     pub point: Arc<Point>,
     /// The trials of each network.
     pub networks: Vec<Vec<Score>>,
 }
 
-impl Test {
+impl Tested {
     /// The trials of the network that the figure shows.
     pub(super) fn shown(&self, figure: &Figure) -> &[Score] {
         &self.networks[figure.replicate as usize - 1]
@@ -48,9 +48,12 @@ impl Test {
 pub(super) fn columns(figure: &Figure, results: &Results) -> Result<Vec<Column>> {
     let Experiment { mut points, replicates, .. } = figure.experiments[0].clone();
     points.sort_by_key(|point| {
-        (point.settings.task_hint, point.settings.test_delays != TestDelays::Trained)
+        (
+            point.settings.task_hint,
+            point.settings.part::<ComparisonOptions>().test_delays != TestDelays::Trained,
+        )
     });
-    let test = |point| Ok(Test { networks: networks_of(results, &point, replicates)?, point });
+    let test = |point| Ok(Tested { networks: networks_of(results, &point, replicates)?, point });
     let column = |(hint, points): (bool, Vec<_>)| {
         let tests = points.into_iter().map(test).collect::<Result<_>>()?;
         Ok(Column { title: if hint { "with the hint" } else { "without a hint" }, tests })
@@ -105,12 +108,16 @@ pub(super) fn draw_examples(
 }
 
 /// The shown network's test trials and the traces of its examples, and then every network's counts.
-pub(super) fn tables(figure: &Figure, results: &Results, columns: &[Column]) -> Result<Vec<Table>> {
+pub(super) fn tables(
+    figure: &Figure,
+    results: &Results,
+    columns: &[Column],
+) -> Result<Vec<CsvTable>> {
     let (labels, shown) = (names![task_hint, test_delays], figure.replicate);
     let (trial, trace) = (Product::Trials.columns(), Product::Examples.columns());
-    let mut table = Table::of_networks(&labels, trial.iter().chain(trace));
-    let mut counts = Table::of_networks(&labels, ["replicate"].iter().chain(&TALLY_COLUMNS));
-    for Test { point, networks } in columns.iter().flat_map(|column| &column.tests) {
+    let mut table = CsvTable::of_networks(&labels, trial.iter().chain(trace));
+    let mut counts = CsvTable::of_networks(&labels, ["replicate"].iter().chain(&TALLY_COLUMNS));
+    for Tested { point, networks } in columns.iter().flat_map(|column| &column.tests) {
         for (scores, replicate) in networks.iter().zip(1u64..) {
             let row = [&[replicate.to_string()][..], &tally_cells(point, scores)].concat();
             counts.extend(point, Some(replicate), [row]);
@@ -119,7 +126,7 @@ pub(super) fn tables(figure: &Figure, results: &Results, columns: &[Column]) -> 
         let rows = trials.map(|values| cells([values, &vec![f64::NAN; trace.len()]].concat()));
         table.extend(point, Some(shown), rows);
     }
-    for Test { point, .. } in columns.iter().map(|column| &column.tests[0]) {
+    for Tested { point, .. } in columns.iter().map(|column| &column.tests[0]) {
         let traces = results.require(&Need::new(point, shown, Product::Examples))?.rows();
         let rows = traces.map(|values| cells([&vec![f64::NAN; trial.len()], values].concat()));
         table.extend(point, Some(shown), rows);

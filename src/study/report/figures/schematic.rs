@@ -6,7 +6,7 @@ use engine::error::Result;
 use plot::canvas::{Align, Canvas, Place};
 use plot::theme::{BLACK, Colour, GREY, Mark, ORANGE, Stroke, WHITE};
 
-use super::{Drawing, Table};
+use super::{CsvTable, Drawing};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
 
@@ -76,7 +76,7 @@ pub(super) fn draw(_: &Figure, _: &Results) -> Result<Drawing> {
         vec![network.to_owned(), name.to_owned(), learned.to_string()]
     }));
     let caption = "The task network learns to make by itself the currents that the driven network has when it is given the target output. Only the task network is kept.";
-    Ok(Drawing { canvas, caption: caption.to_owned(), tables: vec![Table::plain(table)] })
+    Ok(Drawing { canvas, caption: caption.to_owned(), tables: vec![CsvTable::plain(table)] })
 }
 
 fn symbol(canvas: &mut Canvas, (x, y): Place, (base, index): Symbol) {

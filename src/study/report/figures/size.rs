@@ -2,13 +2,13 @@
 
 use engine::error::Result;
 use engine::estimate::Estimate;
-use engine::settings::{Method, Name, names};
+use engine::settings::{MethodName, Name, names};
 use engine::train::evaluate::SOLVED;
 use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label};
 
-use super::{Drawing, ERROR_LABEL, Table, cells, sample_note};
+use super::{CsvTable, Drawing, ERROR_LABEL, cells, sample_note};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{Summary, group_by};
@@ -29,8 +29,10 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     for experiment in &figure.experiments {
         summaries.extend(Summary::all(results, experiment)?);
     }
-    summaries.sort_by_key(|summary| (summary.point.settings.method, summary.point.settings.units));
-    let methods = group_by(&summaries, |summary| summary.point.settings.method);
+    summaries.sort_by_key(|summary| {
+        (summary.point.settings.method.name(), summary.point.settings.units)
+    });
+    let methods = group_by(&summaries, |summary| summary.point.settings.method.name());
 
     let mut canvas = Canvas::default();
     let dots = methods.iter().map(|(method, _)| {
@@ -47,7 +49,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         summaries.iter().flat_map(|summary| summary.errors.clone()).chain([SOLVED]),
     );
 
-    let mut table = Table::of_networks(&LABELS, &["replicate", "test_error", "median_error"]);
+    let mut table = CsvTable::of_networks(&LABELS, &["replicate", "test_error", "median_error"]);
     for (index, (frame, (method, summaries))) in
         canvas.row(methods.len(), 240.0).into_iter().zip(&methods).enumerate()
     {
@@ -88,13 +90,13 @@ fn units(summary: &Summary) -> f64 {
 }
 
 /// Draws the last panel, and returns its numbers.
-fn draw_shares(canvas: &mut Canvas, methods: &[(Method, Vec<&Summary>)], x: &Axis) -> Table {
+fn draw_shares(canvas: &mut Canvas, methods: &[(MethodName, Vec<&Summary>)], x: &Axis) -> CsvTable {
     canvas.legend(methods.iter().map(|&(method, _)| {
         (method_name(method), Mark::Line(Stroke::Solid, method_colour(method)))
     }));
     let (frame, y) = (canvas.row(1, 160.0)[0], Axis::linear("share solved", [0.0, 1.0]));
     let mut panel = canvas.panel(frame, methods.len(), "networks that solve the task", x, &y);
-    let mut table = Table::of_points(&LABELS, &["seeds", "solved", "share", "low", "high"]);
+    let mut table = CsvTable::of_points(&LABELS, &["seeds", "solved", "share", "low", "high"]);
     for (method, summaries) in methods {
         let mut line = Vec::new();
         for summary in summaries {

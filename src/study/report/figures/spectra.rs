@@ -3,12 +3,12 @@
 use std::f64::consts::TAU;
 
 use engine::error::Result;
-use engine::settings::{Method, Name, names};
+use engine::settings::{MethodName, Name, names};
 use plot::axis::Axis;
 use plot::canvas::{Canvas, Frame};
 use plot::theme::{BLACK, Mark, Stroke, method_colour, method_name};
 
-use super::{Drawing, Table, choice};
+use super::{CsvTable, Drawing, choice};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Eigenvalue;
@@ -38,7 +38,10 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
 
     let mut canvas = Canvas::default();
     let dots = points.iter().map(|point| {
-        (method_name(point.settings.method), Mark::Dot(method_colour(point.settings.method)))
+        (
+            method_name(point.settings.method.name()),
+            Mark::Dot(method_colour(point.settings.method.name())),
+        )
     });
     canvas.legend(dots.chain([(
         format!("g = {g}, the edge of a large random matrix's spectrum"),
@@ -50,13 +53,13 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let moduli = Axis::linear("modulus", [0.0, largest]);
     let (upper, lower) = (canvas.row(points.len(), SIDE), canvas.row(points.len(), 140.0));
 
-    let mut table = Table::of_networks(&LABELS, &["rank", "real", "imaginary", "modulus"]);
+    let mut table = CsvTable::of_networks(&LABELS, &["rank", "real", "imaginary", "modulus"]);
     for (column, (point, spectrum)) in points.iter().zip(spectra).enumerate() {
-        let method = point.settings.method;
+        let method = point.settings.method.name();
         let title = format!(
             "{}: {}",
             method_name(method),
-            if method == Method::Force { "Jᴰ + u wᵀ" } else { "J" }
+            if method == MethodName::Force { "Jᴰ + u wᵀ" } else { "J" }
         );
         let mut panel =
             canvas.panel(Frame { width: SIDE, ..upper[column] }, column, &title, &real, &imaginary);

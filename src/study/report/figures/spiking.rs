@@ -7,7 +7,7 @@ use plot::canvas::Canvas;
 use plot::findings::draw_raster;
 use plot::theme::{BLACK, GREY, Mark, ORANGE, Stroke};
 
-use super::{Drawing, ERROR_LABEL, Table, sample_note};
+use super::{CsvTable, Drawing, ERROR_LABEL, sample_note};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::Summary;
@@ -62,7 +62,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let frame = canvas.row(1, 160.0)[0];
     let (mut panel, mut table) = (
         canvas.panel(frame, 2, "error against size", &x, &y),
-        Table::of_points(&LABELS, &Summary::COLUMNS),
+        CsvTable::of_points(&LABELS, &Summary::COLUMNS),
     );
     for summary in &summaries {
         summary

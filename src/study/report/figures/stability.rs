@@ -7,7 +7,7 @@ use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label};
 
-use super::{Drawing, Table, sample_note};
+use super::{CsvTable, Drawing, sample_note};
 use crate::study::experiment::{Figure, Kind, Need, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::{Exponents, flat};
@@ -26,15 +26,15 @@ pub(super) const KIND: Kind = Kind {
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let experiment = &figure.experiments[0];
     let mut needs: Vec<Need> = experiment.every(Product::Exponents).collect();
-    needs.sort_by_key(|need| (need.point.settings.method, need.point.settings.units));
+    needs.sort_by_key(|need| (need.point.settings.method.name(), need.point.settings.units));
     let mut table =
-        Table::of_networks(&LABELS, ["replicate"].iter().chain(Product::Exponents.columns()));
+        CsvTable::of_networks(&LABELS, ["replicate"].iter().chain(Product::Exponents.columns()));
     // Each series is a name, a colour and (units, exponent) pairs.
     let mut before = [("untrained, no input", GREY), ("driven", BLACK)]
         .map(|(name, colour)| (name.to_owned(), colour, Vec::new()));
     let mut after = Vec::new();
     for (index, (method, needs)) in
-        group_by(needs, |need| need.point.settings.method).into_iter().enumerate()
+        group_by(needs, |need| need.point.settings.method.name()).into_iter().enumerate()
     {
         let mut trained = Vec::new();
         for need in needs {

@@ -9,7 +9,7 @@ use plot::theme::{
     GREY, Mark, Stroke, TEXT_SIZE, method_name, parameter_label, series_colour, series_stroke,
 };
 
-use super::{Drawing, ERROR_LABEL, Table, sample_note};
+use super::{CsvTable, Drawing, ERROR_LABEL, sample_note};
 use crate::study::experiment::{Experiment, Figure, Kind, Point, Shown};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{
@@ -81,7 +81,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let axes: Vec<&str> = axes.into_iter().map(|(axis, _)| axis).collect();
     let scored = all().any(|summary| summary.point.is_scored());
     let tally_columns = TALLY_COLUMNS.iter().filter(|_| scored);
-    let mut table = Table::of_points(
+    let mut table = CsvTable::of_points(
         &[],
         ["experiment"].iter().chain(&axes).chain(&Summary::COLUMNS).chain(tally_columns),
     );
@@ -136,7 +136,7 @@ fn titles<'a>(names: &[&'a str], room: f64) -> Vec<&'a str> {
 /// The name of the line that a point is on.
 fn series(experiment: &Experiment, across: &str, point: &Point) -> String {
     let others = experiment.axes.iter().filter(|axis| *axis != across && *axis != "method");
-    let method = (across != "method").then(|| method_name(point.settings.method));
+    let method = (across != "method").then(|| method_name(point.settings.method.name()));
     let parts: Vec<_> = method
         .into_iter()
         .chain(others.map(|axis| format!("{axis} {}", point.value(axis))))

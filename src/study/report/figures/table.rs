@@ -5,7 +5,7 @@ use engine::settings::Name;
 use crate::study::experiment::Point;
 use crate::study::pipeline::text::number;
 
-pub(in crate::study::report) struct Table {
+pub(in crate::study::report) struct CsvTable {
     /// The header comes first.
     pub rows: Vec<Vec<String>>,
     /// The parameters whose values start each row.
@@ -14,7 +14,7 @@ pub(in crate::study::report) struct Table {
     added: [bool; 2],
 }
 
-impl Table {
+impl CsvTable {
     /// One whose rows are about no network.
     pub(super) fn plain(rows: Vec<Vec<String>>) -> Self {
         Self { rows, labels: Vec::new(), added: [false; 2] }

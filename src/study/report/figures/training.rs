@@ -4,7 +4,7 @@ use engine::error::Result;
 use engine::settings::names;
 
 use super::Drawing;
-use super::curves::{self, Layout};
+use super::curves::{self, Panelling};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
 
@@ -19,7 +19,7 @@ pub(super) const KIND: Kind = Kind {
 };
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
-    let layout = Layout {
+    let layout = Panelling {
         subject: "Median test error as training goes on. Each seed is one run, tested on a copy at each point.",
         across_label: "training batches of 100 periods".to_owned(),
         across: |settings| settings.train_trials as f64 / TRIALS_PER_BATCH,

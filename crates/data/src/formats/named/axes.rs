@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use engine::error::{Error, Result};
 use engine::text::{counted, quote};
 
-use super::Entry;
+use super::{Entry, Order};
 use crate::options::Axes;
 use crate::select::MOST_CHANNELS;
 
-pub(super) struct Layout {
+#[derive(Clone)]
+pub(super) struct ArrayLayout {
     pub name: String,
     pub trials: Option<usize>,
     pub rows: usize,
@@ -17,13 +18,19 @@ pub(super) struct Layout {
     shape: Vec<usize>,
     /// How far apart trials, rows and channels are in the values. `None` if the shape does not fit.
     strides: Option<[usize; 3]>,
+    /// The place of the channels in the shape, if they have one to themselves.
+    pub channel_axis: Option<usize>,
+    /// Whether the file's convention gives the order of the axes.
+    is_stated: bool,
+    /// Whether stored results may have taken them in another.
+    pub is_corrected: bool,
 }
 
 pub(super) fn size_of_shape(shape: &[usize]) -> usize {
     shape.iter().fold(1, |all, size| size.saturating_mul(all))
 }
 
-impl Layout {
+impl ArrayLayout {
     /// For each entry, the layout of each of its shapes.
     pub(super) fn of_all(entries: &[Entry], axes: Axes) -> Vec<Vec<Self>> {
         let given = axes.to_string();
@@ -58,7 +65,22 @@ impl Layout {
                 [_, _] if order.len() == 3 => without("trial"),
                 _ => order.clone(),
             };
-            Self::new(entry, shape, &own)
+            let stated = match entry.meaning.order {
+                Some(Order::RowPerTrial) => ["time", "channel"],
+                _ if axes.is_given() || shape.len() < 2 => return Self::new(entry, shape, &own),
+                Some(Order::TimeFirst) => ["time", "channel"],
+                Some(Order::ChannelFirst) => ["channel", "time"],
+                None => return Self::new(entry, shape, &own),
+            };
+            let flat = Self::new(entry, &[shape[0], size_of_shape(&shape[1..])], &stated);
+            let channel_axis = flat.channel_axis.filter(|_| shape.len() == 2);
+            Self {
+                shape: shape.clone(),
+                channel_axis,
+                is_stated: true,
+                is_corrected: own != stated,
+                ..flat
+            }
         };
         entries
             .iter()
@@ -81,7 +103,22 @@ impl Layout {
             channels: channels.unwrap_or(1),
             shape: shape.to_vec(),
             strides: fits.then(|| places.map(|place| place.map_or(0, stride))),
+            channel_axis: places[2],
+            is_stated: false,
+            is_corrected: false,
         }
+    }
+
+    /// That of so many of its channels, loaded alone.
+    pub(super) fn narrowed(&self, channels: usize) -> Self {
+        let mut narrow = Self { channels, ..self.clone() };
+        if let (Some(axis), Some(strides)) = (self.channel_axis, &mut narrow.strides) {
+            narrow.shape[axis] = channels;
+            let own = strides[2];
+            let outer = strides[..2].iter_mut().filter(|stride| **stride > own);
+            outer.for_each(|stride| *stride = *stride / self.channels * channels);
+        }
+        narrow
     }
 
     /// The rows of all its trials.
@@ -140,28 +177,27 @@ impl Layout {
         trial * trials + row * rows + channel * channels
     }
 
-    /// What was assumed, if the shape suggests otherwise. `trials` are those of the whole file.
-    pub(super) fn doubt(&self, trials: Option<usize>) -> Option<String> {
+    /// Whether its axes could be taken in another order, and no convention says which.
+    pub(super) fn is_assumed(&self) -> bool {
+        !self.is_stated && self.shape.iter().filter(|&&size| size > 1).count() > 1
+    }
+
+    /// The problem and the remedy, if the shape is likelier to be transposed than not.
+    pub(super) fn doubt(&self) -> Option<(String, String)> {
         let (times, channels) = (counted(self.rows, "time"), counted(self.channels, "channel"));
-        let (taken, other) = match self.trials {
-            None if trials == Some(self.rows) => {
-                return Some(format!(
-                    "{}, and is taken as {times} that every trial shares; if it has a value for each trial, \
-                     repeat each along time",
-                    self.describe()
-                ));
-            }
-            None if self.channels > self.rows => (times, "channel,time"),
-            Some(own) if own > self.rows || self.channels > self.rows => {
-                let other =
-                    if own > self.channels { "time,trial,channel" } else { "trial,channel,time" };
-                (format!("{} of {times}", counted(own, "trial")), other)
-            }
+        let (taken, other, own) = match self.trials {
+            _ if !self.is_assumed() => return None,
+            None if self.channels > self.rows => (times, "channel,time", "time,channel"),
+            Some(own) if self.rows == 1 => (
+                format!("{} of {times}", counted(own, "trial")),
+                "trial,channel,time",
+                "trial,time,channel",
+            ),
             _ => return None,
         };
-        Some(format!(
-            "{}, and is taken as {taken} of {channels}; if it is transposed, name its order, as in axes={other}",
-            self.describe()
+        Some((
+            format!("{}, and as {taken} of {channels} it looks transposed", self.describe()),
+            format!("name its order, as in axes={other} if it is, or axes={own} if not"),
         ))
     }
 }

@@ -8,8 +8,8 @@ use std::io::{self, BufReader, Read};
 use engine::error::{Error, Result};
 
 use super::axes::size_of_shape;
-use super::tree::{Census, Flat, Node, rows_of_characters};
-use super::{Entry, Store, Values};
+use super::tree::{Branch, Census, Flat, rows_of_characters};
+use super::{Container, Entry, Meaning, Pick, Values};
 use crate::formats::MOST_FILE_BYTES;
 use crate::npz::damaged;
 
@@ -47,14 +47,14 @@ struct Variable<'a> {
 }
 
 /// A variable as it is unpacked.
-struct Stream<'a> {
+struct ByteStream<'a> {
     reader: Box<dyn Read + 'a>,
     variable: Variable<'a>,
     offset: u64,
 }
 
 /// An element's type and length, and the offset at which the next one starts.
-struct Tag {
+struct Element {
     kind: u32,
     bytes: u64,
     end: u64,
@@ -64,7 +64,7 @@ fn broken(cause: &str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause)
 }
 
-impl<'a> Stream<'a> {
+impl<'a> ByteStream<'a> {
     fn new(variable: Variable<'a>) -> Self {
         let reader: Box<dyn Read> = match variable.is_packed {
             true => Box::new(BufReader::new(flate2::bufread::ZlibDecoder::new(variable.bytes))),
@@ -94,12 +94,12 @@ impl<'a> Stream<'a> {
         }
     }
 
-    fn tag(&mut self) -> io::Result<Tag> {
+    fn tag(&mut self) -> io::Result<Element> {
         let first = self.take(4)?;
         let first = self.word(&first);
         // An element of up to four bytes has its length beside its type.
         if first >> 16 != 0 {
-            return Ok(Tag {
+            return Ok(Element {
                 kind: first as u32 & 0xffff,
                 bytes: (first >> 16).min(4),
                 end: self.offset + 4,
@@ -107,7 +107,7 @@ impl<'a> Stream<'a> {
         }
         let bytes = self.take(4)?;
         let bytes = self.word(&bytes);
-        Ok(Tag { kind: first as u32, bytes, end: self.offset + bytes.next_multiple_of(8) })
+        Ok(Element { kind: first as u32, bytes, end: self.offset + bytes.next_multiple_of(8) })
     }
 
     /// A short element.
@@ -151,19 +151,19 @@ impl<'a> Stream<'a> {
     }
 }
 
-struct Walk<'f> {
+struct MatlabWalk<'f> {
     census: Census,
     file: &'f str,
     unpacked: u64,
 }
 
-impl Walk<'_> {
+impl MatlabWalk<'_> {
     /// Reads a matrix's description and its name, and gives the offset of its end.
     fn matrix<'a>(
         &mut self,
-        stream: &mut Stream<'a>,
+        stream: &mut ByteStream<'a>,
         depth: usize,
-    ) -> Result<(String, Node<Handle<'a>>, u64)> {
+    ) -> Result<(String, Branch<Handle<'a>>, u64)> {
         let file = self.file;
         let damage = |cause| damaged(file, cause);
         let tag = stream.tag().map_err(damage)?;
@@ -179,10 +179,10 @@ impl Walk<'_> {
             ));
         }
         let variable = stream.variable;
-        let array = |shape, offset, lines: Option<usize>| Node::Array {
+        let array = |shape, offset, lines: Option<usize>| Branch::Array {
             shape,
             is_text: lines.is_some(),
-            clock: None,
+            meaning: Meaning::default(),
             handle: Handle { variable, offset, lines },
         };
         if tag.kind != MATRIX || tag.bytes == 0 {
@@ -196,7 +196,7 @@ impl Walk<'_> {
         let name = String::from_utf8_lossy(&stream.note().map_err(damage)?).into_owned();
         let (count, offset) = (size_of_shape(&shape), Some(stream.offset));
         let node = match class {
-            CELL => Node::Cells(self.children(stream, count, depth)?),
+            CELL => Branch::Cells(self.children(stream, count, depth)?),
             STRUCT => {
                 let width = stream.words().map_err(damage)?.first().copied().unwrap_or(0).max(1);
                 let keys = stream.note().map_err(damage)?;
@@ -208,26 +208,26 @@ impl Walk<'_> {
                 self.census.count(count, depth, file)?;
                 let element = |_| {
                     let fields = self.children(stream, keys.len(), depth)?;
-                    Ok(Node::Fields(keys.iter().cloned().zip(fields).collect()))
+                    Ok(Branch::Fields(keys.iter().cloned().zip(fields).collect()))
                 };
-                Node::Cells((0..count).map(element).collect::<Result<_>>()?)
+                Branch::Cells((0..count).map(element).collect::<Result<_>>()?)
             }
             CHAR if count == 0 => array(vec![1], None, Some(1)),
             CHAR if shape.len() == 2 => array(vec![shape[0]], offset, Some(shape[0])),
-            SPARSE => Node::Other("a sparse matrix"),
-            _ if flags & COMPLEX != 0 => Node::Other("complex"),
+            SPARSE => Branch::Other("a sparse matrix"),
+            _ if flags & COMPLEX != 0 => Branch::Other("complex"),
             _ if NUMERIC.contains(&class) => array(shape, offset.filter(|_| count > 0), None),
-            _ => Node::Other("an object, such as a table or a string array"),
+            _ => Branch::Other("an object, such as a table or a string array"),
         };
         Ok((name, node, tag.end))
     }
 
     fn children<'a>(
         &mut self,
-        stream: &mut Stream<'a>,
+        stream: &mut ByteStream<'a>,
         count: usize,
         depth: usize,
-    ) -> Result<Vec<Node<Handle<'a>>>> {
+    ) -> Result<Vec<Branch<Handle<'a>>>> {
         self.census.count(count, depth + 1, self.file)?;
         let child = |_| {
             let (_, node, end) = self.matrix(stream, depth + 1)?;
@@ -248,10 +248,10 @@ impl<'a> Matlab<'a> {
     pub(in crate::formats) fn new(bytes: &'a [u8], file: &str) -> Result<Self> {
         let (is_big_endian, mut rest) = (bytes[HEADER_BYTES - 1] == b'I', &bytes[HEADER_BYTES..]);
         let (mut walk, mut fields) =
-            (Walk { census: Census::default(), file, unpacked: 0 }, Vec::new());
+            (MatlabWalk { census: Census::default(), file, unpacked: 0 }, Vec::new());
         while !rest.is_empty() {
             let plain = Variable { bytes: rest, is_packed: false, is_big_endian };
-            let tag = Stream::new(plain).tag().map_err(|cause| damaged(file, cause))?;
+            let tag = ByteStream::new(plain).tag().map_err(|cause| damaged(file, cause))?;
             let end = 8 + tag.bytes as usize;
             let body = rest.get(8..end).ok_or_else(|| damaged(file, "it is cut short"))?;
             let (variable, end) = match tag.kind {
@@ -259,24 +259,24 @@ impl<'a> Matlab<'a> {
                 _ => (plain, tag.end as usize),
             };
             walk.census.count(1, 0, file)?;
-            let (name, node, _) = walk.matrix(&mut Stream::new(variable), 0)?;
+            let (name, node, _) = walk.matrix(&mut ByteStream::new(variable), 0)?;
             // The one with no name holds the insides of objects.
             fields.extend((!name.is_empty()).then_some((name, node)));
             rest = rest.get(end..).unwrap_or_default();
         }
-        Ok(Self(Flat::new(Node::Fields(fields), true)))
+        Ok(Self(Flat::new(Branch::Fields(fields), true)))
     }
 }
 
-impl Store for Matlab<'_> {
+impl Container for Matlab<'_> {
     fn entries(&self) -> Vec<Entry> {
         self.0.entries.clone()
     }
 
-    fn load(&mut self, entry: usize, file: &str) -> Result<Vec<Values>> {
+    fn load(&mut self, entry: usize, _: Option<&Pick>, file: &str) -> Result<Vec<Values>> {
         let (handles, shapes) = (&self.0.handles[entry], &self.0.entries[entry].shapes);
         let largest = shapes.iter().map(|shape| size_of_shape(shape)).max().unwrap_or(0);
-        let mut stream = Stream::new(handles[0].variable);
+        let mut stream = ByteStream::new(handles[0].variable);
         let part = |handle: &Handle| {
             let most = if handle.lines.is_some() { MOST_NOTE_BYTES as usize } else { largest };
             let numbers = handle

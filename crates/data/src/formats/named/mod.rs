@@ -1,84 +1,35 @@
 //! Files of named arrays as columns: an array `a` has the channels `a[0]`, `a[1]` and so on.
 
 mod axes;
+mod choice;
+mod clocks;
+mod entry;
+mod fieldtrip;
+mod fill;
+mod grid;
 #[cfg(feature = "containers")]
 mod hdf5;
 mod matlab;
 mod numpy;
 mod tree;
-#[cfg(feature = "containers")]
-mod unlinked;
 
-use axes::Layout;
+use std::cell::Cell;
+
+use axes::ArrayLayout;
+use clocks::Meeting;
+use engine::error::{Error, Result};
+use entry::{Clock, Container, Entry, Meaning, Order, Pick, Values};
+use fill::{Placement, WantedColumns};
 #[cfg(feature = "containers")]
 pub(super) use hdf5::Hdf5;
 pub(super) use matlab::Matlab;
 pub(super) use numpy::Numpy;
 
-use super::{Item, Kind, Places, Source, Table};
-use crate::npz::Array;
+use super::{Format, Holds, Item, Places, Table};
 use crate::options::Axes;
-use engine::error::{Error, Result};
-use engine::text::{counted, quote};
+use crate::select::Wanted;
 
 const MOST_COLUMNS: usize = 100_000;
-
-/// What a file says about an array before its values are read.
-#[derive(Clone, Debug)]
-pub(super) struct Entry {
-    name: String,
-    kind: Kind,
-    /// Its shape, or that of each trial if they are stored apart.
-    shapes: Vec<Vec<usize>>,
-    is_column_major: bool,
-    clock: Option<Clock>,
-}
-
-/// When the samples of an array were taken.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(not(feature = "containers"), expect(dead_code, reason = "only NWB has one"))]
-enum Clock {
-    Rate {
-        hz: f64,
-        start_s: f64,
-    },
-    /// The array of the times, in seconds.
-    Stamps(String),
-    /// It has one, which cannot be reached.
-    Linked,
-}
-
-pub(super) enum Values {
-    Numpy(Array),
-    Numbers(Vec<f64>),
-    Texts(Vec<String>),
-}
-
-impl Values {
-    fn number(&self, index: usize) -> f64 {
-        match self {
-            Self::Numpy(array) => array.number(index),
-            Self::Numbers(numbers) => numbers[index],
-            Self::Texts(_) => f64::NAN,
-        }
-    }
-
-    fn text(&self, index: usize) -> String {
-        match self {
-            Self::Numpy(array) => array.text(index),
-            Self::Numbers(numbers) => numbers[index].to_string(),
-            Self::Texts(texts) => texts[index].clone(),
-        }
-    }
-}
-
-/// A format of named arrays.
-pub(super) trait Store {
-    fn entries(&self) -> Vec<Entry>;
-
-    /// The values that fill each of an entry's shapes.
-    fn load(&mut self, entry: usize, file: &str) -> Result<Vec<Values>>;
-}
 
 /// How an array's values fall on the trials.
 #[derive(Clone, Copy, PartialEq)]
@@ -92,22 +43,28 @@ enum Spread {
 pub(super) struct Named<S> {
     store: S,
     axes: Axes,
+    sample_ms: f64,
     entries: Vec<Entry>,
     /// For each entry, one for each of its shapes.
-    layouts: Vec<Vec<Layout>>,
+    layouts: Vec<Vec<ArrayLayout>>,
     /// The entry and the channel behind each column.
     columns: Vec<(usize, usize)>,
+    /// Whether stored results may have taken a name for more columns.
+    is_choice_corrected: Cell<bool>,
 }
 
-impl<S: Store> Named<S> {
-    pub(super) fn new(store: S, axes: Axes) -> Self {
+impl<S: Container> Named<S> {
+    pub(super) fn new(store: S, wanted: &Wanted) -> Self {
+        let &Wanted { axes, sample_ms, .. } = wanted;
         let entries = store.entries();
-        let layouts = Layout::of_all(&entries, axes);
+        let layouts = ArrayLayout::of_all(&entries, axes);
         let usable =
-            (0..entries.len()).filter(|&at| !matches!(entries[at].kind, Kind::Unusable(..)));
+            (0..entries.len()).filter(|&at| !matches!(entries[at].kind, Holds::Unusable(..)));
         let columns = usable
             .flat_map(|at| (0..layouts[at][0].listed_channels()).map(move |channel| (at, channel)));
-        Self { store, axes, columns: columns.take(MOST_COLUMNS).collect(), entries, layouts }
+        let (columns, is_choice_corrected) =
+            (columns.take(MOST_COLUMNS).collect(), Cell::default());
+        Self { store, axes, sample_ms, entries, layouts, columns, is_choice_corrected }
     }
 
     fn trials(&self, entry: usize) -> Option<usize> {
@@ -122,7 +79,7 @@ impl<S: Store> Named<S> {
         if self.layouts[entry].len() > 1 { trial } else { 0 }
     }
 
-    fn layout(&self, entry: usize, trial: usize) -> &Layout {
+    fn layout(&self, entry: usize, trial: usize) -> &ArrayLayout {
         &self.layouts[entry][self.part(entry, trial)]
     }
 
@@ -136,8 +93,9 @@ impl<S: Store> Named<S> {
             true => (0..parts).find(|&trial| rows(entry, trial) != rows(main, trial)),
             false => Some(0),
         };
+        let is_per_trial = self.entries[entry].meaning.order == Some(Order::RowPerTrial);
         match unequal {
-            _ if is_short && (is_label || unequal.is_some()) => Ok(Spread::Trials),
+            _ if is_short && (is_label || is_per_trial || unequal.is_some()) => Ok(Spread::Trials),
             None => Ok(Spread::Rows),
             Some(trial) => {
                 let [main, own] = [main, entry].map(|entry| match self.layouts[entry].len() {
@@ -159,26 +117,20 @@ impl<S: Store> Named<S> {
         &self,
         main: usize,
         used: &[usize],
-        columns: usize,
+        columns: &[usize],
         table: &mut Table,
     ) -> Result<Vec<usize>> {
-        for &entry in used {
-            Layout::check_all(&self.layouts[entry], self.axes, &table.file)?;
-        }
         let (trials, parts) = (self.trials(main), &self.layouts[main]);
-        table.rows = parts.iter().map(Layout::samples).fold(0, usize::saturating_add);
-        let values = |&entry: &usize| {
-            self.layouts[entry].iter().map(Layout::values).fold(0, usize::saturating_add)
+        table.rows = parts.iter().map(ArrayLayout::samples).fold(0, usize::saturating_add);
+        let values = |&entry: &usize| match self.pick(entry, columns.iter().copied()) {
+            Some(pick) => self.layout(entry, 0).narrowed(pick.channels.len()).values(),
+            None => {
+                self.layouts[entry].iter().map(ArrayLayout::values).fold(0, usize::saturating_add)
+            }
         };
-        if table.wants_clock && used.iter().any(|&entry| self.entries[entry].clock.is_some()) {
-            table.most_rows = None;
-        }
-        // An array is unpacked whole, and then converted.
-        table.check_size(
-            table.rows,
-            columns,
-            used.iter().map(values).max().unwrap_or(0).saturating_mul(2),
-        )?;
+        // What is loaded of an array is unpacked whole, and then converted.
+        let unpacked = used.iter().map(values).max().unwrap_or(0).saturating_mul(2);
+        table.check_size(table.rows, columns.len(), unpacked)?;
         table.places = if trials.is_some() { Places::Trials } else { Places::Rows };
         let mut lengths = Vec::new();
         let mut first = 0;
@@ -192,48 +144,37 @@ impl<S: Store> Named<S> {
         Ok(lengths)
     }
 
-    /// The times that the chosen arrays bring with them.
-    fn own_times_ms(&mut self, used: &[usize], table: &Table) -> Result<Option<Vec<f64>>> {
-        let (mut found, entries): (Option<(Vec<f64>, usize)>, _) = (None, self.entries.clone());
-        for &entry in used {
-            let name = quote(&entries[entry].name);
-            let times: Vec<f64> = match &entries[entry].clock {
-                None => continue,
-                Some(Clock::Rate { hz, start_s }) => {
-                    (0..table.rows).map(|row| 1e3 * (start_s + row as f64 / hz)).collect()
-                }
-                Some(clock) => {
-                    let is_its = |at: &usize| {
-                        *clock == Clock::Stamps(entries[*at].name.clone())
-                            && entries[*at].shapes == [[table.rows]]
-                    };
-                    let Some(stamps) = (0..entries.len()).find(is_its) else {
-                        let problem = format!(
-                            "the times of {name} are a link to another series, or do not fit it"
-                        );
-                        let remedy = "name the timestamps with time=, or give sample_ms=";
-                        return Err(Error::invalid(&table.file, problem, remedy));
-                    };
-                    let values = self.store.load(stamps, &table.file)?;
-                    (0..table.rows).map(|row| 1e3 * values[0].number(row)).collect()
-                }
-            };
-            let (first, owner) = found.get_or_insert_with(|| (times.clone(), entry));
-            if first.iter().zip(&times).any(|(a, b)| (a - b).abs() > 1e-3) {
-                let problem =
-                    format!("{} and {name} are on different clocks", quote(&entries[*owner].name));
-                return Err(Error::invalid(
-                    &table.file,
-                    problem,
-                    "resample one to the other's times",
-                ));
+    /// Deals with an array whose shape allows another reading than the one that it gets.
+    fn doubt(&self, entry: usize, main: usize, table: &mut Table) -> Result<()> {
+        let (layout, is_whole) = (self.layout(entry, 0), self.layouts[entry].len() == 1);
+        table.is_order_assumed |= layout.is_assumed();
+        let doubt = if is_whole && layout.trials.is_none() && self.trials(main) == Some(layout.rows)
+        {
+            let problem = format!(
+                "{}, which is as well a value for each trial as for each time",
+                layout.describe()
+            );
+            let remedy = "for times that every trial shares, name the order, as in \
+                          axes=trial,time,channel; for a value for each trial, repeat each along time";
+            Some((problem, remedy.to_owned()))
+        } else {
+            layout.doubt().filter(|_| is_whole)
+        };
+        match doubt {
+            Some((problem, remedy)) if table.is_fitting => {
+                Err(Error::invalid(&table.file, problem, remedy))
+            }
+            // A trained model has settled the order, and a look into the file trains nothing.
+            _ => {
+                let warning = |(problem, remedy)| format!("{}: {problem}; {remedy}", table.file);
+                table.warnings.extend(doubt.map(warning));
+                Ok(())
             }
         }
-        Ok(found.map(|(times, _)| times))
     }
 }
 
-impl<S: Store> Source for Named<S> {
+impl<S: Container> Format for Named<S> {
     fn names(&self) -> Vec<String> {
         let name = |&(entry, channel): &(usize, usize)| match &self.layouts[entry][0] {
             layout if layout.listed_channels() == 1 => layout.name.clone(),
@@ -253,79 +194,67 @@ impl<S: Store> Source for Named<S> {
         self.entries.iter().enumerate().map(item).collect()
     }
 
+    fn narrow(&self, pattern: &str, found: &mut Vec<usize>) {
+        self.keep_meant(pattern, found);
+    }
+
     fn read(&mut self, numbers: &[usize], labels: Option<usize>, table: &mut Table) -> Result<()> {
         let texts = table.text_columns();
         let chosen = numbers.iter().chain(&labels).chain(texts.iter().map(|(_, column)| column));
-        let mut used: Vec<usize> = chosen.map(|&column| self.columns[column].0).collect();
+        let chosen: Vec<usize> = chosen.copied().collect();
+        let mut used: Vec<usize> = chosen.iter().map(|&column| self.columns[column].0).collect();
         used.sort_unstable();
         used.dedup();
         let Some(&main) = used.iter().rev().max_by_key(|&&entry| self.trials(entry)) else {
             let remedy = "name the times with time=, or run the model alone with duration_ms=";
             return Err(Error::invalid(&table.file, "no array is chosen", remedy));
         };
-        let (trials, lengths) = (self.trials(main), self.shape(main, &used, numbers.len(), table)?);
-        table.columns = vec![Vec::new(); numbers.len()];
-        let time = table.time.map(|slot| self.columns[numbers[slot]].0);
         for &entry in &used {
-            let holds = |column: &usize| self.columns[*column].0 == entry;
-            let is_label = !numbers.iter().any(holds);
-            let spread = self.spread(entry, main, is_label, &table.file)?;
-            let (layout, name) = (self.layout(entry, 0), quote(&self.entries[entry].name));
-            let doubt = match spread {
-                Spread::Trials if !is_label => Some(format!(
-                    "{name} is taken as a value for each of {}",
-                    counted(layout.rows, "trial")
-                )),
-                Spread::Rows if !self.axes.is_given() && time != Some(entry) => {
-                    layout.doubt(trials.filter(|_| self.layouts[entry].len() == 1))
+            ArrayLayout::check_all(&self.layouts[entry], self.axes, &table.file)?;
+            table.is_corrected |= self.layouts[entry].iter().any(|part| part.is_corrected);
+        }
+        let (trials, time) =
+            (self.trials(main), table.time.map(|slot| self.columns[numbers[slot]].0));
+        let meeting =
+            if trials.is_none() { self.meet(&used, time, numbers.len(), table)? } else { None };
+        let mut lengths = Vec::new();
+        table.columns = vec![Vec::new(); numbers.len()];
+        if meeting.is_none() {
+            lengths = self.shape(main, &used, &chosen, table)?;
+        }
+        for (at, &entry) in used.iter().enumerate() {
+            let own = |&(_, column): &(usize, usize)| self.columns[column].0 == entry;
+            let wanted = WantedColumns {
+                numbers: numbers.iter().copied().enumerate().filter(own).collect(),
+                texts: texts.iter().copied().filter(own).collect(),
+                trial: labels.filter(|&column| own(&(0, column)) && trials.is_none()),
+            };
+            let rows = if let Some(Meeting { grid, clocks }) = &meeting {
+                self.shape(entry, &[entry], &chosen, table)?;
+                table.rows = grid.times.len();
+                Placement::OnGrid(grid, &clocks[at])
+            } else if self.spread(entry, main, wanted.numbers.is_empty(), &table.file)?
+                == Spread::Trials
+            {
+                // With as many trials as times, only a convention makes it so.
+                table.is_corrected |=
+                    !wanted.numbers.is_empty() && lengths.iter().all(|&rows| rows == lengths.len());
+                Placement::PerTrial(&lengths)
+            } else {
+                if !self.axes.is_given() && time != Some(entry) {
+                    self.doubt(entry, main, table)?;
                 }
-                _ => None,
+                Placement::Own(&lengths)
             };
-            table.warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", table.file)));
-
-            let values = self.store.load(entry, &table.file)?;
-            let this = &*self;
-            // Each row of a column, as its part's values and its index in them.
-            let cells = |column: usize| {
-                let (values, channel) = (&values, this.columns[column].1);
-                lengths.iter().enumerate().flat_map(move |(trial, &rows)| {
-                    let (part, layout) = (this.part(entry, trial), this.layout(entry, trial));
-                    let own = move |row| if spread == Spread::Trials { trial } else { row };
-                    (0..rows)
-                        .map(move |row| (&values[part], layout.index(trial, own(row), channel)))
-                })
-            };
-            let words = |column| cells(column).map(|(values, at)| values.text(at));
-            let holds = |column: &usize| this.columns[*column].0 == entry;
-            for (slot, &column) in numbers.iter().enumerate().filter(|(_, column)| holds(column)) {
-                table.columns[slot] = if this.entries[entry].kind == Kind::Text {
-                    let words: Vec<String> = words(column).collect();
-                    let words: Vec<&str> = words.iter().map(String::as_str).collect();
-                    table.numbers_in_text(&words, (slot, column))?
-                } else {
-                    let mut numbers = Vec::with_capacity(table.rows);
-                    numbers.extend(cells(column).map(|(values, at)| values.number(at)));
-                    numbers
-                };
-            }
-            for &(slot, column) in texts.iter().filter(|(_, column)| holds(column)) {
-                words(column)
-                    .enumerate()
-                    .try_for_each(|(row, text)| table.text(slot, row, &text))?;
-            }
-            if let Some(column) = labels.filter(|column| holds(column) && trials.is_none()) {
-                words(column)
-                    .enumerate()
-                    .try_for_each(|(row, text)| table.label(row, &text, column))?;
-            }
+            self.fill(entry, &wanted, &rows, table)?;
         }
         let stamps = time.map(|entry| Clock::Stamps(self.entries[entry].name.clone()));
-        if stamps.is_some() && self.entries.iter().any(|entry| entry.clock == stamps) {
+        if stamps.is_some() && self.entries.iter().any(|entry| entry.meaning.clock == stamps) {
             table.unit_ms = Some(1e3);
         }
-        if table.wants_clock && trials.is_none() {
-            table.own_times_ms = self.own_times_ms(&used, table)?;
-        }
+        let marks = self.store.marks();
+        table.is_corrected |= marks.is_corrected || self.is_choice_corrected.get();
+        table.is_linked = marks.is_linked;
         Ok(())
     }
 }

@@ -3,26 +3,29 @@
 use engine::error::{Error, Result};
 
 use super::axes::size_of_shape;
-use super::{Clock, Entry, Values};
-use crate::formats::Kind;
+use super::{Entry, Meaning, Values};
+use crate::formats::Holds;
 
 /// The limits on how deep a file nests, and on the arrays and groups in it.
 const MOST_DEPTH: usize = 32;
 const MOST_NODES: usize = 1_000_000;
 
 /// `H` is what the format needs to read an array later.
-pub(super) enum Node<H> {
+pub(super) enum Branch<H> {
     Array {
         shape: Vec<usize>,
         is_text: bool,
-        clock: Option<Clock>,
+        meaning: Meaning,
         handle: H,
     },
     /// A cell array, or the elements of a struct array.
-    Cells(Vec<Node<H>>),
-    Fields(Vec<(String, Node<H>)>),
+    Cells(Vec<Branch<H>>),
+    Fields(Vec<(String, Branch<H>)>),
     /// What it is, such as "a sparse matrix".
     Other(&'static str),
+    /// The problem, and the remedy.
+    #[cfg_attr(not(feature = "containers"), expect(dead_code, reason = "only HDF5 has links"))]
+    Unusable(String, &'static str),
 }
 
 /// Counts the nodes of a file as it is walked, so that a loop of links or a forged count ends.
@@ -41,8 +44,8 @@ impl Census {
     }
 }
 
-pub(super) fn single_value() -> Kind {
-    Kind::Unusable(
+pub(super) fn single_value() -> Holds {
+    Holds::Unusable(
         "it is a single value".into(),
         "choose an array with a value for each time".into(),
     )
@@ -56,18 +59,22 @@ pub(super) struct Flat<H> {
 }
 
 impl<H> Flat<H> {
-    pub(super) fn new(root: Node<H>, is_column_major: bool) -> Self {
+    pub(super) fn new(root: Branch<H>, is_column_major: bool) -> Self {
         let mut flat = Self { entries: Vec::new(), handles: Vec::new(), is_column_major };
         flat.add("", vec![root]);
+        // Only MATLAB's arrays are stored by column.
+        if is_column_major {
+            super::fieldtrip::set_orders(&mut flat.entries);
+        }
         flat
     }
 
     /// Adds one node, or the nodes that the cells of an array hold under one name.
-    fn add(&mut self, name: &str, mut nodes: Vec<Node<H>>) {
+    fn add(&mut self, name: &str, mut nodes: Vec<Branch<H>>) {
         let within =
             |part: &str| if name.is_empty() { part.to_owned() } else { format!("{name}/{part}") };
-        let keys = |node: &Node<H>| match node {
-            Node::Fields(fields) => {
+        let keys = |node: &Branch<H>| match node {
+            Branch::Fields(fields) => {
                 Some(fields.iter().map(|(key, _)| key.clone()).collect::<Vec<_>>())
             }
             _ => None,
@@ -77,15 +84,15 @@ impl<H> Flat<H> {
             .and_then(keys)
             .filter(|first| nodes.iter().all(|node| keys(node).as_ref() == Some(first)));
         if let Some(keys) = shared {
-            let mut by_key: Vec<Vec<Node<H>>> = keys.iter().map(|_| Vec::new()).collect();
+            let mut by_key: Vec<Vec<Branch<H>>> = keys.iter().map(|_| Vec::new()).collect();
             for node in nodes {
-                let Node::Fields(fields) = node else { continue };
+                let Branch::Fields(fields) = node else { continue };
                 by_key.iter_mut().zip(fields).for_each(|(list, (_, field))| list.push(field));
             }
             return keys.iter().zip(by_key).for_each(|(key, nodes)| self.add(&within(key), nodes));
         }
-        let holds_text = |node: &Node<H>| {
-            if let Node::Array { is_text, .. } = node { Some(*is_text) } else { None }
+        let holds_text = |node: &Branch<H>| {
+            if let Branch::Array { is_text, .. } = node { Some(*is_text) } else { None }
         };
         let first = nodes.first().and_then(holds_text);
         if let Some(is_text) = first.filter(|_| nodes.iter().all(|node| holds_text(node) == first))
@@ -98,25 +105,24 @@ impl<H> Flat<H> {
                 .enumerate()
                 .for_each(|(at, node)| self.add(&within(&at.to_string()), vec![node]));
         }
-        let what = match nodes.pop() {
-            Some(Node::Cells(cells)) => return self.add(name, cells),
-            Some(Node::Other(what)) => what,
-            _ => "empty",
+        let as_numbers = "save it as a full array of real numbers";
+        let (problem, remedy) = match nodes.pop() {
+            Some(Branch::Cells(cells)) => return self.add(name, cells),
+            Some(Branch::Unusable(problem, remedy)) => (problem, remedy),
+            Some(Branch::Other(what)) => (format!("it is {what}"), as_numbers),
+            _ => ("it is empty".to_owned(), as_numbers),
         };
-        let kind = Kind::Unusable(
-            format!("it is {what}"),
-            "save it as a full array of real numbers".into(),
-        );
-        self.push(name, kind, vec![Vec::new()], None, Vec::new());
+        let kind = Holds::Unusable(problem, remedy.into());
+        self.push(name, kind, vec![Vec::new()], Meaning::default(), Vec::new());
     }
 
-    fn add_arrays(&mut self, name: &str, nodes: Vec<Node<H>>, is_text: bool) {
-        let (mut shapes, mut handles, mut own_clock) = (Vec::new(), Vec::new(), None);
+    fn add_arrays(&mut self, name: &str, nodes: Vec<Branch<H>>, is_text: bool) {
+        let (mut shapes, mut handles, mut own) = (Vec::new(), Vec::new(), Meaning::default());
         for node in nodes {
-            let Node::Array { shape, clock, handle, .. } = node else { continue };
+            let Branch::Array { shape, meaning, handle, .. } = node else { continue };
             shapes.push(shape);
             handles.push(handle);
-            own_clock = clock;
+            own = meaning;
         }
         // Cells of single values are one vector, such as a label for each trial.
         if shapes.len() > 1 && shapes.iter().all(|shape| size_of_shape(shape) == 1) {
@@ -124,22 +130,22 @@ impl<H> Flat<H> {
         }
         let kind = match &shapes[..] {
             [shape] if size_of_shape(shape) <= 1 => single_value(),
-            _ if is_text => Kind::Text,
-            _ => Kind::Numbers,
+            _ if is_text => Holds::Text,
+            _ => Holds::Numbers,
         };
-        self.push(name, kind, shapes, own_clock, handles);
+        self.push(name, kind, shapes, own, handles);
     }
 
     fn push(
         &mut self,
         name: &str,
-        kind: Kind,
+        kind: Holds,
         shapes: Vec<Vec<usize>>,
-        clock: Option<Clock>,
+        meaning: Meaning,
         handles: Vec<H>,
     ) {
         let (name, is_column_major) = (name.to_owned(), self.is_column_major);
-        self.entries.push(Entry { name, kind, shapes, is_column_major, clock });
+        self.entries.push(Entry { name, kind, shapes, is_column_major, meaning });
         self.handles.push(handles);
     }
 
@@ -159,7 +165,7 @@ impl<H> Flat<H> {
         let singles = parts.iter().filter(|part| length(part) == 1);
         let parts = match kind {
             _ if parts.len() == shapes.len() => parts,
-            Kind::Text => vec![Values::Texts(singles.map(|part| part.text(0)).collect())],
+            Holds::Text => vec![Values::Texts(singles.map(|part| part.text(0)).collect())],
             _ => vec![Values::Numbers(singles.map(|part| part.number(0)).collect())],
         };
         if parts.iter().zip(shapes).all(|(values, shape)| length(values) == size_of_shape(shape)) {

@@ -2,12 +2,14 @@
 
 use engine::text::quote;
 
+use crate::formats::dates;
+
 /// How pandas, R, MATLAB and spreadsheets mark a missing value, besides `NaN`.
 const MISSING: [&str; 12] =
     ["", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", "missing", "-", ".", "?"];
 
 /// A problem with a cell, and its remedy.
-type Refusal = (String, &'static str);
+pub(in crate::formats) type Refusal = (String, &'static str);
 
 /// What a file shows about its decimal mark.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,8 +22,11 @@ pub(in crate::formats) struct Notation {
 }
 
 impl Notation {
-    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, separator: u8) -> Self {
-        let mut notation = Self { semicolons: separator == b';', ..Self::default() };
+    pub(in crate::formats) fn of<'a>(
+        cells: impl Iterator<Item = &'a str>,
+        separator: Option<u8>,
+    ) -> Self {
+        let mut notation = Self { semicolons: separator == Some(b';'), ..Self::default() };
         for cell in cells {
             let (point, comma) = (with_mark(cell, '.').is_some(), with_mark(cell, ',').is_some());
             notation.point |= point && !comma;
@@ -59,20 +64,19 @@ impl Notation {
 }
 
 fn remedy(cell: &str) -> &'static str {
-    let is_date = cell.contains(':') || cell.matches(['-', '/']).count() == 2;
-    if is_date && cell.starts_with(|c: char| c.is_ascii_digit()) {
-        "dates and clock times are read only in the column that time= names"
+    if dates::is_date(cell) {
+        dates::ONLY_IN_TIME
     } else {
         "correct or remove it, or leave the cell empty and use fill=interpolate"
     }
 }
 
-pub(super) fn is_missing(cell: &str) -> bool {
+pub(in crate::formats) fn is_missing(cell: &str) -> bool {
     cell.eq_ignore_ascii_case("nan") || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 /// Whether a cell is a number in any notation.
-pub(super) fn is_number(cell: &str) -> bool {
+pub(in crate::formats) fn is_number(cell: &str) -> bool {
     with_mark(cell, '.').or_else(|| with_mark(cell, ',')).or_else(|| truth(cell)).is_some()
 }
 
@@ -108,13 +112,17 @@ fn with_mark(cell: &str, mark: char) -> Option<f64> {
 /// Watches a column for whole numbers with grouped thousands, such as `950` beside `1,136`, in a
 /// file that nowhere shows its decimal mark. Read as decimals, they would be a thousand times too small.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Grouping {
+pub(in crate::formats) struct Grouping {
     hundreds: bool,
     marked: Option<String>,
 }
 
 impl Grouping {
-    pub(super) fn see(&mut self, notation: Notation, cell: &str) -> Result<(), Refusal> {
+    pub(in crate::formats) fn see(
+        &mut self,
+        notation: Notation,
+        cell: &str,
+    ) -> Result<(), Refusal> {
         if notation.point || notation.comma {
             return Ok(());
         }

@@ -4,10 +4,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{assorted, distance, settings, trained};
 use crate::kernel::{Normals, Simd, Vector};
-use crate::network::Units;
-use crate::network::to_matrix;
+use crate::network::{Units, to_matrix};
 use crate::rng::Purpose;
-use crate::settings::{Method, Settings, StepOrder};
+use crate::settings::{MethodName, Settings, StepOrder};
 use crate::solve::least_squares::Moments;
 use crate::task::{self, Channels, Phase, Task};
 use crate::train::methods::batch_full_force::BatchFullForce;
@@ -17,7 +16,7 @@ use crate::train::weights::Weights;
 /// `J` and `w`, for updates on every step that counts. It shares only the random numbers with the
 /// engine, applies each update at once, and inverts matrices outright.
 fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>; 2] {
-    let (n, method, alpha) = (settings.units, settings.method, settings.alpha);
+    let (n, method, alpha) = (settings.units, settings.method.name(), settings.alpha);
     let channels = Channels { inputs: 2, outputs: 3, hints };
     let weights = Weights::generate(Simd::available()[0], settings, channels);
     let [jd, u_in, u, u_hint] = [&weights.j_driven, &weights.u_in, &weights.u, &weights.u_hint]
@@ -26,7 +25,10 @@ fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>;
     let u = DMatrix::from_iterator(n, 3 + hints, u.iter().chain(&u_hint).copied());
     let column = |values: &[f32]| DVector::from_column_slice(values).cast::<f64>();
     let tanh = |x: &DVector<f64>| x.map(f64::tanh);
-    let (h, lagged) = (settings.dt_ms / settings.tau_ms, settings.step_order == StepOrder::Lagged);
+    let (h, lagged) = (
+        settings.dt_ms / settings.tau_ms,
+        settings.part::<crate::settings::StepOptions>().step_order == StepOrder::Lagged,
+    );
     let (rest, eye) = (DVector::zeros(n), DMatrix::<f64>::identity(n, n));
 
     let mut x = column(&weights.first_state);
@@ -43,7 +45,13 @@ fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>;
         if (phase, index) == (Phase::Train, 0) {
             start = x.clone();
         }
-        if (method, phase, index) == (Method::Innate, Phase::Train, settings.innate_trials) {
+        if (method, phase, index)
+            == (
+                MethodName::Innate,
+                Phase::Train,
+                settings.part::<crate::settings::InnateOptions>().innate_trials,
+            )
+        {
             (w, p) = (w * 0.0, &eye / alpha);
         }
         let mut chaos = if trial.reset { rest.clone() } else { start.clone() };
@@ -59,10 +67,10 @@ fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>;
             x += (&current + &input - &x) * h;
             let r = tanh(&x);
             let recurrent = |j: &DMatrix<f64>, w: &DMatrix<f64>| match (method, phase) {
-                (Method::EchoState | Method::Innate, _) => j * &r,
-                (Method::BatchFullForce, _) | (_, Phase::WarmUp) => f.clone(),
-                (Method::OutputFeedback, _) => j * &r + &u * &y,
-                (Method::Force, _) => j * &r + &u * w.transpose() * &r,
+                (MethodName::EchoState | MethodName::Innate, _) => j * &r,
+                (MethodName::BatchFullForce, _) | (_, Phase::WarmUp) => f.clone(),
+                (MethodName::OutputFeedback, _) => j * &r + &u * &y,
+                (MethodName::Force, _) => j * &r + &u * w.transpose() * &r,
                 _ => j * &r,
             };
             current = recurrent(&j, &w);
@@ -75,9 +83,11 @@ fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>;
             let k = &p * &r / (1.0 + r.dot(&(&p * &r)));
             p -= &k * (&p * &r).transpose();
             w -= &k * (w.transpose() * &r - &y).transpose();
-            if method == Method::ExtendedForce {
+            if method == MethodName::ExtendedForce {
                 j -= (&j * &r - &u * &y) * k.transpose();
-            } else if method == Method::Innate && index < settings.innate_trials {
+            } else if method == MethodName::Innate
+                && index < settings.part::<crate::settings::InnateOptions>().innate_trials
+            {
                 j -= (&r - tanh(&chaos)) * k.transpose();
             }
             if !lagged {
@@ -86,12 +96,15 @@ fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>;
         }
     }
     let inverse = rr.try_inverse().unwrap();
-    if matches!(method, Method::EchoState | Method::OutputFeedback | Method::BatchFullForce) {
+    if matches!(
+        method,
+        MethodName::EchoState | MethodName::OutputFeedback | MethodName::BatchFullForce
+    ) {
         w = &inverse * ry;
     }
     match method {
-        Method::Force | Method::OutputFeedback => j += &u * w.transpose(),
-        Method::BatchFullForce => j = (inverse * rf).transpose(),
+        MethodName::Force | MethodName::OutputFeedback => j += &u * w.transpose(),
+        MethodName::BatchFullForce => j = (inverse * rf).transpose(),
         _ => {}
     }
     [j, w.columns(0, 3).into()]
@@ -136,10 +149,10 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
     let w = DMatrix::from_fn(n, 2, |_, _| 0.1 * normals.next());
     let (jd, u) = (to_matrix(&weights.j_driven), to_matrix(&weights.u));
 
-    let mut learner = BatchFullForce::new(simd, &settings, weights);
+    let mut learner = BatchFullForce::new(simd, &settings, &settings.part(), weights);
     for _ in 0..200 {
         let x: Vec<f32> = (0..n).map(|_| normals.next()).collect();
-        let mut units = Units::new(simd, 0.1, &x);
+        let mut units = Units::new(simd, settings.dynamics(), &x);
         let r = DVector::from_column_slice(&units.r);
         let f_out = w.transpose() * &r;
         let target_current = &Vector::from_slice((&jd * &r + &u * &f_out).as_slice());

@@ -2,8 +2,7 @@
 
 use super::{Made, assorted, distance, refusal, settings, sine, trained, wave};
 use crate::kernel::{Simd, Vector};
-use crate::network::Units;
-use crate::network::to_matrix;
+use crate::network::{Units, to_matrix};
 use crate::signal::Signal;
 use crate::task::{Channels, Request, Trial};
 use crate::train::evaluate::Watcher;
@@ -36,7 +35,10 @@ fn k_components_and_their_mean_give_a_j_of_rank_k_plus_one() {
 fn the_components_kept_are_the_leading_ones() {
     let task = assorted(0);
     let j = |components| {
-        trained(&task, &settings(&format!("{SMALL} g=0 components={components}"))).network().j
+        trained(&task, &settings(&format!("{SMALL} g=0 components={components}")))
+            .network()
+            .j()
+            .clone()
     };
     let plain = j(0).cast();
     assert!(distance(&j(3), &plain) < 1e-4);
@@ -125,11 +127,6 @@ fn units_wired_to_recorded_cells_go_on_following_them_without_the_hint() {
 #[test]
 fn a_parameter_that_would_be_ignored_or_cannot_work_is_refused_by_name() {
     let cases = [
-        ("method=force driven_units=10", "driven_units"),
-        ("method=innate driven_tau_ms=20", "driven_tau_ms"),
-        ("method=extended-force components=3", "components"),
-        ("method=echo-state step_order=synchronous", "step_order"),
-        ("innate_trials=3", "innate_trials"),
         ("component_trials=3", "component_trials"),
         ("components=301", "components"),
         ("components=11 driven_units=10", "components"),

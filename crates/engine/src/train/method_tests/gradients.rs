@@ -4,12 +4,12 @@ use super::{assorted, settings, sine, test_error};
 use crate::kernel::Simd;
 use crate::rng::{Purpose, Stream};
 use crate::solve::adam::Adam;
-use crate::train::methods::backprop::gradient::{History, Shape, Window, gradient};
+use crate::train::methods::backprop::gradient::{Dimensions, Tape, Window, gradient};
 
 const RATE: f64 = 0.3;
 
-fn loss(shape: Shape, weights: &[f64], windows: &[Window]) -> f64 {
-    let (Shape { units, inputs, outputs }, mut squares) = (shape, Vec::new());
+fn loss(shape: Dimensions, weights: &[f64], windows: &[Window]) -> f64 {
+    let (Dimensions { units, inputs, outputs }, mut squares) = (shape, Vec::new());
     let rows: Vec<&[f64]> = weights.chunks(shape.width()).collect();
     for window in windows {
         let mut x: Vec<f64> = window.start.iter().map(|&x| f64::from(x)).collect();
@@ -43,7 +43,7 @@ fn loss(shape: Shape, weights: &[f64], windows: &[Window]) -> f64 {
 fn the_gradient_is_that_of_finite_differences_with_masks_and_unequal_windows() {
     // The last of the three outputs stands for a hint.
     let (shape, mut random) =
-        (Shape { units: 19, inputs: 2, outputs: 3 }, Stream::new(1, 1, Purpose::Updates, 0));
+        (Dimensions { units: 19, inputs: 2, outputs: 3 }, Stream::new(1, 1, Purpose::Updates, 0));
     let mut numbers =
         |count: usize| (0..count).map(|_| random.uniform(-0.6, 0.6) as f32).collect::<Vec<_>>();
     let weights = numbers(shape.units * shape.width());
@@ -54,10 +54,13 @@ fn the_gradient_is_that_of_finite_differences_with_masks_and_unequal_windows() {
             .for_each(|(step, row)| row[5] = f32::from(step % 3 > 0));
         Window { start: numbers(shape.units), rows }
     });
-    let (simd, mut history) = (Simd::detect().unwrap(), History::new());
+    let (simd, mut history) = (Simd::detect().unwrap(), Tape::new());
     let found = gradient(
         simd,
-        (shape, RATE),
+        (
+            shape,
+            crate::network::Dynamics { activation: crate::network::Activation::Tanh, leak: RATE },
+        ),
         &shape.matrices(&weights),
         &windows,
         &mut [None, None, None],
@@ -103,5 +106,5 @@ fn backprop_learns_a_wave_and_a_hint_changes_it_but_is_no_output() {
         )
         .network()
     });
-    assert!(networks[0].w.ncols() == 3 && networks[0].j != networks[1].j);
+    assert!(networks[0].w.ncols() == 3 && networks[0].j() != networks[1].j());
 }

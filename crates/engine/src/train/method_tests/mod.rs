@@ -15,8 +15,7 @@ use nalgebra::DMatrix;
 
 use super::Training;
 use crate::error::{Error, Result};
-use crate::settings::declare::Options;
-use crate::settings::{Settings, TaskName};
+use crate::settings::Settings;
 use crate::signal::Signal;
 use crate::task::{Request, Task, Trial};
 
@@ -31,12 +30,7 @@ impl<F: Fn(&mut Request) -> Trial + Send + Sync> Task for Made<F> {
 
 /// The frozen settings for a custom task, whose bits are pinned, changed by `name=value` words.
 pub fn settings(words: &str) -> Settings {
-    let mut settings =
-        Settings { test_trials: 5, ..Settings::of_format(1).sized_for(TaskName::Custom) };
-    for (name, value) in words.split_whitespace().map(|word| word.split_once('=').unwrap()) {
-        settings.set(name, value).unwrap();
-    }
-    settings
+    Settings::frozen(&format!("task=custom test_trials=5 {words}"))
 }
 
 pub fn trained<'a>(task: &'a dyn Task, settings: &Settings) -> Training<'a> {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow::Continue;
 
 use super::{assorted, settings};
 use crate::kernel::Simd;
-use crate::settings::{ForceWarmUp, Precision, Settings};
+use crate::settings::Settings;
 use crate::train::{Speed, Training};
 
 /// Each variant, and how many hints its task has.
@@ -29,9 +29,9 @@ fn variants() -> impl Iterator<Item = (Settings, usize)> {
 
 /// The same, and each again with the conventions of the published runs.
 fn all_variants() -> impl Iterator<Item = (Settings, usize)> {
-    let (precision, force_warm_up) = (Precision::Compensated, ForceWarmUp::Demo);
-    let published =
-        move |(settings, hints)| (Settings { precision, force_warm_up, ..settings }, hints);
+    let published = |(settings, hints): (Settings, usize)| {
+        (settings.but("precision=compensated force_warm_up=demo"), hints)
+    };
     variants().chain(variants().map(published))
 }
 
@@ -94,10 +94,10 @@ fn the_bits_are_those_of_this_revision() {
             let trainer = super::trained(&task, &settings);
             let (network, exponent) = (trainer.network(), trainer.trained_exponent().unwrap());
             let bits =
-                network.j.iter().chain(&network.w).chain(&network.x).map(|value| value.to_bits());
+                network.j().iter().chain(&network.w).chain(&network.x).map(|value| value.to_bits());
             let hash = bits
                 .fold(0u64, |hash, bits| (hash ^ u64::from(bits)).wrapping_mul(0x100_0000_01b3));
-            format!("{} {hash:016x} {}", settings.method, exponent.unwrap_or(f64::NAN))
+            format!("{} {hash:016x} {}", settings.method.name(), exponent.unwrap_or(f64::NAN))
         })
         .collect();
     insta::assert_snapshot!("bits", fingerprints.join("\n"));

@@ -5,14 +5,13 @@ use nalgebra::{DMatrix, DVector};
 use super::{assorted, settings, trained};
 use crate::kernel::Simd;
 use crate::network::{FreeRun, Network, Spiking};
-use crate::settings::{Settings, Waveform};
 use crate::signal::Signal;
 use crate::task::paper_task;
 
 /// The output, and the step and the neuron of each spike.
 fn run(network: &Network, input: &Signal) -> (Signal, Vec<(usize, usize)>) {
     let (mut running, mut spikes) = (FreeRun::new(Simd::detect().unwrap(), network), Vec::new());
-    let output = running.run(input, None, |step, units| {
+    let output = running.run(input, None, &mut |step, units| {
         spikes.extend(units.spiked.iter().map(|&neuron| (step, neuron)))
     });
     (output.unwrap(), spikes)
@@ -50,7 +49,7 @@ fn a_short_run_is_that_of_a_plain_loop() {
     let input = Signal::from_fn(80, 2, |step, channel| super::wave(step, 50.0, channel as f64));
     let (output, spikes) = run(&network, &input);
 
-    let Spiking { u, w_factors, j_fast, j_slow, neurons, .. } = *network.spiking.clone().unwrap();
+    let Spiking { u, w_factors, j_fast, j_slow, neurons, .. } = network.spiking().unwrap().clone();
     let [u, w_factors, j_fast, j_slow, neurons, u_in, w] =
         [u, w_factors, j_fast, j_slow, neurons, network.u_in, network.w]
             .map(|matrix| matrix.map(f64::from));
@@ -88,11 +87,8 @@ fn a_short_run_is_that_of_a_plain_loop() {
 
 #[test]
 fn neurons_learn_the_sum_of_sines() {
-    let settings = Settings {
-        waveform: Waveform::Sines,
-        task: crate::settings::TaskName::Oscillation,
-        ..settings("method=spiking units=400 train_trials=150")
-    };
+    let settings =
+        settings("task=oscillation waveform=sines method=spiking units=400 train_trials=150");
     let error = trained(&*paper_task(&settings).unwrap(), &settings).test().unwrap().error.unwrap();
     assert!(error < 0.2, "{error}");
 }

@@ -6,31 +6,50 @@
 
 use std::sync::Arc;
 
-use super::Description;
+use super::{DrivenOptions, Learning, MethodFacts, ProjectionOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd};
 use crate::network::{Readout, Units};
-use crate::settings::{Settings, names};
+use crate::settings::Settings;
+use crate::settings::declare::options;
 use crate::solve::least_squares::Moments;
+use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
-use crate::train::work::Cost;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "batch-full-FORCE",
-    parameters: &names![driven_units, driven_tau_ms, components, step_order],
-    is_driven: true,
-    follows_driven_network: true,
-    cost: |n| Cost {
-        f32_per_step: n.targets,
-        f64_per_step: 1.5 * n.p * n.square,
-        solve_per_test: 7.0 * n.units * n.square / 6.0,
-        bytes_per_entry: 44.0,
-    },
-    start: |start| Rate::start(start, Teaching::Always, BatchFullForce::new),
-};
+options! {
+    /// The options of full-FORCE in closed form.
+    pub struct BatchFullForceOptions {
+        part stepping: StepOptions;
+        part driven: DrivenOptions;
+        part projection: ProjectionOptions;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "batch-full-FORCE", is_driven: true, follows_driven_network: true };
+
+impl Learning for BatchFullForceOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        Cost {
+            f32_per_step: n.targets,
+            f64_per_step: 1.5 * n.p * n.square,
+            solve_per_test: 7.0 * n.units * n.square / 6.0,
+            bytes_per_entry: 44.0,
+        }
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Rate::start(start, Teaching::Always, self, BatchFullForce::new)
+    }
+
+    fn check(&self, settings: &Settings) -> Result<()> {
+        self.driven.check(settings).and(self.projection.check(settings))
+    }
+}
 
 pub struct BatchFullForce {
     simd: Simd,
@@ -40,7 +59,12 @@ pub struct BatchFullForce {
 }
 
 impl BatchFullForce {
-    pub fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+    pub fn new(
+        simd: Simd,
+        settings: &Settings,
+        _: &BatchFullForceOptions,
+        weights: Arc<Weights>,
+    ) -> Self {
         let moments = Moments::new(simd, settings.units, settings.units + weights.outputs());
         Self { simd, alpha: settings.alpha, moments }
     }

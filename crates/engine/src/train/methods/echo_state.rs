@@ -7,29 +7,55 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::Description;
+use super::{Learning, MethodFacts, RlsOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd};
 use crate::network::{Readout, Units};
-use crate::settings::{Settings, Solver, names};
+use crate::settings::Settings;
+use crate::settings::declare::{choice, options};
 use crate::solve::least_squares::Moments;
-use crate::solve::rls::{Output, Rls};
+use crate::solve::rls::{LearningReadout, Rls};
+use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "echo-state",
-    parameters: &names![precision, solver],
-    is_driven: false,
-    follows_driven_network: false,
-    cost: |n| if n.settings.solver == Solver::Batch { n.batch() } else { n.rls(16.0) },
-    start: |start| Rate::start(start, Teaching::Never, EchoState::new),
-};
+choice! {
+    /// How an echo-state network finds its readout.
+    pub enum Solver {
+        /// By RLS, which has an output to watch on the way.
+        Recursive = "recursive",
+        /// In one solve, which is faster and stays exact with a tiny `alpha`.
+        Batch = "batch",
+    }
+}
+
+options! {
+    /// The options of an echo-state network.
+    pub struct EchoStateOptions {
+        part rls: RlsOptions;
+        /// How an echo-state network finds its readout.
+        solver: Solver = Solver::Recursive;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "echo-state", is_driven: false, follows_driven_network: false };
+
+impl Learning for EchoStateOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        if self.solver == Solver::Batch { n.batch() } else { n.rls(16.0) }
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Rate::start(start, Teaching::Never, self, EchoState::new)
+    }
+}
 
 enum Solving {
-    Recursive(Box<Rls>, Output),
+    Recursive(Box<Rls>, LearningReadout),
     Batch(Box<Moments>, f64),
 }
 
@@ -41,13 +67,18 @@ struct EchoState {
 }
 
 impl EchoState {
-    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
-        let (&Settings { units, alpha, precision, .. }, outputs) = (settings, weights.outputs());
-        let solving = match settings.solver {
+    fn new(
+        simd: Simd,
+        settings: &Settings,
+        options: &EchoStateOptions,
+        weights: Arc<Weights>,
+    ) -> Self {
+        let (&Settings { units, alpha, .. }, outputs) = (settings, weights.outputs());
+        let solving = match options.solver {
             Solver::Batch => Solving::Batch(Moments::new(simd, units, outputs).into(), alpha),
             _ => Solving::Recursive(
                 Rls::new(simd, units, alpha).into(),
-                Output::new(simd, units, outputs, precision),
+                LearningReadout::new(simd, units, outputs, options.rls.precision),
             ),
         };
         Self { simd, weights, solving, backwards: false }

@@ -6,26 +6,40 @@
 
 use std::sync::Arc;
 
-use super::Description;
 use super::full_force::FullForce;
+use super::{Learning, MethodFacts, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd, Vector};
 use crate::network::{Readout, Units};
-use crate::settings::{Settings, names};
+use crate::settings::Settings;
+use crate::settings::declare::options;
+use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
-use crate::train::work::Cost;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "extended-FORCE",
-    parameters: &names![step_order, precision],
-    is_driven: true,
-    follows_driven_network: false,
-    cost: |n| Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(28.0) },
-    start: |start| Rate::start(start, Teaching::InTheWarmUp, ExtendedForce::new),
-};
+options! {
+    /// The options of extended FORCE.
+    pub struct ExtendedForceOptions {
+        part rls: RlsOptions;
+        part stepping: StepOptions;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "extended-FORCE", is_driven: true, follows_driven_network: false };
+
+impl Learning for ExtendedForceOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(28.0) }
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Rate::start(start, Teaching::InTheWarmUp, self, ExtendedForce::new)
+    }
+}
 
 struct ExtendedForce {
     simd: Simd,
@@ -35,9 +49,19 @@ struct ExtendedForce {
 }
 
 impl ExtendedForce {
-    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
-        let fit =
-            FullForce::starting_from(simd, settings, weights.j_driven.clone(), weights.outputs());
+    fn new(
+        simd: Simd,
+        settings: &Settings,
+        options: &ExtendedForceOptions,
+        weights: Arc<Weights>,
+    ) -> Self {
+        let fit = FullForce::starting_from(
+            simd,
+            settings,
+            (&options.rls, &options.stepping),
+            weights.j_driven.clone(),
+            weights.outputs(),
+        );
         Self { simd, weights, fit, target_current: Vector::zeros(settings.units) }
     }
 }

@@ -3,25 +3,52 @@
 
 use std::sync::Arc;
 
-use super::Description;
+use super::{Learning, MethodFacts, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd};
 use crate::network::{Readout, Units};
-use crate::settings::{ForceWarmUp, Settings, StepOrder, names};
-use crate::solve::rls::{Output, Rls};
+use crate::settings::declare::{choice, options};
+use crate::settings::{Settings, StepOrder};
+use crate::solve::rls::{LearningReadout, Rls};
+use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "FORCE",
-    parameters: &names![step_order, precision, force_warm_up],
-    is_driven: true,
-    follows_driven_network: true,
-    cost: |n| n.rls(16.0),
-    start: |start| Rate::start(start, Teaching::InTheWarmUp, Force::new),
-};
+choice! {
+    /// What a FORCE network receives in the warm-up.
+    pub enum ForceWarmUp {
+        /// The driven network's current, as a full-FORCE network does.
+        Driven = "driven",
+        /// Its own `J^D tanh(x)`, with the target fed back in place of `z`, as in the authors' demo.
+        Demo = "demo",
+    }
+}
+
+options! {
+    /// The options of FORCE.
+    pub struct ForceOptions {
+        part rls: RlsOptions;
+        part stepping: StepOptions;
+        /// What a FORCE network receives in the warm-up. The other methods ignore it.
+        force_warm_up: ForceWarmUp = ForceWarmUp::Demo => Lenient;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "FORCE", is_driven: true, follows_driven_network: true };
+
+impl Learning for ForceOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        n.rls(16.0)
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Rate::start(start, Teaching::InTheWarmUp, self, Force::new)
+    }
+}
 
 struct Force {
     simd: Simd,
@@ -30,22 +57,22 @@ struct Force {
     weights: Arc<Weights>,
     rls: Rls,
     /// The outputs, then the hints.
-    output: Output,
+    output: LearningReadout,
     targets: Vec<f32>,
     feedback: Vec<f32>,
     backwards: bool,
 }
 
 impl Force {
-    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+    fn new(simd: Simd, settings: &Settings, options: &ForceOptions, weights: Arc<Weights>) -> Self {
         let (units, signals) = (settings.units, weights.outputs() + weights.hints());
         Self {
             simd,
-            order: settings.step_order,
-            warm_up: settings.force_warm_up,
+            order: options.stepping.step_order,
+            warm_up: options.force_warm_up,
             weights,
             rls: Rls::new(simd, units, settings.alpha),
-            output: Output::new(simd, units, signals, settings.precision),
+            output: LearningReadout::new(simd, units, signals, options.rls.precision),
             targets: vec![0.0; signals],
             feedback: vec![0.0; signals],
             backwards: false,

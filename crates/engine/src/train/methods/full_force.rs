@@ -3,56 +3,88 @@
 
 use std::sync::Arc;
 
-use super::Description;
+use super::{DrivenOptions, Learning, MethodFacts, ProjectionOptions, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd, Vector};
 use crate::network::{Readout, Units};
-use crate::settings::{Settings, StepOrder, names};
-use crate::solve::rls::{Output, Recurrent, Rls};
+use crate::settings::declare::options;
+use crate::settings::{Settings, StepOrder};
+use crate::solve::rls::{LearningReadout, Recurrent, Rls};
+use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
-use crate::train::work::Cost;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "full-FORCE",
-    parameters: &names![driven_units, driven_tau_ms, components, step_order, precision],
-    is_driven: true,
-    follows_driven_network: true,
-    cost: |n| Cost { f32_per_step: n.targets + (1.0 + n.p) * n.square, ..n.rls(28.0) },
-    start: |start| Rate::start(start, Teaching::Always, FullForce::new),
-};
+options! {
+    /// The options of full-FORCE.
+    pub struct FullForceOptions {
+        part rls: RlsOptions;
+        part stepping: StepOptions;
+        part driven: DrivenOptions;
+        part projection: ProjectionOptions;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "full-FORCE", is_driven: true, follows_driven_network: true };
+
+impl Learning for FullForceOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        Cost { f32_per_step: n.targets + (1.0 + n.p) * n.square, ..n.rls(28.0) }
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Rate::start(start, Teaching::Always, self, FullForce::new)
+    }
+
+    fn check(&self, settings: &Settings) -> Result<()> {
+        self.driven.check(settings).and(self.projection.check(settings))
+    }
+}
 
 pub(super) struct FullForce {
     simd: Simd,
     order: StepOrder,
     rls: Rls,
     j: Recurrent,
-    output: Output,
+    output: LearningReadout,
     error: Vector<f32>,
 }
 
 impl FullForce {
     /// Starts from `J = 0`, as the paper does.
-    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+    fn new(
+        simd: Simd,
+        settings: &Settings,
+        options: &FullForceOptions,
+        weights: Arc<Weights>,
+    ) -> Self {
         let zeros = Panels::zeros(settings.units, settings.units);
-        Self::starting_from(simd, settings, zeros, weights.outputs())
+        Self::starting_from(
+            simd,
+            settings,
+            (&options.rls, &options.stepping),
+            zeros,
+            weights.outputs(),
+        )
     }
 
     pub(super) fn starting_from(
         simd: Simd,
         settings: &Settings,
+        (rls, stepping): (&RlsOptions, &StepOptions),
         j: Panels<f32>,
         outputs: usize,
     ) -> Self {
         let units = settings.units;
         Self {
             simd,
-            order: settings.step_order,
+            order: stepping.step_order,
             rls: Rls::new(simd, units, settings.alpha),
-            j: Recurrent::new(simd, j, settings.precision),
-            output: Output::new(simd, units, outputs, settings.precision),
+            j: Recurrent::new(simd, j, rls.precision),
+            output: LearningReadout::new(simd, units, outputs, rls.precision),
             error: Vector::zeros(units),
         }
     }

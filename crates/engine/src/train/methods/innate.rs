@@ -8,30 +8,47 @@
 
 use std::sync::Arc;
 
-use super::Description;
+use super::{Learning, MethodFacts, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd, Vector};
 use crate::network::{Readout, Units};
-use crate::settings::{Settings, StepOrder, names};
-use crate::solve::rls::{Output, Recurrent, Rls};
+use crate::settings::declare::options;
+use crate::settings::{MOST_TRIALS, Settings, StepOrder};
+use crate::solve::rls::{LearningReadout, Recurrent, Rls};
 use crate::task::Trial;
+use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
-use crate::train::work::Cost;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "innate",
-    parameters: &names![innate_trials, innate_noise, step_order, precision],
-    is_driven: false,
-    follows_driven_network: false,
-    cost: |n| {
-        let share = (n.settings.innate_trials as f64 / n.settings.train_trials as f64).min(1.0);
+options! {
+    /// The options of innate training.
+    pub struct InnateOptions {
+        part rls: RlsOptions;
+        part stepping: StepOptions;
+        /// The training trials in which the innate method changes J. After them only w learns.
+        innate_trials: usize = 50, 1..=MOST_TRIALS;
+        /// The standard deviation of the noise on each step of innate training; auto for
+        /// 0.01 sqrt(dt_ms / tau_ms) if trials start from rest with no other noise, or else none.
+        innate_noise: Option<f64> = None, 0.0..=10.0;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "innate", is_driven: false, follows_driven_network: false };
+
+impl Learning for InnateOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        let share = (self.innate_trials as f64 / n.settings.train_trials as f64).min(1.0);
         Cost { f32_per_step: n.square + share * (1.0 + n.p) * n.square, ..n.rls(28.0) }
-    },
-    start: |start| Rate::start(start, Teaching::Never, Innate::new),
-};
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Rate::start(start, Teaching::Never, self, Innate::new)
+    }
+}
 
 /// How far the default noise moves a unit's state in one time constant.
 const NOISE: f64 = 0.01;
@@ -39,6 +56,7 @@ const NOISE: f64 = 0.01;
 struct Innate {
     simd: Simd,
     settings: Settings,
+    options: InnateOptions,
     weights: Arc<Weights>,
     /// The state from which every innate trajectory starts.
     start: Units,
@@ -46,20 +64,31 @@ struct Innate {
     untrained: Option<Units>,
     rls: Rls,
     j: Recurrent,
-    output: Output,
+    output: LearningReadout,
     error: Vector<f32>,
 }
 
 impl Innate {
-    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+    fn new(
+        simd: Simd,
+        settings: &Settings,
+        options: &InnateOptions,
+        weights: Arc<Weights>,
+    ) -> Self {
         Self {
             simd,
             settings: settings.clone(),
-            start: Units::new(simd, settings.dt_ms / settings.tau_ms, &weights.first_state),
+            options: options.clone(),
+            start: Units::new(simd, settings.dynamics(), &weights.first_state),
             untrained: None,
             rls: Rls::new(simd, settings.units, settings.alpha),
-            j: Recurrent::new(simd, weights.j_driven.clone(), settings.precision),
-            output: Output::new(simd, settings.units, weights.outputs(), settings.precision),
+            j: Recurrent::new(simd, weights.j_driven.clone(), options.rls.precision),
+            output: LearningReadout::new(
+                simd,
+                settings.units,
+                weights.outputs(),
+                options.rls.precision,
+            ),
             error: Vector::zeros(settings.units),
             weights,
         }
@@ -69,9 +98,9 @@ impl Innate {
 impl Rule for Innate {
     /// A network that starts from rest with no noise is on its target already, and learns nothing.
     fn training_noise(&self, first: &Trial) -> f64 {
-        let Settings { innate_noise, noise_per_ms, dt_ms, tau_ms, .. } = self.settings;
-        let is_needed = first.reset && noise_per_ms == 0.0;
-        innate_noise.unwrap_or(if is_needed { NOISE * (dt_ms / tau_ms).sqrt() } else { 0.0 })
+        let is_needed = first.reset && self.settings.noise_per_ms == 0.0;
+        let usual = NOISE * self.settings.dynamics().leak.sqrt();
+        self.options.innate_noise.unwrap_or(if is_needed { usual } else { 0.0 })
     }
 
     /// The target never enters the network, so it warms up on its input alone.
@@ -80,7 +109,8 @@ impl Rule for Innate {
     }
 
     fn begin_trial(&mut self, index: usize, trial: &Trial, units: &Units) {
-        let Settings { units: size, alpha, innate_trials, precision, .. } = self.settings;
+        let Settings { units: size, alpha, .. } = self.settings;
+        let (innate_trials, precision) = (self.options.innate_trials, self.options.rls.precision);
         if index == 0 {
             self.start.clone_from(units);
         }
@@ -92,7 +122,7 @@ impl Rule for Innate {
             // have since changed, so it starts again.
             self.j = Recurrent::new(self.simd, self.j.matrix(), precision);
             self.rls = Rls::new(self.simd, size, alpha);
-            self.output = Output::new(self.simd, size, self.weights.outputs(), precision);
+            self.output = LearningReadout::new(self.simd, size, self.weights.outputs(), precision);
         }
     }
 
@@ -113,7 +143,7 @@ impl Rule for Innate {
             self.error.copy_from_slice(&units.r);
             self.error.add_scaled(self.simd, -1.0, &untrained.r);
             self.j.learn(given.workers, gain, &self.error);
-            if self.settings.step_order == StepOrder::Synchronous {
+            if self.options.stepping.step_order == StepOrder::Synchronous {
                 // The next step sees the updated J.
                 units.current.add_scaled(self.simd, -gain.share, &self.error);
             }

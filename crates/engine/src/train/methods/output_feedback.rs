@@ -6,25 +6,39 @@
 
 use std::sync::Arc;
 
-use super::Description;
+use super::{Learning, MethodFacts, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd};
 use crate::network::{Readout, Units};
-use crate::settings::{Settings, names};
+use crate::settings::Settings;
+use crate::settings::declare::options;
 use crate::solve::least_squares::Moments;
+use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
 use crate::train::rule::{Rule, StepInput};
 use crate::train::weights::Weights;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "output-feedback",
-    parameters: &names![step_order],
-    is_driven: true,
-    follows_driven_network: true,
-    cost: |n| n.batch(),
-    start: |start| Rate::start(start, Teaching::InTheWarmUp, OutputFeedback::new),
-};
+options! {
+    /// The options of output feedback.
+    pub struct OutputFeedbackOptions {
+        part stepping: StepOptions;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "output-feedback", is_driven: true, follows_driven_network: true };
+
+impl Learning for OutputFeedbackOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        n.batch()
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Rate::start(start, Teaching::InTheWarmUp, self, OutputFeedback::new)
+    }
+}
 
 struct OutputFeedback {
     simd: Simd,
@@ -36,7 +50,12 @@ struct OutputFeedback {
 }
 
 impl OutputFeedback {
-    fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
+    fn new(
+        simd: Simd,
+        settings: &Settings,
+        _: &OutputFeedbackOptions,
+        weights: Arc<Weights>,
+    ) -> Self {
         let moments = Moments::new(simd, settings.units, weights.outputs() + weights.hints());
         Self { simd, alpha: settings.alpha, weights, moments, backwards: false }
     }

@@ -4,32 +4,47 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Description;
+use super::{Learning, MethodFacts, RlsOptions};
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::kernel::{Panels, Simd, Vector, Workers};
-use crate::network::{Network, Noise, Units, state_of, to_matrix};
+use crate::network::{Network, Noise, Units, to_matrix};
 use crate::rng::Purpose;
-use crate::settings::{Settings, names};
+use crate::settings::Settings;
+use crate::settings::declare::options;
 use crate::solve::rls::{Recurrent, Rls};
 use crate::task::Trial;
 use crate::train::learner::{Learner, Start};
 use crate::train::weights::Weights;
-use crate::train::work::Cost;
+use crate::train::work::{Cost, Sizes};
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "recorded cells",
-    parameters: &names![precision, training_noise],
-    is_driven: false,
-    follows_driven_network: false,
-    cost: |n| Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(36.0) },
-    start: Recorded::start,
-};
+options! {
+    /// The options of a fit to recorded cells.
+    pub struct RecordedOptions {
+        part rls: RlsOptions;
+        /// The standard deviation of the noise on each step while a fit to recorded cells learns.
+        training_noise: f64 = 0.003, 0.0..=10.0;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "recorded cells", is_driven: false, follows_driven_network: false };
+
+impl Learning for RecordedOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
+        Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(36.0) }
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Recorded::start(start, self)
+    }
+}
 
 struct Recorded {
     simd: Simd,
     settings: Settings,
+    training_noise: f32,
     rls: Rls,
     /// `J`, and `u_in` beside it.
     weights: Recurrent,
@@ -40,7 +55,7 @@ struct Recorded {
 }
 
 impl Recorded {
-    fn start(start: &Start) -> Result<Box<dyn Learner>> {
+    fn start(start: &Start, options: &RecordedOptions) -> Result<Box<dyn Learner>> {
         let (simd, settings, channels) = (start.speed.simd, start.settings, start.first.channels());
         let (units, sources) = (settings.units, settings.units + channels.inputs);
         if !start.first.starts_on_target {
@@ -57,9 +72,10 @@ impl Recorded {
         Ok(Box::new(Self {
             simd,
             settings: settings.clone(),
+            training_noise: options.training_noise as f32,
             rls: Rls::new(simd, sources, settings.alpha),
-            weights: Recurrent::new(simd, first, settings.precision),
-            units: Units::new(simd, settings.dt_ms / settings.tau_ms, &vec![0.0; units]),
+            weights: Recurrent::new(simd, first, options.rls.precision),
+            units: Units::new(simd, settings.dynamics(), &vec![0.0; units]),
             target_before: vec![0.0; units],
             first_state: vec![0.0; units],
         }))
@@ -72,14 +88,18 @@ impl Learner for Recorded {
     }
 
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
-        let Self { simd, settings, rls, weights, units, target_before, first_state } = self;
-        let (size, steps_per_tau) = (settings.units, settings.tau_ms / settings.dt_ms);
-        let mut noise = Noise::new(
-            *simd,
+        let Self {
+            simd,
             settings,
-            (Purpose::TrainNoise, index),
-            settings.training_noise as f32,
-        );
+            training_noise,
+            rls,
+            weights,
+            units,
+            target_before,
+            first_state,
+        } = self;
+        let (size, steps_per_tau) = (settings.units, settings.tau_ms / settings.dt_ms);
+        let mut noise = Noise::new(*simd, settings, (Purpose::TrainNoise, index), *training_noise);
         let mut updates = settings.stream(Purpose::Updates).for_trial(index);
         let (mut sources, mut error) =
             (Vector::zeros(size + trial.input.channels()), Vector::zeros(size));
@@ -89,7 +109,7 @@ impl Learner for Recorded {
             let rates = trial.target.row(step);
             // The current of the Euler step that leads from one target to the next.
             for ((current, before), &rate) in error.iter_mut().zip(&mut *target_before).zip(rates) {
-                let now = state_of(rate);
+                let now = units.dynamics.activation.state_of(rate);
                 *current = -(*before + steps_per_tau * (now - *before)) as f32;
                 *before = now;
             }
@@ -124,15 +144,9 @@ impl Learner for Recorded {
 
     fn network(&self) -> Result<Network> {
         let (weights, size) = (to_matrix(&self.weights.matrix()), self.settings.units);
-        Ok(Network {
-            j: weights.columns(0, size).into(),
-            u_in: weights.columns_range(size..).into(),
-            w: DMatrix::identity(size, size),
-            x: DVector::from_column_slice(&self.first_state),
-            tau_ms: self.settings.tau_ms,
-            dt_ms: self.settings.dt_ms,
-            spiking: None,
-        })
+        let (j, u_in) = (weights.columns(0, size).into(), weights.columns_range(size..).into());
+        let (w, x) = (DMatrix::identity(size, size), DVector::from_column_slice(&self.first_state));
+        Ok(Network::of_rates(j, u_in, w, x, &self.settings))
     }
 
     fn state(&self) -> &[f32] {

@@ -6,6 +6,7 @@ use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::kernel::{Panels, Simd, Vector, Workers};
+use crate::settings::DrivenOptions;
 use crate::solve::least_squares::Moments;
 use crate::solve::principal::principal_axes;
 use crate::task::{self, Phase};
@@ -13,7 +14,7 @@ use crate::train::learner::Start;
 
 /// The leading principal components `V` of the driven network's current `f`, whose mean is `m`.
 /// The target is `m + V V' (f - m)`.
-pub(super) struct Components {
+pub(super) struct Projection {
     simd: Simd,
     mean: Vector<f32>,
     axes: Panels<f32>,
@@ -38,7 +39,7 @@ pub(in crate::train) fn moments_of_currents(
     }
     // Against a target of 1, the second sum is that of the currents themselves.
     let (mut moments, mut samples) = (Moments::new(speed.simd, settings.driven_size(), 1), 0);
-    for index in 0..settings.component_trials {
+    for index in 0..settings.part::<DrivenOptions>().component_trials {
         let trial = draw(Phase::Train, index)?;
         teacher.teach(&trial, |step, current| {
             if trial.counts(step) {
@@ -51,13 +52,13 @@ pub(in crate::train) fn moments_of_currents(
     Ok((moments, samples))
 }
 
-impl Components {
+impl Projection {
     pub(super) fn find(start: &Start, driven: &Driven) -> Result<Self> {
         let Start { settings, speed, .. } = *start;
-        let (size, components) = (settings.driven_size(), settings.components);
+        let (size, components) = (settings.driven_size(), settings.components());
         let (moments, samples) = moments_of_currents(start, driven)?;
         if samples <= components {
-            let trials = settings.component_trials;
+            let trials = settings.part::<DrivenOptions>().component_trials;
             return Err(Error::invalid(
                 "component_trials",
                 format!(

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::kernel::{Simd, Vector, Workers};
-use crate::network::Units;
-use crate::settings::{Settings, StepOrder};
+use crate::network::{Dynamics, Units};
+use crate::settings::{Settings, StepOptions, StepOrder};
 use crate::task::Trial;
 use crate::train::weights::Weights;
 
@@ -14,22 +14,19 @@ pub struct Driven {
     simd: Simd,
     order: StepOrder,
     pub weights: Arc<Weights>,
-    /// The share of the way to its drive that `xD` moves in a step.
-    pub rate: f64,
     /// Between steps, its `current` is `J^D tanh(xD)`.
     pub units: Units,
 }
 
 impl Driven {
     pub fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
-        let ratio = settings.dt_ms / settings.driven_time_constant_ms();
-        let rate = match settings.step_order {
-            StepOrder::Lagged => -libm::expm1(-ratio),
-            StepOrder::Synchronous => ratio,
-        };
-        let mut units = Units::new(simd, rate, &weights.driven_first_state);
+        let (order, tau_ms) =
+            (settings.part::<StepOptions>().step_order, settings.driven_time_constant_ms());
+        let euler = Dynamics::euler(settings.dynamics().activation, tau_ms, settings.dt_ms);
+        let dynamics = if order == StepOrder::Lagged { euler.exponential() } else { euler };
+        let mut units = Units::new(simd, dynamics, &weights.driven_first_state);
         weights.j_driven.multiply(simd, &units.r, &mut units.current, false);
-        Self { simd, order: settings.step_order, weights, rate, units }
+        Self { simd, order, weights, units }
     }
 
     /// The same network in its first state.

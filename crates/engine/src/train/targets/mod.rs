@@ -7,13 +7,12 @@ mod prefetch;
 mod resize;
 mod teacher;
 
-use components::Components;
+use components::Projection;
 pub(super) use components::moments_of_currents;
 pub use driven::Driven;
 pub(super) use prefetch::PREFETCHED_BYTES;
 use resize::Resize;
-pub(super) use teacher::REPLAY_BYTES;
-pub(super) use teacher::Teacher;
+pub(super) use teacher::{REPLAY_BYTES, Teacher};
 
 use super::learner::Start;
 use crate::archive::Archive;
@@ -23,7 +22,7 @@ use crate::task::Trial;
 
 pub(super) struct Targets {
     teacher: Teacher,
-    components: Option<Components>,
+    components: Option<Projection>,
     resize: Option<Resize>,
 }
 
@@ -32,8 +31,8 @@ impl Targets {
     pub(super) fn new(start: &Start, workers: &Workers, driven: Driven) -> Result<Self> {
         let Start { settings, speed, .. } = *start;
         Ok(Self {
-            components: (settings.components > 0)
-                .then(|| Components::find(start, &driven))
+            components: (settings.components() > 0)
+                .then(|| Projection::find(start, &driven))
                 .transpose()?,
             resize: (settings.driven_size() != settings.units)
                 .then(|| Resize::new(speed.simd, settings)),

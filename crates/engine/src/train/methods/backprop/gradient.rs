@@ -7,13 +7,13 @@
 use crate::error::Result;
 use crate::interrupt;
 use crate::kernel::{Panels, Simd, Vector, Workers};
-use crate::network::{Noise, Units};
+use crate::network::{Dynamics, Noise, Units};
 
 /// Outer products are held back and added as one matrix product.
 const DEPTH: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::train) struct Shape {
+pub(in crate::train) struct Dimensions {
     pub units: usize,
     pub inputs: usize,
     /// The hints are among them.
@@ -27,7 +27,7 @@ pub(in crate::train) struct Matrices {
     pub w: Panels<f32>,
 }
 
-impl Shape {
+impl Dimensions {
     /// The weights are a row for each unit: its row of `J`, of `u_in` and of `w`.
     pub(in crate::train) fn width(self) -> usize {
         self.units + self.inputs + self.outputs
@@ -96,19 +96,19 @@ impl Products {
 }
 
 /// Each window's rates before its first step and after every step. It is kept to spare allocations.
-pub(in crate::train) type History = Vec<Vec<Vector<f32>>>;
+pub(in crate::train) type Tape = Vec<Vec<Vector<f32>>>;
 
 /// Runs the windows together, the longest first.
 fn forward(
     simd: Simd,
-    (shape, rate): (Shape, f64),
+    (shape, dynamics): (Dimensions, Dynamics),
     matrices: &Matrices,
     windows: &[&Window],
     noises: &mut [Option<Noise>],
-    history: &mut History,
+    history: &mut Tape,
 ) -> Result<()> {
     let mut lanes: Vec<Units> =
-        windows.iter().map(|window| Units::new(simd, rate, &window.start)).collect();
+        windows.iter().map(|window| Units::new(simd, dynamics, &window.start)).collect();
     history.resize(history.len().max(windows.len()), Vec::new());
     for ((rates, window), units) in history.iter_mut().zip(windows).zip(&lanes) {
         rates.resize(rates.len().max(window.rows.len() / shape.row() + 1), units.r.clone());
@@ -135,16 +135,17 @@ fn forward(
 /// The gradient, laid out as the weights are. `noises` has an entry for each window.
 pub(in crate::train) fn gradient(
     simd: Simd,
-    (shape, rate): (Shape, f64),
+    (shape, dynamics): (Dimensions, Dynamics),
     matrices: &Matrices,
     windows: &[Window],
     noises: &mut [Option<Noise>],
-    history: &mut History,
+    history: &mut Tape,
 ) -> Result<Vec<f32>> {
-    let (Shape { units, inputs, outputs }, mut windows) = (shape, Vec::from_iter(windows));
+    let (Dimensions { units, inputs, outputs }, mut windows) = (shape, Vec::from_iter(windows));
     windows.sort_by_key(|window| std::cmp::Reverse(window.rows.len()));
-    forward(simd, (shape, rate), matrices, &windows, noises, history)?;
+    forward(simd, (shape, dynamics), matrices, &windows, noises, history)?;
 
+    let Dynamics { activation, leak } = dynamics;
     let transposed = Panels::from_fn(units, units, |row, column| matrices.j.get(column, row));
     let [mut by_state, mut drives] = [(); 2].map(|()| vec![Vector::zeros(units); windows.len()]);
     let mut sums = [units, inputs, outputs].map(|columns| Products::new(units, columns));
@@ -165,13 +166,13 @@ pub(in crate::train) fn gradient(
                 error
                     .iter_mut()
                     .zip(&row[inputs..])
-                    .for_each(|(z, target)| *z = (*z - target) / rate as f32);
+                    .for_each(|(z, target)| *z = (*z - target) / leak as f32);
                 matrices.w.accumulate(simd, &error, drive);
                 sums[2].add(simd, rates, &error);
                 counted += outputs as f64;
             }
-            drive.iter_mut().zip(&**rates).for_each(|(drive, r)| *drive *= 1.0 - r * r);
-            own.relax(simd, rate as f32, drive);
+            drive.iter_mut().zip(&**rates).for_each(|(drive, &r)| *drive *= activation.slope(r));
+            own.relax(simd, leak as f32, drive);
             sums[0].add(simd, own, &history[lane][step]);
             if row[..inputs].iter().any(|&value| value != 0.0) {
                 f_in.copy_from_slice(&row[..inputs]);
@@ -180,7 +181,7 @@ pub(in crate::train) fn gradient(
         }
     }
     sums.iter_mut().for_each(|sum| sum.flush(simd));
-    let factor = (-2.0 * rate / f64::max(counted, 1.0)) as f32;
+    let factor = (-2.0 * leak / f64::max(counted, 1.0)) as f32;
     let mut gradient = Vec::with_capacity(units * shape.width());
     for unit in 0..units {
         for Products { minus_sum, .. } in &sums {

@@ -6,52 +6,76 @@
 
 pub(in crate::train) mod gradient;
 
-use gradient::{History, Matrices, Shape, Window};
+use gradient::{Dimensions, Matrices, Tape, Window};
 use nalgebra::DVector;
 
-use super::Description;
+use super::{Learning, MethodFacts};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::interrupt;
 use crate::kernel::Simd;
 use crate::network::{Network, Noise, Units, to_matrix};
 use crate::rng::Purpose;
+use crate::settings::declare::options;
 use crate::settings::{Settings, names};
 use crate::solve::adam::Adam;
 use crate::task::Trial;
 use crate::train::learner::{Learner, Start};
 use crate::train::weights::Weights;
-use crate::train::work::Cost;
+use crate::train::work::{Cost, Sizes};
 
 /// The limit on the numbers in a saved window, and on the steps of Adam whose gradients' sizes are kept.
 const MOST_SAVED: usize = 1 << 28;
 const MOST_NORMS: usize = 100_000;
 
-pub(super) const DESCRIPTION: Description = Description {
-    title: "backprop",
-    parameters: &names![learning_rate, batch_trials, window_steps, gradient_clip],
-    is_driven: true,
-    follows_driven_network: false,
-    cost: |n| {
+options! {
+    /// The options of backpropagation.
+    pub struct BackpropOptions {
+        /// Adam's step in backpropagation.
+        learning_rate: f64 = 0.002, 1e-9..=1.0;
+        /// The trials, or windows of them, behind each step of Adam.
+        batch_trials: usize = 8, 1..=4096;
+        /// The most steps through which a gradient passes; a longer trial is cut into such windows.
+        window_steps: usize = 4000, 1..=1_000_000;
+        /// A gradient of a larger norm is scaled down to this.
+        gradient_clip: f64 = 1.0, 1e-9..=1e30;
+    }
+}
+
+pub(super) const DESCRIPTION: MethodFacts =
+    MethodFacts { title: "backprop", is_driven: true, follows_driven_network: false };
+
+impl Learning for BackpropOptions {
+    fn cost(&self, n: &Sizes) -> Cost {
         // The run itself, the batch forwards and backwards, and the outer products.
-        let history = 4.0
-            * (n.units + 32.0)
-            * n.settings.batch_trials as f64
-            * n.settings.window_steps as f64;
+        let history = 4.0 * (n.units + 32.0) * self.batch_trials as f64 * self.window_steps as f64;
         Cost {
             f32_per_step: 4.0 * n.square,
             f64_per_step: 0.0,
             solve_per_test: 0.0,
             bytes_per_entry: 48.0 + history / n.square,
         }
-    },
-    start: Backprop::start,
-};
+    }
+
+    fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
+        Backprop::start(start, self)
+    }
+
+    fn check(&self, settings: &Settings) -> Result<()> {
+        let other = "choose another method";
+        if settings.update_probability != 1.0 {
+            let reason = "backprop learns from every step";
+            settings.refuse_changed(&names![update_probability], reason, other)?;
+        }
+        settings.refuse_changed(&names![alpha, hint_wiring], "backprop does not use it", other)
+    }
+}
 
 struct Backprop {
     simd: Simd,
     settings: Settings,
-    shape: Shape,
+    options: BackpropOptions,
+    shape: Dimensions,
     /// The outputs that are not hints.
     outputs: usize,
     weights: Vec<f32>,
@@ -59,16 +83,16 @@ struct Backprop {
     adam: Adam,
     units: Units,
     queue: Vec<Window>,
-    history: History,
+    history: Tape,
     batches: usize,
     norms: Vec<f64>,
 }
 
 impl Backprop {
-    fn start(start: &Start) -> Result<Box<dyn Learner>> {
+    fn start(start: &Start, options: &BackpropOptions) -> Result<Box<dyn Learner>> {
         let (simd, settings, channels, first) =
             (start.speed.simd, start.settings, start.first.channels(), Weights::new(start));
-        let shape = Shape {
+        let shape = Dimensions {
             units: settings.units,
             inputs: channels.inputs,
             outputs: channels.outputs + channels.hints,
@@ -84,14 +108,15 @@ impl Backprop {
         Ok(Box::new(Self {
             simd,
             settings: settings.clone(),
+            options: options.clone(),
             shape,
             outputs: channels.outputs,
             matrices: shape.matrices(&weights),
             adam: Adam::new(weights.len()),
             weights,
-            units: Units::new(simd, settings.dt_ms / settings.tau_ms, &first.first_state),
+            units: Units::new(simd, settings.dynamics(), &first.first_state),
             queue: Vec::new(),
-            history: History::new(),
+            history: Tape::new(),
             batches: 0,
             norms: Vec::new(),
         }))
@@ -107,25 +132,21 @@ impl Backprop {
     }
 
     fn learn_from_queue(&mut self) -> Result<()> {
-        let Self { simd, settings, shape, matrices, queue, history, .. } = self;
+        let Self { simd, settings, options, shape, matrices, queue, history, .. } = self;
         let noise = |lane| {
             Noise::for_trial(*simd, settings, Purpose::Updates, self.batches * queue.len() + lane)
         };
         let mut noises: Vec<_> = (0..queue.len()).map(noise).collect();
         let found = gradient::gradient(
             *simd,
-            (*shape, settings.dt_ms / settings.tau_ms),
+            (*shape, settings.dynamics()),
             matrices,
             queue,
             &mut noises,
             history,
         )?;
-        let norm = self.adam.step(
-            &mut self.weights,
-            &found,
-            settings.learning_rate,
-            settings.gradient_clip,
-        );
+        let norm =
+            self.adam.step(&mut self.weights, &found, options.learning_rate, options.gradient_clip);
         self.norms.extend((self.norms.len() < MOST_NORMS).then_some(norm));
         (*matrices, self.batches) = (shape.matrices(&self.weights), self.batches + 1);
         queue.clear();
@@ -143,7 +164,7 @@ impl Learner for Backprop {
         let mut noise = Noise::for_trial(self.simd, &self.settings, Purpose::TrainNoise, index);
         let (mut z, mut squared_error, mut samples) = (vec![0.0; self.outputs], 0.0, 0);
         let (count, hint_gain) =
-            (trial.steps().div_ceil(self.settings.window_steps), self.settings.hint_gain as f32);
+            (trial.steps().div_ceil(self.options.window_steps), self.settings.hint_gain as f32);
         for part in 0..count {
             let is_at_rest = part == 0 && trial.reset;
             let mut window = Window {
@@ -173,7 +194,7 @@ impl Learner for Backprop {
                 }
             }
             self.queue.extend((samples > before).then_some(window));
-            if self.queue.len() == self.settings.batch_trials {
+            if self.queue.len() == self.options.batch_trials {
                 // A full queue is no state to keep, and the window comes again with its trial.
                 self.learn_from_queue().inspect_err(|_| drop(self.queue.pop()))?;
             }
@@ -187,13 +208,7 @@ impl Learner for Backprop {
             to_matrix(w).columns(0, self.outputs).into(),
             DVector::from_column_slice(&self.units.x),
         );
-        Ok(Network::of_rates(
-            to_matrix(j),
-            to_matrix(u_in),
-            w,
-            x,
-            (self.settings.tau_ms, self.settings.dt_ms),
-        ))
+        Ok(Network::of_rates(to_matrix(j), to_matrix(u_in), w, x, &self.settings))
     }
 
     fn gradient_norms(&self) -> &[f64] {
@@ -217,7 +232,7 @@ impl Learner for Backprop {
         self.norms.resize(self.batches.min(MOST_NORMS), 0.0);
         archive.array("gradient_norms", &mut self.norms)?;
         let mut queued = self.queue.len();
-        archive.count("queued", &mut queued, self.settings.batch_trials)?;
+        archive.count("queued", &mut queued, self.options.batch_trials)?;
         self.queue.resize(queued, Window { start: vec![0.0; self.shape.units], rows: Vec::new() });
         for (index, window) in self.queue.iter_mut().enumerate() {
             let mut steps = window.rows.len() / self.shape.row();

@@ -2,12 +2,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::{FactorSource, SpikingOptions};
 use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::kernel::{Normals, Panels, Simd, Workers};
-use crate::network::{Constants, Network, Spiking, to_matrix};
+use crate::network::{Network, NetworkKind, Spiking, to_matrix};
 use crate::rng::Purpose;
-use crate::settings::{FactorSource, Settings};
 use crate::solve::principal::principal_axes;
 use crate::task::Trial;
 use crate::train::learner::Start;
@@ -23,9 +23,9 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    pub(super) fn new(start: &Start) -> Result<Self> {
+    pub(super) fn new(start: &Start, options: &SpikingOptions) -> Result<Self> {
         let (simd, settings) = (start.speed.simd, start.settings);
-        if settings.factor_source == FactorSource::Hints {
+        if options.factor_source == FactorSource::Hints {
             return match start.first.channels().hints {
                 0 => Err(Error::invalid(
                     "factor_source",
@@ -45,7 +45,7 @@ impl Factors {
                 )
             })?;
         let (wanted, mut held, mut count) =
-            (settings.factor_power * powers.iter().sum::<f64>(), powers[0], 1);
+            (options.factor_power * powers.iter().sum::<f64>(), powers[0], 1);
         while held < wanted && count < powers.len() {
             (held, count) = (held + powers[count], count + 1);
         }
@@ -74,7 +74,7 @@ impl Factors {
     }
 
     /// The network before it has learned anything.
-    pub(super) fn network(&self, start: &Start) -> Result<Network> {
+    pub(super) fn network(&self, start: &Start, options: &SpikingOptions) -> Result<Network> {
         let (settings, channels) = (start.settings, start.first.channels());
         let (size, is_given) = (settings.units, self.driven.is_none());
         let or = |value: Option<f64>, defaults: [f64; 2]| {
@@ -115,10 +115,10 @@ impl Factors {
                 })
             }
         };
-        let weights = weights.map(|weight| (or(settings.factor_gain, [6.0, 4.0]) * weight) as f32);
+        let weights = weights.map(|weight| (or(options.factor_gain, [6.0, 4.0]) * weight) as f32);
         let mut synapses = Normals::new(self.simd, settings.sized_stream(Purpose::FixedSynapses));
         let [j_fast, j_slow] =
-            [or(settings.fast_weights, [0.0, 26.0]), or(settings.slow_weights, [0.0, 1.1])].map(
+            [or(options.fast_weights, [0.0, 26.0]), or(options.slow_weights, [0.0, 1.1])].map(
                 |gain| {
                     DMatrix::from_fn(size, if gain > 0.0 { size } else { 0 }, |_, _| {
                         (gain / (size as f64).sqrt()) as f32 * synapses.next()
@@ -127,30 +127,22 @@ impl Factors {
             );
         let voltages = |purpose| {
             let mut stream = settings.sized_stream(purpose);
-            DVector::from_fn(size, |_, _| stream.uniform(settings.reset_voltage, 0.0) as f32)
+            DVector::from_fn(size, |_, _| stream.uniform(options.reset_voltage, 0.0) as f32)
         };
         let (traces, mut neurons) =
-            (2 * neurons_read(settings), DMatrix::zeros(size, Spiking::TRACES + 2));
+            (2 * options.neurons_read(size), DMatrix::zeros(size, Spiking::TRACES + 2));
         neurons.set_column(Spiking::REST, &voltages(Purpose::FirstState));
         let (u, w_factors) =
             (weights.columns(0, self.count).into(), DMatrix::zeros(traces, self.count));
         Ok(Network {
-            j: DMatrix::zeros(0, 0),
             u_in: weights.columns_range(self.count..).into(),
             w: DMatrix::zeros(traces, channels.outputs),
             x: voltages(start.state),
             tau_ms: settings.tau_ms,
             dt_ms: settings.dt_ms,
-            spiking: Some(
-                Spiking {
-                    u,
-                    w_factors,
-                    j_fast,
-                    j_slow,
-                    neurons,
-                    constants: Constants::of(settings),
-                }
-                .into(),
+            kind: NetworkKind::Spiking(
+                Spiking { u, w_factors, j_fast, j_slow, neurons, constants: options.constants() }
+                    .into(),
             ),
         })
     }
@@ -159,15 +151,6 @@ impl Factors {
         let Some((teacher, axes)) = &mut self.driven else { return Ok(()) };
         teacher.exchange(archive).and_then(|()| axes.exchange(archive, "factor_axes"))
     }
-}
-
-pub(super) fn neurons_read(settings: &Settings) -> usize {
-    let share = settings.share_read.unwrap_or(if settings.factor_source == FactorSource::Hints {
-        1.0
-    } else {
-        0.4
-    });
-    ((share * settings.units as f64).round() as usize).max(1)
 }
 
 /// By Gram and Schmidt. A column that depends on those before it becomes zero.

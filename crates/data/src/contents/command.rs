@@ -1,0 +1,135 @@
+//! A `fullforce train` to start from, which has been tried as far as the training.
+
+use std::path::Path;
+
+use engine::error::{Error, Result};
+use engine::settings::Settings;
+use engine::settings::declare::{ByName, Given, Options};
+use engine::text::{flag, rounded};
+
+use super::{ClockColumn, Contents, Listed, MOST_SURVEYED};
+use crate::dataset::Dataset;
+use crate::formats::Origin;
+use crate::options::DataOptions;
+use crate::select::{is_index, join};
+
+/// The targets that are tried before giving up.
+const MOST_TRIED: usize = 4;
+/// Rows that are further apart than this get a time step of their own length.
+const SLOW_MS: f64 = 20.0;
+
+type Pairs = Vec<(&'static str, String)>;
+
+/// It trains on the largest array, or on a table's last column. There is none if nothing would run.
+pub(super) fn suggest(
+    contents: &Contents,
+    path: &Path,
+    options: &DataOptions,
+) -> Result<Option<String>> {
+    for target in targets(contents).into_iter().take(MOST_TRIED) {
+        // What is too large to try at a glance, or cannot be read twice, is taken on trust.
+        let can_try = path.is_file()
+            && target.rows.is_some_and(|rows| rows * target.channels < MOST_SURVEYED);
+        for flags in candidates(contents, target, options) {
+            if !can_try || runs(path, &flags)? {
+                let flags = flags.iter().map(|(name, value)| flag(name, value));
+                return Ok(Some(flags.fold(
+                    format!("fullforce train{}", flag("data", &contents.file)),
+                    |line, flag| line + &flag,
+                )));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The likeliest first.
+fn targets(contents: &Contents) -> Vec<&Listed> {
+    let time = contents.clock.iter().map(|clock| &clock.column);
+    let roles: Vec<&String> =
+        time.chain(contents.trials.iter().map(|(column, _)| column)).collect();
+    let is_usable = |item: &&Listed| {
+        item.kind == "numbers"
+            && item.problem.is_none()
+            && item
+                .missing
+                .is_none_or(|missing| Some(missing) != item.rows.map(|rows| rows * item.channels))
+            && !roles.contains(&&item.name)
+            && !is_index(&item.name)
+            && !item.name.ends_with("/timestamps")
+    };
+    let mut targets: Vec<_> = contents.items.iter().filter(is_usable).collect();
+    targets
+        .sort_by_key(|item| item.shape.iter().fold(1usize, |all, size| all.saturating_mul(*size)));
+    targets.reverse();
+    targets
+}
+
+/// The ways to read a target, from the one that uses most of what the file says.
+fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Vec<Pairs> {
+    let name =
+        if target.channels > 8 { format!("{}[0]", target.name) } else { target.name.clone() };
+    let mut base = vec![("target", pattern(&name))];
+    base.extend(
+        target.missing.filter(|&count| count > 0).map(|_| ("fill", "interpolate".to_owned())),
+    );
+    let sheet = Some(&options.sheet).filter(|sheet| !sheet.is_empty()).or(contents.sheets.first());
+    base.extend(sheet.map(|sheet| ("sheet", sheet.clone())));
+
+    let by_row = vec![("sample_ms", "1".to_owned())];
+    let clocks = match &contents.clock {
+        _ if target.sample_ms.is_some() || contents.format == "NWB" => {
+            vec![steps(target.sample_ms), by_row]
+        }
+        Some(ClockColumn { column, step, sample_ms }) => {
+            let mut flags = vec![("time", pattern(column))];
+            flags.extend(sample_ms.is_none().then(|| ("time_unit", "s".to_owned())));
+            flags.extend(steps(sample_ms.or(step.map(|step| 1e3 * step))));
+            vec![flags, by_row]
+        }
+        None => vec![by_row],
+    };
+    let trials = contents
+        .trials
+        .iter()
+        .map(|(column, _)| vec![("trial", pattern(column))])
+        .chain([Vec::new()]);
+    let named = |axes: &str| vec![("axes", axes.to_owned())];
+    let orders = match target.shape.len() {
+        _ if options.axes.is_given() => vec![named(&options.axes.to_string())],
+        2 => vec![Vec::new(), named("channel,time")],
+        3 => vec![Vec::new(), named("trial,channel,time")],
+        _ => vec![Vec::new()],
+    };
+    let either = |so_far: Vec<Pairs>, ways: Vec<Pairs>| {
+        so_far.iter().flat_map(|flags| ways.iter().map(|way| [&flags[..], way].concat())).collect()
+    };
+    [clocks, trials.collect(), orders].into_iter().fold(vec![base], either)
+}
+
+/// A time step and a time constant that suit slow rows.
+fn steps(sample_ms: Option<f64>) -> Pairs {
+    let slow = sample_ms.filter(|&ms| ms > SLOW_MS).map(|ms| rounded(ms, 9));
+    slow.into_iter()
+        .flat_map(|ms| [("dt_ms", ms.to_string()), ("tau_ms", (10.0 * ms).to_string())])
+        .collect()
+}
+
+/// What chooses a column, without the control codes in its name. Any white space matches a space.
+fn pattern(name: &str) -> String {
+    let spaced = name.replace(|letter: char| letter.is_control() && letter.is_whitespace(), " ");
+    join(&[spaced.replace(char::is_control, "*")])
+}
+
+fn runs(path: &Path, flags: &Pairs) -> Result<bool> {
+    let pairs = || flags.iter().map(|(name, value)| (*name, value.as_str()));
+    let attempt = || {
+        let settings = Settings::of(&Given::<Settings>::among(pairs())?);
+        let options = DataOptions::of(&Given::<DataOptions>::among(pairs())?);
+        Dataset::load(Origin::File(path), &options, &settings, None)
+    };
+    match attempt() {
+        Err(Error::Invalid { .. }) => Ok(false),
+        outcome => outcome.map(|_| true),
+    }
+}

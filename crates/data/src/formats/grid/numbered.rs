@@ -1,0 +1,57 @@
+//! A first row of `0,1,2`, which is how pandas names columns unless told otherwise.
+
+use super::sample::Row;
+use crate::formats::text::Notation;
+use crate::select::Wanted;
+
+/// So many columns do not count up by chance: the first if the data have fractions, and the second
+/// if they are whole numbers too.
+const TELLING_COLUMNS: [usize; 2] = [3, 6];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Numbered {
+    Names,
+    /// It could as well be a sample, and no wanted name tells.
+    Doubtful,
+}
+
+/// What the first of `rows` is, if its numbers count up and it is no sample.
+pub(super) fn judge(rows: &[Row], notation: Notation, wanted: &Wanted) -> Option<Numbered> {
+    let (first, below) = rows.split_first()?;
+    let columns: Vec<usize> = (0..first.width()).filter(|&at| first.has_number(at)).collect();
+    let start = first.cell(*columns.first()?).whole()?;
+    let counts_up = columns.iter().zip(start..).all(|(&at, n)| first.cell(at).whole() == Some(n));
+    if !counts_up || !(start == 0 || start == 1 && columns.len() >= TELLING_COLUMNS[0]) {
+        return None;
+    }
+    // A label that comes again is a sample's.
+    let recurs = |at: usize| below.iter().any(|row| row.cell(at) == first.cell(at));
+    let is_value = |at: usize| first.cell(at).is_date() || first.cell(at).is_words() && recurs(at);
+    if (0..first.width()).any(is_value) {
+        return None;
+    }
+    let (mut fits, mut has_fractions) = (true, false);
+    for (&column, own) in columns.iter().zip(start..) {
+        let values = below.iter().filter_map(|row| row.cell(column).number(notation).ok());
+        let values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+        fits &= is_among(own as f64, &values);
+        has_fractions |= values.iter().any(|value| value.fract() != 0.0);
+    }
+    let unnamed: Vec<String> = (1..=first.width()).map(super::layout::unnamed).collect();
+    let is_telling = columns.len() >= TELLING_COLUMNS[usize::from(!has_fractions)];
+    if wanted.found_in(&first.names(wanted)) > wanted.found_in(&unnamed) {
+        Some(Numbered::Names)
+    } else if wanted.found_in(&unnamed) > 0 && (fits || columns.len() < TELLING_COLUMNS[0]) {
+        None
+    } else {
+        Some(if fits && !is_telling { Numbered::Doubtful } else { Numbered::Names })
+    }
+}
+
+/// Whether a value is within the range of others, or two of their mean steps outside it.
+fn is_among(value: f64, others: &[f64]) -> bool {
+    let steps: f64 = others.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+    let margin = 2.0 * steps / others.len().max(2).saturating_sub(1) as f64;
+    others.iter().any(|other| value >= other - margin)
+        && others.iter().any(|other| value <= other + margin)
+}

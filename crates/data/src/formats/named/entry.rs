@@ -1,0 +1,112 @@
+//! What a format of named arrays tells of each array, and how it gives the values.
+
+use engine::error::Result;
+
+use crate::formats::Holds;
+use crate::npz::Array;
+
+/// What a file says about an array before its values are read.
+#[derive(Clone, Debug)]
+pub(in crate::formats) struct Entry {
+    pub(super) name: String,
+    pub(super) kind: Holds,
+    /// Its shape, or that of each trial if they are stored apart.
+    pub(super) shapes: Vec<Vec<usize>>,
+    pub(super) is_column_major: bool,
+    pub(super) meaning: Meaning,
+}
+
+/// What a convention, such as NWB's or FieldTrip's, adds to an array.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Meaning {
+    pub order: Option<Order>,
+    /// The path of the time series that it is a part of.
+    pub series: Option<String>,
+    /// Only the data of a series have one.
+    pub clock: Option<Clock>,
+    /// Whether stored results may have been made without that clock.
+    pub is_clock_corrected: bool,
+    /// If a link leads to it, its own path.
+    pub original: Option<String>,
+}
+
+/// The order of an array's axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "containers"), expect(dead_code, reason = "only NWB puts time first"))]
+pub(super) enum Order {
+    /// Time, and then any number of axes of channels.
+    TimeFirst,
+    ChannelFirst,
+    /// A row for each trial, which holds throughout it.
+    RowPerTrial,
+}
+
+/// When the samples of an array were taken.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "containers"), expect(dead_code, reason = "only NWB has one"))]
+pub(super) enum Clock {
+    Rate {
+        hz: f64,
+        start_s: f64,
+    },
+    /// The array of the times, in seconds.
+    Stamps(String),
+    /// It should have one.
+    Missing,
+}
+
+pub(in crate::formats) enum Values {
+    Numpy(Array),
+    Numbers(Vec<f64>),
+    Texts(Vec<String>),
+}
+
+impl Values {
+    pub(super) fn number(&self, index: usize) -> f64 {
+        match self {
+            Self::Numpy(array) => array.number(index),
+            Self::Numbers(numbers) => numbers[index],
+            Self::Texts(_) => f64::NAN,
+        }
+    }
+
+    pub(super) fn text(&self, index: usize) -> String {
+        match self {
+            Self::Numpy(array) => array.text(index),
+            Self::Numbers(numbers) => numbers[index].to_string(),
+            Self::Texts(texts) => texts[index].clone(),
+        }
+    }
+}
+
+/// Some channels of an array, in rising order, and the axis on which they lie.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "containers"), expect(dead_code, reason = "only HDF5 is read in parts"))]
+pub(in crate::formats) struct Pick {
+    pub(super) axis: usize,
+    pub(super) channels: Vec<usize>,
+}
+
+/// What the keys of stored results must know of the values that were loaded. See [`Table`](crate::formats::Table).
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::formats) struct Marks {
+    pub(super) is_corrected: bool,
+    pub(super) is_linked: bool,
+}
+
+/// A format of named arrays.
+pub(in crate::formats) trait Container {
+    fn entries(&self) -> Vec<Entry>;
+
+    /// Whether it can load some channels of an entry without the others.
+    fn can_pick(&self, _entry: usize) -> bool {
+        false
+    }
+
+    /// The values that fill each of an entry's shapes, or only the picked ones.
+    fn load(&mut self, entry: usize, pick: Option<&Pick>, file: &str) -> Result<Vec<Values>>;
+
+    fn marks(&self) -> Marks {
+        Marks::default()
+    }
+}

@@ -1,0 +1,59 @@
+//! How new data are read for a trained model.
+
+use data::join;
+use data::options::{DataOptions, Problem};
+use engine::error::{Error, Result};
+use engine::network::Encoding;
+use engine::settings::declare::{ByName, Given, Options, Tag};
+
+use super::Model;
+
+/// The options that read another file as the training read its own. Patterns give way to the
+/// names that they matched, so that the order of the columns cannot matter.
+pub(super) fn data_options(model: &Model) -> Option<DataOptions> {
+    let Encoding { inputs, outputs, hints, .. } = &model.encoding;
+    let mut options = model.source.as_ref()?.options.clone();
+    let own = &inputs.names[..model.own_inputs()];
+    options.input = join(own);
+    *(if options.factors.is_empty() { &mut options.hint } else { &mut options.factors }) =
+        join(&hints.names);
+    match options.problem() {
+        Problem::Targets => options.target = join(&outputs.names),
+        Problem::Cells => options.recorded = join(&outputs.names),
+        Problem::Forecast => {
+            (options.forecast, options.input) =
+                (join(&outputs.names), join(own.get(outputs.len()..)?))
+        }
+        Problem::Decision => {}
+    }
+    Some(options)
+}
+
+/// Arrays have no columns to name. In place of a time column, their rows are as far apart as
+/// those of the training.
+pub(super) fn for_arrays(model: &Model, mut options: DataOptions) -> Result<DataOptions> {
+    if !options.time.is_empty() {
+        options.sample_ms =
+            model.source.as_ref().and_then(|source| source.row_ms).ok_or_else(|| {
+                let problem = format!(
+                    "the model took its times from the column `{}`, and knows no even spacing",
+                    options.time
+                );
+                Error::invalid("sample_ms", problem, "give the time between rows")
+            })?;
+    }
+    if options.sample_ms == 0.0 {
+        // The file may have kept a clock beside its columns.
+        let own = model.source.as_ref().and_then(|source| source.row_ms);
+        options.sample_ms =
+            own.filter(|row_ms| (row_ms / model.settings.dt_ms - 1.0).abs() > 1e-9).unwrap_or(0.0);
+    }
+    let defaults = Given::<DataOptions>::defaults();
+    let of_files: Vec<_> = defaults.each().filter(|(own, _)| own.is(Tag::File)).collect();
+    let mut cleared = Given::<DataOptions>::parse(
+        of_files.iter().map(|(own, default)| (own.name, default.as_str())),
+    )?;
+    cleared.label = None;
+    cleared.stratify.take_if(|_| options.stratify == "none");
+    Ok(options.with(&cleared))
+}

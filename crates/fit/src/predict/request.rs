@@ -1,0 +1,110 @@
+//! What a prediction is asked for, checked against the model and the limits.
+
+use data::memory;
+use data::options::{DataOptions, TrialStart};
+use engine::error::{Error, Result};
+use engine::settings::declare::{Given, Options, Parameter, Tag, Value};
+
+use crate::model::Model;
+use crate::parameters::{RunOptions, refuse, refuse_columns};
+use crate::{Data, Parameters};
+
+/// The limit on the numbers in one prediction, and on the steps of one that has no data.
+pub(crate) const MOST_VALUES: f64 = 2e8;
+
+/// What a run keeps of every unit, beside the outputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Keep {
+    pub rates: bool,
+    pub states: bool,
+}
+
+impl Keep {
+    pub const OUTPUTS: Self = Self { rates: false, states: false };
+    pub(crate) const ALL: Self = Self { rates: true, states: true };
+}
+
+/// The parameters of a prediction, as they were given.
+#[derive(Clone, Debug)]
+pub(crate) struct RunRequest {
+    pub reading: Given<DataOptions>,
+    pub run: Given<RunOptions>,
+}
+
+impl RunRequest {
+    /// Refuses parameters that would otherwise be ignored.
+    pub(crate) fn new(data: &Data, parameters: &Parameters) -> Result<Self> {
+        parameters.only(&[DataOptions::parameters(), RunOptions::parameters()])?;
+        let (reading, run) =
+            (parameters.given::<DataOptions>()?, parameters.given::<RunOptions>()?);
+        if let Data::Task(_) = data {
+            return Err(Error::invalid(
+                "data",
+                "a prediction takes no task",
+                "draw a trial, and run the model on its input",
+            ));
+        }
+        let is_alone = matches!(data, Data::None);
+        let is_useless = |own: &Parameter| match own.name {
+            "duration_ms" => !is_alone || run.samples.is_some(),
+            "samples" | "pulse" => !is_alone,
+            "sample_ms" => is_alone && run.samples.is_none(),
+            "fill" | "generate" => is_alone,
+            _ => is_alone && own.is(Tag::File),
+        };
+        let (problem, remedy) = ("this prediction has no use for it", "leave it out");
+        refuse(&reading, |own| !own.is(Tag::Reading) || is_useless(own), problem, remedy)?;
+        refuse(&run, is_useless, problem, remedy)?;
+        if let Data::Arrays(_) = data {
+            refuse_columns(&reading)?;
+        }
+        Ok(Self { reading, run })
+    }
+
+    /// How the data are read: as the training read its own, but for what is given.
+    pub(super) fn options(&self, model: &Model, data: &Data) -> Result<DataOptions> {
+        let own = model.data_options().unwrap_or_else(|| DataOptions {
+            input: if !model.encoding.inputs.is_empty() { "*" } else { "" }.to_owned(),
+            trial_start: if model.starts_at_rest { TrialStart::Reset } else { TrialStart::Carry },
+            ..DataOptions::default()
+        });
+        let options = own.updated(&self.reading);
+        if matches!(data, Data::Arrays(_)) || self.run.samples.is_some() {
+            model.options_for_arrays(options)
+        } else {
+            Ok(options)
+        }
+    }
+}
+
+/// Refuses a run of so many rows if it passes the limit, or the memory that is free.
+pub(super) fn check_size(model: &Model, place: &str, rows: f64, keep: Keep) -> Result<()> {
+    let activity = (usize::from(keep.rates) + usize::from(keep.states)) * model.settings.units;
+    let (outputs, activity) = ((1 + model.encoding.outputs.len()) as f64, activity as f64);
+    let (with, remedy) = match keep {
+        Keep::OUTPUTS => ("", "run a shorter stretch at a time"),
+        _ => (" with every unit's activity", "run a shorter stretch, or ask for less of it"),
+    };
+    let values = rows * (outputs + activity);
+    if values > MOST_VALUES {
+        let problem =
+            format!("it would take {values:.2e} numbers{with}, and the limit is {MOST_VALUES:e}");
+        return Err(Error::invalid(place, problem, remedy));
+    }
+    // An output is held as the network gave it, in the user's units, and in the order of a file.
+    let bytes = rows * (20.0 * outputs + 4.0 * activity);
+    memory::require(bytes, place, format!("a run of {rows:.0} rows{with}"), remedy)
+}
+
+pub(super) fn silenced(model: &Model, list: &str) -> Result<Vec<usize>> {
+    let units = model.settings.units;
+    let unit = |text: &str| match usize::parse_at("silence", text)? {
+        unit if unit < units => Ok(unit),
+        unit => Err(Error::invalid(
+            "silence",
+            format!("there is no unit {unit}"),
+            format!("count from 0 to {}", units - 1),
+        )),
+    };
+    list.split(',').filter(|text| !text.trim().is_empty()).map(unit).collect()
+}

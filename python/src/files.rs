@@ -1,0 +1,59 @@
+//! Data files, with no network.
+
+use std::path::PathBuf;
+
+use numpy::PyArray2;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arguments::named;
+use crate::arrays::from_matrix;
+use crate::calls::released;
+use crate::results::fields;
+
+/// What a data file holds.
+#[pyclass(frozen, module = "fullforce._core")]
+pub(crate) struct Contents(fullforce::Contents);
+
+#[pymethods]
+impl Contents {
+    #[new]
+    fn new(py: Python, path: PathBuf, parameters: &Bound<PyDict>) -> PyResult<Self> {
+        let parameters = named(parameters)?;
+        released(py, || fullforce::inspect_data(path, &parameters)).map(Self)
+    }
+
+    /// The fields of `inspect --json`.
+    #[getter]
+    fn details(&self, py: Python) -> PyResult<Py<PyAny>> {
+        fields(py, &self.0.json())
+    }
+
+    #[getter]
+    fn text(&self) -> String {
+        self.0.to_string()
+    }
+
+    fn has(&self, columns: &str) -> bool {
+        self.0.has(columns)
+    }
+}
+
+/// The columns of a file that `target` or `label` names, trial by trial.
+#[pyclass(frozen, get_all, module = "fullforce._core")]
+pub(crate) struct Columns {
+    numbers: Vec<Py<PyArray2<f64>>>,
+    labels: Vec<Vec<String>>,
+    warnings: Vec<String>,
+}
+
+#[pymethods]
+impl Columns {
+    #[new]
+    fn new(py: Python, path: PathBuf, parameters: &Bound<PyDict>) -> PyResult<Self> {
+        let parameters = named(parameters)?;
+        let (read, warnings) = released(py, || fullforce::read_data(path, &parameters))?;
+        let numbers = read.targets.into_iter().map(|trial| from_matrix(py, trial)).collect();
+        Ok(Self { numbers, labels: read.labels, warnings })
+    }
+}
