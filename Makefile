@@ -79,6 +79,7 @@ bench: package
 	$(PYTHON) benches/from_python.py
 	$(PYTHON) -m pip install --quiet -r benches/requirements.txt
 	$(PYTHON) benches/first_try.py
+	$(PYTHON) benches/real_data.py $(REACHES)
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) benches/peers.py
 
 # An input that crashes a parser lands in its folder of tests/fixtures/fuzz, where a test replays it.

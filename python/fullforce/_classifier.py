@@ -15,6 +15,7 @@ from ._parameters import chosen, plain
 from ._probabilities import best_confidence, probabilities
 from ._progress import Bar
 from ._series import Floats, Series
+from ._tasks import Task
 from ._trained import Trained
 
 #: A trial's rows, and its one label or one for each row.
@@ -65,7 +66,15 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
     #: The label of each output, in an instance that knows more than its model does.
     _labels: ClassVar[NDArray[Any] | None] = None
 
-    def fit(self, trials: Any, labels: Any, *, check_shape: bool = True) -> "Classifier":
+    def fit(
+        self,
+        trials: Any,
+        labels: Any,
+        *,
+        against: Any = None,
+        by: Any = None,
+        check_shape: bool = True,
+    ) -> "Classifier":
         """Trains from the start.
 
         Parameters
@@ -75,6 +84,10 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         labels : array_like
             Text, numbers or booleans: one for each trial, or as neurogym gives them, one for each
             row. A row in which no answer is due has ``rest_label``, or a missing value.
+        against : array_like, optional
+            A number for each trial, such as a coherence. The report then has a psychometric curve.
+        by : array_like, optional
+            A value for each trial, such as a context. Each gets a curve of its own.
         check_shape : bool, default True
             False accepts arrays that look transposed, as naming their ``axes`` does.
 
@@ -83,17 +96,54 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         Classifier
             This classifier. Its `report` says how the training went.
         """
+        series = self._series(trials)
+        is_known = bool(series.layout.named) or not check_shape
+        return self._fit_labelled(series, labels, is_known, {"against": against, "by": by}, None)
+
+    def train(self, task: Task, *, test_trials: int = 100) -> "Classifier":
+        """Trains from the start on ``train_trials`` (400) that a function yields, and tests on further ones.
+
+        Parameters
+        ----------
+        task : callable or iterable
+            As for `fullforce.train`. A trial is a dict with ``inputs`` and ``label``, and perhaps
+            with ``against`` and ``by`` as for `fit`.
+        test_trials : int, default 100
+
+        Returns
+        -------
+        Classifier
+        """
+        trials, parameters = self._drawn(self._streamed(task, 0), test_trials)
+        about = {name: [trial.about.get(name) for trial in trials] for name in trials[0].about}
+        if "label" not in about or any(trial.mask.any() for trial in trials):
+            raise ValueError(
+                "task: yield a dict with `inputs` and `label` for each trial, and no mask"
+            )
+        series = Series.of("inputs", [trial.inputs for trial in trials], ())
+        return self._fit_labelled(series, about.pop("label"), True, about, parameters)
+
+    def _fit_labelled(
+        self,
+        series: Series,
+        labels: Any,
+        is_order_known: bool,
+        curve: dict[str, Any],
+        parameters: dict[str, Any] | None,
+    ) -> "Classifier":
         folds = self._given(also=["calibration_folds"])["calibration_folds"]
         if not isinstance(folds, int | np.integer) or folds < 0 or folds == 1:
             raise ValueError(f"calibration_folds: `{folds}` is not valid; give 2 or more, or 0")
-        series = self._series(trials)
         series.check_forwards()
         series.check_finite([], self._fills())
         given = Labels.of(labels, series, {})
         given.check_classes()
         labelled = list(zip(series.trials, given.names, strict=True))
-        is_known = bool(series.layout.named) or not check_shape
-        self._fit(_arrays(labelled, series.names, given.type, is_known), state={"_labels": None})
+        columns = {
+            name: _column(name, values) for name, values in curve.items() if values is not None
+        }
+        arrays = _arrays(labelled, series.names, given.type, is_order_known, **columns)
+        self._train(arrays, parameters or self._for_arrays(), state={"_labels": None})
         vars(self)["_labels"] = np.asarray(self._output_labels(), given.dtype)
         if folds and self.report.verdict != "diverged":
             self._calibrate(self._unseen_decisions(labelled, int(folds)))
@@ -258,7 +308,11 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
 
 
 def _arrays(
-    trials: list[Labelled], names: list[str], label_type: str | None, is_order_known: bool = True
+    trials: list[Labelled],
+    names: list[str],
+    label_type: str | None,
+    is_order_known: bool = True,
+    **curve: Any,
 ) -> _core.Arrays:
     return _core.Arrays(
         inputs=[rows for rows, _ in trials],
@@ -266,7 +320,18 @@ def _arrays(
         labels=[own for _, own in trials],
         label_type=label_type,
         is_order_known=is_order_known,
+        **curve,
     )
+
+
+def _column(argument: str, values: Any) -> tuple[str, list[Any]]:
+    """A variable of the psychometric curve, under the name of its pandas series if it has one."""
+    name, each = str(getattr(values, "name", None) or argument), np.ravel(values)
+    if argument == "by":
+        return name, list(map(str, each))
+    if each.dtype.kind not in "biuf":
+        raise ValueError(f"against: its type is {each.dtype}; give a number for each trial")
+    return name, each.astype(float).tolist()
 
 
 def _at_the_end(outputs: Floats, rows: int) -> Floats:

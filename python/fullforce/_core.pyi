@@ -49,6 +49,8 @@ class Arrays:
         labels: Sequence[Sequence[str]] = ...,
         label_type: str | None = None,
         is_order_known: bool = False,
+        against: tuple[str, Sequence[float]] | None = None,
+        by: tuple[str, Sequence[str]] | None = None,
     ) -> Arrays: ...
 
 @final
@@ -57,6 +59,8 @@ class Model:
     def is_resumable(self) -> bool: ...
     @property
     def is_edited(self) -> bool: ...
+    @property
+    def has_linear(self) -> bool: ...
     @property
     def trials_per_epoch(self) -> int | None: ...
     @property
@@ -149,6 +153,8 @@ class Errors:
     def diverged(self) -> bool: ...
     @property
     def tally(self) -> dict[str, int | None] | None: ...
+    @property
+    def verdict(self) -> str | None: ...
 
 @final
 class Components:

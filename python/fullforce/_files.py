@@ -1,7 +1,6 @@
 """Model files, and data files."""
 
 import os
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ from ._classifier import Classifier
 from ._forecaster import Forecaster
 from ._keywords import Path
 from ._network import Network
-from ._outcomes import FitWarning
+from ._outcomes import warn
 from ._recording import Recording
 from ._trained import Trained
 
@@ -40,7 +39,7 @@ def load(path: Path) -> Any:
     os.stat(path)
     model = _core.Model.load(path)
     if model.is_edited:
-        warnings.warn(f"{path}: its weights were edited, so its errors are dropped", FitWarning, 2)
+        warn(f"{path}: its weights were edited, so its errors are dropped")
     used = model.parameters()
     return next((kind for name, kind in _KINDS.items() if used.get(name)), Network)._of(model)
 
@@ -74,7 +73,7 @@ class DataFile(Mapping[str, Any]):
                 raise
             raise KeyError(str(error)) from None
         for note in read.warnings:
-            warnings.warn(note, FitWarning, stacklevel=2)
+            warn(note)
         trials = [np.array(trial) for trial in read.labels]
         trials += [trial[:, 0] if trial.shape[1] == 1 else trial for trial in read.numbers]
         if len(trials) == 1:
@@ -92,7 +91,10 @@ class DataFile(Mapping[str, Any]):
 
     def sample_ms(self, name: str | None = None) -> float | None:
         """The mean time between rows, by the named array's own clock or else by the file's."""
-        own = self._items[name]["sample_ms"] if name else None
+        meant = [item for path, item in self._items.items() if f"/{name}/" in f"/{path}/"]
+        if name and not meant:
+            raise KeyError(name)
+        own = next((item["sample_ms"] for item in meant if item["sample_ms"]), None)
         found: float | None = own or self._clock.get("sample_ms")
         return found
 

@@ -70,7 +70,7 @@ class Forecaster(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
     def predict(self, series: Any) -> Any:
         """In the shape of ``series``: row ``t`` is the forecast of row ``t + ahead``.
 
-        The network starts from rest, so its first ``warm_up_rows`` rows are not to be relied on.
+        The first rows have little past to go on, and are less exact.
         """
         given, source = self._source(series)
         return self._outputs(self._trained().evaluate(source, self._reading()).outputs, given)
@@ -78,7 +78,7 @@ class Forecaster(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
     def generate(self, series: Any, samples: int) -> Any:
         """The ``samples`` rows that follow ``series``, each made from the forecasts before it.
 
-        Train with ``ahead=1`` for this: fed back, a longer reach often runs away.
+        It needs ``ahead=1``: fed back, a longer reach runs away.
         """
         if samples < 1:
             raise ValueError(f"samples: {samples} is too few; give 1 or more")
@@ -87,7 +87,7 @@ class Forecaster(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         return self._as_given(run.outputs, given)
 
     def score(self, series: Any, y: None = None) -> float:
-        """R squared of the forecasts, over the rows after ``warm_up_rows``. ``y`` is not used."""
+        """R squared of the forecasts; untuned, after ``warm_up_rows``. ``y`` is not used."""
         error = self._trained().evaluate(self._source(series)[1], self._reading()).error
         if error is None:
             raise ValueError("series: it does not vary after the warm-up; give more rows")

@@ -111,6 +111,12 @@ class ArrayKeywords:
 class MethodKeywords(ArrayKeywords, TrainingKeywords, DesignKeywords):
     """All of those, and the keywords of single methods, for a class that has the choice."""
 
+    readout: Literal["units", "linear", "sum", "mean", "handover"] | None = chosen(
+        '"units", or as tuned'
+    )
+    mask_frees: Literal["output", "all"] | None = chosen(
+        '"output" for a task, and "all" for arrays'
+    )
     step_order: Literal["lagged", "synchronous"] = "lagged"
     driven_units: int = 0
     driven_tau_ms: float = 0.0

@@ -146,21 +146,32 @@ class Network(Trained, MethodKeywords):  # type: ignore[misc]  # `components` is
 
     def train(self, task: str | Task) -> "Network":
         """Trains from the start on a task, and returns this network. See `fullforce.train`."""
-        of_arrays = [field.name for field in dataclasses.fields(ArrayKeywords)] + ["tune", "scales"]
+        of_arrays = [field.name for field in dataclasses.fields(ArrayKeywords)] + [
+            "tune",
+            "scales",
+            "readout",
+        ]
         if isinstance(task, str):
             return self._train(None, self._parameters(task, of_arrays) | {"task": task})
+        stream = self._streamed(task, 0)
+        if stream(True).about:
+            raise ValueError("task: its trials have labels; use fullforce.Classifier().train(task)")
+        if self._given().keys() & {"tune", "bias", "readout"}:
+            return self._fit_drawn(stream)
         parameters = self._parameters("custom", of_arrays)
         parameters.pop("trial_start", None)
-        return self._train(self._streamed(task, 0), parameters)
+        return self._train(stream, parameters)
 
-    def _streamed(self, task: Task, purpose: int) -> Stream:
-        given = self._given(also=["seed", "replicate"])
-        start = given.get("trial_start", "carry")
-        if start not in ("reset", "carry"):
-            raise ValueError(f"trial_start: `{start}` is not a valid value; use reset or carry")
-        # The library checks these two, and words the refusal.
-        seed = [*f"{given['seed']} {given['replicate']}".encode(), purpose]
-        return Stream(task, seed, start == "reset", self._named_axes())
+    def _fit_drawn(self, stream: Stream) -> "Network":
+        trials, parameters = self._drawn(stream, self._given().get("test_trials"))
+        arrays = _core.Arrays(
+            inputs=[trial.inputs for trial in trials if trial.inputs.size],
+            targets=[trial.targets for trial in trials],
+            hints=[trial.hints for trial in trials if trial.hints.size],
+            mask=[trial.mask for trial in trials],
+            is_order_known=True,
+        )
+        return self._train(arrays, parameters)
 
     def predict(
         self, inputs: Any = None, *, samples: int | None = None, sample_ms: float | None = None
@@ -189,8 +200,8 @@ class Network(Trained, MethodKeywords):  # type: ignore[misc]  # `components` is
     def score(self, inputs: Any, targets: Any, mask: Any = None) -> float:
         """R squared as in scikit-learn: 1 is perfect, and the target's own mean scores 0.
 
-        The arguments are those of `fit`. It is taken over the rows of all trials that ``mask`` and
-        ``warm_up_rows`` leave, and averaged over outputs.
+        The arguments are those of `fit`. It is taken over the rows of all trials that ``mask`` leaves,
+        and averaged over outputs. An untuned network also leaves out its ``warm_up_rows``.
         """
         model = self._trained()
         signals = self._signals(inputs, targets, None, mask).matched(model)
@@ -206,7 +217,8 @@ class Network(Trained, MethodKeywords):  # type: ignore[misc]  # `components` is
         if signals.masks:
             wanted[np.concatenate(signals.masks)] = np.nan
         rows = np.concatenate([np.arange(length) for length in lengths])
-        wanted[(rows < self._used.get("warm_up_rows", 0))[:, None] | np.isnan(given)] = np.nan
+        warm_up = 0 if model.has_linear else self._used.get("warm_up_rows", 0)
+        wanted[(rows < warm_up)[:, None] | np.isnan(given)] = np.nan
         if np.isnan(wanted).all(axis=0).any():
             raise ValueError("targets: no row is left to score; mask fewer rows")
         return _r_squared(given, wanted)
@@ -298,7 +310,8 @@ def train(task: str | Task, **keywords: Any) -> Network:
         ``numpy.random.Generator`` that follows the seed.
     **keywords
         Those of `Network`. The state carries from one trial into the next, unless
-        ``trial_start="reset"``.
+        ``trial_start="reset"``. With ``tune``, ``bias`` or ``readout``, the trials are drawn once and
+        fitted as arrays are: ``train_trials`` of them (400), and ``test_trials`` (100) to hold out.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """What a training, a test and a simulation give back."""
 
+import inspect
+import warnings
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
@@ -16,6 +18,14 @@ def copied(kind: type[Outcome], found: object, **changed: Any) -> Outcome:
 
 class FitWarning(UserWarning):
     """A result may mean less than it seems to."""
+
+
+def warn(message: str) -> None:
+    """Warns at the user's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FitWarning, stacklevel=level)
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,8 @@ class Test:
     tally : dict or None
         For the interval and comparison tasks, the counts of trials that are ``correct``,
         ``incorrect`` and ``undetermined``.
+    verdict : str or None
+        That of the `Report`, if this is the test that followed the training.
     """
 
     # pytest would otherwise take this class for a suite of tests.
@@ -44,11 +56,15 @@ class Test:
     output_errors: tuple[float | None, ...]
     diverged: bool
     tally: dict[str, int | None] | None
+    verdict: str | None = None
 
     @property
     def solved(self) -> bool:
-        """Whether the error is under 0.01."""
-        return self.error is not None and self.error < 0.01
+        """Whether that is the verdict, or with none, whether every output's error is under 0.01."""
+        if self.verdict:
+            return self.verdict == "solved"
+        errors = [error for error in self.output_errors if error is not None]
+        return bool(errors) and max(errors) < 0.01
 
     @classmethod
     def _of(cls, errors: _core.Errors) -> "Test":
@@ -62,7 +78,8 @@ class Report:
     Attributes
     ----------
     verdict : str
-        ``solved``, ``learned``, ``partial``, ``failed``, ``diverged`` or ``undefined``.
+        ``solved``, ``learned``, ``partial``, ``failed``, ``diverged`` or ``undefined``; or
+        ``untested`` if nothing was held out.
     message : str
         The verdict and any advice, in words.
     test_error : float or None
@@ -75,8 +92,8 @@ class Report:
     train_seconds : float
         How long that took.
     details : dict
-        Every field of ``train --json``, such as ``accuracy``, ``confusion``, ``tuned``,
-        ``persistence_error``, ``explained_shuffled`` and ``rate_hz`` where they apply.
+        Every field of ``train --json``, such as ``baseline``, ``accuracy``, ``confusion``,
+        ``psychometric``, ``tuned``, ``explained_shuffled`` and ``rate_hz`` where they apply.
     svg : str
         A figure of the outputs on their targets, and of the learning curve.
     """

@@ -1,7 +1,6 @@
 """A task written as a Python function that yields trials."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from ._axes import Axes
-from ._outcomes import FitWarning
+from ._outcomes import warn
 from ._series import Floats, Mask, Nesting
 from ._signals import Signals
 
 Task = Callable[..., Iterable[Any]] | Iterable[Any]
 
 _PARTS = ("inputs", "targets", "hints", "mask")
+_ABOUT = ("reset", "label", "against", "by")
 _TRIAL = "yield (inputs, targets), which hints and a mask may follow, or a dict with those keys"
 
 
@@ -28,6 +28,8 @@ class Trial:
     hints: Floats
     mask: Mask
     reset: bool
+    #: The class of a trial that is a decision, and the variables of a psychometric curve.
+    about: Mapping[str, Any]
 
 
 class Stream:
@@ -51,6 +53,15 @@ class Stream:
             self._first = self._first or self._next()
             return self._first
         return self._next()
+
+    def drawn(self, count: int) -> tuple[list[Trial], str]:
+        """The first trials, to be fitted as data are, and the ``trial_start`` that they ask for."""
+        trials = [self(at == 0) for at in range(count)]
+        if len({trial.reset for trial in trials[1:]}) > 1:
+            raise ValueError(
+                "task: only some trials reset, which tune, bias and labels cannot follow; reset all or none"
+            )
+        return trials, "reset" if trials[-1].reset else "carry"
 
     def _next(self) -> Trial:
         trial = next(self._trials, self)
@@ -84,16 +95,20 @@ class Stream:
             message = (
                 f"the task starts again after {self._count} trials, so the test may repeat them"
             )
-            warnings.warn(message, FitWarning, stacklevel=1)
+            warn(message)
         return first
 
     def _checked(self, trial: Any) -> Trial:
         if isinstance(trial, tuple | list) and 2 <= len(trial) <= len(_PARTS):
             trial = dict(zip(_PARTS, trial, strict=False))
-        if not isinstance(trial, Mapping) or trial.keys() - {*_PARTS, "reset"}:
+        if not isinstance(trial, Mapping) or trial.keys() - {*_PARTS, *_ABOUT}:
             found = list(trial) if isinstance(trial, Mapping) else type(trial).__name__
             raise ValueError(f"it is not a trial ({found}); {_TRIAL}")
         within = tuple(name for name in self._axes if name != "trial")
+        about = {name: trial[name] for name in _ABOUT[1:] if name in trial}
+        if "label" in about:
+            # A decision has no targets, so its inputs stand in for them here.
+            trial = {**trial, "targets": trial.get("inputs")}
         signals = Signals.of(*map(trial.get, _PARTS), axes=within, fills=False)
         if signals.targets.layout.nesting is not Nesting.SERIES:
             raise ValueError("it holds several trials; yield one at a time")
@@ -109,7 +124,7 @@ class Stream:
             role.trials[0] if role else np.empty((steps, 0)) for role in roles
         )
         mask = signals.masks[0] if signals.masks else np.zeros(steps, bool)
-        return Trial(inputs, targets, hints, mask, bool(trial.get("reset", self._resets)))
+        return Trial(inputs, targets, hints, mask, bool(trial.get("reset", self._resets)), about)
 
 
 def _takes_a_generator(function: Callable[..., Any]) -> bool:

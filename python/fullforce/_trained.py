@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -13,12 +12,12 @@ from numpy.typing import NDArray
 from . import _axes, _core, _sklearn
 from ._analysis import Components, Curve, FixedPoint
 from ._keywords import OF_THE_PACKAGE, ArrayKeywords, Path, TrainingKeywords
-from ._outcomes import FitWarning, Report, Run, copied
+from ._outcomes import Report, Run, copied, warn
 from ._parameters import Estimator, also_a_keyword, plain, used_by
 from ._progress import Bar
 from ._series import Floats, Layout, Nesting, Series
 from ._signals import Signals
-from ._tasks import Stream
+from ._tasks import Stream, Task, Trial
 
 if TYPE_CHECKING:
     from ._core import _Source
@@ -27,8 +26,15 @@ Self = TypeVar("Self", bound="Trained")
 
 # Past this size the eigenvalues take too long for a notebook to show them unasked.
 _MOST_UNITS_DRAWN = 1000
+_MOST_DRAWN = 20_000
 # A pickle of 0.2.0 lists only what was given, and these had other defaults then.
-_CHANGED_DEFAULTS = ("noise_formula", "force_warm_up", "precision", "comparison_inputs")
+_CHANGED_DEFAULTS = (
+    "noise_formula",
+    "force_warm_up",
+    "precision",
+    "comparison_inputs",
+    "mask_frees",
+)
 
 
 class Trained(ArrayKeywords, TrainingKeywords, Estimator):
@@ -48,11 +54,14 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         state: Mapping[str, Any] | None = None,
         **defaults: Any,
     ) -> Self:
-        """Trains on arrays, of which nothing is held out unless a keyword says so."""
-        parameters = defaults | self._parameters("custom", ["test_trials"], earlier)
+        return self._train(arrays, defaults | self._for_arrays(earlier), earlier, state)
+
+    def _for_arrays(self, earlier: _core.Model | None = None) -> dict[str, Any]:
+        """Nothing is held out of arrays unless a keyword says so."""
+        parameters = self._parameters("custom", ["test_trials"], earlier)
         if not parameters.keys() & {"folds", "holdout_trials"}:
             parameters.setdefault("holdout", 0)
-        return self._train(arrays, parameters, earlier, state)
+        return parameters
 
     def _parameters(
         self, task: str, useless: Iterable[str], earlier: _core.Model | None = None
@@ -78,7 +87,7 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         """``state`` has the attributes that belong with the new model, and are set only with it."""
         fit = _core.Fit(source, plain(parameters | {"keep_learner": True}), earlier)
         for warning in fit.warnings():
-            warnings.warn(warning, FitWarning, stacklevel=4)
+            warn(warning)
         stream = source if isinstance(source, Stream) else None
         state = {"_stream": stream, "_report": None, "_given_then": self._given(), **(state or {})}
         try:
@@ -93,8 +102,34 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
                 self._rescue(fit, state)
             raise
         if report.verdict == "diverged":
-            warnings.warn(report.message, FitWarning, stacklevel=4)
+            warn(report.message)
         return self
+
+    def _streamed(self, task: Task, purpose: int) -> Stream:
+        given = self._given(also=["seed", "replicate", "trial_start"])
+        start = given["trial_start"] or "carry"
+        if start not in ("reset", "carry"):
+            raise ValueError(f"trial_start: `{start}` is not a valid value; use reset or carry")
+        # The library checks these two, and words the refusal.
+        seed = [*f"{given['seed']} {given['replicate']}".encode(), purpose]
+        return Stream(task, seed, start == "reset", self._named_axes())
+
+    def _drawn(self, stream: Stream, test_trials: int | None) -> tuple[list[Trial], dict[str, Any]]:
+        """A task's trials as data, and the parameters that hold the last of them out."""
+        parameters = self._parameters("custom", ["test_trials"])
+        counts = {
+            "train_trials": parameters.pop("train_trials", 400),
+            "test_trials": parameters.pop("test_trials", test_trials or 100),
+        }
+        for name, count in counts.items():
+            if not isinstance(count, int | np.integer) or not 1 <= count <= _MOST_DRAWN:
+                raise ValueError(f"{name}: `{count}` is not valid; give 1 to {_MOST_DRAWN}")
+        trials, start = stream.drawn(sum(counts.values()))
+        held = ",".join(map(str, range(counts["train_trials"], len(trials))))
+        defaults = {"sample_ms": parameters.get("dt_ms", 1), "mask_frees": "output"}
+        if not parameters.keys() & {"holdout", "folds"}:
+            defaults["holdout_trials"] = held
+        return trials, defaults | parameters | {"trial_start": start}
 
     def _rescue(self, fit: _core.Fit, state: Mapping[str, Any]) -> None:
         """Takes the network of a training that was cut short, however often Ctrl-C comes."""
@@ -193,7 +228,7 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         parameters = self._analysis(source, only="fixed-points", at_input=listed, starts=starts)
         points = model.fixed_points(source, parameters)
         if not points:
-            warnings.warn("the search found no fixed or slow point", FitWarning, stacklevel=2)
+            warn("the search found no fixed or slow point")
         return [copied(FixedPoint, point) for point in points]
 
     def lesions(self, inputs: Any = None, targets: Any = None, *, repeats: int = 6) -> Curve:

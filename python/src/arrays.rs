@@ -37,7 +37,7 @@ impl Arrays {
     #[pyo3(signature = (
         *, inputs = vec![], targets = vec![], hints = vec![], input_names = vec![],
         target_names = vec![], hint_names = vec![], mask = vec![], labels = vec![], label_type = None,
-        is_order_known = false
+        is_order_known = false, against = None, by = None
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -51,6 +51,8 @@ impl Arrays {
         labels: Vec<Vec<String>>,
         label_type: Option<Bound<PyAny>>,
         is_order_known: bool,
+        against: Option<(String, Vec<f64>)>,
+        by: Option<(String, Vec<String>)>,
     ) -> PyResult<Self> {
         let mut arrays = fullforce::Arrays::new(to_matrices(&inputs), to_matrices(&targets));
         arrays.hints = to_matrices(&hints);
@@ -58,7 +60,7 @@ impl Arrays {
         arrays.target_names = target_names;
         arrays.hint_names = hint_names;
         arrays.mask = mask.iter().map(|trial| trial.as_array().to_vec()).collect();
-        arrays.labels = labels;
+        (arrays.labels, arrays.against, arrays.by) = (labels, against, by);
         arrays.is_order_known = is_order_known;
         arrays.label_type = label_type.as_ref().map(pythonize::depythonize).transpose()?;
         Ok(Self(Data::Arrays(arrays)))

@@ -38,6 +38,12 @@ pub(crate) fn attached<T>(call: impl FnOnce(Python) -> PyResult<T>) -> fullforce
     Python::try_attach(call).unwrap_or_else(exiting).map_err(|error| Error::Caller(error.into()))
 }
 
+/// Shows the library's warnings as Python's.
+pub(crate) fn warn(py: Python, warnings: &[String]) -> PyResult<()> {
+    let warn = |text| py.import("fullforce._outcomes")?.call_method1("warn", (text,)).map(drop);
+    warnings.iter().try_for_each(warn)
+}
+
 fn raised(error: Error) -> PyErr {
     let message = error.to_string();
     match error {

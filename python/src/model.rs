@@ -10,7 +10,7 @@ use pythonize::pythonize;
 
 use crate::arguments::{data, named};
 use crate::arrays::from_matrix;
-use crate::calls::released;
+use crate::calls::{released, warn};
 use crate::results::{Components, Curve, Errors, FixedPoint, Simulation};
 
 /// A trained network, as a model file holds it.
@@ -29,7 +29,8 @@ impl Model {
     }
 
     fn analyse(&self, source: &Bound<PyAny>, parameters: &Bound<PyDict>) -> PyResult<Analysis> {
-        self.run(source, parameters, fullforce::Model::analyse)
+        let analysis = self.run(source, parameters, fullforce::Model::analyse)?;
+        warn(source.py(), analysis.warnings()).map(|()| analysis)
     }
 }
 
@@ -78,6 +79,12 @@ impl Model {
     #[getter]
     fn is_resumable(&self) -> bool {
         self.0.is_resumable()
+    }
+
+    /// Whether a linear model serves the rows of the warm-up.
+    #[getter]
+    fn has_linear(&self) -> bool {
+        self.0.encoding.linear.is_some()
     }
 
     #[getter]
@@ -177,12 +184,12 @@ impl Model {
     }
 
     fn simulate(&self, source: &Bound<PyAny>, parameters: &Bound<PyDict>) -> PyResult<Simulation> {
-        Ok(Simulation::of(source.py(), self.run(source, parameters, fullforce::Model::simulate)?))
+        Simulation::of(source.py(), self.run(source, parameters, fullforce::Model::simulate)?)
     }
 
     /// The same, without the rates and the states.
     fn evaluate(&self, source: &Bound<PyAny>, parameters: &Bound<PyDict>) -> PyResult<Simulation> {
-        Ok(Simulation::of(source.py(), self.run(source, parameters, fullforce::Model::evaluate)?))
+        Simulation::of(source.py(), self.run(source, parameters, fullforce::Model::evaluate)?)
     }
 
     fn test(&self, source: &Bound<PyAny>, parameters: &Bound<PyDict>) -> PyResult<Errors> {

@@ -6,6 +6,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::arrays::{from_matrix, from_signal};
+use crate::calls::warn;
 
 type Vector = Py<PyArray1<f64>>;
 type Matrix = Py<PyArray2<f64>>;
@@ -34,19 +35,20 @@ pub(crate) struct Simulation {
 }
 
 impl Simulation {
-    pub(crate) fn of(py: Python, run: fullforce::Simulation) -> Self {
+    pub(crate) fn of(py: Python, run: fullforce::Simulation) -> PyResult<Self> {
+        warn(py, &run.warnings)?;
         let spikes = |trial: &Vec<(f64, usize)>| {
             let values = trial.iter().flat_map(|&(time_ms, neuron)| [time_ms, neuron as f64]);
             from_matrix(py, DMatrix::from_row_iterator(trial.len(), 2, values))
         };
-        Self {
+        Ok(Self {
             outputs: run.outputs.into_iter().map(|trial| from_matrix(py, trial)).collect(),
             rates: run.rates.into_iter().map(|trial| from_signal(py, trial)).collect(),
             states: run.states.into_iter().map(|trial| from_signal(py, trial)).collect(),
             spikes: run.spikes.iter().map(spikes).collect(),
             error: run.error,
             accuracy: run.accuracy,
-        }
+        })
     }
 }
 
@@ -57,6 +59,7 @@ pub(crate) struct Errors {
     output_errors: Vec<Option<f64>>,
     diverged: bool,
     tally: Py<PyAny>,
+    verdict: Py<PyAny>,
 }
 
 impl Errors {
@@ -65,6 +68,7 @@ impl Errors {
             error: errors.test_error,
             output_errors: errors.output_errors.clone(),
             diverged: errors.diverged,
+            verdict: pythonize::pythonize(py, &errors.verdict)?.unbind(),
             tally: pythonize::pythonize(py, &errors.tally)?.unbind(),
         })
     }

@@ -43,7 +43,8 @@ def test_channels_may_come_first_in_a_series_a_list_a_frame_and_a_task(series, t
     net = small(axes="channel,time").fit(frame, targets.T)
     assert np.array_equal(net.predict(frame[::-1]), usual.predict(inputs).T)
     assert np.array_equal(net.predict([trials[0][1].T])[0], usual.predict(trials[0][1]).T)
-    assert net.predict(samples=7).shape == (2, 7)
+    with pytest.warns(fullforce.FitWarning, match="held at zero"):
+        assert net.predict(samples=7).shape == (2, 7)
     tiny = {"units": 5, "warm_up_trials": 0, "train_trials": 1, "test_trials": 1}
     flipped = itertools.repeat((inputs.T, targets.T))
     expected = fullforce.train(itertools.repeat(series), **tiny)

@@ -36,7 +36,7 @@ def test_pickles_of_format_2_predict_and_go_on_with_the_same_bits():
 def test_a_loaded_model_of_format_2_is_fitted_again_by_its_own_conventions():
     old = fullforce.load(FORMAT_2 / "models/two-inputs.npz")
     again = fullforce.load(FORMAT_2 / "models/two-inputs.npz").train("comparison")
-    assert np.array_equal(again.J, old.J) and again.test() == old.test()
+    assert np.array_equal(again.J, old.J) and again.test().error == old.test().error
     old = fullforce.load(FORMAT_2 / "models/force.npz")
     assert np.array_equal(old.J, old.train("oscillation").J)
 

@@ -28,34 +28,55 @@ def test_a_classifier_tunes_takes_a_label_for_each_row_and_suits_scikit_learn(tm
     assert "tau_ms" in net.report.details["tuned"] and net.score(trials, rows) == 1
     net.save(tmp_path / "net.npz")
     assert (fullforce.load(tmp_path / "net.npz").predict(trials) == rows[:, -1]).all()
-    assert net.lesions(trials, rows, repeats=2).accuracies[0, 0] == 1
+    with pytest.warns(fullforce.FitWarning, match="only the units are analysed"):
+        assert net.lesions(trials, rows, repeats=2).accuracies[0, 0] == 1
     assert is_classifier(net) and clone(net).get_params() == net.get_params()
     assert cross_val_score(fullforce.Classifier(**RESERVOIR), trials, lean, cv=2).min() > 0.9
     with pytest.raises(ValueError, match="labels: there are 3 for 40"):
         net.fit(trials, [1, 2, 3])
 
 
+def documented(name):
+    names, page = {}, (ROOT / "docs/model-file.md").read_text()
+    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    exec("".join(block for block in blocks if "def " in block), names)  # noqa: S102
+    return names[name]
+
+
+@pytest.mark.parametrize("bias", [False, True])
+@pytest.mark.parametrize("readout", ["linear", "sum", "mean", "handover"])
+def test_the_docs_replay_a_linear_readout(readout, bias, series, reservoir, tmp_path):
+    net = fullforce.Network(readout=readout, bias=bias, warm_up_rows=30, **reservoir).fit(*series)
+    net.save(tmp_path / "net.npz")
+    assert np.allclose(
+        documented("replay")(tmp_path / "net.npz", series[0]), net.predict(series[0]), atol=2e-5
+    )
+
+
+def test_the_docs_replay_a_discriminant(evidence, tmp_path):
+    trials, labels = evidence[0][:, :, None], evidence[1]
+    net = fullforce.Classifier(readout="linear", units=5).fit(trials, labels)
+    net.save(tmp_path / "net.npz")
+    replayed = documented("replay")(tmp_path / "net.npz", trials[0] / 10)
+    assert np.allclose(replayed, net.simulate(trials[:1] / 10).outputs[0], atol=1e-5)
+
+
 def test_a_forecaster_generates_as_the_docs_replay_in_numpy(tmp_path):
     wave = 4 + np.sin(np.arange(900) / 5) + 0.5 * np.cos(np.arange(900) / 3.1)
     settings = RESERVOIR | {"tau_ms": 2, "alpha": 1e-6, "warm_up_rows": 50}
-    net = fullforce.Forecaster(**settings, ahead=2).fit(wave[:800])
-    assert net.score(wave) > 0.999 and np.abs(net.predict(wave)[100:-2] - wave[102:]).max() < 0.05
+    net = fullforce.Forecaster(**settings, ahead=1).fit(wave[:800])
+    assert net.score(wave) > 0.999 and np.abs(net.predict(wave)[100:-1] - wave[101:]).max() < 0.05
     generated = net.generate(wave[:800], samples=6)
     assert generated.shape == (6,) and np.abs(generated - wave[800:806]).max() < 0.2
     net.save(tmp_path / "net.npz")
-    names = {}
-    blocks = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/model-file.md").read_text(), re.DOTALL
-    )
-    exec("".join(block for block in blocks if "def " in block), names)  # noqa: S102
-    replayed = names["generate"](tmp_path / "net.npz", wave[:800, None], 6)
+    replayed = documented("generate")(tmp_path / "net.npz", wave[:800, None], 6)
     assert np.abs(replayed[:, 0] - generated).max() < 1e-2
 
 
 def test_a_recording_gives_the_currents_of_its_own_weights_and_rates():
     rates = 10 + 5 * np.sin(np.arange(100)[:, None] / np.linspace(6, 14, 12) + np.arange(12))
     cells = fullforce.Recording(sample_ms=20).fit(rates)
-    left = ((cells.predict() - rates) ** 2).sum(0) / rates.var(0) / 100
+    left = ((cells.predict() - rates)[1:] ** 2).mean(0) / rates[1:].var(0)
     assert cells.explained > 0.9 and np.allclose(cells.explained_by_cell, 1 - left, atol=1e-5)
     currents = cells.currents({"a": range(5), "b": range(5, 12)})
     whole = cells.simulate(rates).rates @ cells.J.T

@@ -57,7 +57,8 @@ def test_trials_that_reset_give_a_network_that_starts_from_rest(series):
     starts = [
         fullforce.train(itertools.repeat(series), trial_start=s, **tiny) for s in ("reset", "carry")
     ]
-    assert [bool(net.predict(samples=5).any()) for net in starts] == [False, True]
+    with pytest.warns(fullforce.FitWarning, match="held at zero"):
+        assert [bool(net.predict(samples=5).any()) for net in starts] == [False, True]
 
 
 def test_partial_fits_on_the_same_data_equal_one_fit(trials):

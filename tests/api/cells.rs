@@ -62,7 +62,9 @@ fn the_variance_explained_is_that_of_the_predictions() {
     let data = Data::Arrays(Arrays::new(Vec::new(), vec![cells.clone()]));
     let report = fit(&data, &with("recorded=* controls=0")).unwrap();
     let missed = report.model.predict(&data, &Parameters::new()).unwrap().remove(0) - &cells;
-    let (found, spread) = (json(&report), cells.row_variance() * 100.0);
+    // The first row is given, and so not scored.
+    let (missed, found, spread) =
+        (missed.remove_row(0), json(&report), cells.remove_row(0).row_variance() * 99.0);
     let is_near =
         |name: &serde_json::Value, value: f64| (name.as_f64().unwrap() - value).abs() < 1e-5;
     assert!(

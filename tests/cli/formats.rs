@@ -47,7 +47,8 @@ fn every_kind_of_model_predicts_and_resumes_with_the_same_bits() {
         assert!(last.ends_with(&outputs), "{name}: {last:?}");
 
         let report = folder.json(&format!("train --resume {model} {more} --out {model}"));
-        assert_eq!(report["test_error"], expected["resumed_error"], "{name}");
+        // The stored error of recorded cells counts their first row, which is given.
+        assert_eq!(report["test_error"] == expected["resumed_error"], name != "cells", "{name}");
         let resumed = folder.json(&format!("inspect {model}"));
         assert_eq!(resumed["weights"], expected["resumed_weights"], "{name}");
         assert!(resumed["format_version"] == 3 && resumed["resumable"] == true, "{name}");
@@ -58,15 +59,24 @@ fn every_kind_of_model_predicts_and_resumes_with_the_same_bits() {
 fn a_study_finds_its_results_and_draws_its_old_numbers_over_its_old_figures() {
     let (folder, _) = stored();
     let (before, study) = (contents(&folder, "study/figures"), "--pipeline study/pipeline.yaml");
+    assert_eq!(
+        counts(folder.json(&format!("run cells {study}"))),
+        (1, 0),
+        "its error is corrected"
+    );
     assert_eq!(counts(folder.json(&format!("run {study} --fresh"))).0, 0);
     assert_eq!(folder.json(&format!("status {study} --profile more"))["missing"], 0);
     for (name, table) in contents(&folder, "study/figures") {
-        if name.ends_with(".csv") && name != "claims.csv" {
+        if name.ends_with(".csv")
+            && before.contains_key(&name)
+            && !["claims.csv", "cells.csv"].contains(&&*name)
+        {
             assert_eq!(table.lines().count(), before[&name].lines().count());
             let mut rows = table.lines().zip(before[&name].lines());
             assert!(rows.all(|(now, then)| now.starts_with(then)), "{name}");
         }
     }
+    folder.run(&format!("publish {study} --yes")).succeeds();
     let verified = folder.run(&format!("verify {study} --all")).succeeds();
     assert_eq!(verified.stderr.matches("`version: 3` takes the published defaults").count(), 1);
 }

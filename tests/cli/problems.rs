@@ -75,7 +75,7 @@ fn a_label_is_tuned_drawn_predicted_and_analysed() {
 #[test]
 fn a_pipeline_tunes_each_replicate_as_train_does_and_scores_decisions_by_the_share_wrong() {
     let folder = with_trials();
-    let experiments = "version: 2\ndefaults: {data: d.csv, units: 12}\nexperiments:\n  \
+    let experiments = "version: 3\ndefaults: {data: d.csv, units: 12}\nexperiments:\n  \
         ahead: {forecast: wave}\n  sides: {trial: k, input: wave, label: side, tune: false, epochs: 1, folds: 2, sweep: {fold: [2]}}";
     fs::write(folder.path("pipeline.yaml"), experiments).unwrap();
     folder.run("run").succeeds();
@@ -110,8 +110,9 @@ fn a_forecast_writes_the_rows_that_follow_the_file() {
     folder
         .run("train --data d.csv --forecast wave --ahead 3 --tune false --units 12 --out far.npz")
         .succeeds();
-    let far = folder.run("predict far.npz --data d.csv --generate 2 --out z.csv").succeeds();
-    assert!(far.stderr.contains("runs away; train with --ahead 1"), "{}", far.stderr);
+    folder
+        .run("predict far.npz --data d.csv --generate 2 --out z.csv")
+        .is_refused(&["runs away", "--ahead 1"]);
     folder.run("train --data d.csv --target wave --units 5 --epochs 1 --out plain.npz").succeeds();
     folder
         .run("predict plain.npz --data d.csv --generate 20 --out z.csv")

@@ -50,7 +50,7 @@ fn the_jobs_do_only_what_is_missing_and_text_stays_text() {
             && log.contains(&format!("--comment={HOSTILE}\n"))
     );
     let figures = contents(&folder, &format!("{HOSTILE}/figures"));
-    let [csv, svg] = [0, 1].map(|index| figures.values().nth(index).unwrap());
+    let [csv, svg] = [0, 2].map(|index| figures.values().nth(index).unwrap());
     assert!(
         roxmltree::Document::parse(svg)
             .unwrap()

@@ -55,9 +55,9 @@ fn the_report_claims_no_more_than_was_tested() {
     let result = folder.json(&format!("{train} --keep-learner --out n.npz"));
     assert!(result["verdict"] == "undefined" && result["solved"] == false, "{result}");
     assert!(result["message"].as_str().unwrap().contains("`b` cannot be scored"));
-    let resumed =
-        folder.run("train --resume n.npz --data d.csv --holdout 0.5 --epochs 1").succeeds();
-    assert!(resumed.stderr.contains("already learned from some of the rows"));
+    folder
+        .run("train --resume n.npz --data d.csv --holdout 0.5 --epochs 1")
+        .is_refused(&["already learned"]);
 }
 
 #[test]

@@ -99,6 +99,8 @@ pub(crate) fn elapsed_ms(moments: &[Option<Moment>]) -> Vec<f64> {
 enum Step {
     /// On this day of each, or on the last of a shorter one.
     Months(u32),
+    /// On the working day that is nearest to this day of each, which is the first or the last.
+    WorkingMonths(u32),
     /// Monday follows Friday.
     Weekdays,
     /// By the wall clock, so a day with a change of the clocks is like any other.
@@ -133,6 +135,11 @@ impl Calendar {
             })
         } else if let Some(day) = [31, day].into_iter().find(|&day| is_on(day)) {
             Step::Months(day)
+        } else if let Some(day) = [1, 31]
+            .into_iter()
+            .find(|&day| given().all(|at| working_day(at.wall, day) == Some(at.wall)))
+        {
+            Step::WorkingMonths(day)
         } else if weekdays == 0b1_1111 && given().count() >= LEAST_WEEKDAYS {
             Step::Weekdays
         } else {
@@ -157,7 +164,9 @@ impl Calendar {
         let (date, first) = (moment.wall.date(), self.first.wall.date());
         let months = |date: NaiveDate| 12 * date.year() + date.month0() as i32;
         match self.step {
-            Step::Months(_) => f64::from(months(date) - months(first)) * MONTH_MS,
+            Step::Months(_) | Step::WorkingMonths(_) => {
+                f64::from(months(date) - months(first)) * MONTH_MS
+            }
             Step::Weekdays => (weekday_number(date) - weekday_number(first)) as f64 * DAY_MS,
             Step::Days => (date - first).num_days() as f64 * DAY_MS,
             Step::Elapsed(_) => moment.ms_since(&self.first),
@@ -178,14 +187,18 @@ impl Calendar {
         let first = self.first.wall;
         let days = (time_ms / DAY_MS).round() as i32;
         let later = match self.step {
-            Step::Months(day) => {
+            Step::Months(day) | Step::WorkingMonths(day) => {
                 let (months, start) = ((time_ms / MONTH_MS).round(), first.with_day(1)?);
                 let count = Months::new(months.abs() as u32);
                 let start = match months < 0.0 {
                     true => start.checked_sub_months(count)?,
                     false => start.checked_add_months(count)?,
                 };
-                return start.with_day(day.min(start.date().num_days_in_month().into()));
+                return if self.step == Step::Months(day) {
+                    day_of_month(start, day)
+                } else {
+                    working_day(start, day)
+                };
             }
             Step::Weekdays => {
                 let number = weekday_number(first.date()) + i64::from(days);
@@ -197,6 +210,19 @@ impl Calendar {
         };
         first.checked_add_signed(later)
     }
+}
+
+/// That day of the same month, or the last of a shorter one.
+fn day_of_month(wall: NaiveDateTime, day: u32) -> Option<NaiveDateTime> {
+    wall.with_day(day.min(wall.date().num_days_in_month().into()))
+}
+
+/// The same month's first working day if `day` is 1, and otherwise its last.
+fn working_day(wall: NaiveDateTime, day: u32) -> Option<NaiveDateTime> {
+    let (edge, inwards) = (day_of_month(wall, day)?, if day == 1 { 1 } else { -1 });
+    (0..3)
+        .map(|days| edge + TimeDelta::days(inwards * days))
+        .find(|wall| wall.weekday().num_days_from_monday() < 5)
 }
 
 /// Counts Mondays to Fridays from the first day of the year 1, which was a Monday.

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use engine::error::{Error, Result};
-use engine::network::{Encoding, Pulse, Scales};
+use engine::network::{Encoding, Linear, Pulse, Scales};
 use engine::rng::Stream;
 use engine::settings::{HintWiring, Settings};
+use engine::signal::Signal;
 use engine::task::{Phase, Request, Task, Trial};
 
 use crate::formats::Origin;
@@ -14,7 +15,7 @@ use crate::scaling::Survey;
 use crate::select::Wanted;
 use crate::signals::{Segment, Signals};
 use crate::split::{self, Split, stretches};
-use crate::trials::Trials;
+use crate::trials::{Columns, Trials};
 
 /// A side of the split.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +40,8 @@ pub struct Dataset {
     holds_out: bool,
     training: Vec<Segment>,
     test: Vec<Segment>,
+    /// With a linear readout: its outputs, row after row, and what it leaves of the targets.
+    linear: Option<(Vec<f64>, Columns)>,
     /// The training trial with which an epoch starts, when a training goes on with other data.
     pub first_trial: usize,
     /// The corrections since format 1 of the store that change its results.
@@ -49,21 +52,19 @@ impl Dataset {
     /// Fits the scaling, unless an `earlier` training gives it. Of `settings`, only the step, the time
     /// constant and the use of the hints matter here.
     pub fn new(
-        trials: Trials,
+        mut trials: Trials,
         options: &DataOptions,
         settings: &Settings,
         earlier: Option<&Encoding>,
     ) -> Result<Self> {
         let mut options = options.clone();
-        if options.problem() == Problem::Cells && trials.trials.len() == 1 {
-            if options.folds > 0 {
-                return Err(Error::invalid(
-                    "folds",
-                    "one trial of recorded cells is never split",
-                    "give trial=, or leave it out",
-                ));
-            }
-            options.holdout = 0.0;
+        let is_one_of_cells = options.problem() == Problem::Cells && trials.trials.len() == 1;
+        if is_one_of_cells && options.folds > 0 {
+            return Err(Error::invalid(
+                "folds",
+                "one trial of recorded cells has no folds",
+                "give trial=, or holdout=",
+            ));
         }
         // The model must find its times where the training did.
         if let Some((name, _)) =
@@ -73,6 +74,12 @@ impl Dataset {
         }
         let known = earlier.and_then(|encoding| encoding.answers.as_ref());
         let Split { decisions, held } = Split::of(&trials, &options, known)?;
+        // The held-out cells start from their own first row, as a trial would.
+        if is_one_of_cells {
+            let training: Vec<bool> = held.iter().map(|held| !held).collect();
+            trials.layout.runs =
+                [&held, &training].map(|out| stretches(&trials.runs, out)).concat();
+        }
         let answers = decisions.answers.clone();
         let mut signals = Signals::unscaled(trials, decisions, settings.dt_ms)?;
         signals.make_targets(&options, earlier, &held)?;
@@ -104,6 +111,8 @@ impl Dataset {
                     && (0..signals.trials.len())
                         .any(|trial| signals.before_masked_end(trial) != signals.trials[trial]),
             ),
+            ("go=2", signals.decisions.is_go),
+            ("first-row=2", signals.starts_given),
             ("hints=2", settings.hint_wiring == HintWiring::OneToOne),
         ];
         let encoding = match earlier {
@@ -116,14 +125,16 @@ impl Dataset {
                     .then(|| Pulse::new(settings, period));
                 let inputs =
                     if pulse.is_some() { Scales::identity("(start pulse)", 1) } else { inputs };
-                Encoding { inputs, outputs, hints, pulse, is_causal: true, answers }
+                Encoding { inputs, outputs, hints, pulse, is_causal: true, answers, linear: None }
             }
         };
         signals.encode(&encoding, &held)?;
         let corrections =
             corrections.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark).collect();
         let holds_out = held.contains(&true);
-        Ok(Self {
+        let linear = encoding.linear.clone();
+        let dataset = Self {
+            linear: None,
             signals,
             encoding,
             options,
@@ -133,7 +144,60 @@ impl Dataset {
             test,
             first_trial: 0,
             corrections,
-        })
+        };
+        Ok(if let Some(linear) = linear { dataset.with_linear(linear) } else { dataset })
+    }
+
+    /// How many inputs come from the user. A bias follows them.
+    pub fn own_inputs(&self) -> usize {
+        self.signals.inputs.names.len() - usize::from(self.options.bias == Some(true))
+    }
+
+    /// A linear readout's outputs, row after row.
+    pub fn outputs_of(&self, linear: &Linear) -> Vec<f64> {
+        self.signals
+            .runs
+            .iter()
+            .flat_map(|rows| linear.run(&self.signals.input_rows(self.own_inputs(), rows)))
+            .collect()
+    }
+
+    /// The same with a linear readout. Units that are added to it learn what it leaves of the targets.
+    #[must_use]
+    pub fn with_linear(mut self, linear: Linear) -> Self {
+        let (outputs, mut left) = (self.outputs_of(&linear), self.signals.targets.clone());
+        let taken = left.columns.iter_mut().enumerate().filter(|_| linear.shares == [1.0; 2]);
+        for (at, column) in taken {
+            column
+                .iter_mut()
+                .zip(outputs.chunks(linear.outputs()))
+                .for_each(|(target, own)| *target -= own[at]);
+        }
+        (self.linear, self.encoding.linear) = (Some((outputs, left)), Some(linear));
+        self
+    }
+
+    /// Makes the model's outputs of those of its units. Each row may have several sets of them.
+    pub fn add_linear(&self, outputs: &mut Signal) {
+        let Some((linear, (own, _))) = self.encoding.linear.as_ref().zip(self.linear.as_ref())
+        else {
+            return;
+        };
+        for run in &self.signals.runs {
+            for row in run.clone() {
+                let own = own[row * linear.outputs()..][..linear.outputs()].iter().cycle();
+                outputs
+                    .row_mut(row)
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(units, &own)| *units = linear.joined(row - run.start, own, *units));
+            }
+        }
+    }
+
+    /// The stretches of rows that are learned from.
+    pub fn training_rows(&self) -> Vec<Range<usize>> {
+        stretches(&self.signals.runs, &self.held)
     }
 
     /// Reads the data too, for a new network with just these settings.
@@ -268,7 +332,13 @@ impl Task for Dataset {
             can_be_prefetched: true,
             starts_on_target: self.options.problem() == Problem::Cells && segment.is_first,
             rows: (part == Part::Test).then(|| signals.rows_in(&self.encoding, segment, counts)),
-            ..Trial::new(input, signals.signal(&signals.targets, segment))
+            ..Trial::new(
+                input,
+                signals.signal(
+                    self.linear.as_ref().map_or(&signals.targets, |(_, left)| left),
+                    segment,
+                ),
+            )
         }
     }
 }

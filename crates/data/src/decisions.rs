@@ -1,13 +1,13 @@
 //! Labels as targets, and a network's outputs as answers.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use engine::error::{Error, Result};
-use engine::network::{Answers, Encoding, LabelType};
-use engine::statistics::wilson;
+use engine::network::{Answers, Encoding};
 use engine::text::quote;
 
+use crate::choices::{Choice, Choices};
+use crate::labels::{self, LabelRun, canonical};
 use crate::layout::Layout;
 use crate::options::DataOptions;
 use crate::signals::Signals;
@@ -28,36 +28,8 @@ struct Decision {
 pub(crate) struct Decisions {
     each: Vec<Decision>,
     pub answers: Option<Answers>,
-}
-
-/// A stretch of one label within a trial.
-type LabelRun = (Range<usize>, String);
-
-/// Unless labels are known to be text, `1` and `1.0` are one, and `nan` is none.
-fn canonical(label: &str, label_type: Option<LabelType>) -> String {
-    if matches!(label_type, Some(LabelType::Text | LabelType::Bytes)) {
-        return label.to_owned();
-    }
-    if label.eq_ignore_ascii_case("nan") {
-        return String::new();
-    }
-    let number =
-        label.parse::<f64>().ok().filter(|number| number.is_finite() && number.abs() < 1e15);
-    number
-        .filter(|_| label.contains(['.', 'e']))
-        .map_or_else(|| label.to_owned(), |number| (number + 0.0).to_string())
-}
-
-/// The label that lies between any two others, if labels change within trials.
-fn resting_label(trials: &[Vec<LabelRun>]) -> Option<String> {
-    let mut rows: BTreeMap<&str, usize> = BTreeMap::new();
-    trials.iter().flatten().for_each(|(own, label)| *rows.entry(label).or_default() += own.len());
-    let pairs = || trials.iter().flat_map(|runs| runs.windows(2));
-    let parts_all = |label: &&str| pairs().all(|pair| pair.iter().any(|(_, own)| own == label));
-    let label = rows.keys().copied().filter(parts_all).max_by_key(|label| rows[label])?;
-    // Two labels that alternate are both classes, unless one only ever ends a trial.
-    let is_go = trials.len() > 1 && trials.iter().all(|runs| runs.len() <= 2 && runs[0].1 == label);
-    (pairs().next().is_some() && (rows.len() > 2 || is_go)).then(|| label.to_owned())
+    /// Whether there is only one thing to answer.
+    pub is_go: bool,
 }
 
 /// The class whose output is the largest on average over `rows`.
@@ -70,39 +42,6 @@ pub fn answer(rows: Range<usize>, classes: usize, output: impl Fn(usize, usize) 
         .map_or(0, |best| best.1)
 }
 
-impl Layout {
-    /// Each trial's stretches of one label.
-    fn label_runs(&self, label_type: Option<LabelType>) -> Result<Vec<Vec<LabelRun>>> {
-        let Some(labels) = &self.table.texts[0] else { return Ok(Vec::new()) };
-        let mut trials = Vec::new();
-        for rows in &self.trials {
-            let within = labels.starts.partition_point(|(row, _)| *row <= rows.start)
-                ..labels.starts.partition_point(|(row, _)| *row < rows.end);
-            let changes = labels.starts[within].iter().map(|(row, _)| *row);
-            let edges: Vec<usize> =
-                [rows.start].into_iter().chain(changes).chain([rows.end]).collect();
-            let mut runs: Vec<LabelRun> = Vec::new();
-            for pair in edges.windows(2) {
-                let label = canonical(labels.at(pair[0]), label_type);
-                match runs.last_mut().filter(|(_, last)| *last == label) {
-                    Some((rows, _)) => rows.end = pair[1],
-                    None => runs.push((pair[0]..pair[1], label)),
-                }
-            }
-            if runs.iter().all(|(_, label)| label.is_empty()) {
-                let place = self.table.cell(rows.start, &self.table.names[labels.column]);
-                return Err(Error::invalid(
-                    place,
-                    "the trial has no label",
-                    "label it, or remove it",
-                ));
-            }
-            trials.push(runs);
-        }
-        Ok(trials)
-    }
-}
-
 impl Decisions {
     /// Finds them, as `earlier` did if it is given.
     pub(crate) fn find(
@@ -110,10 +49,10 @@ impl Decisions {
         options: &DataOptions,
         earlier: Option<&Answers>,
     ) -> Result<Self> {
-        let Some(labels) = &layout.table.texts[0] else { return Ok(Self::default()) };
-        let label_type = earlier.map_or(labels.label_type, |answers| answers.label_type);
+        let Some(column) = &layout.table.texts[0] else { return Ok(Self::default()) };
+        let label_type = earlier.map_or(column.label_type, |answers| answers.label_type);
         let canonical = |label| canonical(label, label_type);
-        let mut trials = layout.label_runs(label_type)?;
+        let mut trials = labels::runs(layout, label_type)?;
         // A label that is written once, or only where it is due, is the trial's.
         for (runs, rows) in
             trials.iter_mut().zip(&layout.trials).filter(|_| layout.trials.len() > 1)
@@ -125,11 +64,14 @@ impl Decisions {
                 *runs = vec![(rows.clone(), label.clone())];
             }
         }
+        if earlier.is_none() && options.rest_label == "auto" {
+            labels::check_strays(layout, &trials)?;
+        }
         let has_blanks = trials.iter().flatten().any(|(_, label)| label.is_empty());
         let rest = match (earlier, options.rest_label.as_str()) {
             (Some(answers), _) => answers.rest.clone(),
             (None, "auto") if has_blanks => None,
-            (None, "auto") => resting_label(&trials),
+            (None, "auto") => labels::resting(&trials),
             (None, "none") => None,
             (None, label) if trials.iter().flatten().any(|(_, own)| *own == canonical(label)) => {
                 Some(canonical(label))
@@ -164,6 +106,16 @@ impl Decisions {
         let is_go = !is_per_trial && due().all(|(_, label)| Some(label) == first);
         let mut decisions = Vec::new();
         for (trial, runs) in trials.iter().enumerate() {
+            // The answer is due at the trial's end in either case, or its place would give it away.
+            if is_go && trials.len() > 1 && !layout.table.is_legacy {
+                let (_, label) = runs.iter().find(is_due).unwrap_or(&runs[0]);
+                decisions.push(Decision {
+                    trial,
+                    rows: last(&layout.before_masked_end(trial)),
+                    label: label.clone(),
+                });
+                continue;
+            }
             let is_cut = is_per_trial || options.decision_rows > 0 || is_go && runs.len() == 1;
             let runs = runs.iter().filter(|run| is_due(run) || is_go && runs.len() == 1);
             decisions.extend(runs.map(|(rows, label)| Decision {
@@ -173,14 +125,15 @@ impl Decisions {
             }));
         }
         let is_at_end = |(decision, rows): (&Decision, &Range<usize>)| {
-            is_per_trial || decision.rows.end == rows.end
+            decision.rows.end == rows.end
+                || decision.rows.end == layout.before_masked_end(decision.trial).end
         };
         let ends_each_trial = decisions.len() == layout.trials.len()
             && decisions.iter().zip(&layout.trials).all(is_at_end);
         decisions.retain(|decision| layout.masked[decision.rows.clone()].contains(&false));
         let last_rows = ends_each_trial.then_some(window);
         let answers = Answers { rest, last_rows, label_type, confidence: None };
-        Ok(Self { each: decisions, answers: Some(answers) })
+        Ok(Self { each: decisions, answers: Some(answers), is_go })
     }
 
     /// What kind a trial is: its value in the column `stratify`, or else the label of its last decision.
@@ -270,68 +223,44 @@ impl Signals {
         Ok(())
     }
 
-    /// The answers to the decisions whose rows are all `among` those meant.
+    /// The rows and the class of each decision whose rows are all `among` those meant.
+    pub fn decisions(
+        &self,
+        among: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = (Range<usize>, usize)> {
+        let meant = self
+            .decisions
+            .each
+            .iter()
+            .filter(move |own| among(own.rows.start) && among(own.rows.end - 1));
+        meant.filter_map(|own| {
+            Some((
+                own.rows.clone(),
+                self.targets.names.iter().position(|class| *class == own.label)?,
+            ))
+        })
+    }
+
+    /// The answers to those decisions.
     pub fn choices(
         &self,
         among: impl Fn(usize) -> bool,
         output: impl Fn(usize, usize) -> f32,
     ) -> Option<Choices> {
         let classes = self.targets.names.clone();
-        let meant = self
-            .decisions
-            .each
-            .iter()
-            .filter(|own| among(own.rows.start) && among(own.rows.end - 1));
-        let choice = |Decision { rows, label, .. }: &Decision| {
-            let value = |row: usize, class| {
-                if self.masked[row] { 0.0 } else { f64::from(output(row, class)) }
-            };
-            let against = self.table.texts[2]
-                .as_ref()
-                .and_then(|column| column.at(rows.end - 1).replace(',', ".").parse().ok());
-            let truth = classes.iter().position(|class| class == label)?;
-            Some((
+        let value =
+            |row: usize, class| if self.masked[row] { 0.0 } else { f64::from(output(row, class)) };
+        let choice = |(rows, truth): (Range<usize>, usize)| {
+            let text =
+                |slot: usize| self.table.texts[slot].as_ref().map(|column| column.at(rows.end - 1));
+            Choice {
                 truth,
-                answer(rows.clone(), classes.len(), value),
-                against.filter(|value: &f64| value.is_finite()),
-            ))
+                answer: answer(rows.clone(), classes.len(), value),
+                level: text(2).and_then(|level| level.replace(',', ".").parse().ok()),
+                context: text(3).unwrap_or_default().to_owned(),
+            }
         };
-        let made: Vec<_> = meant.filter_map(choice).collect();
+        let made: Vec<_> = self.decisions(among).map(choice).collect();
         (!made.is_empty()).then_some(Choices { classes, made })
-    }
-}
-
-/// A network's answers.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Choices {
-    pub classes: Vec<String>,
-    /// The true class, the answer, and the value of the column `against`.
-    pub made: Vec<(usize, usize, Option<f64>)>,
-}
-
-impl Choices {
-    pub fn correct(&self) -> usize {
-        self.made.iter().filter(|(truth, answer, _)| truth == answer).count()
-    }
-
-    pub fn accuracy(&self) -> f64 {
-        self.correct() as f64 / self.made.len() as f64
-    }
-
-    pub fn interval(&self) -> (f64, f64) {
-        wilson(self.correct(), self.made.len())
-    }
-
-    /// The counts of each answer, in a row for each true class.
-    pub fn confusion(&self) -> Vec<Vec<usize>> {
-        let mut counts = vec![vec![0; self.classes.len()]; self.classes.len()];
-        self.made.iter().for_each(|&(truth, answer, _)| counts[truth][answer] += 1);
-        counts
-    }
-
-    /// The accuracy of always giving the commonest class.
-    pub fn chance(&self) -> f64 {
-        let commonest = self.confusion().iter().map(|row| row.iter().sum::<usize>()).max();
-        commonest.unwrap_or(0) as f64 / self.made.len() as f64
     }
 }

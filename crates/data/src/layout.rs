@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use engine::error::{Error, Result};
+use engine::text::rounded;
 
 use crate::calendar::Calendar;
 use crate::clock;
@@ -38,10 +39,16 @@ impl Layout {
         if steps <= MOST_STEPS as f64 {
             return Ok(positions);
         }
+        let row_ms = rounded(steps * dt_ms / (self.rows() - self.runs.len()).max(1) as f64, 6);
+        let clock =
+            if self.table.calendar.is_some() { "the dates" } else { "time_unit= or sample_ms=" };
         Err(Error::invalid(
             self.file(),
             format!("it lasts {steps:.3e} steps of {dt_ms} ms, and the limit is {MOST_STEPS}"),
-            "check time_unit= or sample_ms=, or raise dt_ms= and tau_ms= to suit slow signals",
+            format!(
+                "check {clock}; for signals this slow, give dt_ms={row_ms} tau_ms={}",
+                10.0 * row_ms
+            ),
         ))
     }
 

@@ -3,7 +3,9 @@
 //! The data pass three stages, each made from the last. `formats` reads any file to a `Table` of named
 //! columns. [`Trials`] checks those and cuts them into trials. [`Dataset`] splits, scales and serves them.
 
+mod bridging;
 mod calendar;
+mod choices;
 mod clock;
 mod contents;
 mod dataset;
@@ -12,6 +14,7 @@ pub mod example;
 pub mod files;
 mod formats;
 mod gaps;
+mod labels;
 mod layout;
 pub mod memory;
 pub mod npz;
@@ -30,10 +33,11 @@ mod transposed;
 mod trials;
 
 pub use calendar::Calendar;
+pub use choices::Choices;
 pub use clock::on_the_clock;
 pub use contents::{Contents, read_arrays};
 pub use dataset::{Dataset, Part};
-pub use decisions::{Choices, answer};
+pub use decisions::answer;
 pub use formats::{Arrays, Origin};
 #[cfg(feature = "parquet")]
 pub use formats::{is_expecting_a_panic, sidecar_of};

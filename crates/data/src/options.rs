@@ -72,6 +72,21 @@ choice! {
     }
 }
 
+choice! {
+    /// What the outputs are read from.
+    pub enum ReadFrom {
+        Units = "units",
+        /// A linear model of the inputs' recent rows, with no help from the network.
+        Linear = "linear",
+        /// That model, and the units, which learn what it leaves.
+        Sum = "sum",
+        /// That model in the rows of the warm-up, and from then on the units.
+        Handover = "handover",
+        /// The same, and from then on the mean of both.
+        Mean = "mean",
+    }
+}
+
 options! {
     /// The options for a data file. Columns are names or `*` patterns, with commas between.
     pub struct DataOptions {
@@ -120,6 +135,8 @@ options! {
         decision_rows: usize = 0, 0..=1_000_000_000 => Settled;
         /// A column of numbers against which to plot the answers, as a psychometric curve.
         against: String = String::new() => File;
+        /// A column, such as a context, each of whose values gets a psychometric curve of its own.
+        by: String = String::new() => File;
         /// The columns whose future is to be predicted, in place of a target.
         forecast: String = String::new() => List;
         /// How many rows ahead to forecast.
@@ -141,6 +158,9 @@ options! {
         fold: usize = 0, 0..=1000;
         /// The rows at the start of each trial that are neither learned from nor scored.
         warm_up_rows: usize = 0, 0..=1_000_000_000;
+        /// What the outputs are read from: the units, a linear model of the inputs' recent rows,
+        /// the sum or the mean of both, or the linear model during warm_up_rows and then the units.
+        readout: ReadFrom = ReadFrom::Units => Settled;
         /// A factor on the scaled inputs.
         input_scale: f64 = 1.0, 1e-6..=1e6 => Settled;
         /// A factor on the constant input.
@@ -227,6 +247,7 @@ impl DataOptions {
             ("rest_label", "label"),
             ("decision_rows", "label"),
             ("against", "label"),
+            ("by", "against"),
             ("ahead", "forecast"),
             ("rescale", "recorded"),
             ("fold", "folds"),
@@ -288,6 +309,8 @@ pub const FROZEN_OPTIONS: Frozen = Frozen(&[
     ("bias_scale", "1", IfChanged),
     ("scales", "", IfChanged),
     ("epochs", "0", Always),
+    ("by", "", IfChanged),
+    ("readout", "units", IfChanged),
 ]);
 
 #[cfg(test)]

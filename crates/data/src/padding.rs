@@ -4,8 +4,9 @@ use crate::formats::Table;
 
 /// Drops the rows at the end of each trial in which none of the first `signals` columns has a value.
 pub(crate) fn drop(table: &mut Table, signals: usize) {
-    let has_value =
-        |row: &usize| table.columns[..signals].iter().any(|column| !column[*row].is_nan());
+    let has_value = |row: &usize| {
+        (0..signals).any(|at| !table.per_trial.contains(&at) && !table.columns[at][*row].is_nan())
+    };
     // A trial with no value at all stays, to be refused.
     let trials = table.trial_rows().into_iter();
     let kept = trials.flat_map(|rows| {

@@ -9,7 +9,7 @@ use crate::formats::Table;
 use crate::options::Fill;
 
 /// An interval this many times the usual one, and as many time steps, is a pause.
-const PAUSE: f64 = 20.0;
+pub(crate) const PAUSE: f64 = 20.0;
 /// How far from a whole number of rows an interval of an even clock may be, in rows.
 const JITTER: f64 = 0.25;
 
@@ -19,7 +19,7 @@ fn later_rows(trials: &[Range<usize>]) -> impl Iterator<Item = usize> + Clone {
 }
 
 /// The median interval.
-fn usual_step(times: &[f64], trials: &[Range<usize>]) -> Option<f64> {
+pub(crate) fn usual_step(times: &[f64], trials: &[Range<usize>]) -> Option<f64> {
     let mut steps: Vec<f64> = later_rows(trials).map(|row| times[row] - times[row - 1]).collect();
     let middle = steps.len().checked_sub(1)? / 2;
     Some(*steps.select_nth_unstable_by(middle, f64::total_cmp).1).filter(|step| *step > 0.0)

@@ -15,6 +15,7 @@ impl Signals {
         earlier: Option<&Encoding>,
         held: &[bool],
     ) -> Result<()> {
+        self.starts_given = options.problem() == Problem::Cells;
         match options.problem() {
             Problem::Decision => self.make_class_targets(earlier, held)?,
             Problem::Forecast => self.make_future_targets(options.ahead, held),

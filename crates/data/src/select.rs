@@ -20,8 +20,8 @@ pub struct Wanted {
     pub trial: String,
     pub time: String,
     pub mask: String,
-    /// The columns of `label`, `stratify` and `against`.
-    pub texts: [String; 3],
+    /// The columns of `label`, `stratify`, `against` and `by`.
+    pub texts: [String; 4],
     pub axes: Axes,
     pub sheet: String,
     /// Whether the user has said when the rows are.
@@ -57,7 +57,7 @@ pub(crate) struct Chosen {
     pub trial: Option<usize>,
     pub time: Option<usize>,
     pub mask: Option<usize>,
-    pub texts: [Option<usize>; 3],
+    pub texts: [Option<usize>; 4],
 }
 
 impl Wanted {
@@ -76,7 +76,7 @@ impl Wanted {
             trial: options.trial.clone(),
             time: options.time.clone(),
             mask: options.mask.clone(),
-            texts: [&*options.label, stratify, &*options.against].map(str::to_owned),
+            texts: [&*options.label, stratify, &*options.against, &*options.by].map(str::to_owned),
             axes: options.axes,
             sheet: options.sheet.clone(),
             has_clock: !options.time.is_empty() || options.sample_ms > 0.0,
@@ -146,11 +146,12 @@ impl Wanted {
         let trial = single(&self.trial, "trial=", self.optional[0])?;
         let time = single(&self.time, "time=", false)?;
         let mask = single(&self.mask, "mask=", self.optional[1])?;
-        let [label, stratify, against] = &self.texts;
+        let [label, stratify, against, by] = &self.texts;
         let texts = [
             single(label, "label=", false)?,
             single(stratify, "stratify=", false)?,
             single(against, "against=", false)?,
+            single(by, "by=", false)?,
         ];
 
         // A pattern passes over columns that have a role, so the vaguest list must choose last.

@@ -83,6 +83,8 @@ pub struct Signals {
     /// The masked rows, and those in which nothing is due: they are neither learned from nor scored.
     pub uncounted: Vec<bool>,
     pub(crate) decisions: Decisions,
+    /// Whether the network is given the targets of each run's first row, which is then not scored.
+    pub(crate) starts_given: bool,
 }
 
 impl Deref for Signals {
@@ -105,7 +107,13 @@ impl Signals {
         let decisions = Decisions::find(&trials, options, encoding.answers.as_ref())?;
         let mut signals = Self::unscaled(trials, decisions, dt_ms)?;
         if options.problem() != Problem::Decision || signals.decisions.answers.is_some() {
-            signals.make_targets(options, Some(encoding), &held)?;
+            // A linear readout serves the rows of the warm-up, so they are scored too.
+            let warm_up_rows = if encoding.linear.is_some() { 0 } else { options.warm_up_rows };
+            signals.make_targets(
+                &DataOptions { warm_up_rows, ..options.clone() },
+                Some(encoding),
+                &held,
+            )?;
         }
         signals.add_bias(options)?;
         signals.encode(encoding, &held)?;
@@ -116,7 +124,16 @@ impl Signals {
     pub(crate) fn unscaled(trials: Trials, decisions: Decisions, dt_ms: f64) -> Result<Self> {
         let Trials { layout, inputs, targets, hints } = trials;
         let (positions, uncounted) = (layout.positions_at(dt_ms)?, layout.masked.clone());
-        Ok(Self { layout, inputs, targets, hints, positions, uncounted, decisions })
+        Ok(Self {
+            layout,
+            inputs,
+            targets,
+            hints,
+            positions,
+            uncounted,
+            decisions,
+            starts_given: false,
+        })
     }
 
     /// What kind of trial it is: its value in the column `stratify`, or else its class.
@@ -250,6 +267,15 @@ impl Signals {
         }
     }
 
+    pub fn is_scored(&self, row: usize) -> bool {
+        !(self.uncounted[row] || self.starts_given && self.positions[row] == 0.0)
+    }
+
+    /// The first `channels` inputs over some rows.
+    pub fn input_rows(&self, channels: usize, rows: &Range<usize>) -> Vec<&[f64]> {
+        self.inputs.columns[..channels].iter().map(|column| &column[rows.clone()]).collect()
+    }
+
     /// Each target's sums against `output(row, channel)`, over the counted rows that are `among` those meant.
     pub fn sums(
         &self,
@@ -257,7 +283,7 @@ impl Signals {
         output: impl Fn(usize, usize) -> f32,
     ) -> Vec<ErrorSums> {
         let mut sums = vec![ErrorSums::default(); self.targets.columns.len()];
-        for row in (0..self.rows()).filter(|&row| !self.uncounted[row] && among(row)) {
+        for row in (0..self.rows()).filter(|&row| self.is_scored(row) && among(row)) {
             for (channel, (sums, targets)) in sums.iter_mut().zip(&self.targets.columns).enumerate()
             {
                 sums.add(f64::from(output(row, channel)), f64::from(targets[row] as f32));

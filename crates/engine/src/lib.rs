@@ -14,7 +14,7 @@ pub mod parallel;
 pub mod rng;
 pub mod settings;
 pub mod signal;
-mod solve;
+pub mod solve;
 pub mod statistics;
 pub mod task;
 pub mod text;

@@ -1,6 +1,7 @@
 //! Takes a trained network apart: its components, its fixed points, and how it bears lesions and noise.
 
 use data::Arrays;
+use data::options::ReadFrom;
 use engine::analysis::{Components, FixedPoint, fixed_points};
 use engine::error::{Error, Result};
 use engine::kernel::Simd;
@@ -148,6 +149,10 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
     prediction.check_room(BYTES_PER_CELL * columns)?;
     let (mut run, threads) = (prediction.run()?, parallel::or_all_cores(options.threads));
     let mut warnings = run.warnings.clone();
+    let readout = model.source.as_ref().map(|source| source.options.readout);
+    warnings.extend(matches!(readout, Some(ReadFrom::Linear | ReadFrom::Sum)).then(|| {
+        "a linear model gives some or all of the output, and only the units are analysed; for a network alone, train with readout=units".to_owned()
+    }));
 
     let components =
         has_components.then(|| Components::of(Simd::detect()?, &run.rates)).transpose()?.flatten();

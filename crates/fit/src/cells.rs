@@ -18,6 +18,8 @@ use engine::train::{Held, Speed, work};
 use engine::{interrupt, parallel};
 use nalgebra::DMatrix;
 
+use crate::findings::Findings;
+use crate::judge::rivals::Rival;
 use crate::parameters::{CellOptions, refuse};
 use crate::{Fit, Trainer};
 
@@ -112,14 +114,27 @@ pub(crate) fn groups_of(
 }
 
 impl Fit {
+    /// The share of the test's variance that the same fit explains of shuffled cells.
+    pub(crate) fn explained_of_shuffled(&self, dataset: &Dataset) -> Result<Option<f64>> {
+        let dataset = Arc::new(dataset.shuffled(self.settings().stream(Purpose::Shuffle)));
+        let mut trainer =
+            Trainer::holding(Held::Shared(dataset.clone()), self.settings(), Speed::detect()?)?;
+        trainer.train(|_| ControlFlow::Continue(()))?;
+        let mut outputs = Signal::zeros(dataset.signals.rows(), dataset.encoding.outputs.len());
+        trainer.test_watching(&mut outputs)?;
+        Ok(explained(&dataset, &outputs, Part::Test))
+    }
+
     /// Adds the currents and the controls. `rates` are the network's, at each row.
     pub(crate) fn weigh_cells(
         &self,
-        cells: &mut Cells,
+        findings: &mut Findings,
         j: &DMatrix<f32>,
         rates: &Signal,
     ) -> Result<()> {
-        let Some((dataset, _)) = &self.data else { return Ok(()) };
+        let (Some((dataset, _)), Some(cells)) = (&self.data, &mut findings.cells) else {
+            return Ok(());
+        };
         let (groups, settings) = (&self.groups, self.settings());
         let pairs = || groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
         let rows = || (0..rates.steps()).step_by(rates.steps().div_ceil(MOST_ROWS));
@@ -137,6 +152,16 @@ impl Fit {
         }
 
         let controls = CellOptions::of(&self.request.cells).controls;
+        // A verdict needs the shuffled cells, and folds have fitted their own.
+        if self.folded.is_none() && (controls > 0 || dataset.holds_out()) {
+            cells.explained_shuffled = self.explained_of_shuffled(dataset)?;
+        }
+        let errors = vec![cells.explained_shuffled.map(|share| 1.0 - share)];
+        findings.rivals.push(Rival {
+            name: "the same fit to shuffled cells",
+            errors,
+            accuracy: None,
+        });
         if controls == 0 {
             return Ok(());
         }
@@ -144,26 +169,17 @@ impl Fit {
         let gain = (squares / j.len() as f64).sqrt() * (j.nrows() as f64).sqrt();
         let room = memory::available_bytes() / work(settings).bytes.max(1);
         let threads = parallel::or_all_cores(self.request.resources.threads).min(room as usize);
-        // The first is the fit to shuffled cells.
-        let found = parallel::map(&Vec::from_iter(0..=controls as u64), threads, |&control| {
+        let found = parallel::map(&Vec::from_iter(1..=controls as u64), threads, |&control| {
             let mut settings = Settings {
                 replicate: settings.replicate.wrapping_add(control).max(1),
                 ..settings.clone()
             };
-            let mut dataset = dataset.clone();
-            if control == 0 {
-                dataset = Arc::new(dataset.shuffled(settings.stream(Purpose::Shuffle)));
-            } else if settings.driven_file.is_empty() {
+            if settings.driven_file.is_empty() {
                 settings.g = settings.g.max(rounded(gain, 2).min(LARGEST_GAIN));
             }
             let mut trainer =
                 Trainer::holding(Held::Shared(dataset.clone()), &settings, Speed::detect()?)?;
             trainer.train(|_| ControlFlow::Continue(()))?;
-            if control == 0 {
-                let mut outputs = Signal::zeros(rates.steps(), rates.channels());
-                trainer.test_watching(&mut outputs)?;
-                return Ok([explained(&dataset, &outputs, Part::Test), None]);
-            }
             let other = trainer.try_network()?;
             let other = other.j();
             let [mut weights, mut currents] = [Correlation::default(); 2];
@@ -175,9 +191,8 @@ impl Fit {
             }
             Ok([weights.value(), currents.value()])
         })?;
-        cells.explained_shuffled = found[0][0];
         [cells.agreement, cells.agreement_of_currents] =
-            [0, 1].map(|part| mean(&found[1..].iter().map(|own| own[part]).collect::<Vec<_>>()));
+            [0, 1].map(|part| mean(&found.iter().map(|own| own[part]).collect::<Vec<_>>()));
         Ok(())
     }
 }

@@ -10,6 +10,7 @@ use engine::train::evaluate::Test;
 use serde_json::{Value, json};
 
 use crate::cells::Cells;
+use crate::judge::rivals::Rival;
 use crate::tune::Tuned;
 
 /// More classes than this make the confusion too wide to print.
@@ -21,6 +22,9 @@ pub struct Findings {
     pub training_accuracy: Option<f64>,
     /// The error of a forecast that repeats the last value.
     pub persistence: Option<f64>,
+    /// The models with no dynamics that it must beat, and the textbook model that is shown beside it.
+    pub rivals: Vec<Rival>,
+    pub baseline: Option<Rival>,
     pub cells: Option<Cells>,
     /// With the step and the neuron of each spike that a plot shows.
     pub firing: Option<(Firing, Vec<(usize, usize)>)>,
@@ -34,49 +38,66 @@ pub(crate) fn percent(share: f64) -> String {
 }
 
 impl Findings {
-    /// `outputs` has a row for each row of the data.
-    pub fn of(dataset: &Dataset, outputs: &Signal) -> Self {
-        let (signals, encoding) = (&dataset.signals, &dataset.encoding);
-        let choices = |part| {
-            signals.choices(|row| dataset.is_in(part, row), |row, class| outputs.row(row)[class])
-        };
-        let persistence = || {
-            let latest = |row: usize, at: usize| {
-                encoding
-                    .outputs
-                    .apply(at, encoding.inputs.restore(at, signals.inputs.columns[at][row]))
-                    as f32
-            };
-            mean(
-                &signals
-                    .sums(|row| dataset.is_in(Part::Test, row), latest)
-                    .iter()
-                    .map(|sums| sums.normalised())
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let problem = dataset.options.problem();
+    /// `outputs` has the units' output for each row of the data. It and the test become those of the whole model.
+    pub fn of(dataset: &Dataset, outputs: &mut Signal, test: &mut Test) -> Self {
+        dataset.add_linear(outputs);
+        let (signals, output) = (&dataset.signals, |row: usize, at: usize| outputs.row(row)[at]);
+        let choices = |part| signals.choices(|row| dataset.is_in(part, row), output);
+        let sums = signals.sums(|row| dataset.is_in(Part::Test, row), output);
+        let cells =
+            (dataset.options.problem() == Problem::Cells).then(|| Cells::of(dataset, outputs));
+        if !test.diverged {
+            test.output_errors = sums.iter().map(|sums| sums.normalised()).collect();
+            // The mean over cells would be ruled by those that hardly move.
+            test.error = cells.as_ref().map_or(mean(&test.output_errors), |cells| {
+                cells.explained.map(|share| 1.0 - share)
+            });
+        }
         Self {
             choices: choices(Part::Test),
             training_accuracy: choices(Part::Training).map(|choices| choices.accuracy()),
-            persistence: (problem == Problem::Forecast).then(persistence).flatten(),
-            cells: (problem == Problem::Cells).then(|| Cells::of(dataset, outputs)),
+            cells,
             ..Self::default()
+        }
+    }
+
+    /// The accuracy of the best guess that does not look at the inputs.
+    pub(crate) fn chance(&self) -> Option<f64> {
+        let guesses = self.rivals.iter().filter_map(|rival| rival.accuracy);
+        Some(guesses.fold(self.choices.as_ref()?.commonest_share(), f64::max))
+    }
+
+    /// A rival's name, and the same score as the network's.
+    fn rival_json(&self, rival: &Rival) -> Value {
+        match rival.accuracy {
+            Some(accuracy) => json!({"name": rival.name, "accuracy": accuracy}),
+            None if self.cells.is_some() => {
+                json!({"name": rival.name, "test_error": rival.error(), "explained": rival.error().map(|error| 1.0 - error)})
+            }
+            None => json!({"name": rival.name, "test_error": rival.error()}),
         }
     }
 
     /// The fields that it adds to a report's JSON.
     pub(crate) fn json(&self, test: &Test) -> Vec<(&'static str, Value)> {
-        let mut fields = Vec::new();
+        let mut fields = vec![
+            ("baseline", json!(self.baseline.as_ref().map(|rival| self.rival_json(rival)))),
+            ("rivals", self.rivals.iter().map(|rival| self.rival_json(rival)).collect()),
+        ];
         if let Some(choices) = self.choices.as_ref().filter(|_| !test.diverged) {
             fields.extend([
                 ("accuracy", json!(choices.accuracy())),
                 ("accuracy_interval", json!(choices.interval())),
                 ("training_accuracy", json!(self.training_accuracy)),
-                ("chance", json!(choices.chance())),
+                ("chance", json!(self.chance())),
                 ("classes", json!(choices.classes)),
                 ("confusion", json!(choices.confusion())),
             ]);
+            fields.extend(
+                Some(choices.curves())
+                    .filter(|curves| !curves.is_empty())
+                    .map(|curves| ("psychometric", json!(curves))),
+            );
         }
         fields.extend(self.persistence.map(|error| ("persistence_error", json!(error))));
         if let Some(cells) = &self.cells {
@@ -128,7 +149,7 @@ impl Findings {
                 counted(choices.made.len(), &format!("{part} decision")),
                 percent(low),
                 percent(high),
-                percent(choices.chance()),
+                percent(self.chance().unwrap_or(0.0)),
             ));
             lines.extend(
                 self.training_accuracy
@@ -139,10 +160,23 @@ impl Findings {
                 (choices.classes.len() <= MOST_CLASSES_SHOWN).then(|| confusion_table(choices)),
             );
         }
-        lines.extend(
-            self.persistence
-                .map(|error| format!("Repeating the last value scores {}.", brief(error))),
-        );
+        for rival in self
+            .baseline
+            .iter()
+            .chain(self.rivals.iter().filter(|_| self.choices.is_none() && self.cells.is_none()))
+        {
+            let score = match (rival.accuracy, rival.error()) {
+                (Some(accuracy), _) => percent(accuracy),
+                (None, Some(error)) if self.cells.is_some() => percent(1.0 - error),
+                (None, Some(error)) => brief(error),
+                (None, None) => continue,
+            };
+            lines.push(format!(
+                "{}{} scores {score}.",
+                rival.name[..1].to_uppercase(),
+                &rival.name[1..]
+            ));
+        }
         if let Some(cells) = &self.cells {
             let said = [
                 (

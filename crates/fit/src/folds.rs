@@ -10,6 +10,7 @@ use engine::train::evaluate::Test;
 use engine::train::work;
 
 use crate::findings::Findings;
+use crate::judge::rivals::Rival;
 use crate::start::FitRequest;
 use crate::{Data, Fit, Resources};
 
@@ -34,7 +35,10 @@ impl Fit {
             let mut fit = Fit::start(data, request, None)?;
             fit.train(|_| ControlFlow::Continue(()))?;
             let mut model = fit.model_of(fit.trainer.try_network()?)?;
-            let (test, findings, _) = fit.examine(&mut model)?;
+            let (test, mut findings, _) = fit.examine(&mut model)?;
+            if let Some((cells, dataset)) = findings.cells.as_mut().zip(fit.dataset()) {
+                cells.explained_shuffled = fit.explained_of_shuffled(dataset)?;
+            }
             Ok((test, findings))
         })?;
         let over_folds = |value: &dyn Fn(&Test, &Findings) -> Option<f64>| {
@@ -48,7 +52,23 @@ impl Fit {
         findings.persistence = over_folds(&|_, own| own.persistence);
         if let Some(cells) = &mut findings.cells {
             cells.explained = test.error.map(|error| 1.0 - error);
+            cells.explained_shuffled = over_folds(&|_, own| own.cells.as_ref()?.explained_shuffled);
         }
+        let joined = |rival: &Rival| {
+            let same = |own: &'_ Findings| {
+                own.rivals.iter().chain(&own.baseline).find(|own| own.name == rival.name).cloned()
+            };
+            let decisions =
+                |own: &Findings| own.choices.as_ref().map_or(0, |choices| choices.made.len());
+            Rival::over_folds(
+                &each
+                    .iter()
+                    .filter_map(|(_, own)| Some((same(own)?, decisions(own))))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        findings.rivals = findings.rivals.iter().filter_map(joined).collect();
+        findings.baseline = findings.baseline.as_ref().and_then(joined);
         if let Some(choices) = &mut findings.choices {
             choices.made = each
                 .iter()

@@ -6,6 +6,8 @@ mod cells;
 mod files;
 mod findings;
 mod folds;
+mod judge;
+mod linear;
 pub mod model;
 mod parameters;
 mod plan;
@@ -17,7 +19,6 @@ mod spec;
 mod start;
 mod trainer;
 mod tune;
-mod verdict;
 mod watch;
 
 use std::ops::{ControlFlow, Range};
@@ -36,6 +37,7 @@ use engine::task::{FallibleTask, Phase};
 use engine::train::Progress;
 pub use files::{inspect_data, read_data};
 pub use findings::Findings;
+pub use judge::Verdict;
 use model::{Model, Source};
 pub use parameters::{CellOptions, Parameters, Resources, RunOptions};
 pub use predict::{Keep, PREDICTION, Simulation};
@@ -43,7 +45,6 @@ pub use report::{Report, error_table};
 pub use spec::Spec;
 pub use trainer::Trainer;
 use tune::Tuned;
-pub use verdict::Verdict;
 pub use watch::{NEURONS_SHOWN, Trace};
 
 /// The learning curve has about this many points for each call of [`Fit::train`].

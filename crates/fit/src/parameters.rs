@@ -24,7 +24,8 @@ options! {
     pub struct CellOptions {
         /// Groups of recorded cells whose currents to report, as in `a=m1_*;b=Pyr[0:100]`.
         groups: String = String::new();
-        /// The further fits from other seeds. With any, shuffled cells are fitted too.
+        /// The further fits from other seeds. With any, or with something held out, shuffled
+        /// cells are fitted too.
         controls: usize = 2, 0..=100;
     }
 }

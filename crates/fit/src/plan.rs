@@ -20,7 +20,7 @@ impl Fit {
             counted(signals.positions.len(), "row"),
             counted(signals.trials.len(), "trial"),
             seconds(Part::Test),
-            match signals.inputs.names.len() - usize::from(dataset.options.bias == Some(true)) {
+            match dataset.own_inputs() {
                 0 if dataset.encoding.pulse.is_some() => "a start pulse".to_owned(),
                 inputs => counted(inputs, "input"),
             },
@@ -28,7 +28,7 @@ impl Fit {
             counted(signals.hints.names.len(), "hint"),
         ));
         lines.extend(self.tuned.as_ref().map(|choice| format!("tuned: {}", choice.in_words())));
-        if !will_train {
+        if !will_train || more == 0 {
             return lines;
         }
         let epochs = (10.0 * more as f64 / dataset.trials_per_epoch() as f64).round() / 10.0;

@@ -4,16 +4,18 @@ use std::fmt;
 use std::ops::Range;
 
 use data::Dataset;
+use data::options::Problem;
 use engine::error::Result;
 use engine::kernel::Simd;
+use engine::settings::Settings;
 use engine::statistics::mean;
-use engine::task::{FEWEST_DETERMINED, Tally};
+use engine::text::counted;
 use engine::train::evaluate::Test;
 use serde_json::json;
 
 use crate::findings::Findings;
+use crate::judge::{Verdict, judge, percent_correct, rivals};
 use crate::model::{Errors, Model};
-use crate::verdict::{self, Verdict};
 use crate::watch::{Trace, Watch};
 use crate::{Fit, History};
 
@@ -30,6 +32,7 @@ pub struct Report {
     /// The verdict and the advice, a sentence to a line.
     pub conclusion: Vec<String>,
     pub findings: Findings,
+    verdict: Verdict,
     /// The parameters that repeat a tuning's choice.
     repeat: Option<String>,
     simd: Simd,
@@ -61,8 +64,8 @@ impl Fit {
         if let Some((data, dataset)) = self.folded.as_ref().zip(self.dataset()) {
             self.cross_validate(data, dataset.options.folds, &mut test, &mut findings)?;
         }
-        if let Some(cells) = findings.cells.as_mut().filter(|_| !test.diverged) {
-            self.weigh_cells(cells, model.network.j(), &outputs)?;
+        if !test.diverged {
+            self.weigh_cells(&mut findings, model.network.j(), &outputs)?;
         }
         findings.tuned = self.tuned.clone();
         model.errors = Some(Errors::of(&test));
@@ -74,20 +77,18 @@ impl Fit {
                 .filter(|_| !test.diverged)
                 .map(|choices| choices.accuracy());
         }
-        // The paper judges its pulse tasks by their trials, and not by the error.
-        let mut conclusion = match &test.tally {
-            Some(tally) if !test.diverged => vec![tally_in_words(tally)],
-            _ => {
-                [verdict::in_words(model, &test, &findings), self.advice(model, &test, &findings)?]
-                    .concat()
-            }
-        };
+        let judgement = judge(model, &test, &findings);
+        let (verdict, advice) =
+            (judgement.verdict, self.advice(model, &test, &findings, &judgement)?);
+        model.errors.iter_mut().for_each(|errors| errors.verdict = Some(verdict));
+        let mut conclusion = [judgement.lines, advice].concat();
         conclusion.extend(
             findings.firing.as_ref().and_then(|(firing, _)| firing.warning()).map(str::to_owned),
         );
         let (simd, history) = (self.trainer.simd(), self.history.clone());
         let held_out = self.dataset().map(Dataset::held_out_steps).unwrap_or_default();
         Ok(move |model| Report {
+            verdict,
             conclusion,
             model,
             test,
@@ -104,13 +105,17 @@ impl Fit {
     pub(crate) fn examine(&self, model: &mut Model) -> Result<(Test, Findings, Seen)> {
         let mut watch = Watch::new(self.dataset(), model);
         let mut test = self.trainer.test_copy(model.network.clone(), &mut watch)?;
-        let mut findings =
-            self.dataset().map(|dataset| Findings::of(dataset, &watch.outputs)).unwrap_or_default();
-        findings.firing = watch.firing.take();
-        // The mean over cells would be ruled by those that hardly move.
-        if let Some(cells) = findings.cells.as_ref().filter(|_| !test.diverged) {
-            test.error = cells.explained.map(|share| 1.0 - share);
+        let mut findings = Findings::default();
+        if let Some(dataset) = self.dataset() {
+            findings = Findings::of(dataset, &mut watch.outputs, &mut test);
+            (findings.rivals, findings.baseline) =
+                (rivals::to_beat(dataset), rivals::baseline(dataset)?);
+            let is_forecast = dataset.options.problem() == Problem::Forecast;
+            findings.persistence =
+                is_forecast.then(|| rivals::last_value(dataset).error()).flatten();
+            watch.trace_rows();
         }
+        findings.firing = watch.firing.take();
         let training_errors = watch.training_errors(test.diverged);
         model.errors = Some(Errors { training_errors, ..Errors::of(&test) });
         Ok((test, findings, (watch.traces, watch.outputs)))
@@ -120,9 +125,9 @@ impl Fit {
 type Seen = (Vec<Trace>, engine::signal::Signal);
 
 impl Report {
-    /// What the test error means.
+    /// What the test says about the network.
     pub fn verdict(&self) -> Verdict {
-        Verdict::of(&self.model, &self.test, &self.findings)
+        self.verdict
     }
 
     /// The errors, the verdict and the work done, as one JSON object.
@@ -174,17 +179,20 @@ impl fmt::Display for Report {
                 ),
             );
         }
-        write!(
-            formatter,
-            "Trained {} units by {} for {} steps in {:.1} s ({}).\n\n{}\n\n{}",
-            model.settings.units,
-            model.settings.method.name(),
-            history.steps,
-            history.seconds,
-            self.simd.name(),
-            scores.join("\n"),
-            self.conclusion.join("\n"),
-        )?;
+        let (Settings { units, method, .. }, History { steps, seconds, .. }) =
+            (&model.settings, history);
+        let work = match &model.encoding.linear {
+            Some(linear) if *steps == 0 => format!(
+                "Fitted a linear model to the last {} of the inputs.",
+                counted(linear.rows(), "row")
+            ),
+            _ => format!(
+                "Trained {units} units by {} for {steps} steps in {seconds:.1} s ({}).",
+                method.name(),
+                self.simd.name()
+            ),
+        };
+        write!(formatter, "{work}\n\n{}\n\n{}", scores.join("\n"), self.conclusion.join("\n"))?;
         self.repeat.iter().try_for_each(|repeat| {
             write!(formatter, "\n\nTo repeat the tuning's choice, add:\n  {repeat}")
         })
@@ -229,24 +237,4 @@ pub fn error_table(model: &Model) -> String {
         lines.push(line(&|_, errors| number(mean(errors)), "(mean)"));
     }
     lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
-}
-
-/// The share of determined trials that are correct, unless they are too few for a verdict.
-fn percent_correct(tally: &Tally) -> Option<f64> {
-    let determined = tally.correct + tally.incorrect;
-    let is_interval = tally.correct_in_window.is_some();
-    (is_interval || determined >= FEWEST_DETERMINED)
-        .then(|| 100.0 * tally.correct as f64 / determined as f64)
-}
-
-fn tally_in_words(tally: &Tally) -> String {
-    let Tally { correct, incorrect, undetermined, .. } = tally;
-    let verdict = match (percent_correct(tally), tally.correct_in_window) {
-        (Some(percent), Some(in_window)) => {
-            format!("{percent:.1} % correct ({in_window} correct with no shift in time)")
-        }
-        (Some(percent), None) => format!("{percent:.1} % of the determined trials are correct"),
-        (None, _) => format!("no verdict on fewer than {FEWEST_DETERMINED} determined trials"),
-    };
-    format!("{correct} correct, {incorrect} incorrect, {undetermined} undetermined: {verdict}.")
 }

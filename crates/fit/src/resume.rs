@@ -6,7 +6,7 @@ use engine::settings::declare::{Given, Options, Tag};
 use engine::settings::{Settings, TaskName};
 use engine::train::{Held, Speed};
 
-use crate::model::{Model, Source};
+use crate::model::{Learned, Model, Source};
 use crate::{Data, Spec, Trainer};
 
 const AFRESH: &str = "leave it out, or train afresh";
@@ -112,10 +112,7 @@ pub(crate) fn goes_on(
     warnings: &mut Vec<String>,
 ) -> bool {
     let same_trials = before.trials_per_epoch == now.trials_per_epoch;
-    let same_data = match &before.content {
-        Some(_) => before.content == now.content,
-        None => same_trials || before.file == now.file,
-    };
+    let same_data = is_same_data(before, now);
     let warning = if !same_data {
         Some(
             "these are not the data that the model last trained on, so training starts at their first trial",
@@ -126,10 +123,32 @@ pub(crate) fn goes_on(
         )
     };
     warnings.extend(file.zip(warning).map(|(file, warning)| format!("{file}: {warning}")));
-    if same_data && before.options.holdout < now.options.holdout {
-        warnings.push(
-            "the model has already learned from some of the rows that are now held out".into(),
-        );
-    }
     same_data && same_trials
+}
+
+fn is_same_data(before: &Source, now: &Source) -> bool {
+    match &before.content {
+        Some(_) => before.content == now.content,
+        None => before.trials_per_epoch == now.trials_per_epoch || before.file == now.file,
+    }
+}
+
+/// All else that the model has learned from. It refuses to hold out rows that are among those.
+pub(crate) fn learned_before(before: &Source, now: &Source) -> Result<Vec<Learned>> {
+    let (mut last, own) = (Learned::of(before), Learned::of(now));
+    if is_same_data(before, now) {
+        last.content.clone_from(&own.content);
+    }
+    let mut all = before.learned_before.clone();
+    all.extend((!all.contains(&last)).then_some(last));
+    all.retain(|earlier| *earlier != own);
+    let overlaps = |earlier: &Learned| {
+        earlier.content == own.content
+            && (earlier.split != own.split || earlier.holdout < own.holdout)
+    };
+    if now.options.holds_out() && all.iter().any(overlaps) {
+        let problem = "the model has already learned from rows that would now be held out";
+        return Err(Error::invalid("holdout", problem, "give holdout=0, or test it on other data"));
+    }
+    Ok(all)
 }

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use data::options::{DataOptions, TrialStart};
+use data::options::{DataOptions, ReadFrom, TrialStart};
 use data::{Dataset, Origin, memory};
 use engine::error::{Error, Result};
 use engine::kernel::{Simd, UNITS_FOR_WORKERS};
 use engine::settings::declare::{Given, Options};
-use engine::settings::{InnateOptions, MethodName, Settings, TaskName};
-use engine::task::{FallibleTask, paper_task};
+use engine::settings::{InnateOptions, Method, MethodName, Settings, TaskName};
+use engine::task::{FallibleTask, Phase, draw, paper_task};
 use engine::train::{Held, Speed};
 
 use crate::model::{Model, Source};
 use crate::parameters::{CellOptions, Resources, refuse, refuse_columns};
+use crate::spec::trials_of_backprop;
 use crate::tune::{Tuned, Tuner};
 use crate::{Data, Fit, History, Parameters, Spec, Trainer, cells, resume};
 
@@ -85,6 +86,12 @@ impl Fit {
             (Data::Task(task), _) => task.clone(),
             _ => Arc::new(paper_task(&settings)?),
         };
+        if let (Method::Backprop(own), None, None) =
+            (&settings.method, dataset, spec.settings.train_trials)
+        {
+            settings.train_trials =
+                trials_of_backprop(own, draw(&*task, &settings, Phase::Train, 0, None)?.steps());
+        }
         let resumed_after = earlier.map(|model| model.settings.train_trials);
         settings.train_trials += resumed_after.unwrap_or(0);
         let (task, speed) = (Held::Shared(task), speed(&settings, request.resources.threads)?);
@@ -173,10 +180,18 @@ fn load(
     threads: usize,
     Found { warnings, tuned, adviser }: &mut Found,
 ) -> Result<((Arc<Dataset>, Source), Settings)> {
-    if matches!(origin, Origin::Arrays(arrays) if !arrays.labels.is_empty()) {
+    if let Origin::Arrays(arrays) = origin
+        && !arrays.labels.is_empty()
+    {
         spec.data.label = Some("label".to_owned());
+        spec.data.against = arrays.against.as_ref().map(|(name, _)| name.clone());
+        spec.data.by = arrays.by.as_ref().map(|(name, _)| name.clone());
     }
     earlier.map_or(Ok(()), |model| resume::check_options(&spec.options(), model))?;
+    // What goes on from a linear model is a network that learns what that leaves.
+    if earlier.is_some() && spec.data.readout == Some(ReadFrom::Linear) {
+        spec.data.readout = Some(ReadFrom::Sum);
+    }
     let trials = spec.read(origin, earlier)?;
     spec = spec.fitted_to(&trials)?;
     if spec.options().is_tuned() {
@@ -202,9 +217,11 @@ fn load(
         row_ms: dataset.signals.steps_per_row().map(|steps| steps * settings.dt_ms),
         options: dataset.options.clone(),
         is_legacy: before.is_some_and(|source| source.is_legacy),
+        learned_before: Vec::new(),
     };
     if let Some((model, before)) = earlier.zip(before) {
         let file = matches!(origin, Origin::File(_)).then(|| dataset.signals.file());
+        source.learned_before = resume::learned_before(before, &source)?;
         let goes_on = resume::goes_on(before, &source, file, warnings);
         source.first_trial = if goes_on { before.first_trial } else { model.settings.train_trials };
         dataset.first_trial = source.first_trial;

@@ -77,6 +77,37 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// A linear readout works on rows, so the traces of a model that has one are of those.
+    pub(crate) fn trace_rows(&mut self) {
+        let Some(Dataset { signals, .. }) =
+            self.dataset.filter(|dataset| dataset.encoding.linear.is_some())
+        else {
+            return;
+        };
+        let (mut before, mut shown) = (0, Vec::new());
+        for run in &signals.runs {
+            let step = |row: usize| before + signals.positions[row].ceil() as usize;
+            shown.extend(
+                run.clone()
+                    .map(|row| (row, step(row)))
+                    .filter(|(_, step)| self.plotted.contains(step)),
+            );
+            before = step(run.end - 1) + 1;
+        }
+        for Trace { output, points } in &mut self.traces {
+            let point = |&(row, step): &(usize, usize)| {
+                let target = if signals.uncounted[row] {
+                    f32::NAN
+                } else {
+                    signals.targets.columns[*output][row] as f32
+                };
+                (step, target, self.outputs.row(row)[*output])
+            };
+            *points =
+                shown.iter().step_by(shown.len().div_ceil(MOST_POINTS).max(1)).map(point).collect();
+        }
+    }
+
     /// Each output's error on the training part of a data file, running free.
     pub(crate) fn training_errors(&self, diverged: bool) -> Option<Vec<Option<f64>>> {
         let dataset = self.dataset?;

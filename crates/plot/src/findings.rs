@@ -1,17 +1,17 @@
 //! The panels of `train --plot` for decisions, recorded cells and spikes.
 
 use data::Choices;
+use data::options::DataOptions;
 use engine::estimate::Estimate;
 use engine::signal::Signal;
 use fit::NEURONS_SHOWN;
 
 use crate::axis::Axis;
 use crate::canvas::{Align, Canvas, Frame};
-use crate::theme::{BLACK, BLUE, Colour, GREY, RED, SMALL_SIZE, Stroke};
+use crate::theme::{BLACK, BLUE, Colour, Mark, RED, SMALL_SIZE, Stroke, series_colour};
 
 const MOST_CLASSES_NAMED: usize = 12;
-/// A column with more values than this is cut into as many bins of equal counts.
-const MOST_LEVELS: usize = 12;
+const MOST_CURVES: usize = 12;
 const MOST_CELLS: usize = 40;
 const MOST_TIMES: usize = 60;
 
@@ -42,8 +42,8 @@ fn grid(
     }
 }
 
-/// Draws the confusion, and a psychometric curve if a column is named. Gives the panels drawn.
-pub fn draw_choices(canvas: &mut Canvas, choices: &Choices, against: &str) -> usize {
+/// Draws the confusion, and psychometric curves if a column is named. Gives the panels drawn.
+pub fn draw_choices(canvas: &mut Canvas, choices: &Choices, options: &DataOptions) -> usize {
     let (counts, classes, frames) =
         (choices.confusion(), choices.classes.len(), canvas.row(2, 190.0));
     let is_named = classes <= MOST_CLASSES_NAMED;
@@ -86,49 +86,49 @@ pub fn draw_choices(canvas: &mut Canvas, choices: &Choices, against: &str) -> us
             Align::Middle,
         );
     }
-    if against.is_empty() {
+    let curves = choices.curves();
+    if curves.is_empty() {
         return 1;
     }
-    // With two classes the curve is the share of the second as the answer, and with more, of right answers.
-    let mut made: Vec<(f64, bool)> = choices
-        .made
-        .iter()
-        .filter_map(|&(truth, answer, level)| {
-            Some((level?, answer == if classes == 2 { 1 } else { truth }))
-        })
-        .collect();
-    made.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut levels: Vec<&[(f64, bool)]> = made.chunk_by(|a, b| a.0 == b.0).collect();
-    if levels.len() > MOST_LEVELS {
-        levels = made.chunks(made.len().div_ceil(MOST_LEVELS)).collect();
-    }
-    let share = |own: &&[(f64, bool)]| {
-        (
-            own.iter().map(|(level, _)| level).sum::<f64>() / own.len() as f64,
-            Estimate::share(own.iter().filter(|(_, is)| *is).count(), own.len()),
-        )
+    let label = match &choices.classes[..] {
+        [_, second] => format!("share answering {second}"),
+        _ => "share of right answers".to_owned(),
     };
-    let shares: Vec<_> = levels.iter().map(share).collect();
-    let label = if classes == 2 {
-        format!("share answering {}", choices.classes[1])
-    } else {
-        "share of right answers".to_owned()
-    };
-    let (x, y) = (
-        Axis::linear(against, shares.iter().map(|(level, _)| *level)),
-        Axis::linear(&label, [0.0, 1.0]),
+    let x = Axis::linear(&options.against, curves.iter().flat_map(|curve| curve.levels.clone()));
+    let mut panel = canvas.panel(
+        frames[1],
+        1,
+        "psychometric curve, with 95 % intervals",
+        &x,
+        &Axis::linear(&label, [0.0, 1.0]),
     );
-    let mut panel = canvas.panel(frames[1], 1, "psychometric curve, with 95 % intervals", &x, &y);
-    for (level, share) in &shares {
-        share.interval.into_iter().for_each(|(low, high)| {
-            panel.line([(*level, low), (*level, high)], Stroke::Thin, GREY)
-        });
+    let curves = || curves.iter().take(MOST_CURVES).enumerate();
+    for (index, curve) in curves() {
+        let shares = curve
+            .hits
+            .iter()
+            .zip(&curve.trials)
+            .map(|(&hits, &trials)| Estimate::share(hits, trials));
+        let shares: Vec<_> = curve.levels.iter().copied().zip(shares).collect();
+        for (level, (low, high)) in
+            shares.iter().filter_map(|(level, share)| Some((*level, share.interval?)))
+        {
+            panel.line([(level, low), (level, high)], Stroke::Thin, series_colour(index));
+        }
+        panel.curve(
+            &shares.iter().map(|(level, share)| (*level, share.value)).collect::<Vec<_>>(),
+            Stroke::Solid,
+            series_colour(index),
+        );
     }
-    panel.curve(
-        &shares.iter().map(|(level, share)| (*level, share.value)).collect::<Vec<_>>(),
-        Stroke::Solid,
-        BLUE,
-    );
+    if !options.by.is_empty() {
+        canvas.legend(curves().map(|(index, curve)| {
+            (
+                format!("{} {}", options.by, curve.by),
+                Mark::Line(Stroke::Solid, series_colour(index)),
+            )
+        }));
+    }
     2
 }
 

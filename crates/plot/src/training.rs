@@ -14,7 +14,7 @@ pub fn training(report: &Report) -> String {
     let mut canvas = Canvas::default();
     let first = match (&report.findings, &report.model.source) {
         (Findings { choices: Some(choices), .. }, Some(source)) => {
-            draw_choices(&mut canvas, choices, &source.options.against)
+            draw_choices(&mut canvas, choices, &source.options)
         }
         (Findings { cells: Some(cells), .. }, _) => {
             cells.shown.as_ref().map_or(0, |shown| draw_cells(&mut canvas, shown))
@@ -54,7 +54,11 @@ pub fn training(report: &Report) -> String {
         Some(source) => source.file.clone(),
         None => format!("the {} task", settings.task.name()),
     };
-    let title = format!("{} on {source}", method_name(settings.method.name()));
+    let is_linear = report.model.encoding.linear.is_some() && settings.train_trials == 0;
+    let title = format!(
+        "{} on {source}",
+        if is_linear { "A linear model".to_owned() } else { method_name(settings.method.name()) }
+    );
     let shown = match (report.traces.len(), report.test.output_errors.len()) {
         (shown, all) if shown < all => format!(", {shown} of {all} outputs"),
         _ => String::new(),

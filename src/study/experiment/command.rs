@@ -2,7 +2,7 @@
 
 use engine::settings::declare::{ByName, Given, Options};
 use engine::settings::formats::FROZEN_SETTINGS;
-use engine::settings::{Settings, TaskName};
+use engine::settings::{MethodName, Settings, TaskName};
 use engine::text::flag;
 
 use super::Point;
@@ -26,6 +26,11 @@ impl Point {
             [&self.settings, &Settings::for_task(task).with(&usual)].map(Settings::effective);
         let changed = FROZEN_SETTINGS.names().filter(|&name| match name {
             "task" => !matches!(task, TaskName::Oscillation | TaskName::Custom),
+            // By itself, the command trains backpropagation for longer than a pipeline does.
+            "train_trials" if given.method.name == Some(MethodName::Backprop) => true,
+            "mask_frees" if self.data.is_some() => {
+                self.dataset().is_some_and(data::Dataset::has_mask)
+            }
             "method" | "solver" => {
                 own.get(name).is_some_and(|value| Some(value) != defaults.text(name))
             }

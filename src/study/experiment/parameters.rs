@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use data::files::expand_home;
-use data::options::{DataOptions, FROZEN_OPTIONS};
+use data::options::{DataOptions, FROZEN_OPTIONS, ReadFrom};
 use data::{Dataset, Origin, Trials, sidecar_of};
 use engine::error::{Error, Result};
 use engine::settings::declare::{ByName, Given, Options, Parameter, Tag, ValueKind};
@@ -147,7 +147,12 @@ impl Resolver {
             ));
         }
         let given = names().into_iter().filter_map(|name| Some((name, last(name)?.to_owned())));
-        let (data, settings) = self.data(&spec, written, given.collect())?;
+        let mut given: Vec<_> = given.collect();
+        if self.format < 3 && spec.options().is_tuned() && spec.data.readout.is_none() {
+            spec.data.readout = Some(ReadFrom::Units);
+            given.push(("readout", ReadFrom::Units.to_string()));
+        }
+        let (data, settings) = self.data(&spec, written, given)?;
         Ok(Point::new(&spec, settings, Some(data), driven_file, place))
     }
 

@@ -121,6 +121,11 @@ impl Point {
         Ok(Prepared { task: dataset.clone(), dataset: Some(dataset), settings })
     }
 
+    /// Its data, before any tuning.
+    pub(crate) fn dataset(&self) -> Option<&Dataset> {
+        self.data.as_ref().map(|data| &*data.dataset)
+    }
+
     pub(crate) fn is_tuned(&self) -> bool {
         self.data.as_ref().is_some_and(|data| data.tuning.is_some())
     }

@@ -101,7 +101,9 @@ pub(super) fn keys(written: &Written, data: Option<&PointData>) -> (Key, Key) {
         marks.extend(linked.iter().map(|hash| format!("content={hash}")));
         if tuning.is_some() {
             // The choice depends on which parameters are left open, and on the length of training.
-            let fixed = given.iter().filter(|(name, text)| text != "auto" && *name != "seed");
+            let is_of_units = |(name, text): &(&str, String)| *name == "readout" && text == "units";
+            let fixed =
+                given.iter().filter(|own| own.1 != "auto" && own.0 != "seed" && !is_of_units(own));
             marks.extend([
                 fixed.map(|(name, _)| *name).collect::<Vec<_>>().join(","),
                 parts(true).join(","),
@@ -110,6 +112,7 @@ pub(super) fn keys(written: &Written, data: Option<&PointData>) -> (Key, Key) {
                 (written.settings.method.name() == MethodName::Backprop)
                     .then(|| "window=2".to_owned()),
             );
+            marks.extend((!given.iter().any(is_of_units)).then(|| "readout=open".to_owned()));
         }
     }
     let training = Key::of(marks.into_iter().chain(parts(false)));

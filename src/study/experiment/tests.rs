@@ -43,8 +43,9 @@ fn every_parameter_changes_the_key_and_only_those_of_the_test_share_a_training()
         parse(&with_experiment(body).replace("version: 1", "version: 3"))
             .map(|mut p| p.profiles.remove(0).experiments.remove(0).points.remove(0))
     };
-    for parameter in Settings::parameters().iter().filter(|parameter| parameter.name != "replicate")
-    {
+    // The paper's tasks have no mask.
+    let is_keyed = |name| !["replicate", "mask_frees"].contains(&name);
+    for parameter in Settings::parameters().iter().filter(|parameter| is_keyed(parameter.name)) {
         // Some parameters are refused unless another gives them a meaning.
         let bases = [
             "",

@@ -41,17 +41,12 @@ pub(super) fn make(trainer: &Trainer, prepared: &Prepared, needs: &[Need]) -> Re
             Vec::new()
         },
     };
-    let test = trainer.test_on(Held::Shared(task.clone()), settings, &mut recorder)?;
-    // Decisions are scored by the share that are wrong, and cells by the variance that is left.
-    let error = match dataset
-        .as_ref()
-        .filter(|_| !test.diverged)
-        .map(|dataset| Findings::of(dataset, &recorder.outputs))
-    {
-        Some(Findings { choices: Some(choices), .. }) => Some(1.0 - choices.accuracy()),
-        Some(Findings { cells: Some(cells), .. }) => cells.explained.map(|share| 1.0 - share),
-        _ => test.error,
-    };
+    let mut test = trainer.test_on(Held::Shared(task.clone()), settings, &mut recorder)?;
+    let findings =
+        dataset.as_ref().map(|dataset| Findings::of(dataset, &mut recorder.outputs, &mut test));
+    // Decisions are scored by the share that are wrong.
+    let choices = findings.and_then(|findings| findings.choices).filter(|_| !test.diverged);
+    let error = choices.map_or(test.error, |choices| Some(1.0 - choices.accuracy()));
     let record = |need: &Need| {
         let values = match need.product {
             Product::Error => Vec::from_iter(error),

@@ -56,7 +56,10 @@ fn targets(contents: &Contents) -> Vec<&Listed> {
                 .is_none_or(|missing| Some(missing) != item.rows.map(|rows| rows * item.channels))
             && !roles.contains(&&item.name)
             && !is_index(&item.name)
-            && !item.name.ends_with("/timestamps")
+            && !item
+                .name
+                .split(['/', '_', ' '])
+                .any(|word| ["time", "times", "timestamps"].contains(&word))
     };
     let mut targets: Vec<_> = contents.items.iter().filter(is_usable).collect();
     targets
@@ -67,12 +70,15 @@ fn targets(contents: &Contents) -> Vec<&Listed> {
 
 /// The ways to read a target, from the one that uses most of what the file says.
 fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Vec<Pairs> {
-    let name =
-        if target.channels > 8 { format!("{}[0]", target.name) } else { target.name.clone() };
+    let is_wide = matches!(target.shape[..], [rows, columns] if rows > 1 && columns > rows && target.rows.is_none());
+    let channels = if is_wide { target.shape[0] } else { target.channels };
+    let name = if channels > 8 { format!("{}[0]", target.name) } else { target.name.clone() };
     let mut base = vec![("target", pattern(&name))];
-    base.extend(
-        target.missing.filter(|&count| count > 0).map(|_| ("fill", "interpolate".to_owned())),
+    // What is missing may be only the padding of trials.
+    let mut fills = Vec::from_iter(
+        (target.missing.unwrap_or(0) == 0 || target.trials.is_some()).then(Vec::new),
     );
+    fills.extend((target.missing > Some(0)).then(|| vec![("fill", "interpolate".to_owned())]));
     let sheet = Some(&options.sheet).filter(|sheet| !sheet.is_empty()).or(contents.sheets.first());
     base.extend(sheet.map(|sheet| ("sheet", sheet.clone())));
 
@@ -83,8 +89,9 @@ fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Ve
         }
         Some(ClockColumn { column, step, sample_ms }) => {
             let mut flags = vec![("time", pattern(column))];
-            flags.extend(sample_ms.is_none().then(|| ("time_unit", "s".to_owned())));
-            flags.extend(steps(sample_ms.or(step.map(|step| 1e3 * step))));
+            let (unit, unit_ms) = if *step >= Some(1.0) { ("ms", 1.0) } else { ("s", 1e3) };
+            flags.extend(sample_ms.is_none().then(|| ("time_unit", unit.to_owned())));
+            flags.extend(steps(sample_ms.or(step.map(|step| unit_ms * step))));
             vec![flags, by_row]
         }
         None => vec![by_row],
@@ -97,6 +104,7 @@ fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Ve
     let named = |axes: &str| vec![("axes", axes.to_owned())];
     let orders = match target.shape.len() {
         _ if options.axes.is_given() => vec![named(&options.axes.to_string())],
+        2 if is_wide && contents.format != "NWB" => vec![named("channel,time")],
         2 => vec![Vec::new(), named("channel,time")],
         3 => vec![Vec::new(), named("trial,channel,time")],
         _ => vec![Vec::new()],
@@ -104,7 +112,7 @@ fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Ve
     let either = |so_far: Vec<Pairs>, ways: Vec<Pairs>| {
         so_far.iter().flat_map(|flags| ways.iter().map(|way| [&flags[..], way].concat())).collect()
     };
-    [clocks, trials.collect(), orders].into_iter().fold(vec![base], either)
+    [fills, clocks, trials.collect(), orders].into_iter().fold(vec![base], either)
 }
 
 /// A time step and a time constant that suit slow rows.

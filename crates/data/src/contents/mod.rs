@@ -11,10 +11,10 @@ use engine::error::Result;
 use engine::text::{counted, quote};
 use serde::Serialize;
 
-use crate::clock;
 use crate::formats::{Format, Holds, Item, Table, fill, unit_ms_in_name, with_source};
 use crate::options::{DataOptions, TimeUnit};
 use crate::select::{Chosen, MOST_CHANNELS, Wanted, matching};
+use crate::{clock, pauses};
 
 /// Arrays are read to count their gaps only while they have this many values in all.
 const MOST_SURVEYED: usize = 20_000_000;
@@ -65,8 +65,15 @@ pub struct Contents {
     names: Vec<String>,
 }
 
+/// Without the pauses.
 fn mean_step(times: &[f64]) -> Option<f64> {
-    let steps = times.windows(2).map(|pair| pair[1] - pair[0]).filter(|step| *step > 0.0);
+    let longest = pauses::PAUSE
+        * pauses::usual_step(times, std::slice::from_ref(&(0..times.len())))
+            .unwrap_or(f64::INFINITY);
+    let steps = times
+        .windows(2)
+        .map(|pair| pair[1] - pair[0])
+        .filter(|&step| step > 0.0 && step <= longest);
     let (sum, count) = steps.fold((0.0, 0.0), |(sum, count), step| (sum + step, count + 1.0));
     Some(engine::text::rounded(sum / count, 9)).filter(|step| step.is_finite())
 }

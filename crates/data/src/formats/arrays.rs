@@ -23,6 +23,10 @@ pub struct Arrays {
     pub mask: Vec<Vec<bool>>,
     /// In place of targets, each trial's class: one label, or one for each row.
     pub labels: Vec<Vec<String>>,
+    /// For a psychometric curve: a name, and a number for each trial.
+    pub against: Option<(String, Vec<f64>)>,
+    /// For a curve for each context: a name, and a value for each trial.
+    pub by: Option<(String, Vec<String>)>,
     /// What the labels stand for, which the model keeps. With none, `1` and `1.0` are one label.
     pub label_type: Option<LabelType>,
     /// A name for each input. With none they are `input`, or `input[0]`, `input[1]` and so on.
@@ -161,6 +165,28 @@ impl Arrays {
         for (labels, rows) in self.labels.iter().zip(lengths) {
             (first..).zip(labels).try_for_each(|(row, label)| table.text(0, row, label))?;
             first += rows;
+        }
+        let against = self
+            .against
+            .as_ref()
+            .map(|(name, levels)| (name.clone(), levels.iter().map(f64::to_string).collect()));
+        for (slot, place, column) in [(2, "against", &against), (3, "by", &self.by)] {
+            let Some((name, values)) = column else { continue };
+            if values.len() != lengths.len() {
+                let problem = format!(
+                    "it has {} for {}",
+                    counted(values.len(), "value"),
+                    counted(lengths.len(), "trial")
+                );
+                return Err(Error::invalid(place, problem, "give each trial one"));
+            }
+            table.texts[slot] = Some(Runs::of(table.names.len()));
+            table.names.push(name.clone());
+            table
+                .trial_rows()
+                .iter()
+                .zip(values)
+                .try_for_each(|(rows, value)| table.text(slot, rows.start, value))?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use chrono::{FixedOffset, Offset, TimeDelta, TimeZone};
+use chrono::{FixedOffset, NaiveDate, Offset, TimeDelta, TimeZone};
 use chrono_tz::Tz;
 use engine::error::{Error, Result};
 use engine::text::quote;
@@ -14,7 +14,7 @@ use polars_utils::mmap::{MemReader, MemSlice};
 
 use super::foreign::guarded;
 use super::{Format, Holds, Item, MOST_FILE_BYTES, Table, columns_of};
-use crate::calendar::{Detail, Moment};
+use crate::calendar::{Detail, Moment, elapsed_ms};
 use crate::npz::damaged;
 
 type Chunks = Vec<Box<dyn Array>>;
@@ -65,7 +65,7 @@ fn unit_ms(kind: &Type) -> Option<f64> {
     })
 }
 
-/// The dates of a column of ticks since 1970, by the clocks of its zone. Other times have none.
+/// The dates of a column of ticks since 1970, by the clocks of its zone. Other times are durations.
 fn moments(
     kind: &Type,
     tick_ms: f64,
@@ -73,9 +73,10 @@ fn moments(
 ) -> Vec<Option<Moment>> {
     let zone = match kind {
         Type::Timestamp(_, zone) => zone.as_deref(),
-        Type::Date32 | Type::Date64 => None,
-        _ => return Vec::new(),
+        _ => None,
     };
+    let is_date = matches!(kind, Type::Timestamp(..) | Type::Date32 | Type::Date64);
+    let detail = if is_date { Detail::Day } else { Detail::Duration };
     let named = zone.and_then(|zone| zone.parse::<Tz>().ok());
     let fixed =
         zone.map(|zone| zone.parse::<FixedOffset>().map_or(0, |zone| zone.local_minus_utc()));
@@ -86,9 +87,37 @@ fn moments(
         let utc = Moment::new(since, None, Detail::Day)?.wall;
         let east_s = named.map(|zone| zone.offset_from_utc_datetime(&utc).fix().local_minus_utc());
         let east_s = east_s.or(fixed);
-        Moment::new(since + TimeDelta::seconds(east_s.unwrap_or(0).into()), east_s, Detail::Day)
+        Moment::new(since + TimeDelta::seconds(east_s.unwrap_or(0).into()), east_s, detail)
     };
     ticks.map(|tick| moment(tick?)).collect()
+}
+
+/// The frequency of a column of pandas' periods, such as `M` or `Q-DEC`.
+fn period(kind: &Type) -> Option<String> {
+    let Type::Extension(own) = kind else { return None };
+    let metadata: serde_json::Value =
+        serde_json::from_str(own.metadata.as_ref().filter(|_| own.name == "pandas.period")?)
+            .ok()?;
+    Some(metadata["freq"].as_str()?.to_owned())
+}
+
+/// The start of a period, from its number since 1970.
+fn period_start(frequency: &str, number: i128) -> Option<Moment> {
+    let (months, detail) = match frequency {
+        "D" => {
+            return Moment::new(TimeDelta::try_days(number.try_into().ok()?)?, None, Detail::Day);
+        }
+        "M" => (number, Detail::Month),
+        "Q-DEC" => (3 * number, Detail::Month),
+        "Y-DEC" | "A-DEC" => (12 * number, Detail::Year),
+        _ => return None,
+    };
+    let date = NaiveDate::from_ymd_opt(
+        (1970 + months.div_euclid(12)).try_into().ok()?,
+        months.rem_euclid(12) as u32 + 1,
+        1,
+    )?;
+    Some(Moment { wall: date.into(), east_s: None, detail })
 }
 
 /// Whole numbers of any width, exactly.
@@ -196,6 +225,33 @@ impl Parquet {
         Ok((chunks, place))
     }
 
+    /// Their starts, if a column holds periods.
+    fn periods(
+        &self,
+        column: usize,
+        chunks: &Chunks,
+        place: &str,
+    ) -> Option<Result<Vec<Option<Moment>>>> {
+        let frequency = period(self.fields.get(column)?.dtype())?;
+        let refuse = || {
+            Error::invalid(
+                place,
+                format!("it holds periods of {}", quote(&frequency)),
+                "save their dates, with to_timestamp()",
+            )
+        };
+        let numbers = chunks.iter().filter_map(|chunk| integers(&**chunk)).flatten();
+        Some(
+            numbers
+                .map(|number| {
+                    number
+                        .map(|number| period_start(&frequency, number).ok_or_else(refuse))
+                        .transpose()
+                })
+                .collect(),
+        )
+    }
+
     fn numbers(&self, (slot, column): (usize, usize), table: &mut Table) -> Result<Vec<f64>> {
         let (chunks, place) = self.column(column, table)?;
         if let Some(texts) = strings(&chunks) {
@@ -207,6 +263,13 @@ impl Parquet {
             let remedy = "save it as plain numbers; only time= takes dates and durations";
             Error::invalid(&place, format!("its type is {kind:?}"), remedy)
         };
+        if let Some(moments) = self
+            .periods(column, &chunks, &place)
+            .filter(|_| table.time == Some(slot) && !table.is_legacy)
+        {
+            (table.moments, table.unit_ms, table.is_corrected) = (moments?, Some(1.0), true);
+            return Ok(elapsed_ms(&table.moments));
+        }
         // Nanoseconds since 1970 have more digits than a float.
         let (origin, unit) = match unit_ms(kind) {
             Some(_) if table.time != Some(slot) => return Err(refuse()),
@@ -241,6 +304,18 @@ impl Parquet {
         if let Some(texts) = strings(&chunks) {
             let mut cells = texts.iter().flat_map(|texts| texts.iter()).enumerate();
             return cells.try_for_each(|(row, cell)| take(table, row, cell.unwrap_or_default()));
+        }
+        let (kind, ticks) =
+            (chunks[0].dtype(), || chunks.iter().filter_map(|chunk| integers(&**chunk)).flatten());
+        let dates = unit_ms(kind)
+            .map(|ms| if kind == &Type::Time32(TimeUnit::Second) { 1.0 } else { ms })
+            .map(|tick_ms| Ok(moments(kind, tick_ms, ticks())))
+            .or_else(|| self.periods(column, &chunks, &place));
+        if let Some(dates) = dates.filter(|_| !table.is_legacy).transpose()? {
+            let mut dates = dates.iter().enumerate();
+            return dates.try_for_each(|(row, date)| {
+                take(table, row, &date.map(|date| date.to_string()).unwrap_or_default())
+            });
         }
         let mut rows = 0..;
         for chunk in &chunks {
@@ -281,7 +356,7 @@ impl Format for Parquet {
     fn items(&self) -> Vec<Item> {
         columns_of(&self.names(), |column| match self.fields.get(column).map(Field::dtype) {
             Some(Type::Utf8View) => Holds::Text,
-            Some(kind) if unit_ms(kind).is_some() => Holds::Dates,
+            Some(kind) if unit_ms(kind).is_some() || period(kind).is_some() => Holds::Dates,
             Some(kind) if kind.is_nested() || kind == &Type::BinaryView => Holds::Unusable(
                 "it holds lists, records or bytes".into(),
                 "save each signal as a column".into(),

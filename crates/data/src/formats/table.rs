@@ -61,12 +61,12 @@ pub struct Table {
     pub columns: Vec<Vec<f64>>,
     /// The first row and the label of each trial. Empty for one recording.
     pub trials: Vec<(usize, String)>,
-    /// The columns of `label`, `stratify` and `against`.
-    pub texts: [Option<Runs>; 3],
+    /// The columns of `label`, `stratify`, `against` and `by`.
+    pub texts: [Option<Runs>; 4],
     pub warnings: Vec<String>,
     /// The milliseconds in a unit of the time column, if the file's types settle that.
     pub unit_ms: Option<f64>,
-    /// The same, if a row of units says.
+    /// The same, if a row of units or an attribute says.
     pub unit_below_ms: Option<f64>,
     /// Each row's date, if the time column has dates, until they are put in a calendar.
     pub(crate) moments: Vec<Option<Moment>>,
@@ -97,6 +97,8 @@ pub struct Table {
     pub held_bytes: u64,
     /// With more rows than this and no clock, a pass would take more steps than the limit.
     pub(crate) most_rows: Option<(usize, usize)>,
+    /// The places among `columns` of those that have one value for each trial.
+    pub(crate) per_trial: Vec<usize>,
     /// The place of the times among `columns`.
     pub(crate) time: Option<usize>,
     pub(super) places: Places,

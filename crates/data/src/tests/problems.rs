@@ -139,7 +139,7 @@ fn a_channels_scale_can_be_set_by_hand() {
 fn a_shuffled_cell_is_a_stretch_of_itself_mirrored() {
     let text =
         "a,b\n".to_owned() + &(0..50).map(|row| format!("{row},{row}\n")).collect::<String>();
-    let shuffled = load(text, "recorded=*")
+    let shuffled = load(text, "recorded=* holdout=0")
         .unwrap()
         .shuffled(Settings::default().stream(engine::rng::Purpose::Shuffle));
     let cells = targets(&shuffled);

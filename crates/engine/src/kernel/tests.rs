@@ -1,5 +1,4 @@
-use super::Workers;
-use super::{Normals, Panels, Simd, Triangle, Vector};
+use super::{Normals, Panels, Simd, Triangle, Vector, Workers};
 use crate::rng::{Purpose, Stream};
 
 const AWKWARD: [usize; 7] = [1, 7, 16, 31, 33, 100, 257];

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::Linear;
 use crate::settings::Settings;
 use crate::signal::Signal;
 
@@ -83,6 +84,8 @@ pub struct Encoding {
     pub is_causal: bool,
     /// If the outputs stand for classes.
     pub answers: Option<Answers>,
+    /// If the outputs are read from the inputs too.
+    pub linear: Option<Linear>,
 }
 
 /// When a network that tells classes apart gives its answer.

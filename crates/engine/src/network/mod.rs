@@ -3,6 +3,7 @@
 mod dynamics;
 mod encoding;
 mod free_run;
+mod linear;
 mod readout;
 mod spiking;
 mod units;
@@ -12,6 +13,7 @@ use std::sync::LazyLock;
 pub use dynamics::{Activation, Dynamics};
 pub use encoding::{Answers, Encoding, LabelType, Pulse, Reading, Scales};
 pub use free_run::{Ending, FreeRun, Lane, TRIALS_TOGETHER};
+pub use linear::{Linear, Stage};
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 pub use readout::Readout;
 pub use spiking::{Constants, Neurons, Spiking};

@@ -26,6 +26,15 @@ choice! {
 }
 
 choice! {
+    /// What does not learn on a masked step.
+    pub enum MaskFrees {
+        /// The output is free, and `J` still learns to follow the driven network.
+        Output = "output",
+        All = "all",
+    }
+}
+
+choice! {
     /// The state from which a test starts.
     pub enum TestStart {
         /// Where training ended.

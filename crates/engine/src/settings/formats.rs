@@ -7,7 +7,9 @@
 use Keyed::{Always, IfChanged};
 
 use super::declare::{ByName, Given, Options};
-use super::{ComparisonInputs, Method, Precision, Settings, Solver, TaskName, TaskSettings};
+use super::{
+    ComparisonInputs, MaskFrees, Method, Precision, Settings, Solver, TaskName, TaskSettings,
+};
 
 /// The first format of pipeline.yaml and of the model file that has today's defaults.
 pub const TODAYS_DEFAULTS: u64 = 3;
@@ -102,6 +104,7 @@ pub const FROZEN_SETTINGS: Frozen = Frozen(&[
     ("batch_trials", "8", IfChanged),
     ("window_steps", "4000", IfChanged),
     ("gradient_clip", "1", IfChanged),
+    ("mask_frees", "all", IfChanged),
 ]);
 
 #[doc(hidden)]
@@ -134,6 +137,10 @@ impl Settings {
     #[must_use]
     pub fn effective(&self) -> Self {
         let mut settings = self.clone();
+        // The paper's tasks have no mask.
+        if self.task.name() != TaskName::Custom {
+            settings.mask_frees = MaskFrees::All;
+        }
         match &mut settings.method {
             Method::EchoState(own) if own.solver == Solver::Batch => {
                 own.rls.precision = Precision::Single
@@ -178,7 +185,7 @@ mod tests {
         assert_eq!(
             differences(&old, &new),
             "noise_formula=demo innate_noise=auto comparison_inputs=separate force_warm_up=demo \
-             precision=compensated"
+             precision=compensated mask_frees=output"
         );
         for task in ["interval", "comparison"] {
             let sized = Settings::completed(&ByName::parse([("task", task)]).unwrap(), 3);

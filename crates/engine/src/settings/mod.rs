@@ -60,6 +60,8 @@ options! {
         hint_wiring: HintWiring = HintWiring::Random;
         /// A factor on the hint's weights.
         hint_gain: f64 = 1.0, 0.0..=1000.0;
+        /// What does not learn on a masked step: only the output, or J too.
+        mask_frees: MaskFrees = MaskFrees::Output;
     }
 }
 

@@ -84,12 +84,24 @@ impl Moments {
         interrupt::factorising(rr.nrows(), move || ridge_solution(&rr, ry, alpha))
     }
 
+    /// The same, over these samples and the `other`'s.
+    pub fn solve_with(&self, other: &Self, alpha: f64) -> Result<DMatrix<f32>> {
+        let ((rr, ry), (more_rr, more_ry)) = (self.sums(), other.sums());
+        interrupt::factorising(rr.nrows(), move || {
+            ridge_solution(&(rr + more_rr), ry + more_ry, alpha)
+        })
+    }
+
     pub fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
-        self.minus_rr.exchange(archive, "batch_minus_rr")?;
-        self.minus_yr.exchange(archive, "batch_minus_yr")?;
-        self.pending_r.exchange(archive, "batch_pending_r")?;
-        self.pending_y.exchange(archive, "batch_pending_y")?;
-        archive.count("batch_pending", &mut self.pending, DEPTH)
+        self.exchange_as(archive, "batch")
+    }
+
+    pub fn exchange_as(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
+        self.minus_rr.exchange(archive, &format!("{name}_minus_rr"))?;
+        self.minus_yr.exchange(archive, &format!("{name}_minus_yr"))?;
+        self.pending_r.exchange(archive, &format!("{name}_pending_r"))?;
+        self.pending_y.exchange(archive, &format!("{name}_pending_y"))?;
+        archive.count(&format!("{name}_pending"), &mut self.pending, DEPTH)
     }
 }
 

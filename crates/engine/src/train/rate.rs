@@ -14,7 +14,7 @@ use crate::interrupt;
 use crate::kernel::{Simd, Vector, Workers};
 use crate::network::{Network, Noise, Units, to_matrix};
 use crate::rng::Purpose;
-use crate::settings::Settings;
+use crate::settings::{MaskFrees, Settings};
 use crate::task::Trial;
 
 /// When a rule needs the driven network's currents.
@@ -125,12 +125,19 @@ impl Learner for Rate {
         let targets = targets.as_mut().filter(|_| *teaching == Teaching::Always);
         // By now the driven network has given this step's target current, and has moved.
         each_step(targets, trial, settings.units, |step, target_current| {
-            let update =
-                updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step);
+            let is_due = updates.uniform(0.0, 1.0) < settings.update_probability;
+            let update = is_due && trial.counts(step);
+            let update_j = update || is_due && settings.mask_frees == MaskFrees::Output;
             // x moves by forward Euler, with the current of the step before, and r = tanh(x).
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
             // The rule computes J r and z, and on an update step learns from their errors.
-            rule.step(units, &StepInput::at(trial, step, update, target_current, workers));
+            rule.step(
+                units,
+                &StepInput {
+                    update_j,
+                    ..StepInput::at(trial, step, update, target_current, workers)
+                },
+            );
             if trial.counts(step) {
                 let misses =
                     rule.output().iter().zip(trial.target.row(step)).map(|(z, f)| f64::from(z - f));

@@ -13,6 +13,8 @@ use crate::task::Trial;
 pub struct StepInput<'a> {
     /// Whether the weights change on this step.
     pub update: bool,
+    /// Whether those do that learn from currents and not from the output, which a mask need not stop.
+    pub update_j: bool,
     pub f_in: &'a [f32],
     pub f_out: &'a [f32],
     pub f_hint: &'a [f32],
@@ -33,7 +35,7 @@ impl<'a> StepInput<'a> {
     ) -> Self {
         let (f_in, f_out, f_hint) =
             (trial.input.row(step), trial.target.row(step), trial.hint.row(step));
-        Self { update, f_in, f_out, f_hint, target_current, workers }
+        Self { update, update_j: update, f_in, f_out, f_hint, target_current, workers }
     }
 }
 

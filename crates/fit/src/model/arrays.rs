@@ -3,7 +3,7 @@
 use data::npz::{Reader, damaged};
 use engine::archive::Numbers;
 use engine::error::Result;
-use engine::network::{Encoding, Network, NetworkKind, Spiking};
+use engine::network::{Encoding, Linear, Network, NetworkKind, Spiking};
 use engine::settings::{MethodName, Settings, SpikingOptions};
 use nalgebra::{DMatrix, DVector};
 
@@ -26,7 +26,9 @@ pub(super) fn network(
     let is_all_or_none = |columns| columns == 0 || columns == units;
     let [traces, factors, fast, slow] = match spikes {
         true => [
-            size("w", 0, &|traces| traces % 2 == 0 && (2..=2 * units).contains(&traces))?,
+            size(readout_name(encoding), 0, &|traces| {
+                traces % 2 == 0 && (2..=2 * units).contains(&traces)
+            })?,
             size("u", 1, &|factors| factors <= units)?,
             size("J_fast", 1, &is_all_or_none)?,
             size("J_slow", 1, &is_all_or_none)?,
@@ -51,7 +53,7 @@ pub(super) fn network(
     };
     let (u_in, w) = (
         matrix("u_in", units, encoding.inputs.len())?,
-        matrix("w", traces, encoding.outputs.len())?,
+        matrix(readout_name(encoding), traces, encoding.outputs.len())?,
     );
     if !spikes {
         return Ok(Network::of_rates(matrix("J", units, units)?, u_in, w, x, settings));
@@ -65,4 +67,42 @@ pub(super) fn network(
         constants: settings.part::<SpikingOptions>().constants(),
     }));
     Ok(Network { kind, u_in, w, x, tau_ms: settings.tau_ms, dt_ms: settings.dt_ms })
+}
+
+pub(super) fn readout_name(encoding: &Encoding) -> &'static str {
+    if encoding.linear.is_some() { "w_out" } else { "w" }
+}
+
+/// The shape and the values of `w_past`: stages by weights by outputs, with zeros past a stage's own.
+pub(super) fn past(linear: &Linear) -> ([usize; 3], Vec<f64>) {
+    let features = linear.stages.iter().map(|stage| stage.weights.nrows()).max().unwrap_or(0);
+    let padded = linear
+        .stages
+        .iter()
+        .map(|stage| stage.weights.clone().resize_vertically(features, 0.0).transpose());
+    (
+        [linear.stages.len(), features, linear.outputs()],
+        padded.flat_map(|weights| Vec::from(weights.data)).collect(),
+    )
+}
+
+/// Gives each stage its weights.
+pub(super) fn read_past(
+    reader: &mut Reader,
+    linear: &mut Linear,
+    (inputs, outputs): (usize, usize),
+    file: &str,
+) -> Result<()> {
+    let own: Vec<usize> =
+        linear.stages.iter().map(|stage| linear.features(stage, inputs)).collect();
+    let (array, features) = (reader.array("w_past")?, own.iter().copied().max().unwrap_or(0));
+    if array.header.shape != [own.len(), features, outputs] || array.is_text() {
+        return Err(damaged(file, "the shape of `w_past` does not fit `meta`"));
+    }
+    for (at, stage) in linear.stages.iter_mut().enumerate() {
+        stage.weights = DMatrix::from_fn(own[at], outputs, |row, output| {
+            array.number((at * features + row) * outputs + output)
+        });
+    }
+    Ok(())
 }

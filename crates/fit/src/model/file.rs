@@ -16,8 +16,20 @@ use super::{Model, arrays, meta};
 const LEARNER: &str = "learner_";
 
 /// The others, of every kind of network.
-const ARRAYS: [&str; 10] =
-    ["J", "u_in", "w", "x", "meta", "u", "w_factors", "J_fast", "J_slow", "neurons"];
+const ARRAYS: [&str; 12] = [
+    "J",
+    "u_in",
+    "w",
+    "w_out",
+    "w_past",
+    "x",
+    "meta",
+    "u",
+    "w_factors",
+    "J_fast",
+    "J_slow",
+    "neurons",
+];
 
 pub const MODEL_FILE: Output =
     Output { noun: "a model", suffixes: &["npz"], recognises: Some(is_saved_model) };
@@ -66,8 +78,11 @@ pub fn is_model(path: &Path) -> bool {
 
 pub(super) fn write<W: Write + Seek>(model: &Model, mut writer: Writer<W>) -> Writer<W> {
     let x = &model.network.x;
-    for (name, matrix) in model.network.arrays() {
+    for (name, matrix) in model.arrays() {
         writer.f32(name, &[matrix.nrows(), matrix.ncols()], matrix.transpose().as_slice());
+    }
+    if let Some((shape, values)) = model.encoding.linear.as_ref().map(arrays::past) {
+        writer.f64("w_past", &shape, &values);
     }
     writer.f32("x", &[x.len()], x.as_slice());
     writer.text("meta", &meta::write(model).to_string());
@@ -97,6 +112,12 @@ pub(super) fn read(bytes: &[u8], file: &str) -> Result<Model> {
         learner,
         is_edited: false,
     };
+    let channels = (model.own_inputs(), model.encoding.outputs.len());
+    model
+        .encoding
+        .linear
+        .iter_mut()
+        .try_for_each(|linear| arrays::read_past(&mut reader, linear, channels, file))?;
     if weights.is_some_and(|saved| saved != weights_hash(&model)) {
         (model.errors, model.learner, model.is_edited) = (None, None, true);
     }
@@ -115,5 +136,12 @@ pub(super) fn weights_hash(model: &Model) -> String {
             .map(|value| if value.is_nan() { u32::MAX } else { (value + 0.0).to_bits() });
         hasher.update(bits.flat_map(u32::to_le_bytes).collect::<Vec<_>>());
     }
+    let past = model
+        .encoding
+        .linear
+        .iter()
+        .flat_map(|linear| &linear.stages)
+        .flat_map(|stage| &stage.weights);
+    past.for_each(|weight| hasher.update((weight + 0.0).to_le_bytes()));
     hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -31,16 +31,24 @@ pub(super) fn write(model: &Model) -> Vec<u8> {
     file.extend([0; 8].iter().chain(b"\x00\x01IM"));
 
     let Network { x, tau_ms, dt_ms, .. } = &model.network;
-    let matrices = model
-        .network
-        .arrays()
-        .into_iter()
-        .map(|(name, matrix)| (name, matrix.shape().into(), matrix.as_slice()));
+    let matrices =
+        model.arrays().map(|(name, matrix)| (name, matrix.shape().into(), matrix.as_slice()));
     for (name, shape, values) in matrices.chain([("x", [x.len(), 1], x.as_slice())]) {
         // A double array may be stored as singles, which keeps the largest J under the format's
         // limit of 2 GB.
         let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
         file.extend(array(name, DOUBLE_CLASS, shape, &element(SINGLE, &bytes)));
+    }
+    if let Some(([stages, features, outputs], values)) =
+        model.encoding.linear.as_ref().map(super::arrays::past)
+    {
+        let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        file.extend(array(
+            "w_past",
+            DOUBLE_CLASS,
+            [outputs, stages * features],
+            &element(DOUBLE, &bytes),
+        ));
     }
     let pulse_steps = model.encoding.pulse.map_or(0, |pulse| pulse.steps);
     file.extend(row("tau_ms", &[*tau_ms]));

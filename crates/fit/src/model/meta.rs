@@ -3,7 +3,7 @@
 use data::npz::damaged;
 use data::options::{DataOptions, FROZEN_OPTIONS, TrialStart};
 use engine::error::{Error, Result};
-use engine::network::{Answers, Encoding, Pulse, Scales};
+use engine::network::{Answers, Encoding, Linear, Pulse, Scales};
 use engine::settings::Settings;
 use engine::settings::declare::{ByName, Given, Options, Parameter};
 use engine::settings::formats::{FROZEN_SETTINGS, Frozen};
@@ -13,8 +13,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Number, Value, json};
 
 use super::Model;
+use crate::Verdict;
 
 const FORMAT_VERSION: u64 = 3;
+/// Without a linear readout, and with one.
+const KINDS: [[&str; 2]; 2] = [["rate", "rate+linear"], ["spiking", "spiking+linear"]];
 const UPDATE: &str = "update fullforce to open it";
 
 /// The data file that a model was trained on.
@@ -32,6 +35,28 @@ pub struct Source {
     pub row_ms: Option<f64>,
     /// Whether it was read as formats 1 and 2 read files. See [`data::Wanted::is_legacy`].
     pub is_legacy: bool,
+    /// The other data, and other parts of these, that it was trained on before it was resumed.
+    pub learned_before: Vec<Learned>,
+}
+
+/// Some data, and the part of them that was not learned from.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Learned {
+    pub content: Option<String>,
+    pub holdout: f64,
+    /// The other options that choose that part.
+    pub split: String,
+}
+
+impl Learned {
+    pub(crate) fn of(source: &Source) -> Self {
+        let DataOptions { holdout, holdout_trials, stratify, folds, fold, .. } = &source.options;
+        Self {
+            content: source.content.clone(),
+            holdout: *holdout,
+            split: format!("{holdout_trials} {stratify} {fold}/{folds}"),
+        }
+    }
 }
 
 /// The normalised errors of the network running free.
@@ -45,6 +70,8 @@ pub struct Errors {
     pub tally: Value,
     /// The share of right answers, if the outputs are classes.
     pub accuracy: Option<f64>,
+    /// Formats 1 and 2 lack it.
+    pub verdict: Option<Verdict>,
 }
 
 impl Errors {
@@ -61,6 +88,7 @@ impl Errors {
             diverged: test.diverged,
             tally: json!(test.tally),
             accuracy: None,
+            verdict: None,
         }
     }
 }
@@ -85,6 +113,7 @@ struct Meta {
     starts_at_rest: Option<bool>,
     causal: Option<bool>,
     answers: Option<Answers>,
+    linear: Option<Linear>,
     weights: Option<String>,
     settings: Map<String, Value>,
     data: Option<SourceMeta>,
@@ -108,10 +137,12 @@ struct SourceMeta {
     row_ms: Option<f64>,
     /// Formats 1 and 2 lack it.
     reading: Option<u64>,
+    #[serde(default)]
+    learned_before: Vec<Learned>,
 }
 
 pub(super) fn write(model: &Model) -> Value {
-    let Encoding { inputs, outputs, hints, pulse, is_causal, answers } = &model.encoding;
+    let Encoding { inputs, outputs, hints, pulse, is_causal, answers, linear } = &model.encoding;
     let data = model.source.as_ref().map(|source| {
         json!({
             "file": source.file,
@@ -120,12 +151,13 @@ pub(super) fn write(model: &Model) -> Value {
             "first_trial": source.first_trial,
             "content": source.content,
             "row_ms": source.row_ms,
-            "reading": if source.is_legacy { 2 } else { 3 },
+            "learned_before": source.learned_before,
+        "reading": if source.is_legacy { 2 } else { 3 },
         })
     });
     json!({
         "format_version": FORMAT_VERSION,
-        "kind": if model.network.spiking().is_some() { "spiking" } else { "rate" },
+        "kind": KINDS[usize::from(model.network.spiking().is_some())][usize::from(linear.is_some())],
         "written_by": concat!("fullforce ", env!("CARGO_PKG_VERSION")),
         "tau_ms": model.settings.tau_ms,
         "dt_ms": model.settings.dt_ms,
@@ -134,6 +166,7 @@ pub(super) fn write(model: &Model) -> Value {
         "starts_at_rest": model.starts_at_rest,
         "causal": is_causal,
         "answers": answers,
+    "linear": linear,
         "weights": super::file::weights_hash(model),
         "settings": to_json(&model.settings),
         "data": data,
@@ -154,7 +187,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
         }
         _ => return Err(damaged(file, "`meta` has no valid format_version")),
     };
-    if let Some(kind) = meta["kind"].as_str().filter(|kind| !["rate", "spiking"].contains(kind)) {
+    if let Some(kind) = meta["kind"].as_str().filter(|kind| !KINDS.as_flattened().contains(kind)) {
         return Err(Error::invalid(
             file,
             format!("its kind of network, {}, is unknown here", quote(kind)),
@@ -167,7 +200,16 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     let settings = settings.migrated(format);
     settings.check().map_err(in_file)?;
     let source = meta.data.map(
-        |SourceMeta { file, options, trials_per_epoch, first_trial, content, row_ms, reading }| {
+        |SourceMeta {
+             file,
+             options,
+             trials_per_epoch,
+             first_trial,
+             content,
+             row_ms,
+             reading,
+             learned_before,
+         }| {
             from_json(&FROZEN_OPTIONS, &options).map(|options| Source {
                 file,
                 options,
@@ -176,6 +218,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
                 content,
                 row_ms,
                 is_legacy: reading < Some(3),
+                learned_before,
             })
         },
     );
@@ -187,6 +230,10 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     };
     let agrees = (meta.tau_ms, meta.dt_ms) == (settings.tau_ms, settings.dt_ms)
         && [&inputs, &outputs, &hints].iter().all(|scales| scales.is_sound())
+        && meta
+            .linear
+            .as_ref()
+            .is_none_or(|linear| linear.is_sound() && meta.start_pulse.is_none())
         && !outputs.is_empty()
         && meta.errors.as_ref().is_none_or(has_each_output)
         && meta.start_pulse.is_none_or(|pulse| inputs.len() == 1 && pulse.period_steps != Some(0));
@@ -195,7 +242,8 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     }
     let (pulse, is_causal, answers) =
         (meta.start_pulse, meta.causal.unwrap_or(false), meta.answers);
-    let encoding = Encoding { inputs, outputs, hints, pulse, is_causal, answers };
+    let encoding =
+        Encoding { inputs, outputs, hints, pulse, is_causal, answers, linear: meta.linear };
     let source: Option<Source> = source.transpose().map_err(in_file)?;
     let resets =
         source.as_ref().is_some_and(|source| source.options.trial_start == TrialStart::Reset);

@@ -16,7 +16,7 @@ use data::npz::{MOST_UNPACKED_BYTES, Writer};
 use data::options::DataOptions;
 use engine::archive::State;
 use engine::error::{Error, Result};
-use engine::network::{Encoding, Network, Scales};
+use engine::network::{Encoding, Linear, Network, Scales};
 use engine::settings::declare::Options;
 use engine::settings::{Method, MethodName, Settings, TaskName};
 use engine::signal::Signal;
@@ -24,7 +24,7 @@ use engine::task::Task;
 use engine::train::evaluate::Test;
 use engine::train::{Held, Speed, Training};
 pub use file::{MODEL_FILE, is_model};
-pub use meta::{Errors, Source};
+pub use meta::{Errors, Learned, Source};
 use nalgebra::DMatrix;
 
 use crate::predict::{Keep, Predictor, RunRequest};
@@ -55,6 +55,7 @@ impl From<Network> for Model {
             pulse: None,
             is_causal: true,
             answers: None,
+            linear: None,
         };
         let Network { tau_ms, dt_ms, .. } = network;
         let (task, units) = (TaskName::Custom.into(), network.x.len());
@@ -209,7 +210,20 @@ impl Model {
                 .apply(channel, input.row(step).get(channel).map_or(1.0, |&value| f64::from(value)))
                 as f32
         };
-        let z = network.run(&Signal::from_fn(input.steps(), inputs.len(), scaled))?;
+        let input = Signal::from_fn(input.steps(), inputs.len(), scaled);
+        let mut z = network.run(&input)?;
+        if let Some(linear) = self.linear_for(Some(1.0))? {
+            let columns: Vec<Vec<f64>> = (0..self.own_inputs())
+                .map(|at| input.channel(at).map(f64::from).collect())
+                .collect();
+            let own = linear.run(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>());
+            for (row, own) in own.chunks(outputs.len()).enumerate() {
+                z.row_mut(row)
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(z, &own)| *z = linear.joined(row, own, *z));
+            }
+        }
         let restored =
             |step, channel| outputs.restore(channel, f64::from(z.row(step)[channel])) as f32;
         Ok(Signal::from_fn(z.steps(), z.channels(), restored))
@@ -232,6 +246,21 @@ impl Model {
     #[doc(hidden)]
     pub fn used(&self, parameter: &str) -> bool {
         Settings::parameter(parameter).is_none() || self.settings.get(parameter).is_some()
+    }
+
+    /// Its linear readout, for rows that are so many steps apart.
+    pub(crate) fn linear_for(&self, steps_per_row: Option<f64>) -> Result<Option<Linear>> {
+        reading::linear_for(self, steps_per_row)
+    }
+
+    /// The matrices of the network, by their names in a file. Lines that replay `w` alone would be wrong
+    /// beside a linear readout, so there it has another name.
+    fn arrays(&self) -> impl Iterator<Item = (&'static str, &DMatrix<f32>)> {
+        let readout = arrays::readout_name(&self.encoding);
+        self.network
+            .arrays()
+            .into_iter()
+            .map(move |(name, matrix)| (if name == "w" { readout } else { name }, matrix))
     }
 
     pub(crate) fn is_of_cells(&self) -> bool {

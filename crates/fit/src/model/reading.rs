@@ -1,9 +1,9 @@
 //! How new data are read for a trained model.
 
 use data::join;
-use data::options::{DataOptions, Problem};
+use data::options::{DataOptions, Problem, ReadFrom};
 use engine::error::{Error, Result};
-use engine::network::Encoding;
+use engine::network::{Encoding, Linear};
 use engine::settings::declare::{ByName, Given, Options, Tag};
 
 use super::Model;
@@ -56,4 +56,31 @@ pub(super) fn for_arrays(model: &Model, mut options: DataOptions) -> Result<Data
     cleared.label = None;
     cleared.stratify.take_if(|_| options.stratify == "none");
     Ok(options.with(&cleared))
+}
+
+/// A linear readout counts in rows, so they must be as far apart as in its training. Only one that
+/// merely serves the warm-up can do without its past.
+pub(super) fn linear_for(model: &Model, steps_per_row: Option<f64>) -> Result<Option<Linear>> {
+    let (Some(linear), Some(source)) = (&model.encoding.linear, &model.source) else {
+        return Ok(model.encoding.linear.clone());
+    };
+    let Some(row_ms) = source.row_ms else { return Ok(Some(linear.clone())) };
+    let ratio = steps_per_row.map(|steps| row_ms / (steps * model.settings.dt_ms));
+    if ratio.is_some_and(|ratio| (ratio - 1.0).abs() < 0.01) {
+        return Ok(Some(linear.clone()));
+    }
+    let units_from_row = (linear.units_from_row as f64 * ratio.unwrap_or(1.0)).ceil() as usize;
+    let present = Linear { stages: linear.stages[..1].to_vec(), units_from_row, ..linear.clone() };
+    if source.options.readout == ReadFrom::Handover || linear.rows() == 1 {
+        return Ok(Some(present));
+    }
+    let problem = format!(
+        "the model reads its inputs' last {} rows, which must be {row_ms} ms apart",
+        linear.rows()
+    );
+    Err(Error::invalid(
+        "sample_ms",
+        problem,
+        "resample the data to that, or train with readout=units",
+    ))
 }

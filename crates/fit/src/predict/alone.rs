@@ -65,14 +65,15 @@ pub(super) fn run(
     let place = |step: usize| {
         if pulses == Pulses::Once { step.min(last) } else { step % period.steps() }
     };
-    let mut trial = rows.begin(
-        positions,
-        model
-            .is_of_cells()
-            .then(|| model.network.x.map(|x| settings.dynamics().activation.single_rate(x)))
-            .as_ref()
-            .map(|rates| rates.as_slice()),
-    )?;
+    let rates = model
+        .is_of_cells()
+        .then(|| model.network.x.map(|x| settings.dynamics().activation.single_rate(x)));
+    let levels = period.row(0).iter().take(model.own_inputs()).filter(|_| rows.linear.is_some());
+    let columns: Vec<Vec<f64>> =
+        levels.map(|&level| vec![f64::from(level); positions.len()]).collect();
+    let columns: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
+    let mut trial =
+        rows.begin(positions, rates.as_ref().map(|rates| rates.as_slice()), &columns)?;
     for start in (0..steps).step_by(SEGMENT_STEPS) {
         let value = |step, channel| period.row(place(start + step))[channel];
         trial.feed(&Signal::from_fn(SEGMENT_STEPS.min(steps - start), inputs.len(), value))?;

@@ -23,11 +23,13 @@ pub(super) fn steps_per_row(
             "the model has inputs that it does not forecast".to_owned(),
             "train it with all of them in forecast=",
         )
-    } else if last_runs(signals).iter().any(|rows| rows.len() < options.ahead.max(2)) {
+    } else if options.ahead > 1 {
         (
-            format!("a trial has fewer than {} rows to start from", options.ahead.max(2)),
-            "give it more",
+            format!("fed back, a forecast of {} rows ahead runs away", options.ahead),
+            "train it with ahead=1",
         )
+    } else if last_runs(signals).iter().any(|rows| rows.len() < 2) {
+        ("a trial has only one row to start from".to_owned(), "give it more")
     } else if steps < 1.0 || steps.fract() != 0.0 {
         (
             format!(
@@ -46,7 +48,7 @@ pub(super) fn steps_per_row(
 pub(super) fn run(
     model: &Model,
     signals: &Signals,
-    (samples, ahead, steps): (usize, usize, usize),
+    (samples, steps): (usize, usize),
     rows: &mut Runner,
 ) -> Result<()> {
     let (inputs, outputs) = (&model.encoding.inputs, &model.encoding.outputs);
@@ -55,7 +57,9 @@ pub(super) fn run(
         let further = (1..=samples).map(|row| end + (row * steps) as f64);
         let positions: Vec<f64> =
             signals.positions[given.clone()].iter().copied().chain(further).collect();
-        let mut trial = rows.begin(&positions, None)?;
+        let (linear, known_rows) = (rows.linear, signals.input_rows(model.own_inputs(), given));
+        let mut trial = rows.begin(&positions, None, &known_rows)?;
+        let mut series: Vec<Vec<f64>> = known_rows.iter().map(|column| column.to_vec()).collect();
         signals
             .segments(given.clone())
             .try_for_each(|segment| trial.feed(&signals.input(&model.encoding, &segment)))?;
@@ -63,16 +67,20 @@ pub(super) fn run(
             signals.inputs.columns.iter().map(|column| column[given.end - 1]).collect();
         for row in known..known + samples {
             let mut next = latest.clone();
-            for (at, &forecast) in trial.output(row - ahead).iter().enumerate() {
-                next[at] = inputs.apply(at, outputs.restore(at, f64::from(forecast)));
+            for (at, column) in series.iter_mut().enumerate() {
+                next[at] =
+                    inputs.apply(at, outputs.restore(at, f64::from(trial.output(row - 1, at))));
+                column.push(next[at]);
             }
+            let columns: Vec<&[f64]> = series.iter().map(Vec::as_slice).collect();
+            trial.linear.extend(linear.iter().flat_map(|linear| linear.at(&columns, row)));
             let share = |step: usize| (step + 1) as f64 / steps as f64;
             trial.feed(&Signal::from_fn(steps, next.len(), |step, at| {
                 (next[at] - (1.0 - share(step)) * (next[at] - latest[at])) as f32
             }))?;
             latest = next;
         }
-        trial.finish(known..known + samples, ahead);
+        trial.finish(known..known + samples, 1);
     }
     Ok(())
 }

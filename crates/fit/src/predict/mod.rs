@@ -12,7 +12,7 @@ use data::options::{DataOptions, Problem, TrialStart};
 use data::{Origin, Signals, Trials, answer, memory};
 use engine::error::{Error, Result};
 use engine::kernel::Simd;
-use engine::network::{FreeRun, TRIALS_TOGETHER};
+use engine::network::{FreeRun, Linear, TRIALS_TOGETHER};
 use engine::settings::Settings;
 use engine::settings::declare::Options;
 use engine::signal::Signal;
@@ -40,6 +40,7 @@ pub(crate) struct Predictor<'a> {
     options: DataOptions,
     run: RunOptions,
     played: Played,
+    linear: Option<Linear>,
     keep: Keep,
     pub warnings: Vec<String>,
 }
@@ -84,7 +85,13 @@ impl<'a> Predictor<'a> {
             }
             None => Played::Alone(alone::positions(model, &request.run, &options, keep)?),
         };
-        Ok(Self { model, options, run, played, keep, warnings })
+        let linear = match &played {
+            Played::Data(signals) if signals.runs.len() < signals.rows() => {
+                model.linear_for(signals.steps_per_row())?
+            }
+            _ => model.encoding.linear.clone(),
+        };
+        Ok(Self { model, options, run, played, linear, keep, warnings })
     }
 
     pub(crate) fn signals(&self) -> Option<&Signals> {
@@ -143,6 +150,7 @@ impl<'a> Predictor<'a> {
                 ..model.settings.clone()
             },
             encoding,
+            linear: self.linear.as_ref(),
             keep,
             reset: self.options.trial_start == TrialStart::Reset,
             outputs: Vec::new(),
@@ -157,15 +165,7 @@ impl<'a> Predictor<'a> {
             }
             Played::Data(signals) if self.run.generate > 0 => {
                 let steps = generate::steps_per_row(model, signals, &self.options)?;
-                warnings.extend((self.options.ahead > 1).then(|| {
-                    format!("fed back, a forecast of {} rows ahead often runs away; train with ahead=1 to generate", self.options.ahead)
-                }));
-                generate::run(
-                    model,
-                    signals,
-                    (self.run.generate, self.options.ahead, steps),
-                    &mut rows,
-                )?;
+                generate::run(model, signals, (self.run.generate, steps), &mut rows)?;
                 Index::of_recording(signals, dt_ms)
                     .continued(&last_runs(signals), self.run.generate)
             }
@@ -201,13 +201,14 @@ impl<'a> Predictor<'a> {
             let first = signals.targets.columns.iter().map(|cell| cell[given.start] as f32);
             self.model.is_of_cells().then(|| first.collect::<Vec<_>>())
         };
+        let columns = |given: &Range<usize>| signals.input_rows(self.model.own_inputs(), given);
         // A longer trial is fed in parts, which bounds the memory.
         let whole = |given: &Range<usize>| {
             let mut segments = signals.segments(given.clone());
             let only = segments.next().filter(|_| segments.next().is_none())?;
             let (positions, input) =
                 (&signals.positions[given.clone()], signals.input(encoding, &only));
-            Some(Whole { positions, rates: rates(given), input })
+            Some(Whole { positions, rates: rates(given), input, columns: columns(given) })
         };
         for group in signals.runs.chunks(TRIALS_TOGETHER) {
             let wholes = rows
@@ -218,8 +219,11 @@ impl<'a> Predictor<'a> {
                 continue;
             }
             for given in group {
-                let mut trial =
-                    rows.begin(&signals.positions[given.clone()], rates(given).as_deref())?;
+                let mut trial = rows.begin(
+                    &signals.positions[given.clone()],
+                    rates(given).as_deref(),
+                    &columns(given),
+                )?;
                 let mut segments = signals.segments(given.clone());
                 segments.try_for_each(|segment| trial.feed(&signals.input(encoding, &segment)))?;
                 trial.finish(0..given.len(), 0);
@@ -283,8 +287,8 @@ fn read(
 ) -> Result<Signals> {
     let mut scored = model.wanted(options);
     scored.optional = [&request.reading.trial, &request.reading.mask].map(Option::is_none);
-    (scored.hints, scored.texts[1], scored.texts[2]) =
-        (Vec::new(), kinds.to_owned(), String::new());
+    scored.hints.clear();
+    scored.texts[1..].clone_from_slice(&[kinds, "", ""].map(str::to_owned));
     let mut unscored = scored.clone();
     (unscored.targets, unscored.texts[0]) = (Vec::new(), String::new());
     let attempt = |wanted| {

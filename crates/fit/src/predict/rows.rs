@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use data::Layout;
 use engine::error::{Error, Result};
-use engine::network::{Encoding, FreeRun, Lane, Noise, Units};
+use engine::network::{Encoding, FreeRun, Lane, Linear, Noise, Units};
 use engine::rng::Purpose;
 use engine::settings::Settings;
 use engine::signal::Signal;
@@ -17,6 +17,7 @@ pub(crate) struct Runner<'a> {
     /// For the noise.
     pub settings: Settings,
     pub encoding: &'a Encoding,
+    pub linear: Option<&'a Linear>,
     pub keep: Keep,
     pub reset: bool,
     /// These have an entry for each trial so far, or none if they are not kept.
@@ -32,6 +33,8 @@ pub(crate) struct Running<'r, 'a, 'p> {
     rows: &'r mut Runner<'a>,
     noise: Option<Noise>,
     steps: usize,
+    /// The linear readout's outputs, row after row, if there is one.
+    pub linear: Vec<f64>,
     /// Of the outputs, the rates and the states.
     samplers: [Sampler<'p>; 3],
 }
@@ -43,6 +46,8 @@ pub(crate) struct Whole<'p> {
     /// Those of its first step, if they are given.
     pub rates: Option<Vec<f32>>,
     pub input: Signal,
+    /// The user's inputs at its rows.
+    pub columns: Vec<&'p [f64]>,
 }
 
 impl<'a> Runner<'a> {
@@ -68,7 +73,8 @@ impl<'a> Runner<'a> {
         for ((trial, ending), mut samplers) in trials.iter().zip(endings).zip(samplers) {
             let steps = ending.output.steps();
             (0..steps).for_each(|step| samplers[0].push(encoding, ending.output.row(step)));
-            Running { rows: self, noise: None, steps, samplers }
+            let linear = self.linear_outputs(&trial.columns);
+            Running { rows: self, noise: None, steps, linear, samplers }
                 .finish(0..trial.positions.len(), 0);
         }
         Ok(())
@@ -106,6 +112,10 @@ impl<'a> Runner<'a> {
         join(spikes, layout, <[_]>::concat);
     }
 
+    fn linear_outputs(&self, columns: &[&[f64]]) -> Vec<f64> {
+        self.linear.map(|linear| linear.run(columns)).unwrap_or_default()
+    }
+
     fn noise(&self, trial: usize) -> Option<Noise> {
         Noise::for_trial(self.network.simd, &self.settings, Purpose::TestNoise, trial)
     }
@@ -115,6 +125,7 @@ impl<'a> Runner<'a> {
         &'r mut self,
         positions: &'p [f64],
         rates: Option<&[f32]>,
+        columns: &[&[f64]],
     ) -> Result<Running<'r, 'a, 'p>> {
         if self.reset {
             self.network.reset();
@@ -122,7 +133,13 @@ impl<'a> Runner<'a> {
         rates.iter().for_each(|rates| self.network.start_at(rates));
         let noise = self.noise(self.outputs.len());
         self.spikes.iter_mut().for_each(|trials| trials.push(Vec::new()));
-        Ok(Running { samplers: self.samplers(positions)?, rows: self, noise, steps: 0 })
+        Ok(Running {
+            samplers: self.samplers(positions)?,
+            linear: self.linear_outputs(columns),
+            rows: self,
+            noise,
+            steps: 0,
+        })
     }
 
     /// Each has room for all of its rows, since a vector that grows can take twice as much.
@@ -166,16 +183,17 @@ impl Running<'_, '_, '_> {
     }
 
     /// The output at a row that has been run, in the network's units.
-    pub(crate) fn output(&self, row: usize) -> &[f32] {
-        let channels = self.rows.encoding.outputs.len();
-        &self.samplers[0].rows[row * channels..][..channels]
+    pub(crate) fn output(&self, row: usize, channel: usize) -> f32 {
+        let at = row * self.rows.encoding.outputs.len() + channel;
+        let units = self.samplers[0].rows[at];
+        self.rows.linear.map_or(units, |linear| linear.joined(row, self.linear[at], units))
     }
 
     /// Keeps these rows, with the outputs of `earlier` rows before them.
     pub(crate) fn finish(self, kept: Range<usize>, earlier: usize) {
         let (scales, units) = (&self.rows.encoding.outputs, self.rows.settings.units);
         let restored =
-            |row, at| scales.restore(at, f64::from(self.output(kept.start + row - earlier)[at]));
+            |row, at| scales.restore(at, f64::from(self.output(kept.start + row - earlier, at)));
         let outputs = DMatrix::from_fn(kept.len(), scales.len(), restored);
         let signal = |mut sampler: Sampler| {
             sampler.rows.drain(..kept.start * units);

@@ -1,11 +1,12 @@
 //! The settings that follow the data unless the user gives them.
 
-use data::options::{Problem, TrialStart};
+use data::options::{Problem, ReadFrom, TrialStart};
 use data::{Dataset, Part, Trials};
 use engine::error::{Error, Result};
+use engine::settings::formats::TODAYS_DEFAULTS;
 use engine::settings::{
-    BackpropOptions, EchoStateOptions, FactorSource, MOST_TRIALS, Method, MethodName, Settings,
-    Solver,
+    BackpropOptions, EchoStateOptions, FactorSource, MOST_TRIALS, MaskFrees, Method, MethodName,
+    Settings, Solver,
 };
 use engine::text::rounded;
 
@@ -65,6 +66,9 @@ pub(super) fn of_the_problem(mut spec: Spec, trials: &Trials) -> Result<Spec> {
         given.g.get_or_insert(0.0);
     }
     given.alpha.get_or_insert(0.01);
+    if trials.trials.len() == 1 {
+        spec.data.holdout.get_or_insert(0.0);
+    }
     given.update_probability.get_or_insert(1.0);
     Ok(spec)
 }
@@ -83,6 +87,7 @@ pub(super) fn of_the_dataset(mut spec: Spec, dataset: &Dataset) -> Result<Spec> 
         let steps = (before.steps_in(WINDOW_TAUS) as usize).min(own.window_steps).max(20);
         spec.settings.method.backprop.window_steps.get_or_insert(steps);
     }
+    let is_current = spec.format >= TODAYS_DEFAULTS;
     let (settings, given) = (spec.settings(), &mut spec.settings);
     given.test_trials = Some(dataset.test_trials());
     if dataset.options.epochs > 0 || given.train_trials.is_none() {
@@ -94,6 +99,12 @@ pub(super) fn of_the_dataset(mut spec: Spec, dataset: &Dataset) -> Result<Spec> 
             return Err(Error::invalid("epochs", problem, "use fewer"));
         }
     }
+    if dataset.options.readout == ReadFrom::Linear {
+        (given.train_trials, given.warm_up_trials) = (Some(0), Some(0));
+    }
+    let is_bridged =
+        is_current && dataset.options.problem() == Problem::Targets && dataset.can_bridge_mask();
+    given.mask_frees.get_or_insert(if is_bridged { MaskFrees::Output } else { MaskFrees::All });
     given.warm_up_trials.get_or_insert(warm_up_trials(&settings, dataset));
     if is_one_solve(&settings) {
         given.update_probability.get_or_insert(1.0);
@@ -108,6 +119,14 @@ pub(super) fn of_the_dataset(mut spec: Spec, dataset: &Dataset) -> Result<Spec> 
         given.g.get_or_insert(if is_stream { 0.9 } else { 1.2 });
     }
     Ok(spec)
+}
+
+/// How long backpropagation trains on a task whose trials are this long, unless the user says.
+pub(crate) fn trials_of_backprop(own: &BackpropOptions, trial_steps: usize) -> usize {
+    let windows = trial_steps.div_ceil(own.window_steps);
+    (ENOUGH_BATCHES * own.batch_trials)
+        .div_ceil(windows)
+        .min(MOST_STEPS_OF_BACKPROP.div_ceil(trial_steps))
 }
 
 fn is_one_solve(settings: &Settings) -> bool {

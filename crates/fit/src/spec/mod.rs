@@ -7,12 +7,14 @@ mod defaults;
 
 use data::options::{DataOptions, Problem};
 use data::{Dataset, Origin, Trials, Wanted};
+pub(crate) use defaults::trials_of_backprop;
 use engine::error::Result;
 use engine::network::Encoding;
 use engine::settings::declare::{ByName, Given, Options};
 use engine::settings::formats::TODAYS_DEFAULTS;
 use engine::settings::{Settings, TaskName};
 
+use crate::linear;
 use crate::model::Model;
 use crate::tune::{Effort, Tuned, Tuner};
 
@@ -106,7 +108,8 @@ impl Spec {
         trials: Trials,
         earlier: Option<&Encoding>,
     ) -> Result<(Dataset, Settings)> {
-        let dataset = Dataset::new(trials, &self.options(), &self.settings(), earlier)?;
+        let dataset =
+            linear::add_to(Dataset::new(trials, &self.options(), &self.settings(), earlier)?)?;
         let settings = self.settings_for(&dataset)?;
         Ok((dataset, settings))
     }

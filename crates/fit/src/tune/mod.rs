@@ -1,9 +1,10 @@
 //! Chooses the settings that the user left open, by a search on the training part alone.
 //!
-//! The last quarter of that part judges the candidates. The search's length is counted in nominal
-//! work and not in time, and its candidates come in batches of a fixed size, so a seed gives the
-//! same choice on any machine.
+//! The last quarter of that part judges the candidates, and then the best of them meets the linear model
+//! on each quarter in turn. The search's length is counted in nominal work and not in time, and its
+//! candidates come in batches of a fixed size, so a seed gives the same choice on any machine.
 
+mod finals;
 mod space;
 
 use std::ops::ControlFlow;
@@ -14,10 +15,11 @@ use data::{Dataset, Part, Trials, memory};
 use engine::error::{Error, Result};
 use engine::parallel;
 use engine::rng::{Purpose, Stream};
-use engine::settings::{MethodName, ProjectionOptions, Settings, Solver};
+use engine::settings::{EchoStateOptions, MethodName, ProjectionOptions, Settings, Solver};
 use engine::signal::Signal;
 use engine::statistics::mean;
 use engine::train::{Held, Speed, work};
+use finals::Finalist;
 use space::{Candidate, Space};
 
 use crate::{Spec, Trainer};
@@ -121,6 +123,26 @@ impl Tuner {
 
     /// The best settings that it finds. `threads` is 0 for every core.
     pub fn choose(&self, threads: usize) -> Result<Tuned> {
+        let threads = self.threads(threads);
+        let linear = finals::linear_alone(self, threads)?;
+        if let Some((linear, true)) = linear {
+            return Ok(linear);
+        }
+        let (search, linear) = match (self.search(threads), linear) {
+            (Err(Error::Invalid { .. }), Some((linear, _))) => return Ok(linear),
+            (search, linear) => (search?, linear.map(|(linear, _)| linear)),
+        };
+        finals::choose(self, &search, linear, threads)
+    }
+
+    /// As many as are asked for, and as fit in memory.
+    fn threads(&self, asked: usize) -> usize {
+        let each = work(&Settings { units: self.size(), ..self.settings.clone() }).bytes;
+        parallel::or_all_cores(asked).min((memory::available_bytes() / each.max(1)) as usize)
+    }
+
+    /// The best network, whose units alone give the output.
+    fn search(&self, threads: usize) -> Result<Finalist> {
         let budget = self.effort.microseconds;
         let mut random = self.settings.stream(Purpose::Search);
         let (mut searches, mut spent, mut refusal) = (Vec::<Search>::new(), 0.0, None);
@@ -152,15 +174,9 @@ impl Tuner {
             .filter(|search| search.best.is_some())
             .min_by(|a, b| a.error().total_cmp(&b.error()));
         match best {
-            Some(Search { space, best: Some((point, alpha, _)), .. })
-                if space.is_batch() && self.size() < self.settings.units =>
-            {
-                match self.judge(&space, &point, &space.ridges(None), self.settings.units) {
-                    Err(Error::Invalid { .. }) => Ok(space.choice(self, &point, alpha, f64::NAN)),
-                    outcome => outcome.map(|(_, own, _)| own),
-                }
+            Some(Search { space, best: Some((point, alpha, tuned)), .. }) => {
+                Ok(Finalist { space, point, alpha, error: tuned.error })
             }
-            Some(Search { best: Some((.., choice)), .. }) => Ok(choice),
             _ => Err(match refusal {
                 Some(Error::Invalid { place, problem, remedy }) => Error::invalid(
                     place,
@@ -217,9 +233,6 @@ impl Tuner {
         let ridges = search
             .space
             .ridges(search.best.as_ref().filter(|_| !is_exploring).map(|(_, alpha, _)| *alpha));
-        let each = work(&Settings { units: self.size(), ..self.settings.clone() }).bytes;
-        let threads =
-            parallel::or_all_cores(threads).min((memory::available_bytes() / each.max(1)) as usize);
         let judged = parallel::map(points, threads, |point| {
             match self.judge(&search.space, point, &ridges, self.size()) {
                 Err(error @ Error::Invalid { .. }) => Ok(Err(error)),
@@ -251,13 +264,29 @@ impl Tuner {
         units: usize,
     ) -> Result<(f64, Tuned, f64)> {
         let ridges = if space.is_batch() { ridges.to_vec() } else { vec![space.ridge_at(point)] };
-        let choice = space.choice(self, point, ridges[0], f64::NAN);
-        let mut spec = self.base.overruled_by(&choice.chosen);
-        spec.settings.units = Some(units);
+        let spec = self.spec(&space.choice(self, point, ridges[0], f64::NAN), units);
+        let run = self.run(&spec, self.dataset(&spec)?, &ridges)?;
+        let (set, error) = best_ridge(&run.errors());
+        Ok((ridges[set], space.choice(self, point, ridges[set], error), run.cost))
+    }
+
+    /// That of a candidate with so many units. Any linear readout is added to its dataset later.
+    fn spec(&self, tuned: &Tuned, units: usize) -> Spec {
+        let mut spec = self.base.overruled_by(&tuned.chosen);
+        (spec.settings.units, spec.data.readout) = (Some(units), None);
+        spec
+    }
+
+    fn dataset(&self, spec: &Spec) -> Result<Dataset> {
         let mut dataset = Dataset::new(self.part.clone(), &spec.options(), &spec.settings(), None)?;
         dataset.shorten_test();
+        Ok(dataset)
+    }
+
+    fn run(&self, spec: &Spec, dataset: Dataset, ridges: &[f64]) -> Result<Tried> {
         let mut settings = spec.settings_for(&dataset)?;
-        if !space.is_batch() {
+        let is_batch = is_batch(settings.method.name(), settings.part::<EchoStateOptions>().solver);
+        if !is_batch {
             let steps =
                 self.effort.steps * if dataset.encoding.pulse.is_some() { 2.0 } else { 1.0 };
             let enough = ((steps / dataset.mean_trial_steps()).ceil() as usize)
@@ -268,39 +297,77 @@ impl Tuner {
         let task = Held::Shared(dataset.clone());
         let mut trainer = Trainer::holding(task.clone(), &settings, Speed::detect()?)?;
         trainer.train(|_| ControlFlow::Continue(()))?;
-        let network = trainer.network_with(&ridges)?;
-        let (signals, outputs) = (&dataset.signals, dataset.encoding.outputs.len());
-        let mut read = Signal::zeros(signals.rows(), network.w.ncols());
-        trainer.test_network(network, task, &settings, &mut read)?;
+        let network = trainer.network_with(ridges)?;
+        let mut outputs = Signal::zeros(dataset.signals.rows(), network.w.ncols());
+        trainer.test_network(network, task, &settings, &mut outputs)?;
+        dataset.add_linear(&mut outputs);
 
-        let error = |set: usize| {
-            let sums = signals.sums(
-                |row| dataset.is_in(Part::Test, row),
-                |row, at| read.row(row)[set * outputs + at],
-            );
-            mean(&sums.iter().map(|sums| sums.normalised()).collect::<Vec<_>>())
-                .unwrap_or(f64::INFINITY)
-        };
-        let errors = ridges.iter().enumerate().map(|(set, &alpha)| (error(set), alpha));
-        // A larger ridge is safer on new data, so a smaller one must earn its place.
-        let (error, alpha) = errors
-            .rev()
-            .reduce(|best, next| if next.0 < 0.99 * best.0 { next } else { best })
-            .unwrap_or_default();
         let trained = settings.train_trials as f64 * dataset.mean_trial_steps();
-        let learning = match space.is_batch() {
+        let learning = match is_batch {
             true => {
-                STEP * (trained + signals.uncounted.iter().filter(|out| !**out).count() as f64)
+                STEP * (trained
+                    + dataset.signals.uncounted.iter().filter(|out| !**out).count() as f64)
                     + SOLVE * (ridges.len() + 2) as f64
             }
             false => LEARNING_STEP * trained,
         };
-        Ok((
-            alpha,
-            space.choice(self, point, alpha, error),
-            learning + STEP * dataset.steps(Part::Test) as f64,
-        ))
+        Ok(Tried { cost: learning + STEP * dataset.steps(Part::Test) as f64, dataset, outputs })
     }
+}
+
+/// A candidate's outputs at each row, with a set of them for each ridge, and their nominal cost.
+struct Tried {
+    dataset: Arc<Dataset>,
+    outputs: Signal,
+    cost: f64,
+}
+
+impl Tried {
+    fn sets(&self) -> std::ops::Range<usize> {
+        0..self.outputs.channels() / self.dataset.encoding.outputs.len()
+    }
+
+    fn output(&self, set: usize) -> impl Fn(usize, usize) -> f32 {
+        move |row, at| self.outputs.row(row)[set * self.dataset.encoding.outputs.len() + at]
+    }
+
+    /// For each set. One that diverged is infinite.
+    fn errors(&self) -> Vec<f64> {
+        let error = |set| {
+            let sums = self
+                .dataset
+                .signals
+                .sums(|row| self.dataset.is_in(Part::Test, row), self.output(set));
+            mean(&sums.iter().map(|sums| sums.normalised()).collect::<Vec<_>>())
+                .unwrap_or(f64::INFINITY)
+        };
+        self.sets().map(error).collect()
+    }
+
+    /// For each set, whether each decision is right.
+    fn hits(&self) -> Vec<Vec<bool>> {
+        let choices = |set| {
+            self.dataset
+                .signals
+                .choices(|row| self.dataset.is_in(Part::Test, row), self.output(set))
+        };
+        self.sets()
+            .map(|set| {
+                choices(set)
+                    .iter()
+                    .flat_map(|own| &own.made)
+                    .map(|own| own.answer == own.truth)
+                    .collect()
+            })
+            .collect()
+    }
+}
+
+/// Its place among errors that start with the smallest ridge's, and its error. A larger ridge is safer
+/// on new data, so a smaller one must earn its place.
+fn best_ridge(errors: &[f64]) -> (usize, f64) {
+    let errors = errors.iter().copied().enumerate().rev();
+    errors.reduce(|best, next| if next.1 < 0.99 * best.1 { next } else { best }).unwrap_or_default()
 }
 
 /// Whether these settings solve an echo-state network in one batch.

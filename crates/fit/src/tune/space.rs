@@ -31,7 +31,7 @@ pub(super) struct Space {
     solver: Solver,
     /// The user's own ridge.
     alpha: Option<f64>,
-    has_input: bool,
+    pub has_input: bool,
     row_ms: f64,
     /// The fewest steps in a time constant, and the range of that.
     steps_per_tau: f64,
@@ -117,6 +117,16 @@ impl Space {
         decades.into_iter().map(|decade| rounded(libm::exp10(decade), 1)).collect()
     }
 
+    /// The ridges for the last round: a little under the best so far, and well over it.
+    pub(super) fn ridges_from(&self, best: f64) -> Vec<f64> {
+        let decades = [-1.0, 0.0, 1.0, 2.0, 3.0, 5.0]
+            .map(|step| (libm::log10(best).round() + step).clamp(-12.0, 6.0));
+        self.alpha.map_or_else(
+            || decades.map(|decade| rounded(libm::exp10(decade), 1)).to_vec(),
+            |alpha| vec![alpha],
+        )
+    }
+
     /// The ridge of a method that learns step by step.
     pub(super) fn ridge_at(&self, point: &Candidate) -> f64 {
         self.alpha.unwrap_or_else(|| rounded(between(1e-5, 10.0, point[4]), 1))
@@ -169,6 +179,6 @@ impl Space {
 }
 
 /// `value`, unless the user has fixed another.
-fn open<T>(fixed: &Option<T>, value: T) -> Option<T> {
+pub(super) fn open<T>(fixed: &Option<T>, value: T) -> Option<T> {
     fixed.is_none().then_some(value)
 }

@@ -8,6 +8,7 @@ mod table;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use data::Part;
 use engine::error::Result;
 use plot::canvas::Canvas;
 use plot::theme::counted;
@@ -96,6 +97,29 @@ fn seed_counts(samples: impl IntoIterator<Item = (usize, usize)>) -> String {
     counts.collect::<Vec<_>>().join(" or ")
 }
 
+/// What the networks learned from and were tested on. Data count their own trials, or their rows.
+fn split_note(points: &[&Point]) -> String {
+    let of_trials =
+        points.iter().all(|point| point.dataset().is_none_or(|data| data.signals.trials.len() > 1));
+    let count = |point: &Point, part| match point.dataset() {
+        Some(data) if of_trials => {
+            data.signals.trials.iter().filter(|rows| data.is_in(part, rows.start)).count()
+        }
+        Some(data) => (0..data.signals.rows()).filter(|&row| data.is_in(part, row)).count(),
+        None if part == Part::Training => point.settings.train_trials,
+        None => point.settings.test_trials,
+    };
+    let [training, test] = [Part::Training, Part::Test]
+        .map(|part| values_of(points.iter().copied(), |point| count(point, part)));
+    let noun = if of_trials { "trials" } else { "rows" };
+    match points.iter().any(|point| point.dataset().is_some_and(|data| !data.holds_out())) {
+        true => {
+            format!("{training} training {noun}, which are also the test where nothing is held out")
+        }
+        false => format!("{training} training and {test} test {noun}"),
+    }
+}
+
 /// The sizes, the seeds and the divergences behind a figure of many networks.
 fn sample_note<'a>(summaries: impl IntoIterator<Item = &'a Summary> + Clone) -> String {
     let points = || summaries.clone().into_iter().map(|summary| &*summary.point);
@@ -104,12 +128,11 @@ fn sample_note<'a>(summaries: impl IntoIterator<Item = &'a Summary> + Clone) -> 
         .into_iter()
         .map(|summary| (summary.point.settings.units, summary.errors.len()));
     let mut note = format!(
-        "N = {}; {} per point, from root seed {}; {} training and {} test trials.",
+        "N = {}; {} per point, from root seed {}; {}.",
         values_of(points(), |point| point.settings.units),
         seed_counts(samples),
         values_of(points(), |point| point.settings.seed),
-        values_of(points(), |point| point.settings.train_trials),
-        values_of(points(), |point| point.settings.test_trials),
+        split_note(&points().collect::<Vec<_>>()),
     );
     if points().any(|point| !point.can_be_scored()) {
         note += " Where the test's target is constant, the error is undefined and is left out.";

@@ -1,7 +1,9 @@
 //! The test error, or a share of trials, against any swept parameter, with a panel for each experiment.
 
+use data::options::Problem;
 use engine::error::Result;
 use engine::estimate::median;
+use engine::statistics::sorted;
 use engine::train::evaluate::SOLVED;
 use plot::axis::Axis;
 use plot::canvas::{Canvas, text_width};
@@ -9,13 +11,14 @@ use plot::theme::{
     GREY, Mark, Stroke, TEXT_SIZE, method_name, parameter_label, series_colour, series_stroke,
 };
 
-use super::{CsvTable, Drawing, ERROR_LABEL, sample_note};
+use super::{CsvTable, Drawing, ERROR_LABEL, cells, sample_note};
 use crate::study::experiment::{Experiment, Figure, Kind, Point, Shown};
 use crate::study::pipeline::Results;
 use crate::study::report::aggregate::{
     Summary, TALLY_COLUMNS, group_by, networks_of, shown_of, tally_cells,
 };
 
+const FEW: usize = 5;
 const MOST_COLUMNS: usize = 3;
 /// Past this many series or names, a legend or an axis shows only some.
 const MOST_LABELS: usize = 24;
@@ -24,6 +27,7 @@ pub(super) const KIND: Kind = Kind {
     name: "sweep",
     keys: &["experiment", "where", "across", "show"],
     takes_several: true,
+    second_table: Some("networks"),
     ..Kind::PLAIN
 };
 
@@ -46,9 +50,15 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         (label.as_str(), Mark::Line(series_stroke(index), series_colour(index)))
     });
     let is_error = figure.shown == Shown::Error;
+    let is_all = |problem| {
+        all().all(|summary| {
+            summary.point.dataset().is_some_and(|data| data.options.problem() == problem)
+        })
+    };
+    let is_of_decisions = is_all(Problem::Decision);
     // A pulse task is scored by its trials, and can get them all right with an error above the line.
     let can_be_solved = |experiment: &Experiment| {
-        is_error && !experiment.points.iter().any(|point| point.is_scored())
+        is_error && !is_of_decisions && !experiment.points.iter().any(|point| point.is_scored())
     };
     let solved = figure
         .experiments
@@ -57,6 +67,10 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         .then_some(("solved below this", Mark::Line(Stroke::Dotted, GREY)));
     canvas.legend(legend.take(MOST_LABELS).chain([("one network", Mark::Dot(GREY))]).chain(solved));
     let (subject, label) = match figure.shown {
+        Shown::Error if is_of_decisions => ("The wrong answers of", "share of wrong answers"),
+        Shown::Error if is_all(Problem::Cells) => {
+            ("The variance that is left by", "share of the variance left")
+        }
         Shown::Error => ("Test error of", ERROR_LABEL),
         Shown::Correct => ("The determined trials that are correct, for", "share correct"),
         Shown::Answered => {
@@ -65,6 +79,9 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         Shown::RightSign => ("The answers with the right sign, for", "share with the right sign"),
     };
     let y = match is_error {
+        true if is_of_decisions => {
+            Axis::linear(label, all().flat_map(|s| s.errors.clone()).chain([0.0, 0.1]))
+        }
         true => Axis::logarithmic(label, all().flat_map(|s| s.errors.clone()).chain([SOLVED])),
         false => Axis::linear(label, [0.0, 1.0]),
     };
@@ -83,7 +100,11 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let tally_columns = TALLY_COLUMNS.iter().filter(|_| scored);
     let mut table = CsvTable::of_points(
         &[],
-        ["experiment"].iter().chain(&axes).chain(&Summary::COLUMNS).chain(tally_columns),
+        ["experiment"].iter().chain(&axes).chain(&Summary::COLUMNS).chain(tally_columns.clone()),
+    );
+    let mut each = CsvTable::of_networks(
+        &[],
+        ["experiment"].iter().chain(&axes).chain(&["test_error"]).chain(tally_columns),
     );
     for (index, (experiment, across, summaries)) in parts.iter().enumerate() {
         let values = group_by(&experiment.points, |point| point.value(across))
@@ -104,10 +125,27 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             for summary in members {
                 let x = scale.position(&summary.point.value(across), aside);
                 let shown = shown_of(results, summary, figure.shown)?;
-                shown.iter().for_each(|&value| panel.dot((x, value), 1.7, colour, 0.35));
+                // A few faint dots hide under their median, so they get a line over their range.
+                let (radius, opacity) = if shown.len() <= FEW { (2.2, 0.6) } else { (1.7, 0.35) };
+                let range = sorted(
+                    shown.iter().copied().filter(|value| value.is_finite() && shown.len() <= FEW),
+                );
+                if let [least, .., most] = range[..] {
+                    panel.line([(x, least), (x, most)], Stroke::Thin, colour);
+                }
+                shown.iter().for_each(|&value| panel.dot((x, value), radius, colour, opacity));
                 medians.push((x, median(shown)));
                 let values = axes.iter().map(|axis| summary.point.value(axis));
                 let networks = networks_of(results, &summary.point, experiment.replicates)?;
+                for ((scores, &error), replicate) in networks.iter().zip(&summary.errors).zip(1..) {
+                    let tally = tally_cells(&summary.point, scores).into_iter().filter(|_| scored);
+                    let row = [experiment.name.clone()]
+                        .into_iter()
+                        .chain(values.clone())
+                        .chain(cells([error]))
+                        .chain(tally);
+                    each.extend(&summary.point, Some(replicate), [row.collect()]);
+                }
                 let tally = tally_cells(&summary.point, &networks.concat());
                 let cells =
                     values.chain(summary.cells()).chain(tally.into_iter().filter(|_| scored));
@@ -120,7 +158,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     }
     let caption =
         format!("{subject} each network, and lines through the medians. {}", sample_note(all()));
-    Ok(Drawing { canvas, caption, tables: vec![table] })
+    Ok(Drawing { canvas, caption, tables: vec![table, each] })
 }
 
 /// The names, without the first words that they all share if one would otherwise be cut short.

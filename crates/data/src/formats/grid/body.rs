@@ -11,8 +11,23 @@ use super::numbered::Numbered;
 use crate::formats::text::{Grouping, SPACES, is_missing};
 use crate::formats::{Places, Table, dates};
 
-/// How a spreadsheet's last row starts when it sums up the others.
-const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
+/// How one of a spreadsheet's last rows starts when it sums up the others, and the most such rows.
+const SUMMARIES: [&str; 13] = [
+    "total",
+    "totals",
+    "grand total",
+    "sum",
+    "mean",
+    "average",
+    "median",
+    "sd",
+    "std",
+    "stdev",
+    "sem",
+    "min",
+    "max",
+];
+const MOST_SUMMARIES: usize = 10;
 
 /// What a row is.
 enum RowRole {
@@ -59,11 +74,14 @@ impl GridLayout<'_> {
             && cells.get(self.names.len()).is_some_and(|cell| cell.is_empty())
     }
 
-    /// Whether a row has no value, and words where the others have values.
+    /// Whether a row has no value, and words where the others have values, or in the margin.
     pub(super) fn is_note(&self, cells: &[Cell]) -> bool {
         let is_words = |&at: &usize| cells.get(at).is_some_and(|cell| cell.is_words());
         self.names.len() > 1
-            && self.valued.iter().any(is_words)
+            && (self.valued.iter().any(is_words)
+                || self.names[0].is_empty()
+                    && is_words(&0)
+                    && cells[1..].iter().all(|cell| cell.is_empty()))
             && cells.iter().all(|cell| cell.is_empty() || cell.is_words())
     }
 
@@ -132,7 +150,11 @@ pub(super) fn read(
     let (mut records, mut cells) = (layout.body.clone(), Vec::new());
     // These count only if a sample follows them: empty rows, and notes below the table.
     let mut waiting: Vec<(u32, Vec<Cell>)> = Vec::new();
-    let (mut last_line, mut first_cells) = (0, [Cell::EMPTY; 2]);
+    let is_summary = |text: &str| {
+        SUMMARIES.iter().any(|word| text.trim_end_matches(':').eq_ignore_ascii_case(word))
+    };
+    // The first row that starts as a summary does. One whose word comes again is a sample with that label.
+    let (mut summary, mut recurs) = (None::<(Cell, u32, usize)>, false);
     let is_legacy = reader.table.is_legacy;
     while let Some(line) = records.next(&mut cells) {
         match layout.role(&cells) {
@@ -149,7 +171,10 @@ pub(super) fn read(
                     reader.push(line, &cells)?;
                 }
                 layout.check_width(&cells, line, &reader.table.file)?;
-                (last_line, first_cells) = (line, [first_cells[1], cells[0]]);
+                if let Some(&word) = cells.iter().take(2).find(|cell| cell.says(is_summary)) {
+                    recurs |= summary.is_some_and(|(first, ..)| first == word);
+                    summary.get_or_insert((word, line, reader.table.rows));
+                }
                 reader.push(line, &cells)?;
             }
         }
@@ -158,12 +183,12 @@ pub(super) fn read(
         }
     }
     reader.table.is_corrected |= waiting.iter().any(|(_, cells)| !cells.is_empty());
-    let [before, last] = first_cells;
-    let is_summary = |text: &str| SUMMARIES.contains(&&*text.trim_end_matches(':').to_lowercase());
-    if last != before && last.says(is_summary) {
-        let place = format!("{}, {} {last_line}", reader.table.file, layout.body.noun());
-        let problem = format!("the row {} is a summary, not a sample", quote(&last.label()));
-        return Err(Error::invalid(place, problem, "remove it"));
+    if let Some((word, line, _)) =
+        summary.filter(|&(.., row)| !recurs && reader.table.rows - row <= MOST_SUMMARIES)
+    {
+        let place = format!("{}, {} {line}", reader.table.file, layout.body.noun());
+        let problem = format!("the row {} is a summary, not a sample", quote(&word.label()));
+        return Err(Error::invalid(place, problem, "remove it, and any others below the samples"));
     }
     reader.finish()
 }

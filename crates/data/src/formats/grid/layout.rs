@@ -154,6 +154,13 @@ pub(super) fn attempt<'a>(
         names.insert(0, String::new());
     }
     drop_notes(&mut names, &shape, wanted);
+    // pandas saves an index of dates with no name, and reads it back with this one.
+    if names.first().is_some_and(String::is_empty)
+        && shape.dated.contains(&0)
+        && !names.iter().any(|name| name == "Unnamed: 0")
+    {
+        names[0] = "Unnamed: 0".to_owned();
+    }
     let fit = Merit {
         ends_in_data: rows.iter().rev().take(3).any(Row::is_data),
         names_found: wanted.found_in(&names),

@@ -70,6 +70,13 @@ impl ArrayLayout {
                 _ if axes.is_given() || shape.len() < 2 => return Self::new(entry, shape, &own),
                 Some(Order::TimeFirst) => ["time", "channel"],
                 Some(Order::ChannelFirst) => ["channel", "time"],
+                Some(Order::TrialLast) => {
+                    return Self {
+                        is_stated: true,
+                        is_corrected: true,
+                        ..Self::new(entry, shape, &["channel", "time", "trial"])
+                    };
+                }
                 None => return Self::new(entry, shape, &own),
             };
             let flat = Self::new(entry, &[shape[0], size_of_shape(&shape[1..])], &stated);

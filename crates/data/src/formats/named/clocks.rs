@@ -137,7 +137,12 @@ impl<S: Container> Named<S> {
             }
             None => clocks[fastest(clocks)].clone(),
         };
-        let grid = Timeline::within(times, &clocks.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        // A series of steps has a value however long it stays unchanged.
+        let span = [start, end];
+        let spans = all().map(|at| {
+            if self.entries[used[at]].meaning.is_stepped { &span[..] } else { &clocks[at] }
+        });
+        let grid = Timeline::within(times, &spans.collect::<Vec<_>>());
         if !grid.times.is_empty() {
             return Ok(grid);
         }

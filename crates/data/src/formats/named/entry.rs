@@ -26,6 +26,10 @@ pub(super) struct Meaning {
     pub clock: Option<Clock>,
     /// Whether stored results may have been made without that clock.
     pub is_clock_corrected: bool,
+    /// Whether each value holds until the next.
+    pub is_stepped: bool,
+    /// The milliseconds in its unit, if the file gives it one of time.
+    pub unit_ms: Option<f64>,
     /// If a link leads to it, its own path.
     pub original: Option<String>,
 }
@@ -37,6 +41,8 @@ pub(super) enum Order {
     /// Time, and then any number of axes of channels.
     TimeFirst,
     ChannelFirst,
+    /// Channels, time and trials.
+    TrialLast,
     /// A row for each trial, which holds throughout it.
     RowPerTrial,
 }

@@ -91,7 +91,9 @@ impl<S: Container> Named<S> {
             rows.places().map(move |place| cell(column, place)).map(|(values, at)| values.text(at))
         };
         let resample = match *rows {
-            Placement::OnGrid(grid, clock) => Some((grid.resampler(clock), clock.len())),
+            Placement::OnGrid(grid, clock) if !self.entries[entry].meaning.is_stepped => {
+                Some((grid.resampler(clock), clock.len()))
+            }
             _ => None,
         };
         for &(slot, column) in &wanted.numbers {

@@ -4,13 +4,13 @@ mod axes;
 mod choice;
 mod clocks;
 mod entry;
-mod fieldtrip;
 mod fill;
 mod grid;
 #[cfg(feature = "containers")]
 mod hdf5;
 mod matlab;
 mod numpy;
+mod toolboxes;
 mod tree;
 
 use std::cell::Cell;
@@ -239,6 +239,7 @@ impl<S: Container> Format for Named<S> {
                 // With as many trials as times, only a convention makes it so.
                 table.is_corrected |=
                     !wanted.numbers.is_empty() && lengths.iter().all(|&rows| rows == lengths.len());
+                table.per_trial.extend(wanted.numbers.iter().map(|(slot, _)| slot));
                 Placement::PerTrial(&lengths)
             } else {
                 if !self.axes.is_given() && time != Some(entry) {
@@ -252,6 +253,7 @@ impl<S: Container> Format for Named<S> {
         if stamps.is_some() && self.entries.iter().any(|entry| entry.meaning.clock == stamps) {
             table.unit_ms = Some(1e3);
         }
+        table.unit_below_ms = time.and_then(|entry| self.entries[entry].meaning.unit_ms);
         let marks = self.store.marks();
         table.is_corrected |= marks.is_corrected || self.is_choice_corrected.get();
         table.is_linked = marks.is_linked;

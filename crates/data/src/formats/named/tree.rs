@@ -64,7 +64,7 @@ impl<H> Flat<H> {
         flat.add("", vec![root]);
         // Only MATLAB's arrays are stored by column.
         if is_column_major {
-            super::fieldtrip::set_orders(&mut flat.entries);
+            super::toolboxes::set_orders(&mut flat.entries);
         }
         flat
     }

@@ -160,6 +160,7 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
         learner.step(
             &mut units,
             &StepInput {
+                update_j: true,
                 update: true,
                 workers: &crate::kernel::Workers::ALONE,
                 f_in: &[],

@@ -11,8 +11,8 @@ use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd};
 use crate::network::{Readout, Units};
-use crate::settings::Settings;
 use crate::settings::declare::options;
+use crate::settings::{MaskFrees, Settings};
 use crate::solve::least_squares::Moments;
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
@@ -56,6 +56,8 @@ pub struct BatchFullForce {
     alpha: f64,
     /// Its targets are each unit's current, then the outputs.
     moments: Moments,
+    /// The masked steps, if `J` learns from them.
+    masked: Option<Moments>,
 }
 
 impl BatchFullForce {
@@ -66,7 +68,9 @@ impl BatchFullForce {
         weights: Arc<Weights>,
     ) -> Self {
         let moments = Moments::new(simd, settings.units, settings.units + weights.outputs());
-        Self { simd, alpha: settings.alpha, moments }
+        let masked =
+            (settings.effective().mask_frees == MaskFrees::Output).then(|| moments.clone());
+        Self { simd, alpha: settings.alpha, moments, masked }
     }
 }
 
@@ -75,6 +79,8 @@ impl Rule for BatchFullForce {
         units.current.copy_from_slice(given.target_current);
         if given.update {
             self.moments.add(&units.r, &[given.target_current, given.f_out]);
+        } else if let Some(masked) = self.masked.as_mut().filter(|_| given.update_j) {
+            masked.add(&units.r, &[given.target_current]);
         }
     }
 
@@ -85,11 +91,19 @@ impl Rule for BatchFullForce {
     fn solution(&self) -> Result<(Panels<f32>, Readout)> {
         let solution = self.moments.solve(self.alpha)?;
         let units = solution.nrows();
-        let j = Panels::from_fn(units, units, |to, from| solution[(from, to)]);
+        let of_all = self
+            .masked
+            .as_ref()
+            .map(|masked| self.moments.solve_with(masked, self.alpha))
+            .transpose()?;
+        let j = Panels::from_fn(units, units, |to, from| {
+            of_all.as_ref().unwrap_or(&solution)[(from, to)]
+        });
         Ok((j, Readout::of_columns(self.simd, &solution, units)))
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        self.masked.iter_mut().try_for_each(|masked| masked.exchange_as(archive, "masked"))?;
         self.moments.exchange(archive)
     }
 }

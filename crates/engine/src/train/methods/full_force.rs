@@ -93,16 +93,23 @@ impl FullForce {
 impl Rule for FullForce {
     fn step(&mut self, units: &mut Units, given: &StepInput) {
         self.rls.observe(&units.r);
-        self.j.multiply(given.workers, (&mut self.rls, given.update), &units.r, &mut units.current);
+        self.j.multiply(
+            given.workers,
+            (&mut self.rls, given.update_j),
+            &units.r,
+            &mut units.current,
+        );
         self.output.readout.read(&units.r);
-        if !given.update {
+        if !given.update_j {
             return;
         }
         self.error.copy_from_slice(&units.current);
         self.error.add_scaled(self.simd, -1.0, given.target_current);
         let gain = self.rls.update(given.workers);
         self.j.learn(given.workers, gain, &self.error);
-        self.output.learn(gain, given.f_out);
+        if given.update {
+            self.output.learn(gain, given.f_out);
+        }
         if self.order == StepOrder::Synchronous {
             // The next step sees the updated J.
             units.current.add_scaled(self.simd, -gain.share, &self.error);

@@ -131,14 +131,17 @@ impl Rule for Innate {
             untrained.advance(&self.weights.u_in, given.f_in, None);
             self.weights.j_driven.multiply(self.simd, &untrained.r, &mut untrained.current, false);
         }
+        let learns = given.update || given.update_j && self.untrained.is_some();
         self.rls.observe(&units.r);
-        self.j.multiply(given.workers, (&mut self.rls, given.update), &units.r, &mut units.current);
+        self.j.multiply(given.workers, (&mut self.rls, learns), &units.r, &mut units.current);
         self.output.readout.read(&units.r);
-        if !given.update {
+        if !learns {
             return;
         }
         let gain = self.rls.update(given.workers);
-        self.output.learn(gain, given.f_out);
+        if given.update {
+            self.output.learn(gain, given.f_out);
+        }
         if let Some(untrained) = &self.untrained {
             self.error.copy_from_slice(&units.r);
             self.error.add_scaled(self.simd, -1.0, &untrained.r);

@@ -4,6 +4,8 @@ use engine::error::Result;
 use rust_hdf5::DatatypeMessage as Type;
 
 use super::attributes::Attributes;
+use crate::calendar::DAY_MS;
+use crate::formats::units::unit_ms_alone;
 
 /// What netCDF leaves where no number of floating point was written.
 const UNWRITTEN: f64 = 9.969_209_968_386_869e36;
@@ -19,6 +21,16 @@ pub(super) fn is_variable(attributes: &Attributes) -> bool {
     ["_FillValue", "_Netcdf4Coordinates", "_Netcdf4Dimid"].iter().any(has)
         || ["scale_factor", "add_offset"].iter().all(has)
         || attributes.has("DIMENSION_LIST") && ["scale_factor", "missing_value"].iter().any(has)
+}
+
+/// The milliseconds in a variable's unit, if that is one of time, as in `days since 2000-01-01`.
+pub(super) fn unit_ms(attributes: &Attributes) -> Option<f64> {
+    let units = attributes.text("units");
+    match units.split(" since ").next()? {
+        "days" => Some(DAY_MS),
+        "hours" => Some(DAY_MS / 24.0),
+        unit => unit_ms_alone(unit),
+    }
 }
 
 /// The fill value of a variable that names none. Bytes have none, since they may need every value.

@@ -4,11 +4,11 @@ use engine::error::{Error, Result};
 use engine::text::quote;
 use rust_hdf5::{DatatypeMessage as Type, H5Dataset, H5Group, Hdf5Error, LinkClass};
 
-use super::OpenFile;
 use super::array::{Form, Variable};
 use super::attributes::Attributes;
 use super::numbers::{is_number, sizes};
 use super::nwb::TimeSeries;
+use super::{OpenFile, netcdf};
 use crate::formats::foreign::guarded;
 use crate::formats::named::Meaning;
 use crate::formats::named::axes::size_of_shape;
@@ -178,7 +178,14 @@ impl Walk<'_> {
         let (is_text, is_linked) =
             (matches!(form, Form::Text | Form::Characters(_)), route.links > 0);
         let own = series.map_or_else(Meaning::default, |(series, is_data)| series.meaning(is_data));
-        let meaning = Meaning { original: is_linked.then(|| route.original.clone()), ..own };
+        let attributes = Attributes::of_dataset(&dataset, self.place)?;
+        let meaning = Meaning {
+            original: is_linked.then(|| route.original.clone()),
+            is_stepped: attributes.text("continuity") == "step",
+            unit_ms: netcdf::unit_ms(&attributes),
+            ..own
+        };
+        drop(attributes);
         let handle = Variable { dataset: (!is_empty).then_some(dataset), form, is_linked };
         Ok(Branch::Array { shape, is_text, meaning, handle })
     }

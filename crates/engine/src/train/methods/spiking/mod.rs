@@ -13,8 +13,8 @@ use crate::interrupt;
 use crate::kernel::{Panels, Simd, Vector, Workers};
 use crate::network::{Constants, Network, NetworkKind, Neurons, Noise, Spiking, to_matrix};
 use crate::rng::Purpose;
-use crate::settings::Settings;
 use crate::settings::declare::{choice, options};
+use crate::settings::{MaskFrees, Settings};
 use crate::solve::rls::{Recurrent, Rls};
 use crate::task::Trial;
 use crate::train::learner::{Learner, Start};
@@ -198,8 +198,11 @@ impl Learner for Spiker {
                     .map(|&miss| f64::from(miss) * f64::from(miss))
                     .sum::<f64>();
                 samples += error.len() - count;
+            } else {
+                error[count..].fill(0.0);
             }
-            if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
+            let learns = trial.counts(step) || settings.mask_frees == MaskFrees::Output;
+            if updates.uniform(0.0, 1.0) < settings.update_probability && learns {
                 weights.learn(&Workers::ALONE, rls.update(&Workers::ALONE), &error);
             }
             interrupt::poll(step, settings.units)

@@ -1,4 +1,4 @@
-//! The conventions of FieldTrip's data structures, in a MATLAB file.
+//! The conventions of FieldTrip's and EEGLAB's data structures, in a MATLAB file.
 
 use std::collections::HashMap;
 
@@ -13,7 +13,20 @@ pub(super) fn set_orders(entries: &mut [Entry]) {
     let by_name: HashMap<&str, &Entry> =
         entries.iter().map(|entry| (entry.name.as_str(), entry)).collect();
     let orders: Vec<_> = entries.iter().map(|entry| order_of(entry, &by_name)).collect();
-    entries.iter_mut().zip(orders).for_each(|(entry, order)| entry.meaning.order = order);
+    let is_in_ms = |entry: &Entry| {
+        entry.name.strip_suffix("times").is_some_and(|path| is_eeglab(path, &by_name))
+    };
+    let in_ms: Vec<bool> = entries.iter().map(is_in_ms).collect();
+    for ((entry, order), is_in_ms) in entries.iter_mut().zip(orders).zip(in_ms) {
+        entry.meaning.order = order;
+        entry.meaning.unit_ms = is_in_ms.then_some(1.0);
+    }
+}
+
+fn is_eeglab(path: &str, by_name: &HashMap<&str, &Entry>) -> bool {
+    ["nbchan", "trials", "srate"]
+        .iter()
+        .all(|field| by_name.contains_key(&*format!("{path}{field}")))
 }
 
 fn order_of(entry: &Entry, by_name: &HashMap<&str, &Entry>) -> Option<Order> {
@@ -27,6 +40,13 @@ fn order_of(entry: &Entry, by_name: &HashMap<&str, &Entry>) -> Option<Order> {
         };
         let fits = matches!(&entry.shapes[..], [shape] if shape.len() == 2 && shape[0] == trials);
         return fits.then_some(Order::RowPerTrial);
+    }
+    if field == "data" && is_eeglab(path, by_name) {
+        return Some(if entry.shapes.first()?.len() == 3 {
+            Order::TrialLast
+        } else {
+            Order::ChannelFirst
+        });
     }
     if field != "trial" {
         return None;
