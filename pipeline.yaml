@@ -12,6 +12,9 @@ include:
   - study/backprop.yaml     # full-FORCE against backpropagation
   - study/profiles.yaml     # smaller sizes, for a first look
 
+# The article has these figures' captions, and these experiments' results.
+in_text: [fig*, ours-*, search-*, try-*, rounding]
+
 experiments:
   # Figures 2, 3 and 6.
   size:
@@ -94,7 +97,7 @@ figures:
 claims:
   "2":
     says: At N = 300, full-FORCE solves the oscillation; FORCE rarely does.
-    ours: "{number} against {number 2} of networks solve it"
+    ours: "{number} of full-FORCE networks solve it, and {number 2} of FORCE's."
     effect:
       - {paper: more solve, measure: solved, experiment: size,
          where: {method: full-force, units: 300}, versus: {method: force}, above: 0.5}
@@ -104,7 +107,7 @@ claims:
 
   3a:
     says: full-FORCE is reliable from 200 units.
-    ours: "the least share solved is {number}"
+    ours: "The least share solved is {number}."
     effect:
       - {paper: twice the units, measure: half-size, experiment: [size, size-large],
          where: {method: force}, versus: {method: full-force}, above: 1.5}
@@ -114,7 +117,7 @@ claims:
   3b:
     extends: 3a  # the same effect
     says: FORCE needs 400 units.
-    ours: "it solves {number}, and needs {effect} times the units of full-FORCE"
+    ours: "It solves {number}, and needs {effect} times the units of full-FORCE."
     number:
       - {paper: reliable, measure: solved, experiment: size,
          where: {method: force, units: [400, 450, 500]}, every: units, above: 0.8}
@@ -123,7 +126,7 @@ claims:
   # The paper gives this claim and the next no number, so one rule answers both questions.
   3c:
     says: As N falls, full-FORCE degrades gradually, FORCE abruptly.
-    ours: "the share of failures that are near misses is {effect} higher for full-FORCE"
+    ours: "The share of failures that are near misses is {effect} higher for full-FORCE."
     effect:
       - {paper: inaccurate but stable, measure: near-misses, experiment: size,
          where: {method: full-force}, versus: {method: force}, above: 0}
@@ -133,8 +136,7 @@ claims:
 
   "4":
     says: Long training does not rescue a network that is too small.
-    ours: "after 10,000 periods, full-FORCE solves {number} at N = 100;
-      FORCE, at its best size up to 200, solves {number 2}"
+    ours: "After 10,000 periods full-FORCE solves {number} at N = 100, and FORCE {number 2 each}."
     effect:
       - {paper: not rescued, measure: solved, experiment: long-training,
          where: {method: full-force, units: 100, train_trials: 10000}, below: 0.5}
@@ -148,7 +150,7 @@ claims:
 
   5a:
     says: full-FORCE resists noise better.
-    ours: "its error, as a ratio to FORCE's, is {effect}, and {number}"
+    ours: "Its error as a ratio to FORCE's is {number each}."
     effect:
       - {paper: lower error, measure: error, experiment: [noise, noise-large],
          where: {method: full-force}, versus: {method: force}, every: noise_per_ms, if_a_median_is_under: 0.5, below: 1}
@@ -157,7 +159,7 @@ claims:
          where: {method: full-force}, versus: {method: force}, every: noise_per_ms, below: 1}
   5b:
     says: Under noise, FORCE gets worse with N over some range; full-FORCE does not.
-    ours: "as a ratio to its error at N = 100, FORCE's rises to {number}; full-FORCE's highest is {number 2}"
+    ours: "As a ratio to its error at N = 100, FORCE's rises to {number}. full-FORCE's highest is {number 2}."
     effect:
       - {paper: worse, measure: rise, experiment: [noise, noise-large], where: {method: force}, above: 1.1}
       - {paper: not worse, measure: rise, experiment: [noise, noise-large], where: {method: full-force}, below: 1.1}
@@ -170,7 +172,7 @@ claims:
 
   6a:
     says: Solved networks of 300 units reach an error of about 1e-4.
-    ours: "medians of {number} for full-FORCE, and {number 2} for FORCE"
+    ours: "The medians are {number} for full-FORCE, and {number 2} for FORCE."
     effect:
       - {paper: "0.83", measure: solved-error, experiment: size,
          where: {method: full-force, units: 300}, versus: {method: force}, above: 0.1, below: 10}
@@ -182,7 +184,7 @@ claims:
   # A uniform disc of radius 1.5 has a median modulus of 1.06. Near is within 15 % of that.
   6b:
     says: full-FORCE shrinks most eigenvalues; FORCE leaves them near the circle of radius 1.5.
-    ours: "median moduli of {number} and {number 2}"
+    ours: "The median moduli are {number} and {number 2}."
     effect:
       - {paper: smaller, measure: modulus, experiment: size,
          where: {method: full-force, units: 300}, versus: {method: force}, below: 0.7}
@@ -193,7 +195,7 @@ claims:
 
   7a:
     says: Without a hint, 4 % of interval trials are correct, all with intervals under 300 ms.
-    ours: "{number} of all trials, and {number 2} of the trials of 300 ms or more"
+    ours: "{number} of all trials, and {number 2} of those of 300 ms or more"
     other_layout: {experiment: interval-as-worded}
     effect:
       - {paper: poorly, measure: correct, over: networks, experiment: interval,

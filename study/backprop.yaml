@@ -1,6 +1,7 @@
 # full-FORCE against backpropagation, at sizes whose arithmetic is within a factor of 2. Each method tries
 # four settings on root seed 1, at a longest silence of 1 s. It takes the one whose networks match the
 # most trials, as a mean over both tasks, with the hint and without.
+# The paper's discussion guesses that a hint would help backpropagation, and does not test that.
 
 templates:
   rival: {seed: 2, noise_formula: input, precision: single, dt_ms: 10, test_trials: 100}
@@ -30,21 +31,3 @@ experiments:
 
 figures:
   ours-backprop: {kind: backprop, experiment: rivals-*}
-  ours-search-rivals: {kind: sweep, experiment: try-*, show: correct}
-
-claims:
-  # The discussion's guess, which the paper does not test. This rule came after the search on root seed 1,
-  # and before any run of root seed 2. The paper gives no number, so "spared" is over 80 % of trials correct.
-  guess:
-    says: A hint might spare backpropagation its trouble with long silences.
-    ours: "on average the hint adds {effect} of correct intervals, and {effect 2} of comparisons with the right sign"
-    effect:
-      - {paper: more correct intervals, measure: correct, over: networks, experiment: rivals-backprop-interval,
-         where: {task_hint: true, longest_delay_ms: 2000}, versus: {task_hint: false}, above: 0}
-      - {paper: more right comparisons, measure: right-sign, over: networks, experiment: rivals-backprop-comparison,
-         where: {task_hint: true, longest_delay_ms: 2000}, versus: {task_hint: false}, above: 0}
-    number:
-      - {paper: spared, measure: correct, over: networks, experiment: rivals-backprop-interval,
-         where: {task_hint: true, longest_delay_ms: 2000}, above: 0.8}
-      - {paper: spared, measure: right-sign, over: networks, experiment: rivals-backprop-comparison,
-         where: {task_hint: true, longest_delay_ms: 2000}, above: 0.8}

@@ -24,6 +24,12 @@ experiments:
     extends: convention
     noise_per_ms: 0.01
     sweep: {noise_formula: [demo, input, state]}
+  # With compensated sums these are Figure 4's own networks.
+  rounding:
+    task: oscillation
+    units: 400
+    sweep: {precision: [single, compensated], train_trials: [1000, 2000, 4000, 6000]}
+    replicates: 5
 
 figures:
   ours-conventions: {kind: sweep, experiment: [waveforms, step-orders, test-starts, training-lengths, noise-formulas]}

@@ -67,5 +67,3 @@ experiments:
 figures:
   ours-interval-as-worded: {kind: interval, experiment: interval-as-worded}
   ours-comparison-as-worded: {kind: comparison, experiment: comparison-as-worded}
-  ours-search-interval: {kind: sweep, experiment: search-interval-*, show: correct}
-  ours-search-comparison: {kind: sweep, experiment: search-comparison-*, show: answered}

@@ -12,7 +12,7 @@ profiles:
   # Every figure in seconds, from networks too small to learn anything.
   smoke:
     seed: 1
-    without: [size-large, noise-large, explored-*, search-*, try-*]
+    without: [size-large, noise-large, explored-*, search-*, try-*, rounding]
     defaults: {dt_ms: 5, warm_up_trials: 1, test_trials: 2}
     experiments:
       size: {extends: tiny}
@@ -44,7 +44,7 @@ profiles:
   # Every figure from nothing, in under ten minutes on two cores.
   quick:
     seed: 1
-    without: [size-large, noise-large, explored-*, search-*, try-*]
+    without: [size-large, noise-large, explored-*, search-*, try-*, rounding]
     experiments:
       size: {replicates: 2}
       long-training: {sweep: {train_trials: {from: 100, to: 400, step: 100}}, replicates: 2}

@@ -199,6 +199,11 @@ impl Canvas {
             self.bottom += 15.0;
             self.text((MARGIN, self.bottom - 5.0), &line, SMALL_SIZE, Align::Start);
         }
+        self.finish_bare(title, caption, metadata)
+    }
+
+    /// The same, with the caption as the SVG's description alone.
+    pub fn finish_bare(self, title: &str, caption: &str, metadata: &str) -> String {
         let height = (self.bottom + MARGIN).ceil();
 
         let drawn = self.draw(height).expect("drawing into a string cannot fail");

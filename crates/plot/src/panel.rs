@@ -136,6 +136,24 @@ impl Panel<'_> {
         }
     }
 
+    /// Shades between the low and the high value at each x.
+    pub fn ribbon(&mut self, points: &[(f64, f64, f64)], colour: Colour) {
+        let (lows, highs) = (
+            points.iter().map(|&(x, low, _)| (x, low)),
+            points.iter().rev().map(|&(x, _, high)| (x, high)),
+        );
+        let corners: Vec<Place> = lows.chain(highs).filter_map(|point| self.place(point)).collect();
+        if corners.len() > 2 {
+            self.canvas.polygon(corners, colour);
+        }
+    }
+
+    pub fn label(&mut self, point: (f64, f64), text: &str, align: Align) {
+        self.place(point)
+            .into_iter()
+            .for_each(|place| self.canvas.text(place, text, SMALL_SIZE, align));
+    }
+
     /// A dotted line across the panel.
     pub fn level(&mut self, y: f64, colour: Colour) {
         self.line([(f64::NEG_INFINITY, y), (f64::INFINITY, y)], Stroke::Dotted, colour);

@@ -75,6 +75,17 @@ pub fn shade(colour: Colour, index: usize, count: usize) -> Colour {
     (mix(colour.0), mix(colour.1), mix(colour.2))
 }
 
+/// A pale ground of a colour.
+pub fn tint(colour: Colour) -> Colour {
+    let pale = |channel: u8| 255 - (255 - channel) / 5;
+    (pale(colour.0), pale(colour.1), pale(colour.2))
+}
+
+/// Where to put dot `index` of a crowd, from -1 to 1, so that any number of them spread evenly.
+pub fn aside(index: usize) -> f64 {
+    2.0 * (0.5 + index as f64 * 0.618_033_988_75).fract() - 1.0
+}
+
 /// A parameter's name as an axis label, with its unit.
 pub fn parameter_label(name: &str) -> String {
     let (words, unit) = match (name.strip_suffix("_per_ms"), name.strip_suffix("_ms")) {

@@ -33,6 +33,8 @@ pub(crate) enum Phrase {
     Words(String),
     /// The value of the check with this index.
     Value(usize),
+    /// Its value in each of its groups.
+    Each(usize),
 }
 
 impl Claim {
@@ -95,7 +97,8 @@ fn values(checks: &[(Question, Condition)]) -> Vec<Phrase> {
     indices.flat_map(|index| [Phrase::Words("; ".into()), Phrase::Value(index)]).skip(1).collect()
 }
 
-/// Text in which `{number}` or `{effect 2}` stands for the value of that list's first or second check.
+/// Text in which `{number}` or `{effect 2}` stands for the value of that list's first or second check,
+/// and `{number each}` for that in each group.
 fn phrases(node: &Node, checks: &[(Question, Condition)]) -> Result<Vec<Phrase>> {
     let name = |index: usize| {
         let question = checks[index].0;
@@ -109,11 +112,17 @@ fn phrases(node: &Node, checks: &[(Question, Condition)]) -> Result<Vec<Phrase>>
     while let Some(start) = rest.find('{') {
         let end = rest[start..].find('}').map_or(rest.len(), |length| start + length + 1);
         let named = &rest[start..end];
-        let index = names.iter().position(|name| name == named).ok_or_else(|| {
-            let remedy = suggest(named, names.iter().map(String::as_str));
-            node.refuse(format!("`{named}` names no check of this claim"), remedy)
-        })?;
-        phrases.extend([Phrase::Words(rest[..start].to_owned()), Phrase::Value(index)]);
+        let index = names
+            .iter()
+            .position(|name| *name == named.replace(" each}", "}"))
+            .ok_or_else(|| {
+                let remedy = suggest(named, names.iter().map(String::as_str));
+                node.refuse(format!("`{named}` names no check of this claim"), remedy)
+            })?;
+        phrases.extend([
+            Phrase::Words(rest[..start].to_owned()),
+            if named.ends_with(" each}") { Phrase::Each(index) } else { Phrase::Value(index) },
+        ]);
         rest = &rest[end..];
     }
     phrases.push(Phrase::Words(rest.to_owned()));

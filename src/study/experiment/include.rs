@@ -14,7 +14,7 @@ const MOST_INCLUDES: usize = 100;
 /// The top-level keys whose entries, and whose items, add up over the files.
 const MAPPINGS: [&str; 6] =
     ["defaults", "templates", "experiments", "figures", "claims", "profiles"];
-const LISTS: [&str; 2] = ["choices", "on_request"];
+const LISTS: [&str; 3] = ["choices", "on_request", "in_text"];
 
 /// Where included files come from.
 #[derive(Clone, Copy)]

@@ -117,6 +117,7 @@ impl Pipeline {
                 "experiments",
                 "figures",
                 "pages",
+                "in_text",
                 "without",
                 "on_request",
             ])?;

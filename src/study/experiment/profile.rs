@@ -21,6 +21,8 @@ pub(crate) struct Profile {
     pub choices: Vec<Choice>,
     /// Markdown files with blocks that a whole run rewrites, relative to the pipeline file.
     pub pages: Vec<PathBuf>,
+    /// The figures that leave their captions to a text, and the experiments that leave it their results.
+    pub in_text: Vec<String>,
     /// What is drawn only when it is named as a target.
     on_request: Vec<Figure>,
     /// The experiments that it does without, and the figures that a whole run does not draw.
@@ -72,6 +74,7 @@ impl Profile {
             sections.iter().copied().flatten().map(|(name, _)| &**name).collect();
         let left_out = catalogue::expand(root.list("without"), "experiment or figure", &names)?;
         let optional = catalogue::expand(root.list("on_request"), "experiment or figure", &names)?;
+        let in_text = catalogue::expand(root.list("in_text"), "experiment or figure", &names)?;
         let [(skipped, kept), (_, drawn)] = sections.map(|section| {
             section.iter().partition::<Vec<_>, _>(|(name, _)| left_out.contains(&name.as_str()))
         });
@@ -133,16 +136,19 @@ impl Profile {
             claims,
             choices,
             pages,
+            in_text: in_text.into_iter().map(str::to_owned).collect(),
             on_request,
             default_kind: kinds.default,
         })
     }
 
-    /// Every figure, a plot of each experiment that no figure or choice shows, and the claims.
+    /// Every figure, a plot of each experiment that no figure, choice or text shows, and the claims.
     pub(crate) fn everything(&self) -> Goals {
         let drawn = self.figures.iter().flat_map(|f| &f.experiments).map(|e| &e.name);
-        let shown: HashSet<_> =
-            drawn.chain(self.choices.iter().flat_map(|choice| &choice.experiments)).collect();
+        let shown: HashSet<_> = drawn
+            .chain(self.choices.iter().flat_map(|choice| &choice.experiments))
+            .chain(&self.in_text)
+            .collect();
         let unshown =
             self.experiments.iter().filter(|experiment| !shown.contains(&experiment.name));
         let figures: Vec<_> = self

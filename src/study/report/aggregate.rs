@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use engine::error::Result;
 use engine::estimate::Estimate;
-use engine::task::Score;
+use engine::settings::Settings;
+use engine::task::{Phase, Score, draw};
 use engine::train::evaluate::SOLVED;
 
 use crate::study::experiment::{Experiment, Need, Point, Product, Shown};
@@ -64,6 +65,24 @@ pub(crate) fn share(shown: Shown, point: &Point, scores: &[Score]) -> f64 {
 /// The share of interval trials that are correct in a fixed window.
 pub(crate) fn share_in_window(scores: &[Score]) -> f64 {
     scores.iter().filter(|score| score.matches_in_window()).count() as f64 / scores.len() as f64
+}
+
+/// Of the comparisons that a network answers, the share that is right for one with no memory, which
+/// answers + whenever the second pulse is under the middle of its range.
+pub(crate) fn without_memory(point: &Point, replicate: u64, scores: &[Score]) -> Result<f64> {
+    let prepared = point.prepare(replicate)?;
+    // The seed gives the same heights at any time step, and a long one is quick.
+    let coarse = Settings { dt_ms: 50.0, ..prepared.settings };
+    let (mut right, mut answered) = (0.0, 0.0);
+    for (index, score) in
+        scores.iter().enumerate().filter(|(_, own)| own.matches() || own.matches_opposite())
+    {
+        let first = draw(&*prepared.task, &coarse, Phase::Test, index, None)?.input.row(0)[0];
+        let second = f64::from(first) - score.difference;
+        right += f64::from((second < 1.0) == (score.difference > 0.0));
+        answered += 1.0;
+    }
+    Ok(right / answered)
 }
 
 /// What is `shown` of each network at a point.

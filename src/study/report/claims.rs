@@ -39,6 +39,8 @@ pub(crate) struct Finding {
     pub group: Group,
     /// The share of comparisons that count, if the undetermined ones are left out.
     pub answered: Option<f64>,
+    /// Every group that was judged, with its value.
+    pub each: Vec<(Group, f64)>,
 }
 
 pub(crate) fn judge<'a>(claim: &'a Claim, results: &Results) -> Result<Judgement<'a>> {
@@ -74,8 +76,8 @@ impl Judgement<'_> {
         worst(question, &self.claim.checks, &self.findings)
     }
 
-    /// Whether the other layout's values lie on the other side of the rule. It has too few networks
-    /// for a verdict of its own, but a value with too little behind it for any interval shows nothing.
+    /// Whether the other layout's values lie on the other side of the rule. A value with too little
+    /// behind it for any interval shows nothing.
     pub(super) fn depends_on_layout(&self, question: Question) -> bool {
         let other = self.claim.other_layout.iter().zip(&self.in_other_layout);
         let mut sides = other.filter(|(check, _)| check.0 == question).map(|(check, finding)| {
@@ -99,6 +101,7 @@ fn find(check: &Condition, results: &Results) -> Result<Finding> {
         basis: basis.into(),
         group: Group::default(),
         answered: None,
+        each: Vec::new(),
     };
     if check.measure == Measure::Rise {
         return Ok(rises::find(check, results)?.unwrap_or_else(|| no_runs("no runs")));
@@ -115,12 +118,20 @@ fn find(check: &Condition, results: &Results) -> Result<Finding> {
             basis += &format!(", at {group}");
         }
         let (verdict, answered) = (verdict(check, estimate), measurer.answered(samples)?);
-        findings.push(Finding { estimate, verdict, basis, group: group.clone(), answered });
+        findings.push(Finding {
+            estimate,
+            verdict,
+            basis,
+            group: group.clone(),
+            answered,
+            each: Vec::new(),
+        });
     }
     let margin = |finding: &Finding| {
         let value = finding.estimate.value;
         (value - check.above.unwrap_or(f64::MIN)).min(check.below.unwrap_or(f64::MAX) - value)
     };
+    let each = findings.iter().map(|own| (own.group.clone(), own.estimate.value)).collect();
     findings.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(margin(a).total_cmp(&margin(b))));
     let deciding = if check.one_suffices { findings.pop() } else { findings.into_iter().next() };
     let Some(mut finding) = deciding else {
@@ -130,6 +141,7 @@ fn find(check: &Condition, results: &Results) -> Result<Finding> {
             "no median is low enough"
         }));
     };
+    finding.each = each;
     if !passed_over.is_empty() {
         finding.basis += &format!("; passed over {}", passed_over.join(", "));
     }

@@ -11,8 +11,10 @@ mod rises;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod values;
 mod verdicts;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use engine::error::{Error, Result};
@@ -20,6 +22,7 @@ use engine::interrupt;
 pub(crate) use figures::KINDS;
 pub(crate) use files::{PLOT, kind_of};
 pub(crate) use pages::Page;
+use plot::canvas::Canvas;
 
 use crate::study::experiment::{CLAIMS, Figure, Goals, Profile, Question};
 use crate::study::pipeline::Results;
@@ -54,7 +57,7 @@ pub(crate) fn render(
         profile.name,
         profile.hash()
     );
-    let (mut files, mut faults) = (Vec::new(), Vec::new());
+    let (mut files, mut faults, mut captions) = (Vec::new(), Vec::new(), HashMap::new());
     for figure in &targets.figures {
         interrupt::check()?;
         let drawing = match figures::draw(figure, results) {
@@ -64,7 +67,18 @@ pub(crate) fn render(
             }
             drawing => drawing?,
         };
-        let svg = drawing.canvas.finish(&figure.name, &drawing.caption, &stamp);
+        let finish = if profile.in_text.contains(&figure.name) {
+            Canvas::finish_bare
+        } else {
+            Canvas::finish
+        };
+        let svg = finish(
+            drawing.canvas,
+            &figure.name,
+            &format!("{} {}", figures::origin(figure), drawing.caption),
+            &stamp,
+        );
+        captions.insert(figure.name.as_str(), drawing.caption);
         let tables = drawing.tables.iter().map(|table| csv(&table.rows));
         files.extend(figure_paths(figure, out).zip([svg.into_bytes()].into_iter().chain(tables)));
     }
@@ -78,6 +92,7 @@ pub(crate) fn render(
         .collect::<Result<Vec<_>>>()?;
     if !judgements.is_empty() {
         let mut tables = vec![verdicts::summary(&judgements), verdicts::claims(&judgements)];
+        tables.extend(verdicts::in_other_layout(&judgements));
         if !profile.choices.is_empty() {
             tables.push(verdicts::choices(&profile.choices, results)?);
         }
@@ -87,7 +102,10 @@ pub(crate) fn render(
         files.push((csv_path, csv(&verdicts::claims_csv(&judgements))));
     }
     for page in pages {
-        files.push((page.path.clone(), page.filled(profile, &judgements, results)?.into_bytes()));
+        files.push((
+            page.path.clone(),
+            page.filled(profile, &judgements, &captions, results)?.into_bytes(),
+        ));
     }
     let verdicts = judgements.iter().map(|judgement| {
         let word = |question| judgement.verdict(question).map(|verdict| verdict.to_string());

@@ -1,16 +1,16 @@
-//! Markdown pages that hold generated tables.
+//! Markdown pages that hold generated tables and numbers.
 //!
-//! In a page, the lines between `<!-- fullforce: NAME -->` and `<!-- end -->` are generated.
-//! NAME is `verdicts`, `claims`, `choices`, `sizes`, or `experiment` and an experiment's name. A
-//! name that ends in `*` puts several experiments in one table, and `where {..}` after it keeps some points.
+//! In a page, what stands between `<!-- fullforce: NAME -->` and `<!-- end -->` is generated.
+//! docs/pipeline.md lists the names.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use data::files;
 use engine::error::{Error, Result, suggest};
 
 use super::claims::Judgement;
-use super::{tables, verdicts};
+use super::{markdown, tables, values, verdicts};
 use crate::study::experiment::{Experiment, Profile, matching};
 use crate::study::pipeline::Results;
 
@@ -23,20 +23,38 @@ enum PageBlock {
     Claims,
     Choices,
     Sizes,
+    OtherLayout,
     Experiments(Vec<Experiment>),
+    /// These two stand within a line.
+    Caption(String),
+    Value(String, Vec<Experiment>),
 }
 
 impl PageBlock {
-    const PLAIN: [(&str, Self); 4] = [
+    const PLAIN: [(&str, Self); 5] = [
         ("verdicts", Self::Verdicts),
         ("claims", Self::Claims),
         ("choices", Self::Choices),
         ("sizes", Self::Sizes),
+        ("other layout", Self::OtherLayout),
     ];
 
     fn named(name: &str, path: &Path, profile: &Profile) -> Result<Self> {
         if let Some((_, block)) = Self::PLAIN.into_iter().find(|(plain, _)| *plain == name) {
             return Ok(block);
+        }
+        if let Some(figure) = name
+            .strip_prefix("caption ")
+            .filter(|name| profile.figures.iter().any(|own| own.name == *name))
+        {
+            return Ok(Self::Caption(figure.to_owned()));
+        }
+        if let Some((value, rest)) =
+            name.split_once(" in ").filter(|_| !name.starts_with("experiment "))
+            && let Self::Experiments(experiments) =
+                Self::named(&format!("experiment {rest}"), path, profile)?
+        {
+            return Ok(Self::Value(value.to_owned(), experiments));
         }
         let known: Vec<&str> = profile.experiments.iter().map(|e| e.name.as_str()).collect();
         let matches = |start: &str| {
@@ -68,7 +86,7 @@ impl PageBlock {
 /// A Markdown file, cut at its generated blocks.
 pub(crate) struct Page {
     pub(crate) path: PathBuf,
-    /// Each block follows its text, which ends with the line that opens it.
+    /// Each block follows its text, which ends with the mark that opens it.
     parts: Vec<(String, PageBlock)>,
     rest: String,
 }
@@ -87,7 +105,7 @@ impl Page {
             };
             let (name, after) = after.split_once(" -->").ok_or_else(unclosed)?;
             let block = PageBlock::named(name, path, profile)?;
-            parts.push((format!("{before}{START}{name} -->\n"), block));
+            parts.push((format!("{before}{START}{name} -->"), block));
             rest = after
                 .split_once(END)
                 .filter(|(old, _)| !old.contains(START))
@@ -100,7 +118,7 @@ impl Page {
     /// A complaint, if a block has lost the line that opens it, and so is no longer kept up to date.
     pub(crate) fn lost_marker(&self) -> Option<String> {
         let mut texts = self.parts.iter().map(|(text, _)| text).chain([&self.rest]);
-        let has_stray_end = texts.any(|text| text.lines().any(|line| line.trim() == END));
+        let has_stray_end = texts.any(|text| text.contains(END));
         (self.parts.is_empty() || has_stray_end).then(|| {
             format!("{}: a generated block has lost its `{START}NAME -->`; put it back, or take the page out of `pages`", self.path.display())
         })
@@ -111,6 +129,7 @@ impl Page {
         &self,
         profile: &Profile,
         judgements: &[Judgement],
+        captions: &HashMap<&str, String>,
         results: &Results,
     ) -> Result<String> {
         let mut page = String::new();
@@ -120,9 +139,18 @@ impl Page {
                 PageBlock::Claims => verdicts::claims(judgements),
                 PageBlock::Choices => verdicts::choices(&profile.choices, results)?,
                 PageBlock::Sizes => tables::sizes(profile),
+                PageBlock::OtherLayout => verdicts::in_other_layout(judgements).unwrap_or_default(),
                 PageBlock::Experiments(experiments) => tables::experiments(experiments, results)?,
+                PageBlock::Caption(figure) => {
+                    markdown::text(captions.get(&**figure).map_or("", String::as_str))
+                }
+                PageBlock::Value(name, experiments) => values::named(name, experiments, results)
+                    .map_err(|error| {
+                        error.at(|place| format!("{}: {place}", self.path.display()))
+                    })?,
             };
-            page += &format!("{text}{table}{END}");
+            let is_inline = matches!(block, PageBlock::Caption(_) | PageBlock::Value(..));
+            page += &format!("{text}{}{table}{END}", if is_inline { "" } else { "\n" });
         }
         Ok(page + &self.rest)
     }

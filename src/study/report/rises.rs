@@ -90,5 +90,12 @@ pub(super) fn find(check: &Condition, results: &Results) -> Result<Option<Findin
         basis += "; some pairs have too few seeds to show a rise";
     }
     let estimate = Estimate { value: clearest.factor, interval: None, samples: own.len() };
-    Ok(Some(Finding { estimate, verdict, basis, group: Group::default(), answered: None }))
+    Ok(Some(Finding {
+        estimate,
+        verdict,
+        basis,
+        group: Group::default(),
+        answered: None,
+        each: Vec::new(),
+    }))
 }

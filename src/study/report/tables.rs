@@ -3,14 +3,11 @@
 use std::collections::BTreeSet;
 
 use engine::error::Result;
-use engine::estimate::Estimate;
-use engine::settings::{ComparisonOptions, TaskName, TestDelays};
-use engine::task::{Score, TRAINED_DELAYS_MS};
-use plot::theme::{brief, percent};
 
-use super::aggregate::{Summary, group_by, networks_of, share, share_in_window};
+use super::aggregate::{Summary, group_by};
 use super::markdown::table;
-use crate::study::experiment::{Experiment, Profile, Shown};
+use super::values;
+use crate::study::experiment::{Experiment, Profile};
 use crate::study::pipeline::{Plan, Results};
 
 pub(super) fn sizes(profile: &Profile) -> String {
@@ -48,7 +45,8 @@ pub(super) fn experiments(experiments: &[Experiment], results: &Results) -> Resu
     let mut rows = Vec::new();
     for summary in &summaries {
         let cells =
-            if summary.point.is_scored() { scores(summary, results)? } else { errors(summary) };
+            values::of_point(summary, results)?.into_iter().filter(|value| value.is_in_tables);
+        let cells: Vec<_> = cells.map(|value| (value.name, value.text)).collect();
         rows.push((summary, cells));
     }
     let columns = rows.iter().flat_map(|(_, cells)| cells).map(|(column, _)| *column);
@@ -59,42 +57,4 @@ pub(super) fn experiments(experiments: &[Experiment], results: &Results) -> Resu
         values.chain(columns.iter().map(|&column| cell(column).unwrap_or_default())).collect()
     };
     Ok(table(&[&names[..], &columns].concat(), rows.iter().map(row)))
-}
-
-fn errors(summary: &Summary) -> Vec<(&'static str, String)> {
-    vec![
-        ("solved", format!("{} of {}", summary.solved(), summary.errors.len())),
-        ("median error", brief(summary.median.value)),
-    ]
-}
-
-fn scores(summary: &Summary, results: &Results) -> Result<Vec<(&'static str, String)>> {
-    let point = &summary.point;
-    let networks = networks_of(results, point, summary.errors.len() as u64)?;
-    let mean = |share: &dyn Fn(&[Score]) -> f64| {
-        percent(Estimate::mean(networks.iter().map(|scores| share(scores))).value)
-    };
-    let shown = |shown| mean(&|scores| share(shown, point, scores));
-    let mut cells = vec![("networks", networks.len().to_string())];
-    if point.settings.task.name() == TaskName::Interval {
-        cells.extend([
-            ("correct", shown(Shown::Correct)),
-            ("in a fixed window", mean(&share_in_window)),
-        ]);
-        return Ok(cells);
-    }
-    cells.extend([
-        ("answered", shown(Shown::Answered)),
-        ("of those, correct", shown(Shown::Correct)),
-        ("right sign", shown(Shown::RightSign)),
-    ]);
-    if point.settings.part::<ComparisonOptions>().test_delays == TestDelays::Extrapolated {
-        let unseen = |scores: &[Score]| {
-            let mut scores = scores.to_vec();
-            scores.retain(|score| !TRAINED_DELAYS_MS.contains(&score.delay_ms));
-            share(Shown::Correct, point, &scores)
-        };
-        cells.push(("correct at unseen delays", mean(&unseen)));
-    }
-    Ok(cells)
 }

@@ -317,11 +317,14 @@ fn a_claims_row_gives_our_value_and_says_if_its_verdict_needs_the_layout() {
     assert_eq!(
         rows,
         [
-            "| p | x | 100 % at N = 5 \\| &lt;b> (other layout: 25 % at N = 5) |  | replicated, in this layout only | 1 |",
-            "| q | x | 100 % at N = 5 \\| &lt;b> (other layout: 95 % at N = 5) |  | replicated | 1 |",
-            "| r | x | 25 % at N = 5 \\| &lt;b> (other layout: 95 % at N = 5) |  | not replicated, in this layout only | 2 |",
+            "| p | x | 100 % at N = 5 \\| &lt;b> |  | replicated, in this layout only | 1 |",
+            "| q | x | 100 % at N = 5 \\| &lt;b> |  | replicated | 1 |",
+            "| r | x | 25 % at N = 5 \\| &lt;b> |  | not replicated, in this layout only | 2 |",
         ]
     );
+    assert!(all.contains("| p | 25 % at N = 5 \\| &lt;b> | 20 |  | not replicated |"), "{all}");
+    let twice = three_layouts(&format!("claims:\n{}{}", claims[0], claim("s", "a", "b")));
+    assert!(twice["claims.md"].contains("|  | the test of p |"));
     assert!(!three_layouts(&format!("claims:\n{}", claims[0]))["claims.md"].contains("root seed"));
 }
 
@@ -463,7 +466,8 @@ claims: {c: {says: x, other_layout: {experiment: b},
     let files = texts(pipeline, values);
     // The differences are 0.9 and 0.8, and Student's interval reaches 12.7 x 0.05 either way.
     for part in [
-        "(other layout: 0 % of the 10 % answered) | undecided | replicated |",
+        "| undecided | replicated |",
+        "| 0 % of answers, with 10 % of trials answered | 2 | undecided | undecided |",
         "0.85 (0.21 to 1.00)",
     ] {
         assert!(files["claims.md"].contains(part), "{}", files["claims.md"]);

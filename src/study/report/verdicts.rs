@@ -8,7 +8,7 @@ use plot::theme::{brief, percent};
 
 use super::claims::{Finding, Judgement, find_all, worst};
 use super::markdown::table;
-use crate::study::experiment::{Choice, Condition, Measure, Phrase, Question};
+use crate::study::experiment::{Choice, Claim, Condition, Group, Measure, Phrase, Question};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::text::number;
 
@@ -23,15 +23,76 @@ pub(super) fn summary(judgements: &[Judgement]) -> String {
     let seeds: Vec<String> = judgements.iter().map(root_seeds).collect();
     let differ = seeds.iter().filter(|seeds| !seeds.is_empty()).collect::<BTreeSet<_>>().len() > 1;
     let row = |(judgement, seeds): (&Judgement, String)| {
-        let verdict = |question| match judgement.depends_on_layout(question) {
-            true => verdict_cell(judgement, question) + ", in this layout only",
-            false => verdict_cell(judgement, question),
+        let verdict = |question| match (
+            shared(judgements, judgement, question),
+            judgement.depends_on_layout(question),
+        ) {
+            (Some(earlier), _) => earlier,
+            (None, true) => verdict_cell(judgement, question) + ", in this layout only",
+            (None, false) => verdict_cell(judgement, question),
         };
-        let first = [judgement.claim.name.clone(), judgement.claim.says.clone(), ours(judgement)];
+        let first = [
+            judgement.claim.name.clone(),
+            judgement.claim.says.clone(),
+            ours(judgement.claim, &judgement.findings),
+        ];
         first.into_iter().chain(QUESTIONS.map(verdict)).chain(differ.then_some(seeds)).collect()
     };
     let header = ["claim", "the paper says", "we find", "the effect", "the number", "root seed"];
     table(&header[..5 + usize::from(differ)], judgements.iter().zip(seeds).map(row))
+}
+
+/// The same for the claims that have another layout, by the same rules.
+pub(super) fn in_other_layout(judgements: &[Judgement]) -> Option<String> {
+    let row = |judgement: &Judgement| {
+        let Judgement { claim, in_other_layout: findings, .. } = judgement;
+        let samples =
+            claim.other_layout.iter().flat_map(|(_, check)| check.selected.values().flatten());
+        let networks = samples.map(|sample| sample.replicates).min()?;
+        let verdict = |question| {
+            shared(judgements, judgement, question)
+                .or(worst(question, &claim.other_layout, findings).map(|own| own.to_string()))
+                .unwrap_or_default()
+        };
+        let first = [claim.name.clone(), ours(claim, findings), networks.to_string()];
+        Some(first.into_iter().chain(QUESTIONS.map(verdict)).collect())
+    };
+    let rows: Vec<Vec<String>> = judgements.iter().filter_map(row).collect();
+    (!rows.is_empty()).then(|| {
+        table(&["claim", "in the other layout", "networks", "the effect", "the number"], rows)
+    })
+}
+
+/// A test counts once. If an earlier cell has this one's checks, this says which.
+fn shared(all: &[Judgement], own: &Judgement, question: Question) -> Option<String> {
+    let test = |judgement: &Judgement, question| -> Vec<_> {
+        let checks = judgement
+            .claim
+            .checks
+            .iter()
+            .chain(&judgement.claim.other_layout)
+            .filter(|(own, _)| *own == question);
+        checks
+            .map(|(_, check)| {
+                (
+                    check.rule(),
+                    check.whole.iter().map(|sample| sample.point.key).collect::<Vec<_>>(),
+                )
+            })
+            .collect()
+    };
+    let (mut cells, wanted) = (
+        all.iter().flat_map(|judgement| QUESTIONS.map(|question| (judgement, question))),
+        test(own, question),
+    );
+    match cells
+        .find(|&(judgement, question)| !wanted.is_empty() && test(judgement, question) == wanted)?
+    {
+        (first, _) if first.claim.name != own.claim.name => {
+            Some(format!("the test of {}", first.claim.name))
+        }
+        (_, first) => (first != question).then(|| "the same test".to_owned()),
+    }
 }
 
 fn root_seeds(judgement: &Judgement) -> String {
@@ -40,41 +101,46 @@ fn root_seeds(judgement: &Judgement) -> String {
     seeds.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
 }
 
-fn ours(judgement: &Judgement) -> String {
-    let (mut ours, mut others, mut was_run) = (String::new(), Vec::new(), false);
-    for phrase in &judgement.claim.ours {
-        match *phrase {
-            Phrase::Words(ref words) => ours += words,
-            Phrase::Value(index) => {
-                let check = &judgement.claim.checks[index].1;
-                ours += &value(check, &judgement.findings[index]);
-                if let Some(other) = judgement.in_other_layout.get(index) {
-                    was_run |= !other.estimate.value.is_nan();
-                    others.push(value(check, other));
-                }
-            }
+fn ours(claim: &Claim, findings: &[Finding]) -> String {
+    let words = |phrase: &Phrase| match *phrase {
+        Phrase::Words(ref words) => words.clone(),
+        Phrase::Value(at) => value(
+            &claim.checks[at].1,
+            findings[at].estimate.value,
+            findings[at].answered,
+            &findings[at].group,
+        ),
+        Phrase::Each(at) => {
+            let each = findings[at]
+                .each
+                .iter()
+                .map(|(group, own)| value(&claim.checks[at].1, *own, None, group));
+            each.collect::<Vec<_>>().join(", ")
         }
-    }
-    if was_run { format!("{ours} (other layout: {})", others.join(", ")) } else { ours }
+    };
+    claim.ours.iter().map(words).collect()
 }
 
 /// A finding's value in its unit, and the group that it is of.
-fn value(check: &Condition, finding: &Finding) -> String {
+fn value(check: &Condition, value: f64, answered: Option<f64>, group: &Group) -> String {
     use Measure::{Correct, NearMisses, RightSign, Solved};
-    let value = finding.estimate.value;
     let is_difference = !check.versus.is_empty() || check.contrast_ms.is_some();
     let amount = match check.measure {
         _ if value.is_nan() => "none".to_owned(),
         Solved | NearMisses | Correct | RightSign if is_difference => {
             format!("{} points", (100.0 * value).round() + 0.0)
         }
-        Solved | NearMisses | Correct | RightSign => match finding.answered {
-            Some(answered) => format!("{} of the {} answered", percent(value), percent(answered)),
+        Solved | NearMisses | Correct | RightSign => match answered {
+            Some(answered) => format!(
+                "{} of answers, with {} of trials answered",
+                percent(value),
+                percent(answered)
+            ),
             None => percent(value),
         },
         _ => brief(value),
     };
-    let place = finding.group.values().iter().map(|(name, value)| match name.as_str() {
+    let place = group.values().iter().map(|(name, value)| match name.as_str() {
         "units" => format!("N = {value}"),
         "noise_per_ms" => format!("2D = {value}"),
         name => format!("{name} {value}"),

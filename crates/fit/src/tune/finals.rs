@@ -164,9 +164,10 @@ pub(super) fn choose(
         readouts.into_iter().filter(|_| space.has_input && (space.is_batch() || linear.is_some()))
     {
         let marks = marks_of(&spec, readout)?;
-        let Some((set, error)) = mean_errors(&marks).map(|errors| best_ridge(&errors)) else {
-            continue;
-        };
+        let Some(errors) = mean_errors(&marks) else { continue };
+        // The search's ridge stays, unless another is materially better.
+        let own = ridges.iter().position(|&alpha| alpha == finalist.alpha).map(|set| (set, errors[set]));
+        let (set, error) = own.filter(|own| own.1 < MATERIAL * best_ridge(&errors).1).unwrap_or(best_ridge(&errors));
         if winner.as_ref().is_none_or(|(_, _, least, _)| error < 0.9 * least) {
             winner = Some((readout, set, error, marks));
         }

@@ -1,22 +1,19 @@
 //! Figure 8: delayed comparison, without and with the hint.
 
 use engine::error::Result;
+use engine::estimate::Estimate;
 use engine::settings::{ComparisonInputs, ComparisonOptions, TaskName, TestDelays, names};
 use engine::task::{FEWEST_DETERMINED, Score, Tally};
 use plot::axis::Axis;
 use plot::canvas::Canvas;
-use plot::theme::{CYAN, GREEN, GREY, Mark, PURPLE, RED, YELLOW, percent};
+use plot::theme::{CYAN, GREY, Mark, RED, YELLOW, percent};
 
 use super::Drawing;
 use super::pulses::{self, Column, Tested};
 use super::scores::{self, Series};
 use crate::study::experiment::{Figure, Kind, Shown};
 use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{counts, share};
-
-/// The heights are independent and uniform, so to answer + when the second is under the middle of
-/// its range is right three times in four.
-const WITHOUT_MEMORY: f64 = 0.75;
+use crate::study::report::aggregate::{counts, share, without_memory};
 
 pub(super) const KIND: Kind = Kind {
     name: "comparison",
@@ -30,7 +27,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let columns = pulses::columns(figure, results)?;
     let mut canvas = Canvas::default();
     let axis = ("example trials", &["easy +", "hard −", "easy −"][..]);
-    pulses::draw_examples(&mut canvas, figure, results, &columns, axis, (-1.9, 2.1))?;
+    pulses::draw_examples(&mut canvas, figure, results, &columns, axis, (-2.1, 2.3))?;
 
     let answers = [
         ("answer +", Mark::Dot(CYAN)),
@@ -40,13 +37,15 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     canvas.legend(answers.into_iter().chain([("delays seen in training", Mark::Patch(YELLOW))]));
     let x = Axis::linear("delay (s)", [0.0, 2.0]);
     let y = Axis::linear("first height less second", [-1.75, 1.75]);
-    let mut accounts = Vec::new();
     for (index, (frame, column)) in
         canvas.row(columns.len(), 210.0).into_iter().zip(&columns).enumerate()
     {
         // The widest test is the one drawn.
-        let scores = column.tests[column.tests.len() - 1].shown(figure);
-        let title = format!("{}: {}", column.title, outcome(&Tally::of_comparisons(scores)));
+        let widest = &column.tests[column.tests.len() - 1];
+        let (scores, delays) =
+            (widest.shown(figure), widest.point.settings.part::<ComparisonOptions>().test_delays);
+        let note = if delays == TestDelays::Extrapolated { ", extrapolating" } else { "" };
+        let title = format!("{}{note}: {}", column.title, outcome(&Tally::of_comparisons(scores)));
         let mut panel = canvas.panel(frame, columns.len() + index, &title, &x, &y);
         panel.band(0.1, 1.0, YELLOW);
         for score in scores {
@@ -54,43 +53,36 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
                 answer(score).map_or((1.3, GREY), |up| (2.2, if up { CYAN } else { RED }));
             panel.dot((score.delay_ms / 1000.0, score.difference), radius, colour, 0.85);
         }
-        for Tested { point, networks } in &column.tests {
-            let tally = Tally::of_comparisons(&networks.concat());
-            let delays = point.settings.part::<ComparisonOptions>().test_delays;
-            accounts.push(format!(
-                "{}, {delays} delays, {} ({} undetermined)",
-                column.title,
-                outcome(&tally),
-                tally.undetermined
-            ));
-        }
     }
-    let floor = Some(("from the second pulse alone", WITHOUT_MEMORY));
-    scores::draw(&mut canvas, &columns, series, floor);
+    scores::draw(&mut canvas, &columns, "share of answers correct", series)?;
     let inputs =
         match columns[0].tests[0].point.settings.part::<ComparisonOptions>().comparison_inputs {
             ComparisonInputs::Shared => "both pulses on one input",
             ComparisonInputs::Separate => "an input for each pulse",
         };
     let caption = format!(
-        "Delayed comparison, with {inputs}. Scores are of the determined trials, if a network has any. The second pulse \
-         alone gives 75 % of all trials, and more of the easy ones. Over all networks: {}. {}",
-        accounts.join("; "),
+        "Delayed comparison, with {inputs}. The examples have trained delays, and the middle row extrapolates beyond the shaded ones. \
+         Scores are of the trials that a network answers. So is the line for no memory, which answers from the second pulse alone. {}",
         pulses::size_note(figure)
     );
     Ok(Drawing { canvas, caption, tables: pulses::tables(figure, results, &columns)? })
 }
 
-fn series(column: &Column) -> Vec<Series> {
+fn series(column: &Column) -> Result<Vec<Series>> {
     let of_test = |Tested { point, networks }: &Tested| {
-        let (label, colour, paper) = match point.settings.part::<ComparisonOptions>().test_delays {
-            TestDelays::Trained => ("trained delays", GREEN, [0.71, 0.95]),
-            TestDelays::Extrapolated => ("extrapolated", PURPLE, [0.53, 0.94]),
+        let (label, paper) = match point.settings.part::<ComparisonOptions>().test_delays {
+            TestDelays::Trained => ("trained delays", [0.71, 0.95]),
+            TestDelays::Extrapolated => ("extrapolating", [0.53, 0.94]),
         };
-        let shares = networks.iter().map(|scores| share(Shown::Correct, point, scores)).collect();
-        let too_few = counts(Shown::Correct, point, &networks.concat()).1 < FEWEST_DETERMINED;
-        let paper = Some(paper[usize::from(point.settings.task_hint)]);
-        Series { label, colour, shares, too_few, paper }
+        let guessed =
+            (1..).zip(networks).map(|(replicate, scores)| without_memory(point, replicate, scores));
+        Ok(Series {
+            label,
+            shares: networks.iter().map(|scores| share(Shown::Correct, point, scores)).collect(),
+            too_few: counts(Shown::Correct, point, &networks.concat()).1 < FEWEST_DETERMINED,
+            paper: Some(paper[usize::from(point.settings.task_hint)]),
+            floor: Some(Estimate::mean(guessed.collect::<Result<Vec<_>>>()?).value),
+        })
     };
     column.tests.iter().map(of_test).collect()
 }
@@ -105,10 +97,8 @@ fn outcome(tally: &Tally) -> String {
     match tally.correct + tally.incorrect {
         0 => "none determined".to_owned(),
         determined if determined < FEWEST_DETERMINED => {
-            format!("{} of only {determined} correct", tally.correct)
+            format!("{} of {determined}", tally.correct)
         }
-        determined => {
-            format!("{} of {determined} correct", percent(tally.correct as f64 / determined as f64))
-        }
+        determined => percent(tally.correct as f64 / determined as f64),
     }
 }

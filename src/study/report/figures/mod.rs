@@ -24,7 +24,7 @@ macro_rules! kinds {
 
         pub(crate) const KINDS: Kinds = Kinds { all: &[$(&$file::KIND),*], default: &sweep::KIND };
 
-        fn draw_kind(figure: &Figure, results: &Results) -> Result<Drawing> {
+        pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             let drawers = [$(($file::KIND.name, $file::draw as fn(&Figure, &Results) -> _)),*];
             let (_, draw) = drawers.iter().find(|(name, _)| *name == figure.kind.name).expect("it is one of KINDS");
             draw(figure, results)
@@ -56,14 +56,12 @@ pub(super) struct Drawing {
     pub tables: Vec<CsvTable>,
 }
 
-pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
-    let mut drawing = draw_kind(figure, results)?;
-    let origin = match figure.kind.number.filter(|number| figure.name == format!("fig{number}")) {
+/// How its caption starts.
+pub(super) fn origin(figure: &Figure) -> String {
+    match figure.kind.number.filter(|number| figure.name == format!("fig{number}")) {
         Some(number) => format!("Figure {number}."),
         None => "Not a figure of the paper.".to_owned(),
-    };
-    drawing.caption = format!("{origin} {}", drawing.caption);
-    Ok(drawing)
+    }
 }
 
 /// The distinct values of a parameter, such as `300`, `100, 200` or `50 to 500`.

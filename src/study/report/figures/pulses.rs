@@ -4,16 +4,19 @@ use std::sync::Arc;
 
 use engine::error::Result;
 use engine::settings::{ComparisonOptions, Settings, TaskName, TestDelays, names};
-use engine::task::Score;
+use engine::task::{Phase, Score, draw};
 use plot::axis::Axis;
-use plot::canvas::Canvas;
-use plot::theme::{BLACK, GREY, Mark, ORANGE, Stroke, counted};
+use plot::canvas::{Align, Canvas};
+use plot::theme::{BLACK, Colour, GREEN, GREY, Mark, Stroke, counted, method_colour};
 
 use super::{CsvTable, cells};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Point, Product};
 use crate::study::pipeline::Results;
 use crate::study::pipeline::rows::Example;
 use crate::study::report::aggregate::{TALLY_COLUMNS, group_by, networks_of, tally_cells};
+
+/// How far the first input and the hint are drawn above the second input.
+const APART: f64 = 0.2;
 
 pub(super) const KIND: Kind = Kind {
     keys: &["experiment", "where", "replicate"],
@@ -30,6 +33,12 @@ pub(super) struct Column {
     pub title: &'static str,
     /// The test on the trained delays comes first.
     pub tests: Vec<Tested>,
+}
+
+impl Column {
+    pub(super) fn colour(&self) -> Colour {
+        method_colour(self.tests[0].point.settings.method.name())
+    }
 }
 
 pub(super) struct Tested {
@@ -72,14 +81,34 @@ pub(super) fn draw_examples(
     reach: (f64, f64),
 ) -> Result<()> {
     let ((axis_label, labels), (low, high)) = (axis, reach);
-    type Field = fn(&Example) -> f64;
-    let traces: [(_, Field, _, _); 4] = [
-        ("input", |row| row.input, Stroke::Solid, GREY),
-        ("hint, in training only", |row| row.hint, Stroke::Dotted, GREY),
-        ("output, z", |row| row.output, Stroke::Solid, ORANGE),
+    let prepared = columns[0].tests[0].point.prepare(1)?;
+    let has_two =
+        draw(&*prepared.task, &prepared.settings, Phase::Test, 0, None)?.input.channels() > 1;
+    // The examples hold the sum of the inputs, whose pulses are at least 20 ms apart.
+    fn is_first(row: &Example) -> bool {
+        row.time_ms < 60.0
+    }
+    type Trace = (&'static str, fn(&Example) -> f64, Stroke, Colour);
+    let mut traces: Vec<Trace> = match has_two {
+        true => vec![
+            (
+                "input 1",
+                |row| APART + if is_first(row) { row.input } else { 0.0 },
+                Stroke::Solid,
+                GREY,
+            ),
+            ("input 2", |row| if is_first(row) { 0.0 } else { row.input }, Stroke::Thin, BLACK),
+        ],
+        false => vec![("input", |row| APART + row.input, Stroke::Solid, GREY)],
+    };
+    traces.extend::<[Trace; 3]>([
+        ("hint, in training only", |row| APART + row.hint, Stroke::Dashed, GREEN),
+        ("output, z", |row| row.output, Stroke::Solid, columns[0].colour()),
         ("target", |row| row.target, Stroke::Dotted, BLACK),
-    ];
-    canvas.legend(traces.map(|(label, _, stroke, colour)| (label, Mark::Line(stroke, colour))));
+    ]);
+    canvas.legend(
+        traces.iter().map(|&(label, _, stroke, colour)| (label, Mark::Line(stroke, colour))),
+    );
     let records = columns.iter().map(|column| {
         results.require(&Need::new(&column.tests[0].point, figure.replicate, Product::Examples))
     });
@@ -93,9 +122,14 @@ pub(super) fn draw_examples(
     let y = Axis::labelled(axis_label, (low, low + labels.len() as f64 * pitch), ticks);
     for (index, frame) in canvas.row(columns.len(), 260.0).into_iter().enumerate() {
         let mut panel = canvas.panel(frame, index, columns[index].title, &time, &y);
+        let end = records[index].iter().map(|row| row.time_ms / 1000.0).fold(0.0, f64::max);
+        panel.line([(end, 0.5), (end, 1.5)], Stroke::Solid, BLACK);
+        panel.label((0.985 * end, 1.0), "1", Align::End);
         for (example, rows) in group_by(records[index], |row| row.number) {
             let offset = (example - 1.0) * pitch;
-            for (_, value, stroke, colour) in traces {
+            for &(_, value, stroke, colour) in
+                traces.iter().filter(|own| own.3 != GREEN || rows.iter().any(|row| row.hint != 0.0))
+            {
                 panel.line(
                     rows.iter().map(|row| (row.time_ms / 1000.0, value(row) + offset)),
                     stroke,
@@ -144,7 +178,7 @@ pub(super) fn size_note(figure: &Figure) -> String {
         named => format!("network {named}, which the pipeline file names"),
     };
     format!(
-        "The upper rows show {shown}. The last shows every network, and with several, their mean and its 95 % \
+        "The upper rows show {shown}; the bar is one unit of every signal. The last row shows every network, and the mean with its 95 % \
          interval. N = {}; root seed {}; {} per point; {} training and {} test trials.{}",
         settings.units,
         settings.seed,

@@ -1,82 +1,97 @@
 //! The last row of Figures 7 and 8: the score of every network, beside the paper's.
 
+use engine::error::Result;
 use engine::estimate::Estimate;
 use plot::axis::Axis;
-use plot::canvas::Canvas;
-use plot::theme::{BLACK, Colour, GREY, Mark, Stroke, percent};
+use plot::canvas::{Align, Canvas};
+use plot::theme::{BLACK, GREY, Mark, Stroke, aside, percent};
 
 use super::pulses::Column;
-use crate::study::report::aggregate::group_by;
-
-const MOST_TICKS: usize = 10;
 
 /// One way of scoring the networks of a column.
 pub(super) struct Series {
     pub label: &'static str,
-    pub colour: Colour,
     /// By replicate.
     pub shares: Vec<f64>,
     /// Whether the shares are of too few trials in all to be worth a number.
     pub too_few: bool,
     /// The score of the paper's one network.
     pub paper: Option<f64>,
+    /// What the same trials give with no memory.
+    pub floor: Option<f64>,
 }
 
-/// `floor` is a score that needs no learning, and its name.
-pub(super) fn draw(
-    canvas: &mut Canvas,
-    columns: &[Column],
-    series_of: impl Fn(&Column) -> Vec<Series>,
-    floor: Option<(&str, f64)>,
-) {
-    let panels: Vec<_> = columns.iter().map(series_of).collect();
-    let all = || panels.iter().flatten();
-    let dots = group_by(all(), |series| (series.label, Mark::Dot(series.colour)));
-    let paper = ("the paper's network", Mark::Line(Stroke::Dashed, BLACK));
-    let floor_key = floor.map(|(label, _)| (label, Mark::Line(Stroke::Dotted, GREY)));
-    canvas.legend(dots.into_iter().map(|(key, _)| key).chain([paper]).chain(floor_key));
-
-    let networks = columns[0].tests[0].networks.len();
-    let step = networks.div_ceil(MOST_TICKS);
-    let mean_at = (networks > 1).then_some(networks as f64 + 1.5 * step as f64);
-    let ticks = (1..=networks).step_by(step).map(|number| (number as f64, number.to_string()));
-    let ends = (1.0 - 0.7 * step as f64, mean_at.unwrap_or(1.0) + 0.7 * step as f64);
-    let x = Axis::labelled("network", ends, ticks.chain(mean_at.map(|at| (at, "mean".into()))));
-    let mean = |series: &Series| {
-        let mean = Estimate::mean(series.shares.iter().copied());
+impl Series {
+    fn mean(&self) -> Estimate {
+        let mean = Estimate::mean(self.shares.iter().copied());
         Estimate {
             interval: mean.interval.map(|(low, high)| (low.max(0.0), high.min(1.0))),
             ..mean
         }
-    };
-    let lows = all().filter_map(|series| Some(mean(series).interval?.0));
-    let values = all().flat_map(|series| series.shares.iter().copied().chain(series.paper));
-    let least = if floor.is_some() { 0.5 } else { 0.0 };
-    let y = Axis::linear("share correct", values.chain(lows).chain([least, 1.0]));
+    }
+}
 
-    for (index, frame) in canvas.row(columns.len(), 150.0).into_iter().enumerate() {
-        let words =
-            |own: &Series| if own.too_few { "too few".into() } else { percent(mean(own).value) };
-        let mut means: Vec<_> = panels[index].iter().map(words).collect();
-        if panels[index].iter().all(|series| series.too_few) {
-            means = vec!["too few answers".into()];
-        }
-        let title = format!("{}: {}", columns[index].title, means.join(" and "));
-        let mut panel = canvas.panel(frame, 2 * columns.len() + index, &title, &x, &y);
-        if let Some((_, level)) = floor {
-            panel.level(level, GREY);
-        }
-        for (place, series) in panels[index].iter().enumerate() {
-            let aside = 0.3 * (place as f64 - 0.5 * (panels[index].len() - 1) as f64);
-            if let Some(paper) = series.paper {
-                panel.line([(ends.0, paper), (ends.1, paper)], Stroke::Dashed, series.colour);
+pub(super) fn draw(
+    canvas: &mut Canvas,
+    columns: &[Column],
+    label: &str,
+    series_of: impl Fn(&Column) -> Result<Vec<Series>>,
+) -> Result<()> {
+    let panels = columns.iter().map(series_of).collect::<Result<Vec<_>>>()?;
+    let (all, colour) = (|| panels.iter().flatten(), columns[0].colour());
+    let has_floor = all().any(|series| series.floor.is_some());
+    let keys = [
+        ("one network", Mark::Dot(colour)),
+        ("mean", Mark::Dot(BLACK)),
+        ("the paper's network", Mark::Line(Stroke::Dashed, BLACK)),
+    ];
+    canvas.legend(keys.into_iter().chain(
+        has_floor.then_some(("no memory, on the same trials", Mark::Line(Stroke::Solid, GREY))),
+    ));
+
+    let lows = all().filter_map(|series| Some(series.mean().interval?.0));
+    let values = all()
+        .flat_map(|series| series.shares.iter().copied().chain(series.paper).chain(series.floor));
+    let y = Axis::linear(label, values.chain(lows).chain([if has_floor { 0.5 } else { 0.0 }, 1.0]));
+    for (index, (frame, panel_series)) in
+        canvas.row(columns.len(), 160.0).into_iter().zip(&panels).enumerate()
+    {
+        let ticks = panel_series
+            .iter()
+            .zip(0..)
+            .map(|(series, at)| (f64::from(at), series.label.to_owned()));
+        let x = Axis::labelled("", (-0.5, panel_series.len() as f64 - 0.45), ticks);
+        let note =
+            if panel_series.iter().all(|series| series.too_few) { ": too few answers" } else { "" };
+        let mut panel = canvas.panel(
+            frame,
+            2 * columns.len() + index,
+            &format!("{}{note}", columns[index].title),
+            &x,
+            &y,
+        );
+        for (series, at) in panel_series.iter().zip((0..).map(f64::from)) {
+            for (level, stroke, colour) in
+                [(series.paper, Stroke::Dashed, BLACK), (series.floor, Stroke::Solid, GREY)]
+            {
+                panel.line(
+                    level.into_iter().flat_map(|level| [(at - 0.42, level), (at + 0.1, level)]),
+                    stroke,
+                    colour,
+                );
             }
-            for (&share, number) in series.shares.iter().zip(1..) {
-                panel.dot((f64::from(number) + aside, share), 3.0, series.colour, 0.9);
+            for (replicate, &share) in series.shares.iter().enumerate() {
+                panel.dot((at - 0.16 + 0.22 * aside(replicate), share), 2.6, colour, 0.85);
             }
-            if let Some(at) = mean_at {
-                panel.estimate(at + aside * step as f64, mean(series), series.colour);
+            if !series.too_few {
+                panel.estimate(at + 0.17, series.mean(), BLACK);
+                panel.label(
+                    (at + 0.22, series.mean().value),
+                    &percent(series.mean().value),
+                    Align::Start,
+                );
             }
         }
     }
+    Ok(())
 }

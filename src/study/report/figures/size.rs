@@ -3,10 +3,11 @@
 use engine::error::Result;
 use engine::estimate::Estimate;
 use engine::settings::{MethodName, Name, names};
+use engine::statistics::sorted;
 use engine::train::evaluate::SOLVED;
 use plot::axis::Axis;
 use plot::canvas::Canvas;
-use plot::theme::{BLACK, GREY, Mark, Stroke, method_colour, method_name, parameter_label};
+use plot::theme::{BLACK, GREY, Mark, Stroke, aside, method_colour, method_name, parameter_label};
 
 use super::{CsvTable, Drawing, ERROR_LABEL, cells, sample_note};
 use crate::study::experiment::{Figure, Kind};
@@ -49,6 +50,10 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         summaries.iter().flat_map(|summary| summary.errors.clone()).chain([SOLVED]),
     );
 
+    let mut sizes = sorted(summaries.iter().map(units));
+    sizes.dedup();
+    let reach =
+        0.33 * sizes.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(0.0);
     let mut table = CsvTable::of_networks(&LABELS, &["replicate", "test_error", "median_error"]);
     for (index, (frame, (method, summaries))) in
         canvas.row(methods.len(), 240.0).into_iter().zip(&methods).enumerate()
@@ -57,12 +62,11 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         panel.level(SOLVED, GREY);
         for summary in summaries {
             for (replicate, &error) in summary.errors.iter().enumerate() {
-                let decades = libm::log10(error / summary.median.value).abs().min(5.0);
                 panel.dot(
-                    (units(summary), error),
-                    1.6 + 0.9 * decades,
+                    (units(summary) + reach * aside(replicate), error),
+                    1.4,
                     method_colour(*method),
-                    0.4,
+                    0.55,
                 );
                 let replicate = replicate as u64 + 1;
                 table.push(
@@ -78,7 +82,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     }
     let shares = draw_shares(&mut canvas, &methods, &x);
     let caption = format!(
-        "Test error against size. A dot grows with its distance from the median, in decades. Below is the share of \
+        "Test error against size. Each dot is a network, moved sideways so that it can be seen. Below is the share of \
          networks with an error under {SOLVED}, with Wilson's 95 % intervals. {}",
         sample_note(&summaries)
     );
