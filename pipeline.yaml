@@ -10,6 +10,7 @@ include:
   - study/conventions.yaml  # how much the conventions that the paper leaves open matter
   - study/methods.yaml      # comparisons that the paper does not make
   - study/backprop.yaml     # full-FORCE against backpropagation
+  - study/circuits.yaml     # what Dale's law costs
   - study/profiles.yaml     # smaller sizes, for a first look
 
 # The article has these figures' captions, and these experiments' results.

@@ -33,6 +33,8 @@ profiles:
       driven-tau: {units: 40, train_trials: 4, sweep: {driven_tau_ms: [5, 20]}, replicates: 2}
       stability: {extends: tiny}
       spiking: {extends: tiny}
+      any-signs: {extends: tiny}
+      dales-law: {extends: tiny}
       rivals-full-force-interval: {extends: tiny-rivals}
       rivals-full-force-comparison: {extends: tiny-rivals}
       rivals-backprop-interval: {extends: tiny-rivals}
@@ -59,6 +61,8 @@ profiles:
       interval-as-worded: {extends: small-pulses}
       comparison-as-worded: {extends: small-pulses}
       methods: {sweep: {units: [100, 200, 300]}, replicates: 2}
+      any-signs: {sweep: {units: [200, 400]}, replicates: 1}
+      dales-law: {sweep: {units: [400, 600]}, replicates: 1}
       components: {replicates: 1}
       driven-size: {replicates: 1}
       driven-tau: {replicates: 1}

@@ -7,7 +7,7 @@ Time comes before channels. A series is ``(time,)`` or ``(time, channels)``, and
     net.predict(inputs)
 """
 
-from ._analysis import Components, Curve, FixedPoint
+from ._analysis import Components, Curve, FixedPoint, Modes
 from ._classifier import Classifier
 from ._core import VERSION as _VERSION
 from ._files import DataFile, load, read
@@ -26,6 +26,7 @@ __all__ = [
     "FitWarning",
     "FixedPoint",
     "Forecaster",
+    "Modes",
     "Network",
     "Recording",
     "Report",

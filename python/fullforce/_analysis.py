@@ -66,6 +66,29 @@ class FixedPoint:
 
 
 @dataclass(frozen=True, eq=False)
+class Modes:
+    """How small changes of a state grow or fade, the largest real part first.
+
+    Attributes
+    ----------
+    eigenvalues : ndarray
+        ``(units,)``, per second.
+    right : ndarray
+        ``(modes, units)``, the direction in which each mode moves the state.
+    left : ndarray
+        ``(modes, units)``, which picks out how much of a change falls on each: ``left @ right.T``
+        is the identity.
+    jacobian : ndarray
+        ``(units, units)``, per second.
+    """
+
+    eigenvalues: NDArray[Any]
+    right: NDArray[Any] = field(repr=False)
+    left: NDArray[Any] = field(repr=False)
+    jacobian: Floats = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
     """How a network does as it is harmed.
 

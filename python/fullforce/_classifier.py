@@ -109,6 +109,7 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
             As for `fullforce.train`. A trial is a dict with ``inputs`` and ``label``, and perhaps
             with ``against`` and ``by`` as for `fit`.
         test_trials : int, default 100
+            The further trials to test on.
 
         Returns
         -------

@@ -4,10 +4,13 @@ import os
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
+import numpy as np
+
 from . import _core
 from ._parameters import Estimator, chosen, describe
 
 Path = str | os.PathLike[str]
+Subset = float | Path | list[bool] | np.ndarray
 Method = Literal[
     "full-force",
     "force",
@@ -84,6 +87,10 @@ class TrainingKeywords:
     driven_density: float = 1.0
     driven_file: Path | None = None
     precision: Literal["single", "compensated"] = "compensated"
+    activation: Literal["tanh", "relu", "sigmoid", "softplus"] = "tanh"
+    excitatory: Subset | None = None
+    connections: Subset | None = None
+    input_units: Subset | None = None
     threads: int = 0
     progress: bool | None = None
     axes: str | None = None
@@ -115,8 +122,9 @@ class MethodKeywords(ArrayKeywords, TrainingKeywords, DesignKeywords):
         '"units", or as tuned'
     )
     mask_frees: Literal["output", "all"] | None = chosen(
-        '"output" for a task, and "all" for arrays'
+        '"output" for a task or a mask that can be bridged, and else "all"'
     )
+    output_units: Subset | None = None
     step_order: Literal["lagged", "synchronous"] = "lagged"
     driven_units: int = 0
     driven_tau_ms: float = 0.0

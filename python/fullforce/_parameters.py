@@ -15,6 +15,9 @@ from . import _core
 Self = TypeVar("Self", bound="Estimator")
 Method = TypeVar("Method")
 
+#: The keywords that may be arrays of booleans, with their axes.
+_SUBSETS = {"excitatory": 1, "connections": 2, "input_units": 1, "output_units": 1}
+
 
 class _UnknownParameter(TypeError, ValueError):
     """Python's constructors raise the first, and scikit-learn's ``set_params`` the second."""
@@ -113,7 +116,28 @@ class Estimator:
 
 def plain(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters with values whose ``str`` the library reads."""
-    return {name: _plain(value) for name, value in parameters.items()}
+    return {
+        name: _bits(name, value) if name in _SUBSETS and np.ndim(value) else _plain(value)
+        for name, value in parameters.items()
+    }
+
+
+def _bits(name: str, value: Any) -> str:
+    """Booleans as the library spells them: their count, and four to a hexadecimal digit."""
+    each, axes = np.asarray(value), _SUBSETS[name]
+    if each.shape != each.shape[:1] * axes or not np.isin(each, (0, 1)).all():
+        wanted = "a boolean for each unit" if axes == 1 else "a square matrix of booleans"
+        raise ValueError(f"{name}: it is {each.dtype} of shape {each.shape}; give {wanted}")
+    digits = np.packbits(each.astype(bool)).tobytes().hex()
+    return f"bits:{each.size}:{digits[: -(-each.size // 4)]}"
+
+
+def _subset(text: str, axes: int, units: int) -> Any:
+    if not text.startswith("bits:"):
+        return _number_or_text(text)
+    digits = text.rpartition(":")[2]
+    bits = np.unpackbits(np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8))
+    return bits[: units**axes].reshape((units,) * axes).astype(bool)
 
 
 def _plain(value: Any) -> Any:
@@ -129,6 +153,8 @@ def used_by(model: _core.Model) -> dict[str, Any]:
         # A model file holds a number as text if it may also be auto.
         if default == "auto" and name != "rest_label" and isinstance(used.get(name), str):
             used[name] = _number_or_text(used[name])
+    for name, axes in _SUBSETS.items():
+        used[name] = None if used[name] == "any" else _subset(used[name], axes, used["units"])
     if model.trials_per_epoch:
         used["sample_ms"] = used["sample_ms"] or model.row_ms
         used["epochs"] = used["epochs"] or None
@@ -158,7 +184,7 @@ def describe(kind: type[Estimator], meanings: Mapping[str, str]) -> None:
 
 def _type_in_words(annotation: Any) -> str:
     parts = getattr(annotation, "__args__", None)
-    if parts is None or getattr(annotation, "__origin__", None) is os.PathLike:
+    if parts is None or getattr(annotation, "__origin__", None) in (os.PathLike, list):
         return str(annotation.__name__)
     if all(isinstance(part, str) for part in parts):
         return f"{{{', '.join(map(repr, parts))}}}"

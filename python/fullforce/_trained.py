@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _axes, _core, _sklearn
-from ._analysis import Components, Curve, FixedPoint
+from ._analysis import Components, Curve, FixedPoint, Modes
 from ._keywords import OF_THE_PACKAGE, ArrayKeywords, Path, TrainingKeywords
 from ._outcomes import Report, Run, copied, warn
 from ._parameters import Estimator, also_a_keyword, plain, used_by
@@ -145,6 +145,7 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         sample_ms: float | None = None,
         noise_per_ms: float = 0.0,
         silence: Iterable[int] | int = (),
+        start: Any = None,
     ) -> Run:
         """Runs as `predict` does, and returns every unit's rate and state with the outputs.
 
@@ -161,6 +162,8 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
             from trial to trial.
         silence : int or iterable of int
             Units whose rates are held at zero, counting from 0.
+        start : array_like, optional
+            ``(units,)``, the state ``x`` from which each trial takes its first step.
 
         Returns
         -------
@@ -169,6 +172,8 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         series, source, parameters = self._request(inputs, samples, sample_ms)
         silenced = ",".join(map(str, silence if isinstance(silence, Iterable) else [silence]))
         parameters |= {"noise_per_ms": noise_per_ms, "silence": silenced}
+        if start is not None:
+            parameters["start"] = ",".join(map(str, np.ravel(start).tolist()))
         run = self._trained().simulate(source, plain(parameters))
         layout, spikes = self._layout(series), run.spikes
         return Run(
@@ -204,7 +209,7 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         return copied(Components, found, trajectories=trajectories)
 
     def fixed_points(
-        self, inputs: Any = None, at_input: Any = 0.0, *, starts: int = 48
+        self, inputs: Any = None, at_input: Any = 0.0, *, starts: int = 48, speed: float = 0.0
     ) -> list[FixedPoint]:
         """The fixed and slow points that searches from the trajectories find, the stable first.
 
@@ -216,6 +221,9 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
             The constant input, in your units: one number, or one for each channel of ``inputs``.
         starts : int, default 48
             How many searches start on the trajectories.
+        speed : float, default 0
+            A search ends once the state moves less than this in a time constant. One that runs to
+            the minimum finds only the ends of a line of slow points.
 
         Returns
         -------
@@ -225,11 +233,30 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         if series and series.names == model.input_names and len(levels) == series.channels:
             levels = levels[series.places]
         listed = ",".join(map(str, levels.tolist()))
-        parameters = self._analysis(source, only="fixed-points", at_input=listed, starts=starts)
+        parameters = self._analysis(
+            source, only="fixed-points", at_input=listed, starts=starts, speed=speed
+        )
         points = model.fixed_points(source, parameters)
         if not points:
             warn("the search found no fixed or slow point")
         return [copied(FixedPoint, point) for point in points]
+
+    def modes(self, state: Any) -> Modes:
+        """The eigenvalues and eigenvectors of the Jacobian in a state, such as a fixed point's.
+
+        Parameters
+        ----------
+        state : array_like
+            ``(units,)``, each unit's ``x``.
+
+        Returns
+        -------
+        Modes
+        """
+        jacobian = self._trained().jacobian(np.ravel(state).astype(float).tolist())
+        values, right = np.linalg.eig(jacobian)
+        order = np.lexsort((-values.imag, -values.real))
+        return Modes(values[order], right[:, order].T, np.linalg.pinv(right[:, order]), jacobian)
 
     def lesions(self, inputs: Any = None, targets: Any = None, *, repeats: int = 6) -> Curve:
         """The error as ever more random units are silenced.
@@ -306,6 +333,16 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
     def w(self) -> NDArray[np.float32]:
         """The weights of the scaled outputs, ``(units, outputs)``."""
         return _read_only(self._trained().w)
+
+    @property
+    def b(self) -> NDArray[np.float32]:
+        """Each unit's bias, ``(units,)``. It is zero for tanh units with no constraint."""
+        return _read_only(self._trained().b)
+
+    @property
+    def c(self) -> NDArray[np.float32]:
+        """Each scaled output's constant, ``(outputs,)``, which is zero likewise."""
+        return _read_only(self._trained().c)
 
     @property
     def x(self) -> NDArray[np.float32]:

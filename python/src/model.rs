@@ -183,6 +183,20 @@ impl Model {
         self.0.network().x().as_slice().to_pyarray(py)
     }
 
+    #[getter]
+    fn b<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f32>> {
+        self.0.network().b.as_slice().to_pyarray(py)
+    }
+
+    #[getter]
+    fn c<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f32>> {
+        self.0.network().c.as_slice().to_pyarray(py)
+    }
+
+    fn jacobian(&self, py: Python, state: Vec<f64>) -> PyResult<Py<PyArray2<f64>>> {
+        Ok(from_matrix(py, released(py, || self.0.network().jacobian(&state))?))
+    }
+
     fn simulate(&self, source: &Bound<PyAny>, parameters: &Bound<PyDict>) -> PyResult<Simulation> {
         Simulation::of(source.py(), self.run(source, parameters, fullforce::Model::simulate)?)
     }

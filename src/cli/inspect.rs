@@ -115,6 +115,7 @@ fn scaling(role: &str, scales: &Scales) -> Vec<String> {
 fn parameters<T: Options>(title: &str, table: &T) -> Vec<String> {
     let lines = T::parameters().into_iter().filter_map(|parameter| {
         let value = table.get(parameter.name).filter(|value| !value.is_empty())?;
+        let value = if value.starts_with("bits:") { "as given for each".to_owned() } else { value };
         Some(format!("  {:22} {}", parameter.name, value.replace(char::is_control, " ")))
     });
     [format!("\n{title}")].into_iter().chain(lines).collect()

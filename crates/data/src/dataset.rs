@@ -83,6 +83,9 @@ impl Dataset {
         let answers = decisions.answers.clone();
         let mut signals = Signals::unscaled(trials, decisions, settings.dt_ms)?;
         signals.make_targets(&options, earlier, &held)?;
+        if options.problem() == Problem::Cells && !options.rescale {
+            signals.check_rates(settings.activation)?;
+        }
         split::check_counted(&signals, &held)?;
         let unseen = split::unseen_inputs(&signals, &held);
         signals.layout.table.warnings.extend(unseen);
@@ -93,7 +96,8 @@ impl Dataset {
             (segments(&stretches(&signals.runs, &held)), segments(&signals.runs));
 
         let survey = Survey::of(&signals, &held);
-        options.bias = options.bias.or(Some(survey.needs_bias(&options)));
+        options.bias =
+            options.bias.or(Some(survey.needs_bias(&options) && !settings.learns_bias()));
         signals.add_bias(&options)?;
         let is_on_each_step = signals.runs.iter().all(|rows| {
             signals.positions[rows.clone()].iter().zip(0..).all(|(&at, step)| at == f64::from(step))

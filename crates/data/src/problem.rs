@@ -2,6 +2,7 @@
 
 use engine::error::{Error, Result};
 use engine::network::Encoding;
+use engine::settings::Activation;
 
 use crate::options::{DataOptions, Problem};
 use crate::signals::Signals;
@@ -19,7 +20,6 @@ impl Signals {
         match options.problem() {
             Problem::Decision => self.make_class_targets(earlier, held)?,
             Problem::Forecast => self.make_future_targets(options.ahead, held),
-            Problem::Cells if !options.rescale => self.check_rates()?,
             Problem::Cells | Problem::Targets => {}
         }
         // A stretch of training that starts within a trial starts from rest too.
@@ -46,11 +46,17 @@ impl Signals {
         }
     }
 
-    fn check_rates(&self) -> Result<()> {
+    pub(crate) fn check_rates(&self, activation: Activation) -> Result<()> {
+        let (range, words) = match activation {
+            Activation::Tanh => (-1.0..=1.0, "between -1 and 1"),
+            Activation::Sigmoid => (0.0..=1.0, "between 0 and 1"),
+            Activation::Relu | Activation::Softplus => (0.0..=f64::MAX, "at least 0"),
+        };
         for (name, column) in self.targets.names.iter().zip(&self.targets.columns) {
-            if let Some(row) = column.iter().position(|rate| rate.abs() > 1.0) {
-                let problem =
-                    format!("{} is no rate of a unit, which is between -1 and 1", column[row]);
+            if let Some(row) =
+                column.iter().position(|rate| rate < range.start() || rate > range.end())
+            {
+                let problem = format!("{} is no rate of a unit, which is {words}", column[row]);
                 return Err(Error::invalid(
                     self.table.cell(row, name),
                     problem,

@@ -3,7 +3,7 @@
 use engine::error::{Error, Result};
 use engine::network::Scales;
 use engine::settings::declare::Value;
-use engine::settings::{FactorSource, HintWiring, Settings, SpikingOptions};
+use engine::settings::{Activation, FactorSource, HintWiring, Settings, SpikingOptions};
 use engine::text::quote;
 
 use crate::options::{DataOptions, Problem};
@@ -36,6 +36,8 @@ struct Channel {
     /// The largest distance from the mean.
     reach: f64,
     deviation: f64,
+    least: f64,
+    most: f64,
 }
 
 impl Channel {
@@ -55,6 +57,8 @@ impl Channel {
             mean,
             reach,
             deviation,
+            least: values.clone().fold(mean, f64::min),
+            most: values.clone().fold(mean, f64::max),
             spread: spread(values.clone(), mean),
             spread_about_zero: spread(values, 0.0),
         }
@@ -202,6 +206,16 @@ impl Survey {
             Problem::Decision => {
                 targets.offset.fill(1.0 / self.targets.len() as f64);
                 targets.scale.fill(1.0);
+            }
+            // Such a unit's rate is never negative, so the least of each cell must stay at zero or above.
+            Problem::Cells if options.rescale && settings.activation != Activation::Tanh => {
+                targets.offset = self.targets.iter().map(|cell| cell.least.min(0.0)).collect();
+                let largest = self
+                    .targets
+                    .iter()
+                    .map(|cell| cell.most - cell.least.min(0.0))
+                    .fold(0.0, f64::max);
+                targets.scale.fill(largest / LARGEST_RATE / 2.0 / settings.activation.sizes().1);
             }
             Problem::Cells if options.rescale => {
                 targets.scale.fill(

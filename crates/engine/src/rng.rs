@@ -33,6 +33,7 @@ pub enum Purpose {
     Lesions = 20,
     FactorWeights = 21,
     FixedSynapses = 22,
+    Connections = 23,
 }
 
 /// A seeded stream of random numbers that gives the same bits on every machine.

@@ -14,6 +14,7 @@ use engine::text::rounded;
 use engine::{interrupt, parallel};
 use serde_json::{Value as Json, json};
 
+use crate::anatomy::Anatomy;
 use crate::cells::{current, groups};
 use crate::model::Model;
 use crate::predict::{Keep, Perturbation, Predictor, RunRequest};
@@ -36,13 +37,14 @@ choice! {
         FixedPoints = "fixed-points",
         Lesions = "lesions",
         Noise = "noise",
+        Wiring = "wiring",
     }
 }
 
 options! {
     /// The parameters of an analysis, beside those that read its data.
     pub struct AnalysisOptions {
-        /// Some of components, fixed-points, lesions and noise, with commas between; with none, all.
+        /// Some of components, fixed-points, lesions, noise and wiring, with commas between; with none, all that apply.
         only: String = String::new();
         /// The principal components along which to give the trajectories.
         dimensions: usize = 3, 1..=20_000;
@@ -51,6 +53,8 @@ options! {
         at_input: String = "0".to_owned();
         /// The searches for fixed points that start on the trajectories.
         starts: usize = 48, 1..=10_000;
+        /// End each search once the state moves less than this in a time constant, which finds a line of slow points.
+        speed: f64 = 0.0, 0.0..=1e3;
         /// The random lesions, or draws of noise, at each level.
         repeats: usize = 6, 1..=1000;
         /// A column by whose values to colour the trials. With none, a class or the trial does.
@@ -95,6 +99,7 @@ pub struct Analysis {
     pub noise: Option<Curve>,
     /// The source, the target, and the mean current into the target's units at each row.
     pub currents: Vec<(String, String, Vec<f64>)>,
+    pub anatomy: Option<Anatomy>,
     pub run: Simulation,
     /// What was left out and why, and how the data were taken.
     pub warnings: Vec<String>,
@@ -139,8 +144,11 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
     let has_components = wants(Part::Components) || wants(Part::FixedPoints);
     let is_too_large =
         options.named().next().is_none() && model.settings.units > MOST_UNITS_UNASKED;
+    let has_wiring = wants(Part::Wiring)
+        && model.network.spiking().is_none()
+        && (model.is_circuit() || options.named().next().is_some());
     let keep = Keep {
-        rates: has_components || !groups.is_empty(),
+        rates: has_components || has_wiring || !groups.is_empty(),
         states: wants(Part::FixedPoints) && model.network.spiking().is_none() && !is_too_large,
     };
     let prediction = Predictor::new(model, data, &request, keep, &options.colour_by)?;
@@ -150,7 +158,7 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
     let (mut run, threads) = (prediction.run()?, parallel::or_all_cores(options.threads));
     let mut warnings = run.warnings.clone();
     let readout = model.source.as_ref().map(|source| source.options.readout);
-    warnings.extend(matches!(readout, Some(ReadFrom::Linear | ReadFrom::Sum)).then(|| {
+    warnings.extend(matches!(readout, Some(ReadFrom::Linear | ReadFrom::Sum | ReadFrom::Mean)).then(|| {
         "a linear model gives some or all of the output, and only the units are analysed; for a network alone, train with readout=units".to_owned()
     }));
 
@@ -183,7 +191,10 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
         let placed = |point: FixedPoint| {
             let rates = point.state.map(|x| model.settings.dynamics().activation.rate(x));
             let output = |(at, weights): (usize, nalgebra::DVectorView<f32>)| {
-                model.encoding.outputs.restore(at, weights.map(f64::from).dot(&rates))
+                model.encoding.outputs.restore(
+                    at,
+                    weights.map(f64::from).dot(&rates) + f64::from(model.network.c[at]),
+                )
             };
             (
                 project(&mut rates.iter().copied()),
@@ -191,7 +202,13 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
                 point,
             )
         };
-        let found = fixed_points(&model.network, &input, &run.states, options.starts, threads)?;
+        let found = fixed_points(
+            &model.network,
+            &input,
+            &run.states,
+            (options.starts, options.speed),
+            threads,
+        )?;
         points = Some(
             found
                 .into_iter()
@@ -231,8 +248,19 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
         Ok((from.0.clone(), to.0.clone(), means.collect::<Result<_>>()?))
     });
     let currents = currents.collect::<Result<_>>()?;
+    let anatomy = has_wiring.then(|| Anatomy::of(model, &run.rates)).transpose()?;
     (run.rates, run.states) = (Vec::new(), Vec::new());
-    Ok(Analysis { components, trajectories, points, lesions, noise, currents, run, warnings })
+    Ok(Analysis {
+        components,
+        trajectories,
+        points,
+        lesions,
+        noise,
+        currents,
+        anatomy,
+        run,
+        warnings,
+    })
 }
 
 /// The inputs in the network's units, from a list in the user's.
@@ -365,6 +393,7 @@ impl Analysis {
             "lesions": lesions,
             "noise": noise,
             "currents": self.currents.iter().map(|(from, to, mean)| json!({"from": from, "to": to, "mean": mean})).collect::<Json>(),
+            "wiring": self.anatomy.as_ref().map(|own| &own.units),
             "warnings": self.warnings,
         })
         .to_string()

@@ -25,6 +25,7 @@ pub struct Findings {
     /// The models with no dynamics that it must beat, and the textbook model that is shown beside it.
     pub rivals: Vec<Rival>,
     pub baseline: Option<Rival>,
+    pub is_in_blocks: bool,
     pub cells: Option<Cells>,
     /// With the step and the neuron of each spike that a plot shows.
     pub firing: Option<(Firing, Vec<(usize, usize)>)>,
@@ -160,11 +161,11 @@ impl Findings {
                 (choices.classes.len() <= MOST_CLASSES_SHOWN).then(|| confusion_table(choices)),
             );
         }
-        for rival in self
-            .baseline
-            .iter()
-            .chain(self.rivals.iter().filter(|_| self.choices.is_none() && self.cells.is_none()))
-        {
+        for rival in self.baseline.iter().chain(
+            self.rivals
+                .iter()
+                .filter(|own| self.cells.is_none() && own.error().is_some_and(|error| error < 1.0)),
+        ) {
             let score = match (rival.accuracy, rival.error()) {
                 (Some(accuracy), _) => percent(accuracy),
                 (None, Some(error)) if self.cells.is_some() => percent(1.0 - error),

@@ -2,6 +2,8 @@
 
 mod advice;
 mod analyse;
+mod anatomy;
+mod array_file;
 mod cells;
 mod files;
 mod findings;
@@ -27,6 +29,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub use analyse::{Analysis, AnalysisOptions, Curve, Part};
+pub use anatomy::Anatomy;
 use data::options::TrialStart;
 use data::{Arrays, Dataset, Origin};
 use engine::analysis::Check;

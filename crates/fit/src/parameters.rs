@@ -56,6 +56,8 @@ options! {
         noise_per_ms: f64 = 0.0, 0.0..=1e6;
         /// Units whose rates are held at zero, counting from 0, with commas between.
         silence: String = String::new();
+        /// The state x from which each trial starts: a number for each unit, with commas between.
+        start: String = String::new();
     }
 }
 
@@ -110,7 +112,7 @@ impl Parameters {
     }
 
     pub(crate) fn spec(&self) -> Result<Spec> {
-        Spec::among(self.pairs())
+        Spec::among(self.pairs())?.with_files_read("".as_ref())
     }
 
     /// A copy that lacks those of `T`.

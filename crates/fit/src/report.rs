@@ -110,6 +110,7 @@ impl Fit {
             findings = Findings::of(dataset, &mut watch.outputs, &mut test);
             (findings.rivals, findings.baseline) =
                 (rivals::to_beat(dataset), rivals::baseline(dataset)?);
+            findings.is_in_blocks = rivals::is_in_blocks(dataset);
             let is_forecast = dataset.options.problem() == Problem::Forecast;
             findings.persistence =
                 is_forecast.then(|| rivals::last_value(dataset).error()).flatten();

@@ -81,7 +81,7 @@ pub(crate) fn check_options(options: &DataOptions, model: &Model) -> Result<()> 
         return Err(Error::invalid(
             "folds",
             "the folds' own networks were not kept",
-            "give folds=0",
+            "give folds=0 holdout=0",
         ));
     }
     Ok(())

@@ -63,7 +63,7 @@ pub fn file_names(parameters: &Parameters) -> Result<Vec<&'static str>> {
     let options = parameters.options::<AnalysisOptions>()?;
     let parts = options.parts()?;
     let has = |part| parts.contains(&part);
-    let names: [(bool, &[&str]); 5] = [
+    let names: [(bool, &[&str]); 6] = [
         (
             has(Part::Components) || has(Part::FixedPoints),
             &["components.csv", "trajectories.csv", "components.svg"],
@@ -71,6 +71,7 @@ pub fn file_names(parameters: &Parameters) -> Result<Vec<&'static str>> {
         (has(Part::FixedPoints), &["fixed-points.csv", "eigenvalues.csv", "fixed-points.svg"]),
         (has(Part::Lesions), &["lesions.csv", "lesions.svg"]),
         (has(Part::Noise), &["noise.csv", "noise.svg"]),
+        (has(Part::Wiring), &["wiring.csv", "wiring.svg"]),
         (!options.groups.is_empty(), &["currents.csv", "currents.svg"]),
     ];
     Ok(names.into_iter().filter(|own| own.0).flat_map(|own| own.1).copied().collect())
@@ -153,6 +154,25 @@ pub fn files(analysis: &Analysis, outputs: &[String]) -> Vec<(&'static str, Vec<
         files.extend([
             (table, csv([column, "repeat", "error", "accuracy"], rows, &[])),
             (figure, draw_perturbed(curve, label).into_bytes()),
+        ]);
+    }
+    if let Some(anatomy) = &analysis.anatomy {
+        let rows = anatomy.units.iter().map(|own| {
+            let kind = own.excitatory.map(|own| own.to_string()).unwrap_or_default();
+            vec![
+                own.unit.to_string(),
+                own.area.to_string(),
+                kind,
+                cell(own.excitation),
+                cell(own.inhibition),
+            ]
+        });
+        files.extend([
+            (
+                "wiring.csv",
+                csv(["unit", "area", "excitatory", "excitation", "inhibition"], rows, &[]),
+            ),
+            ("wiring.svg", crate::anatomy::draw(anatomy).into_bytes()),
         ]);
     }
     if let Some((.., first)) = analysis.currents.first() {

@@ -3,6 +3,7 @@
 //! Programs use it through the crate `fullforce`, whose names are the stable ones.
 
 pub mod analysis;
+mod anatomy;
 pub mod axis;
 pub mod canvas;
 pub mod findings;

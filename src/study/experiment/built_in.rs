@@ -5,12 +5,13 @@ macro_rules! embedded {
 }
 
 /// The files that the top file includes, by their paths from its folder.
-pub(crate) const INCLUDED: [(&str, &str); 6] = embedded!(
+pub(crate) const INCLUDED: [(&str, &str); 7] = embedded!(
     "study/choices.yaml",
     "study/layouts.yaml",
     "study/conventions.yaml",
     "study/methods.yaml",
     "study/backprop.yaml",
+    "study/circuits.yaml",
     "study/profiles.yaml"
 );
 

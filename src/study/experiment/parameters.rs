@@ -105,7 +105,8 @@ impl Resolver {
         let pairs = values.iter().map(|(name, text)| (*name, text.as_str()));
         let last =
             |wanted: &str| pairs.clone().rfind(|(name, _)| *name == wanted).map(|(_, text)| text);
-        let mut spec = Spec { format: self.format, ..Spec::among(pairs.clone())? };
+        let mut spec = Spec { format: self.format, ..Spec::among(pairs.clone())? }
+            .with_files_read(&self.folder)?;
         // The defaults serve every experiment, so only what this one adds must suit it.
         let own = Spec::among(pairs.clone().skip(inherited))?;
         if last(DATA).is_some() {

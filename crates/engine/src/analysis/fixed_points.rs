@@ -1,11 +1,11 @@
 //! Fixed and slow points (Sussillo and Barak, 2013): the minima of `|F|^2`, where
-//! `F = -x + J tanh(x) + u_in f_in`, by Levenberg and Marquardt's method in `f64`.
+//! `F = -x + J r + b + u_in f_in`, by Levenberg and Marquardt's method in `f64`.
 
 use std::sync::Arc;
 
 use nalgebra::{Cholesky, Complex, DMatrix, DVector};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernel::{Panels, Simd, Triangle, Workers};
 use crate::network::{Activation, Dynamics, Network, eigenvalues};
 use crate::signal::Signal;
@@ -14,6 +14,7 @@ use crate::{interrupt, parallel};
 /// A speed is the root mean square of `F`: how far a unit's state moves in a time constant.
 const FIXED: f64 = 1e-9;
 const SLOW: f64 = 1e-2;
+const RESTING: f64 = 5e-2;
 /// Points whose states differ by less, in root mean square, are one.
 const SAME_FIXED: f64 = 1e-4;
 const SAME_SLOW: f64 = 5e-2;
@@ -54,10 +55,53 @@ struct Field {
     j: DMatrix<f64>,
     activation: Activation,
     drive: DVector<f64>,
+    /// A search ends once the speed is under this.
+    enough: f64,
 }
 
 fn size(vector: &DVector<f64>) -> f64 {
     (vector.norm_squared() / vector.len() as f64).sqrt()
+}
+
+/// Of `F`.
+fn jacobian(j: &DMatrix<f64>, activation: Activation, x: &DVector<f64>) -> DMatrix<f64> {
+    let slopes = x.map(|x| activation.slope(activation.rate(x)));
+    DMatrix::from_fn(x.len(), x.len(), |to, from| {
+        j[(to, from)] * slopes[from] - f64::from(to == from)
+    })
+}
+
+/// A unit that sends nothing has its own leak as an eigenvalue. Many such equal ones would stall the iteration.
+fn spectrum(jacobian: DMatrix<f64>) -> Option<Vec<Complex<f64>>> {
+    let is_mute = |from: &usize| {
+        jacobian.column(*from).iter().enumerate().all(|(to, &entry)| to == *from || entry == 0.0)
+    };
+    let (mute, others): (Vec<usize>, Vec<usize>) = (0..jacobian.nrows()).partition(is_mute);
+    let rest = if others.is_empty() {
+        Vec::new()
+    } else {
+        eigenvalues(jacobian.select_rows(&others).select_columns(&others))?
+    };
+    Some(mute.iter().map(|&unit| jacobian[(unit, unit)].into()).chain(rest).collect())
+}
+
+impl Network {
+    /// The derivative of `dx/dt` by `x` in a state, per second.
+    pub fn jacobian(&self, state: &[f64]) -> Result<DMatrix<f64>> {
+        let units = self
+            .rate_units()
+            .filter(|(j, _)| j.nrows() == state.len() && state.iter().all(|x| x.is_finite()));
+        let refuse = || {
+            Error::invalid(
+                "state",
+                "it is no state of this network's rate units",
+                "give a finite number for each unit",
+            )
+        };
+        let (j, dynamics) = units.ok_or_else(refuse)?;
+        Ok(jacobian(&j.map(f64::from), dynamics.activation, &DVector::from_column_slice(state))
+            * (1e3 / self.tau_ms))
+    }
 }
 
 impl Field {
@@ -67,16 +111,10 @@ impl Field {
         velocity
     }
 
-    fn jacobian(&self, x: &DVector<f64>) -> DMatrix<f64> {
-        let slopes = x.map(|x| self.activation.slope(self.activation.rate(x)));
-        DMatrix::from_fn(x.len(), x.len(), |to, from| {
-            self.j[(to, from)] * slopes[from] - f64::from(to == from)
-        })
-    }
-
     /// A state of less speed than `x`, with its velocity and the damping that found it.
     fn step(&self, (x, velocity, least_damping): &Probe) -> Option<Probe> {
-        let (units, speed, jacobian) = (x.len(), size(velocity), self.jacobian(x));
+        let (units, speed, jacobian) =
+            (x.len(), size(velocity), jacobian(&self.j, self.activation, x));
         // The kernel's product has one order of operations on every processor, unlike nalgebra's.
         let mut minus_square = Triangle::scaled_identity(units, 0.0);
         minus_square.subtract_square(
@@ -99,10 +137,12 @@ impl Field {
 
     /// The minimum that lies downhill of `x`, and its speed.
     fn descend(self: &Arc<Self>, mut x: DVector<f64>) -> Result<(DVector<f64>, f64)> {
-        let (mut velocity, mut damping) = (self.at(&x), 1e-2);
+        // Short steps do not slide along a line of slow points.
+        let (mut velocity, mut damping) =
+            (self.at(&x), if self.enough > FIXED { 1.0 } else { 1e-2 });
         for _ in 0..MOST_ITERATIONS {
             let speed = size(&velocity);
-            if speed < 1e-3 * FIXED {
+            if speed < self.enough {
                 break;
             }
             let (field, place) = (self.clone(), (x.clone(), velocity.clone(), damping));
@@ -118,8 +158,8 @@ impl Field {
 }
 
 /// Half spread evenly over time, which finds where the network dwells, and half as far as can be
-/// from those before, which finds where it passes.
-fn starts(trials: &[Signal], count: usize) -> Vec<DVector<f64>> {
+/// from those before, which finds where it passes. To those come up to as many in which it rests, however briefly.
+fn starts(field: &Field, trials: &[Signal], count: usize) -> Vec<DVector<f64>> {
     let rows: Vec<&[f32]> =
         trials.iter().flat_map(|trial| trial.values().chunks(trial.channels())).collect();
     let states: Vec<DVector<f64>> = rows
@@ -141,42 +181,60 @@ fn starts(trials: &[Signal], count: usize) -> Vec<DVector<f64>> {
             .for_each(|(distance, other)| *distance = distance.min(state.metric_distance(other)));
         chosen.push(state.clone());
     }
+    let mut slow: Vec<_> = states
+        .iter()
+        .map(|state| (size(&field.at(state)), state))
+        .filter(|(speed, _)| *speed < RESTING)
+        .collect();
+    slow.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, state) in slow {
+        if chosen.len() < 2 * count && chosen.iter().all(|own| size(&(own - state)) > SAME_SLOW) {
+            chosen.push(state.clone());
+        }
+    }
     chosen
 }
 
 /// The points that `count` searches from the states of `trials` find at a constant `input`, in the
-/// network's units: the stable first, and the slow last.
+/// network's units: the stable first, and the slow last. Each ends at a minimum, or once it is under `speed`.
 pub fn fixed_points(
     network: &Network,
     input: &[f64],
     trials: &[Signal],
-    count: usize,
+    (count, speed): (usize, f64),
     threads: usize,
 ) -> Result<Vec<FixedPoint>> {
     let Some((j, Dynamics { activation, .. })) = network.rate_units() else {
         return Ok(Vec::new());
     };
-    let mut drive = DVector::zeros(network.x.len());
+    let mut drive = network.b.map(f64::from);
     network
         .u_in
         .column_iter()
         .zip(input)
         .for_each(|(weights, level)| drive += weights.map(f64::from) * *level);
-    let field = Arc::new(Field { simd: Simd::detect()?, j: j.map(f64::from), activation, drive });
+    let field = Arc::new(Field {
+        simd: Simd::detect()?,
+        j: j.map(f64::from),
+        activation,
+        drive,
+        enough: speed.max(1e-3 * FIXED),
+    });
     let search = |starts: Vec<DVector<f64>>, points: &mut Vec<FixedPoint>| -> Result<()> {
         let mut minima = parallel::map(&starts, threads, |start| field.descend(start.clone()))?;
-        minima.retain(|(_, speed)| *speed < SLOW);
+        minima.retain(|(_, own)| *own < SLOW.max(speed));
         minima.sort_by_key(|(_, speed)| *speed >= FIXED);
         let known = points.len();
+        let same_slow = if speed > 0.0 { SAME_SLOW.min(3.0 * speed) } else { SAME_SLOW };
         for (state, speed) in minima {
-            let same = if speed < FIXED { SAME_FIXED } else { SAME_SLOW };
+            let same = if speed < FIXED { SAME_FIXED } else { same_slow };
             if points.iter().all(|point| size(&(&point.state - &state)) > same) {
                 points.push(FixedPoint { state, speed, eigenvalues: Vec::new() });
             }
         }
         let spectra = parallel::map(&points[known..], threads, |point| {
-            let jacobian = field.jacobian(&point.state) * (1e3 / network.tau_ms);
-            let mut values = interrupt::factorising(jacobian.nrows(), || eigenvalues(jacobian))?
+            let jacobian = jacobian(&field.j, activation, &point.state) * (1e3 / network.tau_ms);
+            let mut values = interrupt::factorising(jacobian.nrows(), || spectrum(jacobian))?
                 .unwrap_or_default();
             values.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
             Ok(values)
@@ -188,7 +246,7 @@ pub fn fixed_points(
         Ok(())
     };
     let mut points = Vec::new();
-    search(starts(trials, count), &mut points)?;
+    search(starts(&field, trials, count), &mut points)?;
 
     let stable: Vec<&DVector<f64>> =
         points.iter().filter(|point| point.is_stable()).map(|point| &point.state).collect();

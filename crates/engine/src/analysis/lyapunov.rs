@@ -1,6 +1,6 @@
 //! The largest Lyapunov exponent: the rate at which a small change of state grows.
 //!
-//! An infinitesimal perturbation `v` obeys `tau dv/dt = -v + J ((1 - r^2) v)`, where `r = tanh(x)`
+//! An infinitesimal perturbation `v` obeys `tau dv/dt = -v + J (s v)`, where the units' slope `s`
 //! follows the network's own trajectory. It is stepped as `x` is and scaled back to length 1 after
 //! each step; the exponent is the mean logarithm of that scale (Benettin's method).
 
@@ -56,7 +56,7 @@ impl<'a> Tangent<'a> {
     /// Moves by one step, given the network's rates from before it takes that step.
     pub fn step(&mut self, r: &[f32]) {
         for ((change, &v), &r) in self.scratch.iter_mut().zip(self.v.iter()).zip(r) {
-            *change = self.dynamics.activation.slope(r) * v;
+            *change = self.dynamics.activation.single_slope(r) * v;
         }
         // Backwards, because the network has just passed over the same matrix forwards.
         self.j.multiply(self.simd, &self.scratch, &mut self.current, true);
@@ -90,7 +90,7 @@ impl Network {
         let Some((j, dynamics)) = self.rate_units() else { return Ok(None) };
         let (simd, j, no_input) = (Simd::detect()?, to_panels(j), Panels::zeros(j.nrows(), 0));
         let window = window(self.tau_ms, self.dt_ms);
-        let mut units = Units::new(simd, dynamics, self.x.as_slice());
+        let mut units = Units::new(simd, dynamics, self.x.as_slice()).with_bias(self.b.as_slice());
         let mut tangent = Tangent::new(simd, &j, dynamics, window.start);
         for step in 0..window.end {
             interrupt::poll(step, self.x.len())?;

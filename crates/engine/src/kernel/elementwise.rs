@@ -10,6 +10,17 @@ use super::{Simd, Vector};
 /// numbers, on which many processors are a hundred times slower.
 const SMALLEST_STATE: f32 = 1e-15;
 
+macro_rules! set_each {
+    ($rates:ident, $simd:ident, $states:ident, $function:ident) => {{
+        let lines = &mut $rates.lines;
+        dispatch!($simd, |s| {
+            for (r, &x) in cast_slice_mut(lines).iter_mut().zip(cast_slice(&$states.lines)) {
+                *r = $function(s, x);
+            }
+        })
+    }};
+}
+
 impl Vector<f32> {
     /// `x += rate (drive - x)`.
     pub fn relax(&mut self, simd: Simd, rate: f32, drive: &Self) {
@@ -23,11 +34,29 @@ impl Vector<f32> {
 
     /// `self = tanh(x)`, to within three units in the last place.
     pub fn set_tanh(&mut self, simd: Simd, x: &Self) {
-        dispatch!(simd, |s| {
-            for (r, &x) in cast_slice_mut(&mut self.lines).iter_mut().zip(cast_slice(&x.lines)) {
-                *r = tanh(s, x);
-            }
-        })
+        set_each!(self, simd, x, tanh)
+    }
+
+    /// `self = max(x, 0)`.
+    pub fn set_relu(&mut self, simd: Simd, x: &Self) {
+        set_each!(self, simd, x, relu)
+    }
+
+    /// `self = 1 / (1 + exp(-x))`, to within 1e-7.
+    pub fn set_sigmoid(&mut self, simd: Simd, x: &Self) {
+        set_each!(self, simd, x, sigmoid);
+        self.clear_padding();
+    }
+
+    /// `self = log(1 + exp(x))`, to within 3e-7 and its rounding.
+    pub fn set_softplus(&mut self, simd: Simd, x: &Self) {
+        set_each!(self, simd, x, softplus);
+        self.clear_padding();
+    }
+
+    fn clear_padding(&mut self) {
+        let len = self.len();
+        cast_slice_mut::<_, f32>(&mut self.lines)[len..].fill(0.0);
     }
 }
 
@@ -48,6 +77,29 @@ fn relax<S: Isa>(s: S, x: &mut [Line], rate: f32, drive: &[Line]) {
         let tiny = s.less_than_f32s(s.abs_f32s(moved), s.splat_f32s(SMALLEST_STATE));
         *x = s.select_f32s(tiny, s.splat_f32s(0.0), moved);
     }
+}
+
+#[inline(always)]
+fn relu<S: Isa>(s: S, x: S::f32s) -> S::f32s {
+    s.select_f32s(s.less_than_f32s(x, s.splat_f32s(0.0)), s.splat_f32s(0.0), x)
+}
+
+#[inline(always)]
+fn sigmoid<S: Isa>(s: S, x: S::f32s) -> S::f32s {
+    let half = s.splat_f32s(0.5);
+    s.mul_add_f32s(half, tanh(s, s.mul_f32s(half, x)), half)
+}
+
+/// `max(x, 0) + 2 atanh(y)`, where `y = (1 - t) / (3 + t)` and `t = tanh(|x| / 2)`.
+#[inline(always)]
+fn softplus<S: Isa>(s: S, x: S::f32s) -> S::f32s {
+    let t = tanh(s, s.mul_f32s(s.splat_f32s(0.5), s.abs_f32s(x)));
+    let y = s.div_f32s(s.sub_f32s(s.splat_f32s(1.0), t), s.add_f32s(s.splat_f32s(3.0), t));
+    let (square, mut series) = (s.mul_f32s(y, y), s.splat_f32s(2.0 / 15.0));
+    for power in [13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
+        series = s.mul_add_f32s(series, square, s.splat_f32s(2.0 / power));
+    }
+    s.mul_add_f32s(y, series, relu(s, x))
 }
 
 /// `tanh |x| = m / (m + 2)` with `m = exp(2 |x|) - 1`, which keeps its accuracy near zero.

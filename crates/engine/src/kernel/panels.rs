@@ -62,6 +62,15 @@ impl<T: Float> Panels<T> {
         }
     }
 
+    /// Every entry and the padding, in an order that only the shape decides.
+    pub fn entries(&self) -> &[T] {
+        bytemuck::cast_slice(&self.lines)
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.lines)
+    }
+
     pub fn exchange(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
         let (rows, columns) = self.shape();
         let mut flat: Vec<T> =

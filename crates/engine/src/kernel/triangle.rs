@@ -28,6 +28,17 @@ impl Triangle {
         matrix
     }
 
+    /// `entry` is asked for the lower triangle alone.
+    pub fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut matrix = Self::scaled_identity(size, 0.0);
+        for (row, column) in (0..size)
+            .flat_map(|row| (0..size.min((row / TILE + 1) * TILE)).map(move |column| (row, column)))
+        {
+            *matrix.entry(row, column) = entry(row.max(column), row.min(column));
+        }
+        matrix
+    }
+
     #[inline(always)]
     fn strip(&self, strip: usize) -> std::ops::Range<usize> {
         let strips = self.size.div_ceil(TILE);

@@ -70,8 +70,10 @@ impl FreeRun {
             }
         };
         let dynamics = Dynamics::euler(activation, network.tau_ms, network.dt_ms);
-        let units = Units::new(simd, dynamics, network.x.as_slice());
-        let readout = Readout::of_columns(simd, &network.w, 0);
+        let units =
+            Units::new(simd, dynamics, network.x.as_slice()).with_bias(network.b.as_slice());
+        let mut readout = Readout::of_columns(simd, &network.w, 0);
+        readout.c.extend(&network.c);
         Self { simd, body, readout, units, silenced: Vec::new(), holds: false }
     }
 
@@ -81,6 +83,12 @@ impl FreeRun {
         if let Body::Spiking { neurons, .. } = &mut self.body {
             neurons.reset();
         }
+    }
+
+    /// Makes this the state from which the next step is taken.
+    pub fn put_in(&mut self, state: &[f32]) {
+        self.units.x.copy_from_slice(state);
+        self.units.set_rates();
     }
 
     /// Makes these rates the first step of the next run.

@@ -7,6 +7,7 @@ mod linear;
 mod readout;
 mod spiking;
 mod units;
+mod wiring;
 
 use std::sync::LazyLock;
 
@@ -18,6 +19,7 @@ use nalgebra::{Complex, DMatrix, DVector, Schur};
 pub use readout::Readout;
 pub use spiking::{Constants, Neurons, Spiking};
 pub use units::{Noise, Units};
+pub use wiring::{FREE, Wiring};
 
 use crate::error::{Error, Result};
 use crate::kernel::{Panels, Simd};
@@ -25,7 +27,7 @@ use crate::settings::Settings;
 use crate::signal::Signal;
 
 /// The task-performing network of equations 1 and 2. Each step is
-/// `x += dt/tau (-x + J tanh(x) + u_in f_in)`, then `z = w' tanh(x)`.
+/// `x += dt/tau (-x + J r + b + u_in f_in)`, then `z = w' r + c`. In the paper `r = tanh(x)`, and `b` and `c` are zero.
 ///
 /// In a spiking network `x` is the voltage, and `w` reads the traces of the spikes.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +35,8 @@ pub struct Network {
     pub kind: NetworkKind,
     pub u_in: DMatrix<f32>,
     pub w: DMatrix<f32>,
+    pub b: DVector<f32>,
+    pub c: DVector<f32>,
     pub x: DVector<f32>,
     pub tau_ms: f64,
     pub dt_ms: f64,
@@ -87,7 +91,35 @@ impl Network {
         settings: &Settings,
     ) -> Self {
         let kind = NetworkKind::Rate { j, activation: settings.dynamics().activation };
-        Self { kind, u_in, w, x, tau_ms: settings.tau_ms, dt_ms: settings.dt_ms }
+        Self::of_kind(kind, u_in, w, x, settings)
+    }
+
+    /// With no biases.
+    pub fn of_kind(
+        kind: NetworkKind,
+        u_in: DMatrix<f32>,
+        w: DMatrix<f32>,
+        x: DVector<f32>,
+        settings: &Settings,
+    ) -> Self {
+        let (b, c) = (DVector::zeros(x.len()), DVector::zeros(w.ncols()));
+        Self { kind, u_in, w, b, c, x, tau_ms: settings.tau_ms, dt_ms: settings.dt_ms }
+    }
+
+    /// Whether it is more than the paper's equations can run.
+    pub fn is_circuit(&self) -> bool {
+        self.rate_units().is_some_and(|(_, own)| own.activation != Activation::Tanh)
+            || self.b.iter().chain(&self.c).any(|&own| own != 0.0)
+    }
+
+    /// With these output weights. A last row beyond those of the units is `c`.
+    #[must_use]
+    pub fn reading(self, weights: &DMatrix<f32>) -> Self {
+        let units = self.x.len();
+        let c = DVector::from_fn(weights.ncols(), |output, _| {
+            weights.get((units, output)).copied().unwrap_or(0.0)
+        });
+        Self { w: weights.rows(0, units).into(), c, ..self }
     }
 
     /// `J` and how the units move, unless it spikes.

@@ -17,6 +17,8 @@ pub struct Units {
     pub r: Vector<f32>,
     /// The recurrent current that the next step will use. The owner sets it after each step.
     pub current: Vector<f32>,
+    /// A constant current, unless it is all zero.
+    bias: Option<Vector<f32>>,
     /// Where these stand for spiking neurons, those that have just spiked.
     pub spiked: Vec<usize>,
 }
@@ -30,19 +32,28 @@ impl Units {
             x: Vector::from_slice(x),
             r: zeros.clone(),
             current: zeros,
+            bias: None,
             spiked: Vec::new(),
         };
         units.set_rates();
         units
     }
 
-    fn set_rates(&mut self) {
+    #[must_use]
+    pub fn with_bias(self, b: &[f32]) -> Self {
+        Self { bias: b.iter().any(|&own| own != 0.0).then(|| Vector::from_slice(b)), ..self }
+    }
+
+    pub(super) fn set_rates(&mut self) {
         self.dynamics.activation.set_rates(self.simd, &mut self.r, &self.x);
     }
 
     /// Moves `x` by one step and computes `r`. This uses up `current`.
     pub fn advance(&mut self, u_in: &Panels<f32>, f_in: &[f32], noise: Option<&mut Noise>) {
         u_in.accumulate(self.simd, f_in, &mut self.current);
+        if let Some(bias) = &self.bias {
+            self.current.add_scaled(self.simd, 1.0, bias);
+        }
         self.x.relax(self.simd, self.dynamics.leak as f32, &self.current);
         if let Some(noise) = noise {
             noise.add_to(self.simd, &mut self.x);
@@ -74,11 +85,11 @@ impl Units {
         self.set_rates();
     }
 
-    /// Puts every unit at rest.
+    /// Puts every state at zero. The rates there may not be.
     pub fn reset(&mut self) {
-        for vector in [&mut self.x, &mut self.r, &mut self.current] {
-            vector.fill(0.0);
-        }
+        self.x.fill(0.0);
+        self.current.fill(0.0);
+        self.set_rates();
     }
 
     pub fn is_finite(&self) -> bool {

@@ -5,6 +5,7 @@ use super::declare::{ByName, Given, Options, Tag};
 use super::formats::FROZEN_SETTINGS;
 use super::{HintWiring, Method, MethodName, Name, Settings, TaskName, TaskSettings, names};
 use crate::error::{Error, Result};
+use crate::network::Wiring;
 
 impl Settings {
     /// Refuses values that are out of range or make no sense together.
@@ -19,6 +20,18 @@ impl Settings {
             self.check_hints(usize::from(self.task_hint)).map_err(|error| {
                 error.at(|place| if place == "hint" { "task_hint" } else { place }.into())
             })?;
+        }
+        if let Some(name) = self.circuit() {
+            if !self.method.behaviour().keeps_circuits() {
+                let problem =
+                    format!("{} has only the paper's units, connected at will", self.method.name());
+                return Err(Error::invalid(
+                    name,
+                    problem,
+                    "use full-force, backprop or echo-state",
+                ));
+            }
+            Wiring::of(self)?.check(self)?;
         }
         self.method.behaviour().check(self)
     }

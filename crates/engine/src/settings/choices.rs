@@ -1,6 +1,8 @@
 //! Every type that a field of the settings can have. Those of one method or task are in its own file.
 
 use super::declare::choice;
+pub use super::subset::Subset;
+pub use crate::network::Activation;
 pub use crate::task::{
     ComparisonInputs, ComparisonOptions, CustomOptions, IntervalLayout, IntervalOptions,
     OscillationOptions, PulseOptions, TaskName, TaskSettings, TestDelays, Waveform,

@@ -105,6 +105,11 @@ pub const FROZEN_SETTINGS: Frozen = Frozen(&[
     ("window_steps", "4000", IfChanged),
     ("gradient_clip", "1", IfChanged),
     ("mask_frees", "all", IfChanged),
+    ("activation", "tanh", IfChanged),
+    ("excitatory", "any", IfChanged),
+    ("connections", "any", IfChanged),
+    ("input_units", "any", IfChanged),
+    ("output_units", "any", IfChanged),
 ]);
 
 #[doc(hidden)]

@@ -5,12 +5,13 @@ pub mod choices;
 pub mod declare;
 pub mod formats;
 pub(crate) mod registry;
+mod subset;
 mod value;
 
 pub use choices::*;
 use declare::{ByName, Given, Options, options};
 
-use crate::network::{Activation, Dynamics};
+use crate::network::Dynamics;
 use crate::rng::{Purpose, Stream};
 
 pub const MOST_TRIALS: usize = 100_000_000;
@@ -62,6 +63,16 @@ options! {
         hint_gain: f64 = 1.0, 0.0..=1000.0;
         /// What does not learn on a masked step: only the output, or J too.
         mask_frees: MaskFrees = MaskFrees::Output;
+        /// How a unit's rate follows from its state. All but tanh give rates that are never negative.
+        activation: Activation = Activation::Tanh;
+        /// Dale's law: the share of the units that excite, or which they are. The others inhibit.
+        excitatory: Subset = Subset::Any;
+        /// The connections that may exist: a random share, or a boolean matrix in which the row receives.
+        connections: Subset = Subset::Any;
+        /// The units that get the input: a share, or which they are.
+        input_units: Subset = Subset::Any;
+        /// The units from which the output is read: a share, or which they are.
+        output_units: Subset = Subset::Any;
     }
 }
 
@@ -120,7 +131,25 @@ impl Settings {
 
     /// How the task network's units move.
     pub fn dynamics(&self) -> Dynamics {
-        Dynamics::euler(Activation::Tanh, self.tau_ms, self.dt_ms)
+        Dynamics::euler(self.activation, self.tau_ms, self.dt_ms)
+    }
+
+    /// The first setting that asks for other units or wiring than the paper's, which then have biases.
+    pub fn circuit(&self) -> Option<&'static str> {
+        let subsets = [
+            ("excitatory", &self.excitatory),
+            ("connections", &self.connections),
+            ("input_units", &self.input_units),
+            ("output_units", &self.output_units),
+        ];
+        let constraint =
+            subsets.into_iter().find(|(_, own)| **own != Subset::Any).map(|(name, _)| name);
+        constraint.or((self.activation != Activation::Tanh).then_some("activation"))
+    }
+
+    /// Whether each unit's bias is learned, so that it needs no constant input.
+    pub fn learns_bias(&self) -> bool {
+        self.circuit().is_some() && self.method.name() != MethodName::EchoState
     }
 
     /// The steps in so many time constants.

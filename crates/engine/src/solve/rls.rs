@@ -109,6 +109,18 @@ impl Rls {
         &self.gain
     }
 
+    /// `P` with every update applied.
+    pub(super) fn p(&self) -> Triangle {
+        let mut p = self.p.clone();
+        p.subtract_square((self.simd, &Workers::ALONE), &self.pending_q, self.pending);
+        p
+    }
+
+    /// Goes on from another `P`. Its [`Recurrent`] must start afresh too.
+    pub(super) fn replace(&mut self, p: Triangle) {
+        (self.p, self.pending, self.is_projected) = (p, 0, false);
+    }
+
     pub fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
         self.p.exchange(archive, "rls_p")?;
         self.pending_q.exchange(archive, "rls_pending_q")?;

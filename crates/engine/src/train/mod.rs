@@ -258,8 +258,8 @@ impl<'a> Training<'a> {
             (readouts.collect::<Result<Option<Vec<_>>>>()?, self.try_network()?);
         let Some(readouts) = readouts else { return Ok(network) };
         let weights: Vec<f32> = readouts.iter().flatten().copied().collect();
-        let units = self.settings.units;
-        Ok(Network { w: DMatrix::from_vec(units, weights.len() / units, weights), ..network })
+        let rows = readouts.first().map_or(self.settings.units, DMatrix::nrows);
+        Ok(network.reading(&DMatrix::from_vec(rows, weights.len() / rows, weights)))
     }
 
     /// Tests a copy of the network on `settings.test_trials` new trials.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::learner::{Learner, Start};
-use super::rule::{Rule, StepInput};
+use super::rule::{Rule, Solution, StepInput};
 use super::targets::{Driven, Targets};
 use super::weights::Weights;
 use crate::archive::Archive;
@@ -48,7 +48,7 @@ impl Rate {
         rule: fn(Simd, &Settings, &O, Arc<Weights>) -> R,
     ) -> Result<Box<dyn Learner>> {
         let (simd, settings) = (start.speed.simd, start.settings);
-        let weights = Arc::new(Weights::new(start));
+        let weights = Arc::new(Weights::new(start)?);
         let workers = Workers::new(start.speed.threads, settings.units);
         let targets =
             || Targets::new(start, &workers, Driven::new(simd, settings, weights.clone()));
@@ -75,6 +75,17 @@ impl Rate {
             units,
         }))
     }
+
+    fn reset_for(&mut self, trial: &Trial) {
+        if trial.reset {
+            self.units.reset();
+        }
+        // The paper's units have no current at rest, and others do.
+        if trial.reset && self.settings.circuit().is_some() {
+            let zeros = Vector::zeros(self.settings.units);
+            self.rule.step(&mut self.units, &StepInput::at(trial, 0, false, &zeros, &self.workers));
+        }
+    }
 }
 
 /// Calls `visit(step, target_current)` for each step of a trial. With no targets, that is zero.
@@ -95,11 +106,9 @@ fn each_step(
 
 impl Learner for Rate {
     fn warm_up(&mut self, index: usize, trial: &Trial) -> Result<()> {
+        self.reset_for(trial);
         let Self { simd, workers, settings, weights, targets, rule, units, .. } = self;
         let mut noise = Noise::for_trial(*simd, settings, Purpose::WarmUpNoise, index);
-        if trial.reset {
-            units.reset();
-        }
         each_step(targets.as_mut(), trial, settings.units, |step, target_current| {
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
             rule.warm_up(units, &StepInput::at(trial, step, false, target_current, workers));
@@ -112,14 +121,12 @@ impl Learner for Rate {
     }
 
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
+        self.reset_for(trial);
         let Self { simd, workers, settings, weights, teaching, targets, rule, deviation, units } =
             self;
         let noise = || Noise::new(*simd, settings, (Purpose::TrainNoise, index), *deviation);
         let mut noise = (*deviation > 0.0).then(noise);
         let mut updates = settings.stream(Purpose::Updates).for_trial(index);
-        if trial.reset {
-            units.reset();
-        }
         rule.begin_trial(index, trial, units);
         let (mut squared_error, mut samples) = (0.0, 0);
         let targets = targets.as_mut().filter(|_| *teaching == Teaching::Always);
@@ -128,7 +135,7 @@ impl Learner for Rate {
             let is_due = updates.uniform(0.0, 1.0) < settings.update_probability;
             let update = is_due && trial.counts(step);
             let update_j = update || is_due && settings.mask_frees == MaskFrees::Output;
-            // x moves by forward Euler, with the current of the step before, and r = tanh(x).
+            // x moves by forward Euler, with the current of the step before, and r follows.
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
             // The rule computes J r and z, and on an update step learns from their errors.
             rule.step(
@@ -149,12 +156,12 @@ impl Learner for Rate {
     }
 
     fn network(&self) -> Result<Network> {
-        let (j, readout) = self.rule.solution()?;
-        let w = DMatrix::from_fn(self.settings.units, readout.w.len(), |unit, output| {
-            readout.w[output][unit]
-        });
+        let Solution { j, b, w } = self.rule.solution()?;
         let (u_in, x) = (to_matrix(&self.weights.u_in), DVector::from_column_slice(&self.units.x));
-        Ok(Network::of_rates(to_matrix(&j), u_in, w, x, &self.settings))
+        let mut network =
+            Network::of_rates(to_matrix(&j), u_in, w.clone(), x, &self.settings).reading(&w);
+        network.b.iter_mut().zip(b).for_each(|(own, b)| *own = b);
+        Ok(network)
     }
 
     fn readout_with(&self, alpha: f64) -> Result<Option<DMatrix<f32>>> {

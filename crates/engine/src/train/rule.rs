@@ -39,6 +39,26 @@ impl<'a> StepInput<'a> {
     }
 }
 
+/// What a rule has learned.
+pub struct Solution {
+    /// The effective `J`.
+    pub j: Panels<f32>,
+    /// Each unit's bias, or none at all.
+    pub b: Vec<f32>,
+    /// A column for each output, with its constant in a last row if it has one.
+    pub w: DMatrix<f32>,
+}
+
+impl From<(Panels<f32>, Readout)> for Solution {
+    fn from((j, Readout { w, .. }): (Panels<f32>, Readout)) -> Self {
+        Self {
+            j,
+            b: Vec::new(),
+            w: DMatrix::from_fn(w[0].len(), w.len(), |unit, output| w[output][unit]),
+        }
+    }
+}
+
 pub trait Rule: Send {
     /// Sets the units' recurrent current on a step of the warm-up, in which nothing learns.
     /// Unless the rule says otherwise, they get the target current in place of their own.
@@ -62,8 +82,8 @@ pub trait Rule: Send {
     /// in one batch has no output while it learns, and gives an empty slice.
     fn output(&self) -> &[f32];
 
-    /// The effective `J` and the output weights as they now stand.
-    fn solution(&self) -> Result<(Panels<f32>, Readout)>;
+    /// The weights as they now stand.
+    fn solution(&self) -> Result<Solution>;
 
     /// See [`Learner::readout_with`](super::learner::Learner::readout_with).
     fn readout_with(&self, _alpha: f64) -> Result<Option<DMatrix<f32>>> {

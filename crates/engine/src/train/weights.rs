@@ -1,8 +1,9 @@
 //! The generate stage: the random weights and the first state, which never learn.
 
 use super::learner::Start;
+use crate::error::Result;
 use crate::kernel::{Normals, Panels, Simd, Vector, Workers};
-use crate::network::Readout;
+use crate::network::{Activation, Readout, Wiring};
 use crate::rng::Purpose;
 use crate::settings::{HintWiring, Settings};
 use crate::task::Channels;
@@ -23,10 +24,11 @@ pub struct Weights {
     /// Normal, with variance 1.
     pub first_state: Vec<f32>,
     pub driven_first_state: Vec<f32>,
+    pub wiring: Option<Wiring>,
 }
 
 impl Weights {
-    pub(super) fn new(start: &Start) -> Self {
+    pub(super) fn new(start: &Start) -> Result<Self> {
         let (simd, settings) = (start.speed.simd, start.settings);
         let mut weights = Self::generate(simd, settings, start.first.channels());
         if let Some(j_driven) = start.j_driven {
@@ -35,7 +37,41 @@ impl Weights {
         for state in [&mut weights.first_state, &mut weights.driven_first_state] {
             *state = random_state(simd, settings, start.state, state.len());
         }
-        weights
+        if settings.circuit().is_some() {
+            let (wiring, (gain, _)) = (Wiring::of(settings)?, settings.activation.sizes());
+            for (u_in, gain) in [(&mut weights.u_in, gain as f32), (&mut weights.driven_u_in, 1.0)]
+            {
+                let (rows, inputs) = u_in.shape();
+                let weight = |to, at| {
+                    if wiring.input_units.get(to) == Some(&false) {
+                        0.0
+                    } else {
+                        gain * u_in.get(to, at)
+                    }
+                };
+                *u_in = Panels::from_fn(rows, inputs, weight);
+            }
+            weights.wiring = Some(wiring);
+        }
+        Ok(weights)
+    }
+
+    /// For a method that starts from `J^D`, a `J` like it that obeys the wiring, and the biases with which
+    /// a state of zero is still. The paper's units have none.
+    pub(super) fn fitted(&self, settings: &Settings) -> (Panels<f32>, Vec<f32>) {
+        let Some(wiring) = &self.wiring else { return (self.j_driven.clone(), Vec::new()) };
+        // A rate with no ceiling runs away where tanh would be chaotic, so the paper's gain must give under 1.
+        let gain = match settings.activation {
+            Activation::Tanh => 1.0,
+            Activation::Sigmoid => 4.0,
+            Activation::Relu | Activation::Softplus => 0.65,
+        };
+        let (j, resting) =
+            (wiring.balanced(&self.j_driven, gain), settings.activation.single_rate(0.0));
+        let b = (0..settings.units)
+            .map(|to| -resting * (0..settings.units).map(|from| j.get(to, from)).sum::<f32>())
+            .collect();
+        (j, b)
     }
 
     /// The weights that the seed alone gives.
@@ -68,6 +104,7 @@ impl Weights {
             },
             first_state: random_state(simd, settings, Purpose::FirstState, units),
             driven_first_state: random_state(simd, settings, Purpose::FirstState, driven),
+            wiring: None,
         }
     }
 

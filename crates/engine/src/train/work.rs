@@ -38,6 +38,16 @@ impl Sizes<'_> {
         Cost { f32_per_step, f64_per_step, solve_per_test: 0.0, bytes_per_entry }
     }
 
+    /// With the iterations and the matrices that hold RLS within any bounds.
+    pub(super) fn bounded(&self, cost: Cost) -> Cost {
+        let factor = f64::from(self.settings.circuit().is_some());
+        Cost {
+            f32_per_step: cost.f32_per_step * (1.0 + factor),
+            bytes_per_entry: cost.bytes_per_entry + 72.0 * factor,
+            ..cost
+        }
+    }
+
     /// One product with J, and the sums from which a readout is solved in one batch.
     pub(super) fn batch(&self) -> Cost {
         Cost {

@@ -190,7 +190,10 @@ fn of_choices(findings: &Findings, on: &str) -> (Verdict, Vec<String>) {
     };
     let verdict = match choices.commonest_share() {
         1.0 => Verdict::Undefined,
-        _ => Verdict::of_answers(choices.correct(), choices.made.len(), chance),
+        _ => match Verdict::of_answers(choices.correct(), choices.made.len(), chance) {
+            Verdict::Failed if choices.accuracy() == 1.0 && chance < 1.0 => Verdict::Undefined,
+            verdict => verdict,
+        },
     };
     let mut lines = vec![match verdict {
         Verdict::Solved => format!("Solved: at least 95 % of the answers on {on} are right."),
@@ -203,9 +206,15 @@ fn of_choices(findings: &Findings, on: &str) -> (Verdict, Vec<String>) {
         Verdict::Partial => format!(
             "Not solved: the accuracy on {on} is above chance, but less than halfway to perfect."
         ),
+        Verdict::Undefined if choices.commonest_share() < 1.0 => format!(
+            "No verdict: every answer is right, but {on} have too few of the rarer kind; try folds=5."
+        ),
         Verdict::Undefined => format!("No verdict: only one class occurs in {on}."),
         _ => format!("The network failed on {on}: its accuracy cannot be told from chance."),
     }];
+    lines.extend((verdict.is_success() && findings.is_in_blocks).then(|| {
+        "The classes come in blocks. If that is the order of the recording, a slow drift alone could give this accuracy.".to_owned()
+    }));
     lines.extend((chance > choices.commonest_share() + 0.1).then(|| {
         format!(
             "Chance is so high because the time of a decision alone gives {} of the answers.",
@@ -275,6 +284,14 @@ fn of_errors(model: &Model, test: &Test, findings: &Findings, on: &str) -> (Verd
         ),
         _ => format!("The network failed on {on}: a constant at the mean would score 1."),
     }];
+    let average = findings
+        .baseline
+        .as_ref()
+        .filter(|_| findings.cells.is_some())
+        .and_then(rivals::Rival::error);
+    if verdict.is_success() && average.is_some() && average <= test.error {
+        lines.push("The trials' average does as well, so this shows nothing about how the cells work together.".to_owned());
+    }
     let as_bad: Vec<usize> =
         shares.iter().filter(|own| Verdict::of_share(own.1) == verdict).map(|own| own.0).collect();
     if !verdict.is_success() && as_bad.len() < shares.len() {

@@ -72,6 +72,9 @@ pub(crate) fn to_beat(dataset: &Dataset) -> Vec<Rival> {
         Problem::Targets if trials_differ(dataset) => {
             vec![trial_average("the targets' mean at that time in the trial", dataset, 0)]
         }
+        Problem::Targets if dataset.signals.trials.len() == 1 && dataset.own_inputs() > 0 => {
+            vec![trend(dataset)]
+        }
         Problem::Targets | Problem::Cells => Vec::new(),
     };
     rivals
@@ -101,7 +104,7 @@ pub(crate) fn baseline(dataset: &Dataset) -> Result<Option<Rival>> {
             let answer = |rows: &Range<usize>| {
                 data::answer(rows.end - 1..rows.end, linear.outputs(), output)
             };
-            of_answers("a shrinkage linear discriminant", dataset, answer)
+            of_answers("a shrinkage linear discriminant on the inputs' means", dataset, answer)
         }
         Problem::Forecast => {
             Some(Rival::of_outputs("an autoregression", dataset, |row, at| output(row, at) as f32))
@@ -198,6 +201,39 @@ fn seasons(dataset: &Dataset) -> Option<Vec<usize>> {
         .map(back)
         .collect();
     back.iter().any(|&rows| rows > 0).then_some(back)
+}
+
+/// Any two series that drift can be fitted to each other.
+fn trend(dataset: &Dataset) -> Rival {
+    let signals = &dataset.signals;
+    let rows: Vec<usize> = dataset
+        .training_rows()
+        .into_iter()
+        .flatten()
+        .filter(|&row| !signals.uncounted[row])
+        .collect();
+    let mean = |value: &dyn Fn(usize) -> f64| {
+        rows.iter().map(|&row| value(row)).sum::<f64>() / rows.len() as f64
+    };
+    let middle = mean(&|row| signals.ms_into_trial(row));
+    let time = |row: usize| signals.ms_into_trial(row) - middle;
+    let line = |target: &Vec<f64>| {
+        (
+            mean(&|row| target[row]),
+            mean(&|row| time(row) * target[row]) / mean(&|row| time(row) * time(row)),
+        )
+    };
+    let lines: Vec<_> = signals.targets.columns.iter().map(line).collect();
+    Rival::of_outputs("a straight line in time", dataset, |row, at| {
+        (lines[at].0 + lines[at].1 * time(row)) as f32
+    })
+}
+
+/// Whether the trials come in a block for each class, so that their order alone gives it.
+pub(crate) fn is_in_blocks(dataset: &Dataset) -> bool {
+    let classes: Vec<usize> = dataset.signals.decisions(|_| true).map(|(_, class)| class).collect();
+    let blocks = classes.chunk_by(|a, b| a == b).count();
+    blocks <= 2 * dataset.encoding.outputs.len() && classes.len() > 5 * blocks
 }
 
 /// Whether the inputs tell some trials apart. If not, their common course is all that can be learned.

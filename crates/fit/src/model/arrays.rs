@@ -10,9 +10,10 @@ use nalgebra::{DMatrix, DVector};
 pub(super) fn network(
     reader: &mut Reader,
     settings: &Settings,
-    encoding: &Encoding,
+    (encoding, is_circuit): (&Encoding, bool),
     file: &str,
 ) -> Result<Network> {
+    let readout = readout_name(encoding, is_circuit);
     let (units, spikes) = (settings.units, settings.method.name() == MethodName::Spiking);
     // The sizes that only the arrays of a spiking network tell.
     let mut size = |name, axis: usize, fits: &dyn Fn(usize) -> bool| match reader
@@ -26,9 +27,7 @@ pub(super) fn network(
     let is_all_or_none = |columns| columns == 0 || columns == units;
     let [traces, factors, fast, slow] = match spikes {
         true => [
-            size(readout_name(encoding), 0, &|traces| {
-                traces % 2 == 0 && (2..=2 * units).contains(&traces)
-            })?,
+            size(readout, 0, &|traces| traces % 2 == 0 && (2..=2 * units).contains(&traces))?,
             size("u", 1, &|factors| factors <= units)?,
             size("J_fast", 1, &is_all_or_none)?,
             size("J_slow", 1, &is_all_or_none)?,
@@ -48,15 +47,27 @@ pub(super) fn network(
         })
     };
     let x = DVector::from_vec(values("x", &[units])?);
+    let mut bias = |name, size| {
+        if is_circuit {
+            values(name, &[size]).map(DVector::from_vec)
+        } else {
+            Ok(DVector::zeros(size))
+        }
+    };
+    let (b, c) = (bias("b", units)?, bias("c", encoding.outputs.len())?);
     let mut matrix = |name, rows, columns| {
         values(name, &[rows, columns]).map(|values| DMatrix::from_row_slice(rows, columns, &values))
     };
     let (u_in, w) = (
         matrix("u_in", units, encoding.inputs.len())?,
-        matrix(readout_name(encoding), traces, encoding.outputs.len())?,
+        matrix(readout, traces, encoding.outputs.len())?,
     );
     if !spikes {
-        return Ok(Network::of_rates(matrix("J", units, units)?, u_in, w, x, settings));
+        return Ok(Network {
+            b,
+            c,
+            ..Network::of_rates(matrix("J", units, units)?, u_in, w, x, settings)
+        });
     }
     let kind = NetworkKind::Spiking(Box::new(Spiking {
         u: matrix("u", units, factors)?,
@@ -66,11 +77,11 @@ pub(super) fn network(
         neurons: matrix("neurons", units, Spiking::TRACES + 2)?,
         constants: settings.part::<SpikingOptions>().constants(),
     }));
-    Ok(Network { kind, u_in, w, x, tau_ms: settings.tau_ms, dt_ms: settings.dt_ms })
+    Ok(Network::of_kind(kind, u_in, w, x, settings))
 }
 
-pub(super) fn readout_name(encoding: &Encoding) -> &'static str {
-    if encoding.linear.is_some() { "w_out" } else { "w" }
+pub(super) fn readout_name(encoding: &Encoding, is_circuit: bool) -> &'static str {
+    if is_circuit || encoding.linear.is_some() { "w_out" } else { "w" }
 }
 
 /// The shape and the values of `w_past`: stages by weights by outputs, with zeros past a stage's own.

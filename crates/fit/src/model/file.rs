@@ -16,8 +16,10 @@ use super::{Model, arrays, meta};
 const LEARNER: &str = "learner_";
 
 /// The others, of every kind of network.
-const ARRAYS: [&str; 12] = [
+const ARRAYS: [&str; 14] = [
     "J",
+    "b",
+    "c",
     "u_in",
     "w",
     "w_out",
@@ -77,14 +79,15 @@ pub fn is_model(path: &Path) -> bool {
 }
 
 pub(super) fn write<W: Write + Seek>(model: &Model, mut writer: Writer<W>) -> Writer<W> {
-    let x = &model.network.x;
     for (name, matrix) in model.arrays() {
         writer.f32(name, &[matrix.nrows(), matrix.ncols()], matrix.transpose().as_slice());
     }
     if let Some((shape, values)) = model.encoding.linear.as_ref().map(arrays::past) {
         writer.f64("w_past", &shape, &values);
     }
-    writer.f32("x", &[x.len()], x.as_slice());
+    for (name, vector) in model.vectors() {
+        writer.f32(name, &[vector.len()], vector);
+    }
     writer.text("meta", &meta::write(model).to_string());
     if let Some(state) = &model.learner {
         writer.state(LEARNER, state);
@@ -98,9 +101,9 @@ pub(super) fn read(bytes: &[u8], file: &str) -> Result<Model> {
     if text.len() != 1 {
         return Err(damaged(file, "`meta` is not one string"));
     }
-    let meta::Described { settings, encoding, starts_at_rest, source, errors, weights } =
+    let meta::Described { settings, encoding, starts_at_rest, source, errors, weights, is_circuit } =
         meta::read(&text.text(0), file)?;
-    let network = arrays::network(&mut reader, &settings, &encoding, file)?;
+    let network = arrays::network(&mut reader, &settings, (&encoding, is_circuit), file)?;
     let learner = Some(reader.state(LEARNER)?).filter(|state| !state.is_empty());
     let mut model = Model {
         network,
@@ -127,8 +130,9 @@ pub(super) fn read(bytes: &[u8], file: &str) -> Result<Model> {
 pub(super) fn weights_hash(model: &Model) -> String {
     let matrices = model.network.arrays().into_iter().map(|(_, matrix)| matrix.as_slice());
     let mut hasher = Sha256::new();
-    for block in
-        matrices.chain([model.network.x.as_slice()]).flat_map(|values| values.chunks(1 << 14))
+    for block in matrices
+        .chain(model.vectors().map(|(_, vector)| vector))
+        .flat_map(|values| values.chunks(1 << 14))
     {
         // A NaN may change its bits on the way through NumPy.
         let bits = block

@@ -30,10 +30,12 @@ pub(super) fn write(model: &Model) -> Vec<u8> {
     let mut file = format!("{TITLE:116}").into_bytes();
     file.extend([0; 8].iter().chain(b"\x00\x01IM"));
 
-    let Network { x, tau_ms, dt_ms, .. } = &model.network;
+    let Network { tau_ms, dt_ms, .. } = &model.network;
     let matrices =
         model.arrays().map(|(name, matrix)| (name, matrix.shape().into(), matrix.as_slice()));
-    for (name, shape, values) in matrices.chain([("x", [x.len(), 1], x.as_slice())]) {
+    for (name, shape, values) in
+        matrices.chain(model.vectors().map(|(name, own)| (name, [own.len(), 1], own)))
+    {
         // A double array may be stored as singles, which keeps the largest J under the format's
         // limit of 2 GB.
         let bytes: Vec<u8> = values.iter().flat_map(|value| value.to_le_bytes()).collect();

@@ -17,7 +17,8 @@ use crate::Verdict;
 
 const FORMAT_VERSION: u64 = 3;
 /// Without a linear readout, and with one.
-const KINDS: [[&str; 2]; 2] = [["rate", "rate+linear"], ["spiking", "spiking+linear"]];
+const KINDS: [[&str; 2]; 3] =
+    [["rate", "rate+linear"], ["spiking", "spiking+linear"], ["circuit", "circuit+linear"]];
 const UPDATE: &str = "update fullforce to open it";
 
 /// The data file that a model was trained on.
@@ -102,6 +103,7 @@ pub(super) struct Described {
     pub errors: Option<Errors>,
     /// A hash of the arrays. Format 1 lacks it.
     pub weights: Option<String>,
+    pub is_circuit: bool,
 }
 
 #[derive(Deserialize)]
@@ -152,13 +154,14 @@ pub(super) fn write(model: &Model) -> Value {
             "content": source.content,
             "row_ms": source.row_ms,
             "learned_before": source.learned_before,
-        "reading": if source.is_legacy { 2 } else { 3 },
+            "reading": if source.is_legacy { 2 } else { 3 },
         })
     });
     json!({
         "format_version": FORMAT_VERSION,
-        "kind": KINDS[usize::from(model.network.spiking().is_some())][usize::from(linear.is_some())],
+        "kind": KINDS[if model.is_circuit() { 2 } else { usize::from(model.network.spiking().is_some()) }][usize::from(linear.is_some())],
         "written_by": concat!("fullforce ", env!("CARGO_PKG_VERSION")),
+        "activation": model.settings.activation.to_string(),
         "tau_ms": model.settings.tau_ms,
         "dt_ms": model.settings.dt_ms,
         "scaling": { "inputs": inputs, "outputs": outputs, "hints": hints },
@@ -166,7 +169,7 @@ pub(super) fn write(model: &Model) -> Value {
         "starts_at_rest": model.starts_at_rest,
         "causal": is_causal,
         "answers": answers,
-    "linear": linear,
+        "linear": linear,
         "weights": super::file::weights_hash(model),
         "settings": to_json(&model.settings),
         "data": data,
@@ -194,6 +197,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
             UPDATE,
         ));
     }
+    let is_circuit = meta["kind"].as_str().is_some_and(|kind| KINDS[2].contains(&kind));
     let meta = Meta::deserialize(meta).map_err(unreadable)?;
     let in_file = |error: Error| error.at(|name| format!("{file}, setting `{name}`"));
     let settings: Settings = from_json(&FROZEN_SETTINGS, &meta.settings).map_err(in_file)?;
@@ -254,6 +258,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
         source,
         errors: meta.errors,
         weights: meta.weights,
+        is_circuit,
     })
 }
 

@@ -61,6 +61,7 @@ impl From<Network> for Model {
         let (task, units) = (TaskName::Custom.into(), network.x.len());
         let mut settings =
             Settings { task, units, tau_ms, dt_ms, train_trials: 0, ..Settings::default() };
+        network.rate_units().iter().for_each(|(_, own)| settings.activation = own.activation);
         if let Some(spiking) = network.spiking() {
             settings.method = Method::Spiking(spiking.constants.into());
         }
@@ -254,13 +255,27 @@ impl Model {
     }
 
     /// The matrices of the network, by their names in a file. Lines that replay `w` alone would be wrong
-    /// beside a linear readout, so there it has another name.
+    /// for a circuit or beside a linear readout, so there it has another name.
     fn arrays(&self) -> impl Iterator<Item = (&'static str, &DMatrix<f32>)> {
-        let readout = arrays::readout_name(&self.encoding);
+        let readout = arrays::readout_name(&self.encoding, self.is_circuit());
         self.network
             .arrays()
             .into_iter()
             .map(move |(name, matrix)| (if name == "w" { readout } else { name }, matrix))
+    }
+
+    /// The vectors likewise.
+    fn vectors(&self) -> impl Iterator<Item = (&'static str, &[f32])> {
+        let Network { x, b, c, .. } = &self.network;
+        [("x", x), ("b", b), ("c", c)]
+            .into_iter()
+            .take(if self.is_circuit() { 3 } else { 1 })
+            .map(|(name, own)| (name, own.as_slice()))
+    }
+
+    /// Whether it has other units or wiring than the paper's.
+    pub fn is_circuit(&self) -> bool {
+        self.settings.circuit().is_some() || self.network.is_circuit()
     }
 
     pub(crate) fn is_of_cells(&self) -> bool {

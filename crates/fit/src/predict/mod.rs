@@ -152,6 +152,7 @@ impl<'a> Predictor<'a> {
             encoding,
             linear: self.linear.as_ref(),
             keep,
+            start: request::start(model, &self.run.start)?,
             reset: self.options.trial_start == TrialStart::Reset,
             outputs: Vec::new(),
             rates: Vec::new(),

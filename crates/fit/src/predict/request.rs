@@ -108,3 +108,25 @@ pub(super) fn silenced(model: &Model, list: &str) -> Result<Vec<usize>> {
     };
     list.split(',').filter(|text| !text.trim().is_empty()).map(unit).collect()
 }
+
+pub(super) fn start(model: &Model, list: &str) -> Result<Option<Vec<f32>>> {
+    let numbers = list
+        .split(',')
+        .filter(|_| !list.is_empty())
+        .map(|text| f64::parse_at("start", text).map(|x| x as f32));
+    let (state, units) = (numbers.collect::<Result<Vec<_>>>()?, model.settings.units);
+    let (problem, remedy) = match state.len() {
+        0 => return Ok(None),
+        _ if model.network.spiking().is_some() => {
+            ("a spiking network's state is more than x".to_owned(), "leave it out")
+        }
+        _ if model.is_of_cells() => {
+            ("recorded cells start from their first row".to_owned(), "change that row")
+        }
+        count if count == units => return Ok(Some(state)),
+        count => {
+            (format!("it has {count} numbers, and the network {units} units"), "give one for each")
+        }
+    };
+    Err(Error::invalid("start", problem, remedy))
+}

@@ -20,6 +20,8 @@ pub(crate) struct Runner<'a> {
     pub linear: Option<&'a Linear>,
     pub keep: Keep,
     pub reset: bool,
+    /// The state from which each trial starts, if the user gives one.
+    pub start: Option<Vec<f32>>,
     /// These have an entry for each trial so far, or none if they are not kept.
     pub outputs: Vec<DMatrix<f64>>,
     pub rates: Vec<Signal>,
@@ -53,7 +55,7 @@ pub(crate) struct Whole<'p> {
 impl<'a> Runner<'a> {
     /// Whether trials can go to [`Self::run_together`].
     pub(crate) fn can_run_together(&self) -> bool {
-        self.reset && !self.network.spikes()
+        self.reset && self.start.is_none() && !self.network.spikes()
     }
 
     /// Runs and keeps trials that start from rest, in less time than one after another.
@@ -130,6 +132,7 @@ impl<'a> Runner<'a> {
         if self.reset {
             self.network.reset();
         }
+        self.start.iter().for_each(|state| self.network.put_in(state));
         rates.iter().for_each(|rates| self.network.start_at(rates));
         let noise = self.noise(self.outputs.len());
         self.spikes.iter_mut().for_each(|trials| trials.push(Vec::new()));

@@ -141,7 +141,8 @@ fn epochs(settings: &Settings, dataset: &Dataset) -> usize {
         Method::Recorded(_) => EPOCHS_OF_CELLS,
         Method::Backprop(BackpropOptions { window_steps, batch_trials, .. }) => {
             let windows = steps.div_ceil(*window_steps).max(dataset.trials_per_epoch());
-            (ENOUGH_BATCHES * batch_trials)
+            // Bounds on the weights slow the descent.
+            (ENOUGH_BATCHES * batch_trials * if settings.circuit().is_some() { 2 } else { 1 })
                 .div_ceil(windows)
                 .min(MOST_STEPS_OF_BACKPROP.div_ceil(steps))
         }

@@ -5,6 +5,8 @@
 
 mod defaults;
 
+use std::path::Path;
+
 use data::options::{DataOptions, Problem};
 use data::{Dataset, Origin, Trials, Wanted};
 pub(crate) use defaults::trials_of_backprop;
@@ -14,9 +16,9 @@ use engine::settings::declare::{ByName, Given, Options};
 use engine::settings::formats::TODAYS_DEFAULTS;
 use engine::settings::{Settings, TaskName};
 
-use crate::linear;
 use crate::model::Model;
 use crate::tune::{Effort, Tuned, Tuner};
+use crate::{array_file, linear};
 
 /// The parameters that were given. The others are `None`, and follow the task, the data or the tuner.
 #[derive(Clone, Debug)]
@@ -41,6 +43,22 @@ impl Spec {
             data: ByName::among(pairs)?,
             ..Self::default()
         })
+    }
+
+    /// With the content of each file of units or connections. Their paths start at `folder`.
+    pub fn with_files_read(mut self, folder: &Path) -> Result<Self> {
+        let given = &mut self.settings;
+        let subsets = [
+            &mut given.excitatory,
+            &mut given.connections,
+            &mut given.input_units,
+            &mut given.output_units,
+        ];
+        subsets
+            .into_iter()
+            .flatten()
+            .try_for_each(|subset| array_file::read_subset(subset, folder))?;
+        Ok(self)
     }
 
     /// With the values of `other` in place of its own.

@@ -97,8 +97,10 @@ fn mean_errors(marks: &[Option<Marks>]) -> Option<Vec<f64>> {
 pub(super) fn linear_alone(tuner: &Tuner, threads: usize) -> Result<Option<(Tuned, bool)>> {
     let (Spec { settings: fixed, data: fixed_data, .. }, part) = (&tuner.fixed, &tuner.part);
     let is_asked = fixed_data.readout == Some(ReadFrom::Linear);
-    let asks_for_network =
-        fixed_data.readout.is_some() || fixed.method.name.is_some() || !part.hints.names.is_empty();
+    let asks_for_network = fixed_data.readout.is_some()
+        || fixed.method.name.is_some()
+        || !part.hints.names.is_empty()
+        || tuner.settings.circuit().is_some();
     if asks_for_network && !is_asked {
         return Ok(None);
     }
@@ -166,8 +168,11 @@ pub(super) fn choose(
         let marks = marks_of(&spec, readout)?;
         let Some(errors) = mean_errors(&marks) else { continue };
         // The search's ridge stays, unless another is materially better.
-        let own = ridges.iter().position(|&alpha| alpha == finalist.alpha).map(|set| (set, errors[set]));
-        let (set, error) = own.filter(|own| own.1 < MATERIAL * best_ridge(&errors).1).unwrap_or(best_ridge(&errors));
+        let own =
+            ridges.iter().position(|&alpha| alpha == finalist.alpha).map(|set| (set, errors[set]));
+        let (set, error) = own
+            .filter(|own| own.1 < MATERIAL * best_ridge(&errors).1)
+            .unwrap_or(best_ridge(&errors));
         if winner.as_ref().is_none_or(|(_, _, least, _)| error < 0.9 * least) {
             winner = Some((readout, set, error, marks));
         }

@@ -217,7 +217,8 @@ impl Tuner {
         let is_tied = self.settings.driven_file().is_some()
             || self.settings.driven_size() != self.settings.units
             || self.settings.part::<ProjectionOptions>().components > 0
-            || self.fixed.settings.hint_wiring.is_some();
+            || self.fixed.settings.hint_wiring.is_some()
+            || self.settings.circuit().is_some();
         if is_tied { self.settings.units } else { self.settings.units.min(MOST_UNITS) }
     }
 

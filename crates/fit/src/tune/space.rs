@@ -160,7 +160,9 @@ impl Space {
         if self.has_input {
             data.input_scale =
                 open(&fixed.data.input_scale, rounded(between(0.01, 30.0, input), 2));
-            if options.bias != Some(false) {
+            let learns_bias =
+                tuner.settings.circuit().is_some() && self.method != MethodName::EchoState;
+            if options.bias != Some(false) && !learns_bias {
                 data.bias = open(&fixed.data.bias.flatten(), true).map(Some);
                 data.bias_scale =
                     open(&fixed.data.bias_scale, rounded(between(0.05, 10.0, bias), 2));

@@ -45,6 +45,7 @@ kinds! {
     stability,
     spiking,
     backprop,
+    wiring,
 }
 
 const ERROR_LABEL: &str = "normalised test error";

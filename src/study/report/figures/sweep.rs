@@ -56,9 +56,12 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         })
     };
     let is_of_decisions = is_all(Problem::Decision);
-    // A pulse task is scored by its trials, and can get them all right with an error above the line.
+    // A pulse task can get every trial right with an error above the line, and a forecast can fail below it.
     let can_be_solved = |experiment: &Experiment| {
-        is_error && !is_of_decisions && !experiment.points.iter().any(|point| point.is_scored())
+        is_error
+            && !is_of_decisions
+            && !is_all(Problem::Forecast)
+            && !experiment.points.iter().any(|point| point.is_scored())
     };
     let solved = figure
         .experiments
@@ -158,6 +161,13 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     }
     let caption =
         format!("{subject} each network, and lines through the medians. {}", sample_note(all()));
+    let may_be_linear = all().any(|summary| summary.point.is_tuned());
+    let caption = caption
+        + if may_be_linear {
+            " Unless a method or a readout is given, tuning may choose a linear model, which uses no units."
+        } else {
+            ""
+        };
     Ok(Drawing { canvas, caption, tables: vec![table, each] })
 }
 
@@ -174,7 +184,10 @@ fn titles<'a>(names: &[&'a str], room: f64) -> Vec<&'a str> {
 /// The name of the line that a point is on.
 fn series(experiment: &Experiment, across: &str, point: &Point) -> String {
     let others = experiment.axes.iter().filter(|axis| *axis != across && *axis != "method");
-    let method = (across != "method").then(|| method_name(point.settings.method.name()));
+    let is_open = point.is_tuned() && experiment.axes.iter().all(|axis| axis != "method");
+    let method = (across != "method").then(|| {
+        if is_open { "tuned".to_owned() } else { method_name(point.settings.method.name()) }
+    });
     let parts: Vec<_> = method
         .into_iter()
         .chain(others.map(|axis| format!("{axis} {}", point.value(axis))))

@@ -171,7 +171,7 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
         );
     }
     let force = (jd + u * w.transpose()).cast();
-    assert!(distance(&to_matrix(&learner.solution().unwrap().0), &force) < 1e-5);
+    assert!(distance(&to_matrix(&learner.solution().unwrap().j), &force) < 1e-5);
 }
 
 #[test]

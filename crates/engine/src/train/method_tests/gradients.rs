@@ -2,20 +2,23 @@
 
 use super::{assorted, settings, sine, test_error};
 use crate::kernel::Simd;
+use crate::network::{Activation, Dynamics};
 use crate::rng::{Purpose, Stream};
 use crate::solve::adam::Adam;
 use crate::train::methods::backprop::gradient::{Dimensions, Tape, Window, gradient};
 
 const RATE: f64 = 0.3;
 
-fn loss(shape: Dimensions, weights: &[f64], windows: &[Window]) -> f64 {
-    let (Dimensions { units, inputs, outputs }, mut squares) = (shape, Vec::new());
+fn loss((shape, activation): (Dimensions, Activation), weights: &[f64], windows: &[Window]) -> f64 {
+    let (Dimensions { units, inputs, outputs, .. }, mut squares) = (shape, Vec::new());
     let rows: Vec<&[f64]> = weights.chunks(shape.width()).collect();
     for window in windows {
         let mut x: Vec<f64> = window.start.iter().map(|&x| f64::from(x)).collect();
         for row in window.rows.chunks(shape.row()) {
-            let sources =
-                x.iter().map(|x| x.tanh()).chain(row[..inputs].iter().map(|&f| f64::from(f)));
+            let sources = x
+                .iter()
+                .map(|&x| activation.rate(x))
+                .chain(row[..inputs].iter().map(|&f| f64::from(f)));
             let sources: Vec<f64> = sources.collect();
             for (x, own) in x.iter_mut().zip(&rows) {
                 *x += RATE
@@ -30,9 +33,13 @@ fn loss(shape: Dimensions, weights: &[f64], windows: &[Window]) -> f64 {
                 let z: f64 = x
                     .iter()
                     .zip(&rows)
-                    .map(|(x, own)| x.tanh() * own[units + inputs + output])
+                    .map(|(&x, own)| activation.rate(x) * own[units + inputs + output])
                     .sum();
-                squares.push((z - f64::from(row[inputs + output])).powi(2));
+                squares.push(
+                    (z + weights.get(units * shape.width() + output).unwrap_or(&0.0)
+                        - f64::from(row[inputs + output]))
+                    .powi(2),
+                );
             }
         }
     }
@@ -41,12 +48,21 @@ fn loss(shape: Dimensions, weights: &[f64], windows: &[Window]) -> f64 {
 
 #[test]
 fn the_gradient_is_that_of_finite_differences_with_masks_and_unequal_windows() {
+    [Activation::Tanh, Activation::Relu, Activation::Sigmoid, Activation::Softplus]
+        .into_iter()
+        .for_each(check_gradient);
+}
+
+fn check_gradient(activation: Activation) {
+    let has_biases = activation != Activation::Tanh;
     // The last of the three outputs stands for a hint.
-    let (shape, mut random) =
-        (Dimensions { units: 19, inputs: 2, outputs: 3 }, Stream::new(1, 1, Purpose::Updates, 0));
+    let (shape, mut random) = (
+        Dimensions { units: 19, inputs: 2, outputs: 3, has_biases },
+        Stream::new(1, 1, Purpose::Updates, 0),
+    );
     let mut numbers =
         |count: usize| (0..count).map(|_| random.uniform(-0.6, 0.6) as f32).collect::<Vec<_>>();
-    let weights = numbers(shape.units * shape.width());
+    let weights = numbers(shape.units * shape.width() + 3 * usize::from(has_biases));
     let windows = [23, 40, 7].map(|steps| {
         let mut rows = numbers(steps * shape.row());
         rows.chunks_mut(shape.row())
@@ -57,10 +73,7 @@ fn the_gradient_is_that_of_finite_differences_with_masks_and_unequal_windows() {
     let (simd, mut history) = (Simd::detect().unwrap(), Tape::new());
     let found = gradient(
         simd,
-        (
-            shape,
-            crate::network::Dynamics { activation: crate::network::Activation::Tanh, leak: RATE },
-        ),
+        (shape, Dynamics { activation, leak: RATE }),
         &shape.matrices(&weights),
         &windows,
         &mut [None, None, None],
@@ -75,7 +88,7 @@ fn the_gradient_is_that_of_finite_differences_with_masks_and_unequal_windows() {
                 .enumerate()
                 .map(|(own, &weight)| f64::from(weight) + if own == at { by } else { 0.0 })
                 .collect();
-            loss(shape, &weights, &windows)
+            loss((shape, activation), &weights, &windows)
         };
         assert!(
             (f64::from(part) - (moved(1e-6) - moved(-1e-6)) / 2e-6).abs() < 1e-5 * largest,

@@ -16,7 +16,7 @@ use crate::settings::{MaskFrees, Settings};
 use crate::solve::least_squares::Moments;
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Rule, StepInput};
+use crate::train::rule::{Rule, Solution, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::{Cost, Sizes};
 
@@ -88,7 +88,7 @@ impl Rule for BatchFullForce {
         &[]
     }
 
-    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+    fn solution(&self) -> Result<Solution> {
         let solution = self.moments.solve(self.alpha)?;
         let units = solution.nrows();
         let of_all = self
@@ -99,7 +99,7 @@ impl Rule for BatchFullForce {
         let j = Panels::from_fn(units, units, |to, from| {
             of_all.as_ref().unwrap_or(&solution)[(from, to)]
         });
-        Ok((j, Readout::of_columns(self.simd, &solution, units)))
+        Ok((j, Readout::of_columns(self.simd, &solution, units)).into())
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

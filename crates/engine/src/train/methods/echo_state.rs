@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 use super::{Learning, MethodFacts, RlsOptions};
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Simd};
+use crate::kernel::{Panels, Simd, Vector};
 use crate::network::{Readout, Units};
 use crate::settings::Settings;
 use crate::settings::declare::{choice, options};
@@ -18,7 +18,7 @@ use crate::solve::least_squares::Moments;
 use crate::solve::rls::{LearningReadout, Rls};
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Rule, StepInput};
+use crate::train::rule::{Rule, Solution, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::{Cost, Sizes};
 
@@ -49,6 +49,10 @@ impl Learning for EchoStateOptions {
         if self.solver == Solver::Batch { n.batch() } else { n.rls(16.0) }
     }
 
+    fn keeps_circuits(&self) -> bool {
+        true
+    }
+
     fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
         Rate::start(start, Teaching::Never, self, EchoState::new)
     }
@@ -62,8 +66,18 @@ enum Solving {
 struct EchoState {
     simd: Simd,
     weights: Arc<Weights>,
+    /// `None` for the paper's units.
+    circuit: Option<Reservoir>,
     solving: Solving,
     backwards: bool,
+}
+
+/// What stands in for `J^D` and the rates in a circuit.
+struct Reservoir {
+    j: Panels<f32>,
+    b: Vector<f32>,
+    /// The rates of the output units, zeros for the others, and a 1.
+    read: Vector<f32>,
 }
 
 impl EchoState {
@@ -74,6 +88,15 @@ impl EchoState {
         weights: Arc<Weights>,
     ) -> Self {
         let (&Settings { units, alpha, .. }, outputs) = (settings, weights.outputs());
+        let circuit = weights.wiring.as_ref().map(|_| {
+            let (j, b) = weights.fitted(settings);
+            Reservoir {
+                j,
+                b: Vector::from_slice(&b),
+                read: Vector::from_slice(&vec![1.0; units + 1]),
+            }
+        });
+        let units = units + usize::from(circuit.is_some());
         let solving = match options.solver {
             Solver::Batch => Solving::Batch(Moments::new(simd, units, outputs).into(), alpha),
             _ => Solving::Recursive(
@@ -81,7 +104,7 @@ impl EchoState {
                 LearningReadout::new(simd, units, outputs, options.rls.precision),
             ),
         };
-        Self { simd, weights, solving, backwards: false }
+        Self { simd, weights, circuit, solving, backwards: false }
     }
 }
 
@@ -94,20 +117,31 @@ impl Rule for EchoState {
     fn step(&mut self, units: &mut Units, given: &StepInput) {
         self.backwards = !self.backwards;
         let (workers, Units { r, current, .. }) = ((self.simd, given.workers), &mut *units);
-        self.weights.j_driven.multiply_shared(workers, (r, current), self.backwards, || {
+        if let Some((Reservoir { read, .. }, wiring)) =
+            self.circuit.as_mut().zip(self.weights.wiring.as_ref())
+        {
+            let rates = r.iter().zip(&wiring.output_units);
+            read.iter_mut()
+                .zip(rates)
+                .for_each(|(read, (&r, &is_read))| *read = if is_read { r } else { 0.0 });
+        }
+        let (j, read) =
+            self.circuit.as_ref().map_or((&self.weights.j_driven, &*r), |own| (&own.j, &own.read));
+        j.multiply_shared(workers, (r, current), self.backwards, || {
             if let (Solving::Recursive(rls, _), true) = (&mut self.solving, given.update) {
-                rls.observe(r);
+                rls.observe(read);
                 rls.project();
             }
         });
+        self.circuit.iter().for_each(|own| current.add_scaled(self.simd, 1.0, &own.b));
         match &mut self.solving {
             Solving::Recursive(rls, output) => {
-                output.readout.read(&units.r);
+                output.readout.read(read);
                 if given.update {
                     output.learn(rls.update(given.workers), given.f_out);
                 }
             }
-            Solving::Batch(moments, _) if given.update => moments.add(&units.r, &[given.f_out]),
+            Solving::Batch(moments, _) if given.update => moments.add(read, &[given.f_out]),
             Solving::Batch(..) => {}
         }
     }
@@ -116,14 +150,19 @@ impl Rule for EchoState {
         if let Solving::Recursive(_, output) = &self.solving { &output.readout.z } else { &[] }
     }
 
-    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+    fn solution(&self) -> Result<Solution> {
         let readout = match &self.solving {
             Solving::Recursive(_, output) => output.readout.clone(),
             Solving::Batch(moments, alpha) => {
                 Readout::of_columns(self.simd, &moments.solve(*alpha)?, 0)
             }
         };
-        Ok((self.weights.j_driven.clone(), readout))
+        Ok(match &self.circuit {
+            Some(Reservoir { j, b, .. }) => {
+                Solution { b: b.to_vec(), ..(j.clone(), readout).into() }
+            }
+            None => (self.weights.j_driven.clone(), readout).into(),
+        })
     }
 
     fn readout_with(&self, alpha: f64) -> Result<Option<DMatrix<f32>>> {

@@ -10,13 +10,13 @@ use super::full_force::FullForce;
 use super::{Learning, MethodFacts, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Simd, Vector};
-use crate::network::{Readout, Units};
+use crate::kernel::{Simd, Vector};
+use crate::network::Units;
 use crate::settings::Settings;
 use crate::settings::declare::options;
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Rule, StepInput};
+use crate::train::rule::{Rule, Solution, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::{Cost, Sizes};
 
@@ -77,7 +77,7 @@ impl Rule for ExtendedForce {
         self.fit.output()
     }
 
-    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+    fn solution(&self) -> Result<Solution> {
         self.fit.solution()
     }
 

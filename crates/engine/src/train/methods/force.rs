@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::{Learning, MethodFacts, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Simd};
-use crate::network::{Readout, Units};
+use crate::kernel::Simd;
+use crate::network::Units;
 use crate::settings::declare::{choice, options};
 use crate::settings::{Settings, StepOrder};
 use crate::solve::rls::{LearningReadout, Rls};
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Rule, StepInput};
+use crate::train::rule::{Rule, Solution, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::{Cost, Sizes};
 
@@ -121,8 +121,8 @@ impl Rule for Force {
         &self.output.readout.z[..self.weights.outputs()]
     }
 
-    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
-        Ok(self.weights.close_loop(self.simd, self.output.readout.clone()))
+    fn solution(&self) -> Result<Solution> {
+        Ok(self.weights.close_loop(self.simd, self.output.readout.clone()).into())
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

@@ -3,17 +3,18 @@
 
 use std::sync::Arc;
 
+use super::circuit::Circuit;
 use super::{DrivenOptions, Learning, MethodFacts, ProjectionOptions, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::{Panels, Simd, Vector};
-use crate::network::{Readout, Units};
+use crate::network::Units;
 use crate::settings::declare::options;
 use crate::settings::{Settings, StepOrder};
 use crate::solve::rls::{LearningReadout, Recurrent, Rls};
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Rule, StepInput};
+use crate::train::rule::{Rule, Solution, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::{Cost, Sizes};
 
@@ -32,11 +33,18 @@ pub(super) const DESCRIPTION: MethodFacts =
 
 impl Learning for FullForceOptions {
     fn cost(&self, n: &Sizes) -> Cost {
-        Cost { f32_per_step: n.targets + (1.0 + n.p) * n.square, ..n.rls(28.0) }
+        n.bounded(Cost { f32_per_step: n.targets + (1.0 + n.p) * n.square, ..n.rls(28.0) })
+    }
+
+    fn keeps_circuits(&self) -> bool {
+        true
     }
 
     fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
-        Rate::start(start, Teaching::Always, self, FullForce::new)
+        match start.settings.circuit() {
+            None => Rate::start(start, Teaching::Always, self, FullForce::new),
+            Some(_) => Rate::start(start, Teaching::Always, self, Circuit::new),
+        }
     }
 
     fn check(&self, settings: &Settings) -> Result<()> {
@@ -120,8 +128,8 @@ impl Rule for FullForce {
         &self.output.readout.z
     }
 
-    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
-        Ok((self.j.matrix(), self.output.readout.clone()))
+    fn solution(&self) -> Result<Solution> {
+        Ok((self.j.matrix(), self.output.readout.clone()).into())
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

@@ -11,15 +11,15 @@ use std::sync::Arc;
 use super::{Learning, MethodFacts, RlsOptions, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Simd, Vector};
-use crate::network::{Readout, Units};
+use crate::kernel::{Simd, Vector};
+use crate::network::Units;
 use crate::settings::declare::options;
 use crate::settings::{MOST_TRIALS, Settings, StepOrder};
 use crate::solve::rls::{LearningReadout, Recurrent, Rls};
 use crate::task::Trial;
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Rule, StepInput};
+use crate::train::rule::{Rule, Solution, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::{Cost, Sizes};
 
@@ -157,8 +157,8 @@ impl Rule for Innate {
         &self.output.readout.z
     }
 
-    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
-        Ok((self.j.matrix(), self.output.readout.clone()))
+    fn solution(&self) -> Result<Solution> {
+        Ok((self.j.matrix(), self.output.readout.clone()).into())
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

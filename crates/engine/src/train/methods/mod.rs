@@ -1,5 +1,6 @@
 //! The learning methods. Each is a file here, with its options, and a line in the list below.
 
+mod circuit;
 mod shared;
 
 pub use echo_state::Solver;
@@ -55,6 +56,11 @@ pub(crate) trait Learning {
     fn cost(&self, sizes: &Sizes) -> Cost;
 
     fn start(&self, start: &Start) -> Result<Box<dyn Learner>>;
+
+    /// Whether it can train other activations, and hold a network to its [`Wiring`](crate::network::Wiring).
+    fn keeps_circuits(&self) -> bool {
+        false
+    }
 
     /// Refuses options that are at odds with the shared settings.
     fn check(&self, _settings: &Settings) -> Result<()> {

@@ -9,14 +9,14 @@ use std::sync::Arc;
 use super::{Learning, MethodFacts, StepOptions};
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Simd};
+use crate::kernel::Simd;
 use crate::network::{Readout, Units};
 use crate::settings::Settings;
 use crate::settings::declare::options;
 use crate::solve::least_squares::Moments;
 use crate::train::learner::{Learner, Start};
 use crate::train::rate::{Rate, Teaching};
-use crate::train::rule::{Rule, StepInput};
+use crate::train::rule::{Rule, Solution, StepInput};
 use crate::train::weights::Weights;
 use crate::train::work::{Cost, Sizes};
 
@@ -75,9 +75,9 @@ impl Rule for OutputFeedback {
         &[]
     }
 
-    fn solution(&self) -> Result<(Panels<f32>, Readout)> {
+    fn solution(&self) -> Result<Solution> {
         let w = self.moments.solve(self.alpha)?;
-        Ok(self.weights.close_loop(self.simd, Readout::of_columns(self.simd, &w, 0)))
+        Ok(self.weights.close_loop(self.simd, Readout::of_columns(self.simd, &w, 0)).into())
     }
 
     fn exchange(&mut self, archive: &mut Archive) -> Result<()> {

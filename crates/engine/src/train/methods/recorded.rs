@@ -1,5 +1,5 @@
 //! A unit for each recorded cell (Rajan, Harvey and Tank, 2016). The targets are the units' own rates
-//! `r*`. With `x* = atanh(r*)`, RLS brings `J r + u_in f_in` to `x* + tau dx*/dt`, the current that
+//! `r*`. With `x*` the state that has that rate, RLS brings `J r + u_in f_in` to `x* + tau dx*/dt`, the current that
 //! would produce them, while the network runs on its own weights.
 
 use nalgebra::{DMatrix, DVector};
@@ -9,11 +9,11 @@ use crate::archive::Archive;
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::kernel::{Panels, Simd, Vector, Workers};
-use crate::network::{Network, Noise, Units, to_matrix};
+use crate::network::{FREE, Network, Noise, Units, to_matrix};
 use crate::rng::Purpose;
 use crate::settings::Settings;
 use crate::settings::declare::options;
-use crate::solve::rls::{Recurrent, Rls};
+use crate::solve::bounded::Bounded;
 use crate::task::Trial;
 use crate::train::learner::{Learner, Start};
 use crate::train::weights::Weights;
@@ -33,7 +33,11 @@ pub(super) const DESCRIPTION: MethodFacts =
 
 impl Learning for RecordedOptions {
     fn cost(&self, n: &Sizes) -> Cost {
-        Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(36.0) }
+        n.bounded(Cost { f32_per_step: (1.0 + n.p) * n.square, ..n.rls(36.0) })
+    }
+
+    fn keeps_circuits(&self) -> bool {
+        true
     }
 
     fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
@@ -45,9 +49,8 @@ struct Recorded {
     simd: Simd,
     settings: Settings,
     training_noise: f32,
-    rls: Rls,
-    /// `J`, and `u_in` beside it.
-    weights: Recurrent,
+    /// `J` and `u_in` side by side, and in a circuit `b`.
+    weights: Bounded,
     units: Units,
     /// `x*` on the step before, and at the start of the latest trial.
     target_before: Vec<f64>,
@@ -57,12 +60,21 @@ struct Recorded {
 impl Recorded {
     fn start(start: &Start, options: &RecordedOptions) -> Result<Box<dyn Learner>> {
         let (simd, settings, channels) = (start.speed.simd, start.settings, start.first.channels());
-        let (units, sources) = (settings.units, settings.units + channels.inputs);
+        let (units, sources) = (
+            settings.units,
+            settings.units + channels.inputs + usize::from(settings.learns_bias()),
+        );
         if !start.first.starts_on_target {
             let remedy = "name the cells with recorded=, or choose another method";
             return Err(Error::invalid("method", "`recorded` is for recorded cells", remedy));
         }
-        let j = Weights::new(start).j_driven;
+        let random = Weights::new(start)?;
+        let (j, _) = random.fitted(settings);
+        let bounds = |to: usize, from: usize| match &random.wiring {
+            Some(wiring) if from < units => wiring.recurrent(to, from),
+            Some(wiring) if from < units + channels.inputs => wiring.input(to),
+            _ => FREE,
+        };
         let first =
             Panels::from_fn(
                 units,
@@ -73,8 +85,7 @@ impl Recorded {
             simd,
             settings: settings.clone(),
             training_noise: options.training_noise as f32,
-            rls: Rls::new(simd, sources, settings.alpha),
-            weights: Recurrent::new(simd, first, options.rls.precision),
+            weights: Bounded::new(simd, first, bounds, settings.alpha, options.rls.precision),
             units: Units::new(simd, settings.dynamics(), &vec![0.0; units]),
             target_before: vec![0.0; units],
             first_state: vec![0.0; units],
@@ -88,21 +99,15 @@ impl Learner for Recorded {
     }
 
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
-        let Self {
-            simd,
-            settings,
-            training_noise,
-            rls,
-            weights,
-            units,
-            target_before,
-            first_state,
-        } = self;
+        let Self { simd, settings, training_noise, weights, units, target_before, first_state } =
+            self;
         let (size, steps_per_tau) = (settings.units, settings.tau_ms / settings.dt_ms);
         let mut noise = Noise::new(*simd, settings, (Purpose::TrainNoise, index), *training_noise);
         let mut updates = settings.stream(Purpose::Updates).for_trial(index);
-        let (mut sources, mut error) =
-            (Vector::zeros(size + trial.input.channels()), Vector::zeros(size));
+        let inputs = size..size + trial.input.channels();
+        let mut sources =
+            Vector::from_slice(&vec![1.0; inputs.end + usize::from(settings.learns_bias())]);
+        let mut error = Vector::zeros(size);
         let (no_input, mut squared_error, mut samples) = (Panels::zeros(size, 0), 0.0, 0);
         for step in 0..trial.steps() {
             interrupt::poll(step, size)?;
@@ -119,14 +124,12 @@ impl Learner for Recorded {
                 continue;
             }
             sources[..size].copy_from_slice(&units.r);
-            sources[size..].copy_from_slice(trial.input.row(step));
-            rls.observe(&sources);
-            weights.multiply(&Workers::ALONE, (rls, false), &sources, &mut units.current);
+            sources[inputs.clone()].copy_from_slice(trial.input.row(step));
+            weights.multiply(&Workers::ALONE, &sources, false, &mut units.current);
             if updates.uniform(0.0, 1.0) < settings.update_probability && trial.counts(step) {
                 error.add_scaled(*simd, 1.0, &units.current);
-                let gain = rls.update(&Workers::ALONE);
-                weights.learn(&Workers::ALONE, gain, &error);
-                units.current.add_scaled(*simd, -gain.share, &error);
+                let share = weights.learn(&Workers::ALONE, &sources, &error);
+                units.current.add_scaled(*simd, -share, &error);
             }
             units.advance(&no_input, &[], Some(&mut noise));
             if trial.counts(step) {
@@ -143,10 +146,14 @@ impl Learner for Recorded {
     }
 
     fn network(&self) -> Result<Network> {
-        let (weights, size) = (to_matrix(&self.weights.matrix()), self.settings.units);
-        let (j, u_in) = (weights.columns(0, size).into(), weights.columns_range(size..).into());
+        let (weights, size) = (to_matrix(&self.weights.solution()?), self.settings.units);
+        let end = weights.ncols() - usize::from(self.settings.learns_bias());
+        let (j, u_in) = (weights.columns(0, size).into(), weights.columns_range(size..end).into());
         let (w, x) = (DMatrix::identity(size, size), DVector::from_column_slice(&self.first_state));
-        Ok(Network::of_rates(j, u_in, w, x, &self.settings))
+        Ok(Network {
+            b: weights.columns_range(end..).column_sum(),
+            ..Network::of_rates(j, u_in, w, x, &self.settings)
+        })
     }
 
     fn state(&self) -> &[f32] {
@@ -161,7 +168,6 @@ impl Learner for Recorded {
         self.units.exchange(archive, "task")?;
         archive.array("target_before", &mut self.target_before)?;
         archive.array("first_state", &mut self.first_state)?;
-        self.rls.exchange(archive)?;
         self.weights.exchange(archive)
     }
 }

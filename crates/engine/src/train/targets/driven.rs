@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::kernel::{Simd, Vector, Workers};
-use crate::network::{Dynamics, Units};
+use crate::network::{Activation, Dynamics, Units};
 use crate::settings::{Settings, StepOptions, StepOrder};
 use crate::task::Trial;
 use crate::train::weights::Weights;
 
-/// A random network that is driven by the target and the hint. It never learns.
+/// A random network that is driven by the target and the hint. It never learns, and is the paper's whatever the task network is.
 #[derive(Clone, Debug)]
 pub struct Driven {
     simd: Simd,
@@ -22,7 +22,7 @@ impl Driven {
     pub fn new(simd: Simd, settings: &Settings, weights: Arc<Weights>) -> Self {
         let (order, tau_ms) =
             (settings.part::<StepOptions>().step_order, settings.driven_time_constant_ms());
-        let euler = Dynamics::euler(settings.dynamics().activation, tau_ms, settings.dt_ms);
+        let euler = Dynamics::euler(Activation::Tanh, tau_ms, settings.dt_ms);
         let dynamics = if order == StepOrder::Lagged { euler.exponential() } else { euler };
         let mut units = Units::new(simd, dynamics, &weights.driven_first_state);
         weights.j_driven.multiply(simd, &units.r, &mut units.current, false);

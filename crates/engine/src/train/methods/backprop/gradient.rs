@@ -1,7 +1,7 @@
 //! The exact gradient of the mean squared error through the Euler steps, for a batch of windows.
 //!
 //! With `a = dt / tau`, `e` the output's error and `l` the gradient by the state, going backwards,
-//! `l += a ((1 - r^2) (J' l + w e / a) - l)`. Then `dJ = a l r_before'`, `du_in = a l f_in'` and
+//! `l += a (s (J' l + w e / a) - l)`, where `s` is the units' slope. Then `dJ = a l r_before'`, `du_in = a l f_in'` and
 //! `dw = r e'`, summed over steps and windows.
 
 use crate::error::Result;
@@ -18,6 +18,8 @@ pub(in crate::train) struct Dimensions {
     pub inputs: usize,
     /// The hints are among them.
     pub outputs: usize,
+    /// If so, the last input is 1, and its weights are `b`.
+    pub has_biases: bool,
 }
 
 /// The weights, laid out for products.
@@ -25,10 +27,20 @@ pub(in crate::train) struct Matrices {
     pub j: Panels<f32>,
     pub u_in: Panels<f32>,
     pub w: Panels<f32>,
+    /// Empty without biases.
+    pub c: Vec<f32>,
+}
+
+impl Matrices {
+    /// The first outputs.
+    pub(in crate::train) fn read(&self, simd: Simd, rates: &Vector<f32>, z: &mut [f32]) {
+        self.w.column_dots(simd, rates, z);
+        z.iter_mut().zip(&self.c).for_each(|(z, c)| *z += c);
+    }
 }
 
 impl Dimensions {
-    /// The weights are a row for each unit: its row of `J`, of `u_in` and of `w`.
+    /// The weights are a row for each unit: its row of `J`, of `u_in` and of `w`. Any `c` follows them.
     pub(in crate::train) fn width(self) -> usize {
         self.units + self.inputs + self.outputs
     }
@@ -43,6 +55,7 @@ impl Dimensions {
             j: part(0, self.units),
             u_in: part(self.units, self.inputs),
             w: part(self.units + self.inputs, self.outputs),
+            c: weights[self.units * self.width()..].to_vec(),
         }
     }
 
@@ -141,7 +154,8 @@ pub(in crate::train) fn gradient(
     noises: &mut [Option<Noise>],
     history: &mut Tape,
 ) -> Result<Vec<f32>> {
-    let (Dimensions { units, inputs, outputs }, mut windows) = (shape, Vec::from_iter(windows));
+    let (Dimensions { units, inputs, outputs, has_biases }, mut windows) =
+        (shape, Vec::from_iter(windows));
     windows.sort_by_key(|window| std::cmp::Reverse(window.rows.len()));
     forward(simd, (shape, dynamics), matrices, &windows, noises, history)?;
 
@@ -149,6 +163,7 @@ pub(in crate::train) fn gradient(
     let transposed = Panels::from_fn(units, units, |row, column| matrices.j.get(column, row));
     let [mut by_state, mut drives] = [(); 2].map(|()| vec![Vector::zeros(units); windows.len()]);
     let mut sums = [units, inputs, outputs].map(|columns| Products::new(units, columns));
+    let mut by_c = vec![0.0; outputs * usize::from(has_biases)];
     let (mut f_in, mut error, mut counted) = (Vector::zeros(inputs), Vector::zeros(outputs), 0.0);
     for step in (0..windows[0].rows.len() / shape.row()).rev() {
         interrupt::poll(step, shape.units)?;
@@ -162,16 +177,20 @@ pub(in crate::train) fn gradient(
                 &history[lane][step + 1],
             );
             if row[inputs + outputs] > 0.0 {
-                matrices.w.column_dots(simd, rates, &mut error);
+                matrices.read(simd, rates, &mut error);
                 error
                     .iter_mut()
                     .zip(&row[inputs..])
                     .for_each(|(z, target)| *z = (*z - target) / leak as f32);
                 matrices.w.accumulate(simd, &error, drive);
                 sums[2].add(simd, rates, &error);
+                by_c.iter_mut().zip(&*error).for_each(|(sum, error)| *sum += error);
                 counted += outputs as f64;
             }
-            drive.iter_mut().zip(&**rates).for_each(|(drive, &r)| *drive *= activation.slope(r));
+            drive
+                .iter_mut()
+                .zip(&**rates)
+                .for_each(|(drive, &r)| *drive *= activation.single_slope(r));
             own.relax(simd, leak as f32, drive);
             sums[0].add(simd, own, &history[lane][step]);
             if row[..inputs].iter().any(|&value| value != 0.0) {
@@ -188,5 +207,6 @@ pub(in crate::train) fn gradient(
             gradient.extend((0..minus_sum.shape().1).map(|at| factor * minus_sum.get(unit, at)));
         }
     }
+    gradient.extend(by_c.iter().map(|sum| -factor * sum));
     Ok(gradient)
 }

@@ -14,7 +14,7 @@ use crate::archive::Archive;
 use crate::error::Result;
 use crate::interrupt;
 use crate::kernel::Simd;
-use crate::network::{Network, Noise, Units, to_matrix};
+use crate::network::{FREE, Network, Noise, Units, to_matrix};
 use crate::rng::Purpose;
 use crate::settings::declare::options;
 use crate::settings::{Settings, names};
@@ -57,6 +57,10 @@ impl Learning for BackpropOptions {
         }
     }
 
+    fn keeps_circuits(&self) -> bool {
+        true
+    }
+
     fn start(&self, start: &Start) -> Result<Box<dyn Learner>> {
         Backprop::start(start, self)
     }
@@ -79,6 +83,10 @@ struct Backprop {
     /// The outputs that are not hints.
     outputs: usize,
     weights: Vec<f32>,
+    /// The least and the most of each, or nothing if all are free.
+    bounds: Vec<(f32, f32)>,
+    /// The latest input, with the 1 of any biases.
+    f_in: Vec<f32>,
     matrices: Matrices,
     adam: Adam,
     units: Units,
@@ -91,20 +99,34 @@ struct Backprop {
 impl Backprop {
     fn start(start: &Start, options: &BackpropOptions) -> Result<Box<dyn Learner>> {
         let (simd, settings, channels, first) =
-            (start.speed.simd, start.settings, start.first.channels(), Weights::new(start));
+            (start.speed.simd, start.settings, start.first.channels(), Weights::new(start)?);
         let shape = Dimensions {
             units: settings.units,
-            inputs: channels.inputs,
+            inputs: channels.inputs + usize::from(settings.learns_bias()),
+            has_biases: settings.learns_bias(),
             outputs: channels.outputs + channels.hints,
         };
+        let (j, b) = first.fitted(settings);
         let weight = |at: usize| match (at / shape.width(), at % shape.width()) {
-            (unit, from) if from < shape.units => first.j_driven.get(unit, from),
-            (unit, from) if from < shape.units + shape.inputs => {
+            (unit, from) if from < shape.units => j.get(unit, from),
+            (unit, from) if from < shape.units + channels.inputs => {
                 first.u_in.get(unit, from - shape.units)
             }
+            (unit, from) if from < shape.units + shape.inputs => b[unit],
             _ => 0.0,
         };
-        let weights: Vec<f32> = (0..shape.units * shape.width()).map(weight).collect();
+        let mut weights: Vec<f32> = (0..shape.units * shape.width()).map(weight).collect();
+        weights.extend(vec![0.0; shape.outputs * usize::from(shape.has_biases)]);
+        let bounds = first.wiring.iter().flat_map(|wiring| {
+            (0..shape.units * shape.width()).map(move |at| {
+                match (at / shape.width(), at % shape.width()) {
+                    (unit, from) if from < shape.units => wiring.recurrent(unit, from),
+                    (unit, from) if from < shape.units + channels.inputs => wiring.input(unit),
+                    (_, from) if from < shape.units + shape.inputs => FREE,
+                    (unit, _) => wiring.output(unit),
+                }
+            })
+        });
         Ok(Box::new(Self {
             simd,
             settings: settings.clone(),
@@ -114,6 +136,8 @@ impl Backprop {
             matrices: shape.matrices(&weights),
             adam: Adam::new(weights.len()),
             weights,
+            bounds: bounds.collect(),
+            f_in: vec![1.0; shape.inputs],
             units: Units::new(simd, settings.dynamics(), &first.first_state),
             queue: Vec::new(),
             history: Tape::new(),
@@ -127,7 +151,8 @@ impl Backprop {
             self.units.reset();
         }
         self.matrices.j.multiply(self.simd, &self.units.r, &mut self.units.current, step % 2 == 1);
-        self.units.advance(&self.matrices.u_in, trial.input.row(step), noise);
+        self.f_in[..trial.input.channels()].copy_from_slice(trial.input.row(step));
+        self.units.advance(&self.matrices.u_in, &self.f_in, noise);
         interrupt::poll(step, self.shape.units)
     }
 
@@ -147,6 +172,10 @@ impl Backprop {
         )?;
         let norm =
             self.adam.step(&mut self.weights, &found, options.learning_rate, options.gradient_clip);
+        self.weights
+            .iter_mut()
+            .zip(&self.bounds)
+            .for_each(|(own, &(low, high))| *own = own.clamp(low, high));
         self.norms.extend((self.norms.len() < MOST_NORMS).then_some(norm));
         (*matrices, self.batches) = (shape.matrices(&self.weights), self.batches + 1);
         queue.clear();
@@ -174,7 +203,7 @@ impl Learner for Backprop {
             let before = samples;
             for step in part * trial.steps() / count..(part + 1) * trial.steps() / count {
                 self.advance(trial, step, noise.as_mut())?;
-                window.rows.extend(trial.input.row(step).iter().chain(trial.target.row(step)));
+                window.rows.extend(self.f_in.iter().chain(trial.target.row(step)));
                 window.rows.extend(
                     trial
                         .hint
@@ -184,7 +213,7 @@ impl Learner for Backprop {
                         .chain([f32::from(trial.counts(step))]),
                 );
                 if trial.counts(step) {
-                    self.matrices.w.column_dots(self.simd, &self.units.r, &mut z);
+                    self.matrices.read(self.simd, &self.units.r, &mut z);
                     squared_error += z
                         .iter()
                         .zip(trial.target.row(step))
@@ -203,12 +232,18 @@ impl Learner for Backprop {
     }
 
     fn network(&self) -> Result<Network> {
-        let Matrices { j, u_in, w } = &self.matrices;
+        let Matrices { j, u_in, w, c } = &self.matrices;
         let (w, x) = (
             to_matrix(w).columns(0, self.outputs).into(),
             DVector::from_column_slice(&self.units.x),
         );
-        Ok(Network::of_rates(to_matrix(j), to_matrix(u_in), w, x, &self.settings))
+        let (u_in, inputs) =
+            (to_matrix(u_in), self.shape.inputs - usize::from(self.shape.has_biases));
+        Ok(Network {
+            b: u_in.columns_range(inputs..).column_sum(),
+            c: DVector::from_fn(self.outputs, |output, _| c.get(output).copied().unwrap_or(0.0)),
+            ..Network::of_rates(to_matrix(j), u_in.columns(0, inputs).into(), w, x, &self.settings)
+        })
     }
 
     fn gradient_norms(&self) -> &[f64] {

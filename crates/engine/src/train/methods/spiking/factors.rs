@@ -35,7 +35,7 @@ impl Factors {
                 count => Ok(Self { simd, driven: None, count }),
             };
         }
-        let driven = Driven::new(simd, settings, Weights::new(start).into());
+        let driven = Driven::new(simd, settings, Weights::new(start)?.into());
         let (powers, axes) = principal_axes(moments_of_currents(start, &driven)?.0.sums().0)?
             .ok_or_else(|| {
                 Error::invalid(
@@ -134,17 +134,17 @@ impl Factors {
         neurons.set_column(Spiking::REST, &voltages(Purpose::FirstState));
         let (u, w_factors) =
             (weights.columns(0, self.count).into(), DMatrix::zeros(traces, self.count));
-        Ok(Network {
-            u_in: weights.columns_range(self.count..).into(),
-            w: DMatrix::zeros(traces, channels.outputs),
-            x: voltages(start.state),
-            tau_ms: settings.tau_ms,
-            dt_ms: settings.dt_ms,
-            kind: NetworkKind::Spiking(
-                Spiking { u, w_factors, j_fast, j_slow, neurons, constants: options.constants() }
-                    .into(),
-            ),
-        })
+        let spiking =
+            Spiking { u, w_factors, j_fast, j_slow, neurons, constants: options.constants() };
+        let (u_in, w) =
+            (weights.columns_range(self.count..).into(), DMatrix::zeros(traces, channels.outputs));
+        Ok(Network::of_kind(
+            NetworkKind::Spiking(spiking.into()),
+            u_in,
+            w,
+            voltages(start.state),
+            settings,
+        ))
     }
 
     pub(super) fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
