@@ -3,6 +3,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd as Isa;
 
+use super::fused::Fused;
 use super::line::Line;
 use super::{Simd, Vector};
 
@@ -44,7 +45,7 @@ pub(super) fn absorb<S: Isa>(s: S, sums: &mut [Line], carries: &mut [Line]) {
 #[inline(always)]
 fn relax<S: Isa>(s: S, x: &mut [Line], rate: f32, drive: &[Line]) {
     for (x, &drive) in cast_slice_mut(x).iter_mut().zip(cast_slice(drive)) {
-        let moved = s.mul_add_f32s(s.splat_f32s(rate), s.sub_f32s(drive, *x), *x);
+        let moved = s.fused_f32s(s.splat_f32s(rate), s.sub_f32s(drive, *x), *x);
         let tiny = s.less_than_f32s(s.abs_f32s(moved), s.splat_f32s(SMALLEST_STATE));
         *x = s.select_f32s(tiny, s.splat_f32s(0.0), moved);
     }
@@ -66,21 +67,21 @@ fn tanh<S: Isa>(s: S, x: S::f32s) -> S::f32s {
 
     // y = n ln 2 + t, with |t| at most half of ln 2.
     let rounder = s.splat_f32s(ROUNDER);
-    let shifted = s.mul_add_f32s(y, s.splat_f32s(std::f32::consts::LOG2_E), rounder);
+    let shifted = s.fused_f32s(y, s.splat_f32s(std::f32::consts::LOG2_E), rounder);
     let n = s.sub_f32s(shifted, rounder);
-    let t = s.mul_add_f32s(n, s.splat_f32s(-LN_2_HIGH), y);
-    let t = s.mul_add_f32s(n, s.splat_f32s(-LN_2_LOW), t);
+    let t = s.fused_f32s(n, s.splat_f32s(-LN_2_HIGH), y);
+    let t = s.fused_f32s(n, s.splat_f32s(-LN_2_LOW), t);
     let two_to_n = s.wrapping_dyn_shl_u32s(s.transmute_u32s_f32s(shifted), s.splat_u32s(23));
     let two_to_n = s.transmute_f32s_u32s(two_to_n);
 
     // Taylor's series for exp(t) - 1.
     let mut series = s.splat_f32s(1.0 / 5040.0);
     for coefficient in [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5] {
-        series = s.mul_add_f32s(series, t, s.splat_f32s(coefficient));
+        series = s.fused_f32s(series, t, s.splat_f32s(coefficient));
     }
-    let series = s.mul_add_f32s(s.mul_f32s(t, t), series, t);
+    let series = s.fused_f32s(s.mul_f32s(t, t), series, t);
 
-    let m = s.mul_add_f32s(two_to_n, series, s.sub_f32s(two_to_n, s.splat_f32s(1.0)));
+    let m = s.fused_f32s(two_to_n, series, s.sub_f32s(two_to_n, s.splat_f32s(1.0)));
     let magnitude = s.div_f32s(m, s.add_f32s(m, s.splat_f32s(2.0)));
     s.or_f32s(magnitude, s.and_f32s(x, s.splat_f32s(-0.0)))
 }

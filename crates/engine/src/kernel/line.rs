@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use pulp::Simd as Isa;
 
+use super::fused::Fused;
 use crate::archive::Stored;
 
 /// Sixteen `f32` or eight `f64`.
@@ -81,5 +82,5 @@ macro_rules! float {
         }
     };
 }
-float!(f32, 16, f32s, splat_f32s, mul_add_line => mul_add_f32s, mul_sub_line => negate_mul_add_f32s);
-float!(f64, 8, f64s, splat_f64s, mul_add_line => mul_add_f64s, mul_sub_line => negate_mul_add_f64s);
+float!(f32, 16, f32s, splat_f32s, mul_add_line => fused_f32s, mul_sub_line => negate_fused_f32s);
+float!(f64, 8, f64s, splat_f64s, mul_add_line => fused_f64s, mul_sub_line => negate_fused_f64s);

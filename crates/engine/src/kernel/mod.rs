@@ -3,7 +3,8 @@
 //! Chaos turns one rounding into another result, so the order of every sum is fixed here and
 //! nowhere depends on the width of a register. Each algorithm is written once, over 64-byte
 //! [`line`]s, and a back end only decides how many registers make a line and how many
-//! independent lines are in flight. Every multiply-add is fused, on the scalar back end too.
+//! independent lines are in flight. Every multiply-add is fused, on the scalar back end too;
+//! only in WebAssembly is that up to the browser (see [`fused`]).
 
 /// Runs `$body` with `$s` bound to the back end, compiled for that back end's instructions.
 /// Whatever the body calls must be `#[inline(always)]`, or it is compiled without them.
@@ -32,11 +33,14 @@ macro_rules! dispatch {
                 #[inline(always)]
                 move || $body,
             ),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            $crate::kernel::simd::Backend::Wasm($s) => $body,
         }
     };
 }
 
 mod elementwise;
+mod fused;
 mod line;
 mod many;
 mod normal;

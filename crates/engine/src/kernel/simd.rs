@@ -15,7 +15,19 @@ pub(super) enum Backend {
     Avx512(pulp::x86::V4),
     #[cfg(target_arch = "aarch64")]
     Neon(pulp::aarch64::Neon),
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    Wasm(Wasm),
 }
+
+// A WebAssembly module cannot choose at run time: with an unknown instruction it does not load.
+#[cfg(all(target_arch = "wasm32", target_feature = "relaxed-simd"))]
+type Wasm = pulp::wasm::RelaxedSimd;
+#[cfg(all(
+    target_arch = "wasm32",
+    target_feature = "simd128",
+    not(target_feature = "relaxed-simd")
+))]
+type Wasm = pulp::wasm::Simd128;
 
 impl Simd {
     /// Every back end that this processor has, the fastest first.
@@ -27,6 +39,8 @@ impl Simd {
             pulp::x86::V3::try_new().map(Backend::Avx2),
             #[cfg(target_arch = "aarch64")]
             pulp::aarch64::Neon::try_new().map(Backend::Neon),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Wasm::try_new().map(Backend::Wasm),
             Some(Backend::Scalar),
         ];
         backends.into_iter().flatten().map(Self).collect()
@@ -58,7 +72,7 @@ impl Simd {
         (available.len() == 1).then(|| slow.to_owned())
     }
 
-    /// `scalar`, `avx2`, `avx512` or `neon`.
+    /// `scalar`, `avx2`, `avx512`, `neon` or `wasm`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Backend::Scalar => "scalar",
@@ -68,6 +82,8 @@ impl Simd {
             Backend::Avx512(_) => "avx512",
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(_) => "neon",
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Backend::Wasm(_) => "wasm",
         }
     }
 }
