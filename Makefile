@@ -1,5 +1,6 @@
 # make figures [PROFILE=smoke|quick|published|paper] [FRESH=1]
 # make verify [BUDGET=seconds] [SAMPLE=seed]
+# make site [NOTEBOOK_PYTHON=a Python that has fullforce and nbclient]
 # make fuzz [FUZZ_SECONDS=300] [FUZZ_TARGETS=text]
 PROFILE ?= published
 BUDGET ?= 60
@@ -12,6 +13,7 @@ OLDEST_RUST = $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 PYTHON = .venv/bin/python
 
 .PHONY: figures test test-core test-python verify lint lint-python check-oldest check-wasm package bench fuzz
+.PHONY: site test-site lint-web
 
 figures:
 	$(FULLFORCE) run --profile $(PROFILE) $(if $(filter-out 0,$(FRESH)),--fresh)
@@ -30,7 +32,7 @@ verify:
 
 # rustfmt does not find the files that a registry's macro declares, so it is given them all.
 lint:
-	rustfmt --edition 2024 --check $$(find crates src tests benches examples fuzz python/src -name '*.rs')
+	rustfmt --edition 2024 --check $$(find crates src tests benches examples fuzz python/src web/engine -name '*.rs')
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --package fullforce --all-targets --no-default-features -- -D warnings
 
@@ -71,6 +73,43 @@ lint-python: .venv/ready
 	$(PYTHON) -m ruff check --no-cache benches examples python tests
 	$(PYTHON) -m ruff format --no-cache --check benches examples python tests
 	$(PYTHON) -m mypy python/fullforce benches
+
+# pandoc and typst come from conda-forge, or without micromamba from the path.
+SITE_TOOLS = $(if $(shell command -v micromamba),target/site/tools/ready)
+NOTEBOOK_PYTHON ?= $(PYTHON)
+WASM_FEATURES_relaxed = +simd128,+relaxed-simd
+WASM_FEATURES_plain = +simd128
+ENGINE_SOURCES = Cargo.toml Cargo.lock $(shell find crates/engine web/engine -type f)
+
+site: target/site/relaxed.wasm target/site/plain.wasm target/site/tour.ipynb $(SITE_TOOLS)
+	PATH="$(CURDIR)/target/site/tools/bin:$$PATH" node web/build/site.js
+
+target/site/tools/ready:
+	micromamba create --quiet --yes --prefix $(CURDIR)/$(@D) -c conda-forge 'pandoc=3.12' 'typst=0.15'
+	touch $@
+
+# The two builds share a folder, so that they share the macros that run on the host.
+target/site/%.wasm: $(ENGINE_SOURCES) target/oldest/ready
+	RUSTFLAGS='-C target-feature=$(WASM_FEATURES_$*)' $(OLDEST) cargo build --locked --profile web \
+	  --package fullforce-web --target wasm32-unknown-unknown --target-dir target/site/cargo
+	cp target/site/cargo/wasm32-unknown-unknown/web/fullforce_web.wasm $@
+target/site/plain.wasm: | target/site/relaxed.wasm
+
+target/site/tour.ipynb: examples/tour.ipynb $(ENGINE_SOURCES) $(wildcard python/fullforce/*.py) \
+  | $(if $(filter $(PYTHON),$(NOTEBOOK_PYTHON)),package)
+	mkdir -p target/site/notebook
+	cp $< target/site/notebook
+	$(NOTEBOOK_PYTHON) -c 'from nbclient.cli import main; main()' --inplace target/site/notebook/$(@F)
+	mv target/site/notebook/$(@F) $@
+
+web/node_modules/.package-lock.json: web/package-lock.json
+	cd web && npm ci --no-audit --no-fund
+
+lint-web: web/node_modules/.package-lock.json
+	cd web && npm run --silent lint
+
+test-site: site lint-web
+	cd web && npm test --silent
 
 # A forced OpenBLAS kernel would slow the baselines.
 bench: package
