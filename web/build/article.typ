@@ -7,12 +7,14 @@
 #show heading.where(level: 1): set text(size: 13pt)
 #show heading.where(level: 2): set text(size: 11pt)
 #show link: set text(fill: rgb("#0f55a4"))
+#show regex("[\d.]+ %"): box
 #let horizontalrule = line(length: 100%, stroke: 0.4pt)
 
 // The captions have their own numbers.
 #set figure(numbering: none)
 #show figure.where(kind: image): set figure(placement: auto)
 #show figure.where(kind: table): set block(breakable: true)
+#show image: set text(font: "Liberation Sans")
 #show figure.caption: it => align(left, text(size: 9pt, it.body))
 
 #set table(inset: (x: 4pt, y: 3.5pt), stroke: (_, y) => (top: if y == 0 { 0.8pt }, bottom: 0.3pt + luma(190)))

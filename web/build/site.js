@@ -11,6 +11,8 @@ import { publishedRuns } from "./published.js";
 const OUT = "out/site";
 const BUILT = "target/site";
 const NOTEBOOK = "examples/tour.ipynb";
+/** @type {Record<string, string>} Where a page's first heading would not do in the navigation. */
+const TITLES = { "README.md": "Start here", "figures/claims.md": "The checks of each claim" };
 /** The order of the docs. Pages that are not here come last. */
 const ORDER = [
   "README",
@@ -91,7 +93,7 @@ function render(source) {
     .map((part) => part.trim());
   return {
     path: source.replace(/\.\w+$/, ".html"),
-    title: title || basename(source),
+    title: TITLES[source] ?? title,
     contents,
     content,
   };
@@ -136,7 +138,7 @@ function writePdfs() {
   run(
     "pandoc",
     "docs/replication.md",
-    "--from=gfm",
+    "--from=gfm+smart",
     "--shift-heading-level-by=-1",
     "--template=web/build/article.typ",
     "--lua-filter=web/build/captions.lua",

@@ -32,7 +32,10 @@ export interface Outcome {
 }
 
 export type Order =
-  { kind: "start"; job: Job } | { kind: "knock" } | { kind: "silence"; share: number };
+  | { kind: "start"; job: Job }
+  | { kind: "knock"; size: number }
+  | { kind: "copy" }
+  | { kind: "silence"; share: number };
 
 export type Report =
   | { kind: "opened"; settings: Settings; exact: boolean; frameMs: number; windowFrames: number }

@@ -7,6 +7,9 @@ import { Lane } from "./lane.js";
 import { LESSONS, lessonOf } from "./lessons.js";
 import { find } from "./page.js";
 
+/** The most that each button moves a unit's state. */
+const KNOCKS = { nudge: 0.05, knock: 1 };
+
 /** @type {Lane[]} */
 let lanes = [];
 const controls = new Controls(go);
@@ -38,8 +41,7 @@ function start() {
     "This is an experiment of your own. Its address holds every setting, so you can share it.";
   find("#conclusion").textContent = "";
   controls.show(address);
-  silence.value = "0";
-  find("#silenced").textContent = "0 %";
+  showSilence("0");
   lanes.forEach((lane) => lane.remove());
   lanes = jobsOf(address).map((job) => new Lane(find("#lanes"), job, update));
   update();
@@ -60,6 +62,12 @@ async function update() {
   if (first === lanes[0]) find("#conclusion").textContent = conclusion;
 }
 
+/** @param {string} percent */
+function showSilence(percent) {
+  silence.value = percent;
+  find("#silenced").textContent = `${percent} %`;
+}
+
 /** @param {Order} order */
 function sendAll(order) {
   lanes.forEach((lane) => lane.send(order));
@@ -67,13 +75,19 @@ function sendAll(order) {
 
 find("#lessons").append(...tabs);
 find("#stop").onclick = () => lanes.forEach((lane) => lane.stop());
-find("#knock").onclick = () => sendAll({ kind: "knock" });
+for (const [id, size] of Object.entries(KNOCKS)) {
+  find(`#${id}`).onclick = () => sendAll({ kind: "knock", size });
+}
+find("#restore").onclick = () => {
+  showSilence("0");
+  sendAll({ kind: "copy" });
+};
 find("#another").onclick = () => {
   const replicate = Number(lanes[0].settings?.replicate ?? currentAddress().get("replicate") ?? 1);
   go(changed(currentAddress(), { replicate: String(replicate + 1 || 1) }));
 };
 silence.oninput = () => {
-  find("#silenced").textContent = `${silence.value} %`;
+  showSilence(silence.value);
   sendAll({ kind: "silence", share: Number(silence.value) / 100 });
 };
 addEventListener("popstate", start);

@@ -33,12 +33,16 @@ test("the first lesson starts by itself, and its networks can then be disturbed"
   assert.match(await conclusion(page), /only full-FORCE solved.* \d+ of 100 solve it/);
   await assertBothArePublished(page);
 
-  await untilShownError(page, (error) => error < 0.01);
+  await untilShownError(page, (error) => error < 0.002);
   await page.locator("#knock").click();
-  await untilShownError(page, (error) => error > 0.02);
-  await untilShownError(page, (error) => error < 0.01);
+  await untilShownError(page, (error) => error > 0.002);
+  // Whether it finds its own way back depends on the moment of the knock.
+  await page.locator("#restore").click();
+  await untilShownError(page, (error) => error < 0.002);
   await page.locator("#silence").fill("30");
   await untilShownError(page, (error) => error > 0.3);
+  await page.locator("#restore").click();
+  await untilShownError(page, (error) => error < 0.002);
 });
 
 test("the second lesson shows that full-FORCE bears noise better", async (t) => {

@@ -36,7 +36,9 @@ enum Command {
     Run {
         frames: usize,
     },
-    Knock,
+    Knock {
+        size: f64,
+    },
     Silence {
         share: f64,
     },
@@ -59,7 +61,7 @@ fn obey(command: Command, session: &mut Option<Session>) -> Result<Value> {
         (Command::Eigenvalues, Some(session)) => session.eigenvalues(),
         (Command::Copy, Some(session)) => json!(session.copy()),
         (Command::Run { frames }, Some(session)) => json!(session.run(frames)?),
-        (Command::Knock, Some(session)) => json!(session.stage().knock()),
+        (Command::Knock { size }, Some(session)) => json!(session.stage().knock(size)),
         (Command::Silence { share }, Some(session)) => json!(session.stage().silence(share)),
     })
 }

@@ -10,8 +10,6 @@ use serde::Serialize;
 
 const FRAME_MS: f64 = 10.0;
 const UNITS_SHOWN: usize = 6;
-/// The most that a knock moves a unit's state.
-const KNOCK: f64 = 2.0;
 
 /// One moment of a run.
 #[derive(Serialize)]
@@ -82,12 +80,11 @@ impl Stage {
         Ok((draw_trial(training.task(), settings, Phase::Test, index)?, noise))
     }
 
-    /// Moves every unit's state by its own random amount, and gives the most that this can be.
-    pub fn knock(&mut self) -> f64 {
+    /// Moves every unit's state by its own random amount, of at most `size`.
+    pub fn knock(&mut self, size: f64) {
         let units = &mut self.network.units;
-        units.x.iter_mut().for_each(|x| *x += self.knocks.uniform(-KNOCK, KNOCK) as f32);
+        units.x.iter_mut().for_each(|x| *x += self.knocks.uniform(-size, size) as f32);
         units.dynamics.activation.set_rates(self.network.simd, &mut units.r, &units.x);
-        KNOCK
     }
 
     /// Holds the rates of this share of the units at zero, and gives their number. The weights are
