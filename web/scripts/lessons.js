@@ -49,7 +49,7 @@ export const LESSONS = [
       `${whoSolved(full, force)} Of our published networks of this size, ` +
       `${await solvedCount("full-force", 200, 0)} solve it with full-FORCE and ` +
       `${await solvedCount("force", 200, 0)} with FORCE. Compare the eigenvalues: full-FORCE pulls ` +
-      "most of them toward zero, and FORCE moves only a few. Then nudge or knock them. A " +
+      "most of them toward zero, and FORCE moves only a few. Now knock the networks. A " +
       "network this small can lose its way for good; try again after training with noise.",
   },
   {
