@@ -1,4 +1,4 @@
-"""Times a second thread, a network beyond the cache, and trials that run together.
+"""Times a second thread, a network beyond the cache, trials that run together, and Dale's law.
 
 `make bench` runs this. The contenders take turns, and each keeps its best round.
 """
@@ -95,6 +95,28 @@ def together(program: str) -> None:
     row("a whole fit: the same", best["fit carry"], best["fit reset"], "")
 
 
+def dales_law() -> None:
+    def microseconds(excitatory: float | None) -> float:
+        report = fullforce.train(
+            "oscillation",
+            units=800,
+            activation="tanh" if excitatory is None else "sigmoid",
+            excitatory=excitatory,
+            train_trials=60,
+            test_trials=1,
+            threads=1,
+            progress=False,
+        ).report.details
+        return float(1e6 * report["train_seconds"] / report["train_steps"])
+
+    row(
+        "60 periods at 800 units: Dale's law, no constraint",
+        microseconds(0.8),
+        microseconds(None),
+        "",
+    )
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     program = build()
@@ -106,6 +128,7 @@ def main() -> None:
     threads(program)
     beyond_the_cache(program)
     together(program)
+    dales_law()
 
 
 if __name__ == "__main__":

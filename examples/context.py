@@ -65,6 +65,7 @@ for cue, name in enumerate(CONTEXTS):
     panels[1, cue].plot(outputs, leading, ".", label=["first", "second"])
     panels[1, cue].axhline(0, color="grey", linewidth=0.5)
     panels[1, cue].set(xlabel="output at a slow point", ylabel="eigenvalue, real part (1/s)")
+    panels[1, cue].set_xticks([-1, 0, 1])
 
     # The left eigenvector says how much of each input is integrated.
     selected = np.abs(net.modes(points[np.abs(outputs).argmin()].state).left[0] @ net.u_in[:, :2])

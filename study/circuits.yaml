@@ -6,11 +6,11 @@ templates:
 experiments:
   any-signs:
     extends: circuit
-    sweep: {connections: [any, 0.5], units: [100, 200, 300, 400, 500]}
+    sweep: {connections: [any, 0.5], units: [100, 150, 200, 300, 400]}
   dales-law:
     extends: circuit
     excitatory: 0.8
-    sweep: {connections: [any, 0.5], units: [300, 400, 600, 800]}
+    sweep: {connections: [any, 0.5], units: [200, 300, 400, 600, 800]}
 
 figures:
   ours-circuits: {kind: wiring, experiment: [any-signs, dales-law]}

@@ -55,7 +55,7 @@ impl Anatomy {
             let currents = || {
                 parts
                     .iter()
-                    .zip(j.row(unit).into_iter())
+                    .zip(j.row(unit).iter())
                     .flat_map(|(parts, &weight)| parts.map(|r| r * f64::from(weight)))
             };
             let [excitation, inhibition] =

@@ -56,6 +56,7 @@ const MOST_CURVE_POINTS: usize = 400;
 /// What a network is fitted to, or run on.
 #[derive(Clone)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a fit has one, and callers build it by hand")]
 pub enum Data {
     /// A data file, whose columns the parameters `input`, `target` and so on choose.
     File(PathBuf),

@@ -88,7 +88,7 @@ fn relu<S: Isa>(s: S, x: S::f32s) -> S::f32s {
 #[inline(always)]
 fn sigmoid<S: Isa>(s: S, x: S::f32s) -> S::f32s {
     let half = s.splat_f32s(0.5);
-    s.mul_add_f32s(half, tanh(s, s.mul_f32s(half, x)), half)
+    s.fused_f32s(half, tanh(s, s.mul_f32s(half, x)), half)
 }
 
 /// `max(x, 0) + 2 atanh(y)`, where `y = (1 - t) / (3 + t)` and `t = tanh(|x| / 2)`.
@@ -98,9 +98,9 @@ fn softplus<S: Isa>(s: S, x: S::f32s) -> S::f32s {
     let y = s.div_f32s(s.sub_f32s(s.splat_f32s(1.0), t), s.add_f32s(s.splat_f32s(3.0), t));
     let (square, mut series) = (s.mul_f32s(y, y), s.splat_f32s(2.0 / 15.0));
     for power in [13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
-        series = s.mul_add_f32s(series, square, s.splat_f32s(2.0 / power));
+        series = s.fused_f32s(series, square, s.splat_f32s(2.0 / power));
     }
-    s.mul_add_f32s(y, series, relu(s, x))
+    s.fused_f32s(y, series, relu(s, x))
 }
 
 /// `tanh |x| = m / (m + 2)` with `m = exp(2 |x|) - 1`, which keeps its accuracy near zero.

@@ -24,8 +24,10 @@ pub(super) struct Panelling {
     /// Whether a band shows the middle half of the networks.
     pub has_bands: bool,
     /// Draws the second row, from each method's curves.
-    pub below: fn(&mut Canvas, &Axis, &[(MethodName, Vec<Curve>)]),
+    pub below: fn(&mut Canvas, &Axis, &[Column]),
 }
+
+pub(super) type Column<'a> = (MethodName, Vec<Curve<'a>>);
 
 pub(super) struct Curve<'a> {
     pub level: f64,

@@ -1,12 +1,12 @@
 //! Figure 5: the median error against size, at each level of noise.
 
 use engine::error::Result;
-use engine::settings::{MethodName, names};
+use engine::settings::names;
 use plot::axis::Axis;
 use plot::canvas::Canvas;
 use plot::theme::{method_name, parameter_label};
 
-use super::curves::{self, Curve, Panelling};
+use super::curves::{self, Column, Curve, Panelling};
 use super::{Drawing, ERROR_LABEL};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
@@ -37,7 +37,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
 }
 
 /// A rise by a quarter cannot be seen among decades.
-fn enlarged(canvas: &mut Canvas, x: &Axis, methods: &[(MethodName, Vec<Curve>)]) {
+fn enlarged(canvas: &mut Canvas, x: &Axis, methods: &[Column]) {
     let errors = methods
         .iter()
         .flat_map(|(_, curves)| curves)

@@ -1,13 +1,13 @@
 //! Figure 4: the median error as training goes on.
 
 use engine::error::Result;
-use engine::settings::{MethodName, names};
+use engine::settings::names;
 use engine::train::evaluate::SOLVED;
 use plot::axis::Axis;
 use plot::canvas::{Align, Canvas};
 use plot::theme::{GREY, aside, method_name};
 
-use super::curves::{self, Curve, Panelling};
+use super::curves::{self, Column, Panelling};
 use super::{Drawing, ERROR_LABEL};
 use crate::study::experiment::{Figure, Kind};
 use crate::study::pipeline::Results;
@@ -37,7 +37,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
 }
 
 /// A median hides the networks that end in the smaller of two clusters.
-fn at_the_end(canvas: &mut Canvas, _: &Axis, methods: &[(MethodName, Vec<Curve>)]) {
+fn at_the_end(canvas: &mut Canvas, _: &Axis, methods: &[Column]) {
     let last =
         methods.iter().flat_map(|(_, curves)| curves).filter_map(|curve| curve.points.last());
     let errors: Vec<f64> =
