@@ -52,10 +52,11 @@ impl Anatomy {
             .filter(|starts| 10 * starts.len() < count)
             .unwrap_or_default();
         let unit = |unit: usize| {
+            let weights = j.row(unit);
             let currents = || {
                 parts
                     .iter()
-                    .zip(j.row(unit).iter())
+                    .zip(weights.iter())
                     .flat_map(|(parts, &weight)| parts.map(|r| r * f64::from(weight)))
             };
             let [excitation, inhibition] =
