@@ -98,11 +98,11 @@ def main() -> None:
         print(f"| {name} | {scores} | {chosen(models)} |", flush=True)
     print("\n| trials | ours, % right | a discriminant's | the tuner chose |\n|---|---|---|---|")
     for name, (old, new, known, due) in trial_sets():
-        models = [fullforce.Classifier(seed=seed).fit(old, known) for seed in SEEDS]
-        ours = min(model.score(new, due) for model in models)
+        fits = [fullforce.Classifier(seed=seed).fit(old, known) for seed in SEEDS]
+        ours = min(model.score(new, due) for model in fits)
         linear = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
         theirs = linear.fit(old.sum(1), known).score(new.sum(1), due)
-        print(f"| {name} | {100 * ours:.1f} | {100 * theirs:.1f} | {chosen(models)} |", flush=True)
+        print(f"| {name} | {100 * ours:.1f} | {100 * theirs:.1f} | {chosen(fits)} |", flush=True)
 
 
 if __name__ == "__main__":

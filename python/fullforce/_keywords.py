@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
 from ._parameters import Estimator, chosen, describe
 
 Path = str | os.PathLike[str]
-Subset = float | Path | list[bool] | np.ndarray
+Subset = float | Path | list[bool] | NDArray[np.bool_]
 Method = Literal[
     "full-force",
     "force",
