@@ -108,7 +108,7 @@ claims:
 
   3a:
     says: full-FORCE is reliable from 200 units.
-    ours: "The least share solved is {number}."
+    ours: "From that size up, the least share solved is {number}."
     effect:
       - {paper: twice the units, measure: half-size, experiment: [size, size-large],
          where: {method: force}, versus: {method: full-force}, above: 1.5}
@@ -160,7 +160,7 @@ claims:
          where: {method: full-force}, versus: {method: force}, every: noise_per_ms, below: 1}
   5b:
     says: Under noise, FORCE gets worse with N over some range; full-FORCE does not.
-    ours: "As a ratio to its error at N = 100, FORCE's rises to {number}. full-FORCE's highest is {number 2}."
+    ours: "As a ratio to its error at N = 100, FORCE's clearest rise is to {number}. full-FORCE's highest is {number 2}."
     effect:
       - {paper: worse, measure: rise, experiment: [noise, noise-large], where: {method: force}, above: 1.1}
       - {paper: not worse, measure: rise, experiment: [noise, noise-large], where: {method: full-force}, below: 1.1}
@@ -184,7 +184,7 @@ claims:
          where: {method: force, units: 300}, above: 4.0e-5, below: 3.6e-4}
   # A uniform disc of radius 1.5 has a median modulus of 1.06. Near is within 15 % of that.
   6b:
-    says: full-FORCE shrinks most eigenvalues; FORCE leaves them near the circle of radius 1.5.
+    says: full-FORCE shrinks most eigenvalues; FORCE leaves them spread over a disc of radius 1.5.
     ours: "The median moduli are {number} and {number 2}."
     effect:
       - {paper: smaller, measure: modulus, experiment: size,

@@ -47,6 +47,8 @@ class Network(Trained, MethodKeywords):  # type: ignore[misc]  # `components` is
     ----------
     J, u_in, w, x : ndarray
         The weights, and the state in which training ended.
+    b, c : ndarray
+        The constant of each unit and of each output, which only a circuit learns.
     report : Report
         How the last training went.
 

@@ -130,7 +130,7 @@ class Run:
     outputs : ndarray or list
         ``(time, outputs)``, in the units of the training targets.
     rates : ndarray or list
-        ``(time, units)``, each unit's ``tanh(x)``, between -1 and 1. For a spiking network, each
+        ``(time, units)``, each unit's rate, by default ``tanh(x)``. For a spiking network, each
         neuron's rate in Hz over its slow trace.
     states : ndarray or list
         ``(time, units)``, each unit's ``x``, or each neuron's voltage.

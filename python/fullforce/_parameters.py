@@ -127,6 +127,7 @@ def _bits(name: str, value: Any) -> str:
     each, axes = np.asarray(value), _SUBSETS[name]
     if each.shape != each.shape[:1] * axes or not np.isin(each, (0, 1)).all():
         wanted = "a boolean for each unit" if axes == 1 else "a square matrix of booleans"
+        wanted += ", or ranges such as '0:48,60:108'" if axes == 1 else ""
         raise ValueError(f"{name}: it is {each.dtype} of shape {each.shape}; give {wanted}")
     digits = np.packbits(each.astype(bool)).tobytes().hex()
     return f"bits:{each.size}:{digits[: -(-each.size // 4)]}"

@@ -132,3 +132,17 @@ def test_a_run_starts_from_a_chosen_state_and_a_fixed_point_has_its_modes():
         modes.left[0] @ modes.jacobian, point.eigenvalues[0] * modes.left[0], atol=1e-4
     )
     assert net.fixed_points(CUES, starts=4, speed=0.3)[-1].speed > 1e-6
+
+
+def test_currents_are_not_drawn_from_inputs_of_zero(command, tmp_path):
+    cue = np.sin(np.arange(300) / 20)
+    net = fullforce.Network(units=30, excitatory=0.8, epochs=1).fit(cue, np.roll(cue, 5))
+    net.save(tmp_path / "n.npz")
+    command("analyse n.npz --out a")
+    assert (tmp_path / "a").exists() and not (tmp_path / "a/wiring.svg").exists()
+
+
+def test_wiring_that_dales_law_leaves_empty_is_refused():
+    net = fullforce.Network(units=20, excitatory=0.8, connections=np.eye(20, dtype=bool))
+    with pytest.raises(ValueError, match="no two units are connected"):
+        net.fit(np.sin(np.arange(100.0)), np.cos(np.arange(100.0)))

@@ -24,7 +24,7 @@ pub(super) struct Predict {
     /// The file for the outputs: .npz, .tsv, or else CSV.
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// A file for the rate tanh(x) of every unit at the same times, in the same formats.
+    /// A file for the rate of every unit at the same times, in the same formats.
     #[arg(long, value_name = "FILE")]
     activity: Option<PathBuf>,
     /// The same for the state x.

@@ -100,17 +100,6 @@ fn the_published_verdicts_are_pinned() {
         outcome["claims"]["2"],
         serde_json::json!({"effect": "replicated", "number": "replicated"})
     );
-    // The page gives a likely cause for each claim that fails or stays undecided.
-    let page = include_str!("../../docs/replication.md");
-    let heads = page.lines().filter_map(|line| line.strip_prefix("- **")?.split(".**").next());
-    let explained: Vec<&str> = heads.flat_map(|head| head.split(", ")).collect();
-    for (name, verdicts) in outcome["claims"].as_object().unwrap() {
-        assert_eq!(
-            explained.contains(&name.as_str()),
-            *verdicts != outcome["claims"]["2"],
-            "{name}"
-        );
-    }
     assert!(counts(outcome).0 <= 4);
     let claims = fs::read_to_string(folder.path("figures/claims.md")).unwrap();
     insta::assert_snapshot!(

@@ -147,6 +147,14 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
     let has_wiring = wants(Part::Wiring)
         && model.network.spiking().is_none()
         && (model.is_circuit() || options.named().next().is_some());
+    // Currents at zero input would say little about a network that works on its inputs.
+    let lacks_inputs =
+        matches!(data, Data::None) && model.source.is_some() && model.own_inputs() > 0;
+    if has_wiring && lacks_inputs && options.named().next().is_some() {
+        let problem = "the currents in the plot of the wiring depend on the inputs";
+        return Err(Error::invalid("only", problem, "give data="));
+    }
+    let has_wiring = has_wiring && !lacks_inputs;
     let keep = Keep {
         rates: has_components || has_wiring || !groups.is_empty(),
         states: wants(Part::FixedPoints) && model.network.spiking().is_none() && !is_too_large,

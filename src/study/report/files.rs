@@ -43,5 +43,6 @@ fn is_table(path: &Path) -> bool {
     let figures = [path.with_extension("svg"), path.with_extension("").with_extension("svg")];
     header == "network,weights,learned"
         || header.starts_with("claim,says,")
+        || header.ends_with(",seed,command")
         || has_our_start && (header.ends_with(",command") || figures.iter().any(|svg| is_plot(svg)))
 }

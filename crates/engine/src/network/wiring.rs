@@ -97,12 +97,21 @@ impl Wiring {
                 "no path leads from an input unit to an output unit",
                 "add connections; the row receives",
             )
-        } else if self.connections.as_ref().is_some_and(|all| !has(all)) {
-            ("connections", "no two units are connected", "allow some")
+        } else if self.connections.is_some() && !self.has_a_connection() {
+            (
+                "connections",
+                "no two units are connected",
+                "allow some; under Dale's law no unit connects to itself",
+            )
         } else {
             return Ok(());
         };
         Err(Error::invalid(name, problem, remedy))
+    }
+
+    fn has_a_connection(&self) -> bool {
+        let units = 0..self.input_units.len();
+        units.clone().any(|to| units.clone().any(|from| self.recurrent(to, from) != ABSENT))
     }
 
     /// The units to which some path leads from the input.

@@ -23,8 +23,10 @@ impl Settings {
         }
         if let Some(name) = self.circuit() {
             if !self.method.behaviour().keeps_circuits() {
-                let problem =
-                    format!("{} has only the paper's units, connected at will", self.method.name());
+                let problem = format!(
+                    "{} trains only tanh units, and cannot keep signs or wiring",
+                    self.method.name()
+                );
                 return Err(Error::invalid(
                     name,
                     problem,

@@ -27,7 +27,7 @@ pub const PREDICTION: Output = Output {
 pub struct Simulation {
     /// In the units of the training targets.
     pub outputs: Vec<DMatrix<f64>>,
-    /// Every unit's rate, `tanh(x)`; or every neuron's, in Hz over its slow trace.
+    /// Every unit's rate; or every neuron's, in Hz over its slow trace.
     pub rates: Vec<Signal>,
     /// Every unit's state, `x`; or every neuron's voltage.
     pub states: Vec<Signal>,

@@ -62,7 +62,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         };
     let caption = format!(
         "Delayed comparison, with {inputs}. The examples have trained delays, and the middle row extrapolates beyond the shaded ones. \
-         Scores are of the trials that a network answers. So is the line for no memory, which answers from the second pulse alone. {}",
+         Scores are of the trials that a network answers. The line for no memory scores those trials by the second pulse alone. {}",
         pulses::size_note(figure)
     );
     Ok(Drawing { canvas, caption, tables: pulses::tables(figure, results, &columns)? })

@@ -24,7 +24,7 @@ pub(super) const KIND: Kind = Kind {
 
 pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     let layout = Panelling {
-        subject: "Test error as training goes on. Above, lines are medians and bands hold the middle half of the networks. Below is every network at the end, and how many are under the dotted line, which solves the task.",
+        subject: "Test error as training goes on. Above, lines are medians and bands hold the middle half of the networks. Below is every network at the end, and how many solve the task, with an error under the dotted line.",
         across_label: "training batches of 100 periods".to_owned(),
         across: |settings| settings.train_trials as f64 / TRIALS_PER_BATCH,
         family: |settings| settings.units as f64,
