@@ -28,7 +28,7 @@ pub mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use data::{Arrays, Contents};
+pub use data::{Arrays, Contents, bin_spikes};
 pub use engine::REVISION;
 pub use engine::analysis::Check;
 pub use engine::error::{Error, Result};

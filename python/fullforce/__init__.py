@@ -16,6 +16,7 @@ from ._network import Network, train
 from ._outcomes import FitWarning, Report, Run, Test
 from ._recording import Recording
 from ._results import results
+from ._spikes import bin_spikes
 
 __version__: str = _VERSION
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "Report",
     "Run",
     "Test",
+    "bin_spikes",
     "load",
     "read",
     "results",

@@ -13,6 +13,7 @@ from ._keywords import Path
 from ._network import Network
 from ._outcomes import warn
 from ._recording import Recording
+from ._spikes import span
 from ._trained import Trained
 
 _KINDS: dict[str, type[Trained]] = {
@@ -53,9 +54,17 @@ class DataFile(Mapping[str, Any]):
     text is an array of strings. Printed, the file is what ``fullforce inspect`` shows.
     """
 
-    def __init__(self, path: Path, trial: str | None, axes: str | None, sheet: str | None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        trial: str | None,
+        axes: str | None,
+        sheet: str | None,
+        bins: dict[str, Any] | None = None,
+    ) -> None:
         self._path, self._reading = path, {"trial": trial, "axes": axes, "sheet": sheet}
-        self._contents = _core.Contents(path, {"axes": axes, "sheet": sheet})
+        self._bins = bins or {}
+        self._contents = _core.Contents(path, {"axes": axes, "sheet": sheet} | self._bins)
         details = self._contents.details
         self._items = {i["name"]: i for i in details["items"] if i["kind"] != "unusable"}
         self._clock = details["clock"] or {}
@@ -65,9 +74,8 @@ class DataFile(Mapping[str, Any]):
         is_text = item.get("kind") in ("text", "dates") and item["channels"] == 1
         wanted = name.replace(",", r"\,") if item else name
         try:
-            read = _core.Columns(
-                self._path, self._reading | {"label" if is_text else "target": wanted}
-            )
+            role = {"label" if is_text else "target": wanted}
+            read = _core.Columns(self._path, self._reading | self._bins | role)
         except ValueError as error:
             if self._contents.has(wanted):
                 raise
@@ -75,7 +83,10 @@ class DataFile(Mapping[str, Any]):
         for note in read.warnings:
             warn(note)
         trials = [np.array(trial) for trial in read.labels]
-        trials += [trial[:, 0] if trial.shape[1] == 1 else trial for trial in read.numbers]
+        is_counts = bool(self._bins) and name == "units"
+        trials += [
+            own[:, 0] if own.shape[1] == 1 and not is_counts else own for own in read.numbers
+        ]
         if len(trials) == 1:
             return trials[0]
         return np.stack(trials) if len(set(map(len, trials))) == 1 else trials
@@ -89,8 +100,45 @@ class DataFile(Mapping[str, Any]):
     def __contains__(self, name: object) -> bool:
         return name in self._items
 
+    def trials(
+        self,
+        *,
+        align: str = "start_time",
+        span_ms: tuple[float, float] | None = None,
+        bin_ms: float = 20.0,
+        events: Path | None = None,
+    ) -> "DataFile":
+        """An NWB file or a Phy folder as trials of bins.
+
+        Parameters
+        ----------
+        align : str, default "start_time"
+            The column of the table of trials that has the event's time. Trials without one are left out.
+        span_ms : tuple of float, optional
+            Where the bins start and end, from the event. By default they run from it to ``stop_time``.
+        bin_ms : float, default 20
+            The width of a bin, which holds its start and not its end.
+        events : str or PathLike, optional
+            A file with a row for each trial, in place of the session's own table.
+
+        Returns
+        -------
+        DataFile
+            Its ``"units"`` are counts, ``(trials, bins, units)``. A time series is averaged over the
+            same bins, and a column of the table has one value for each trial.
+        """
+        bins = {
+            "align": align,
+            "span_ms": None if span_ms is None else "{}:{}".format(*span(span_ms)),
+            "bin_ms": bin_ms,
+            "events": events and os.path.abspath(os.path.expanduser(events)),
+        }
+        return DataFile(self._path, None, None, None, bins)
+
     def sample_ms(self, name: str | None = None) -> float | None:
         """The mean time between rows, by the named array's own clock or else by the file's."""
+        if self._bins:
+            return float(self._bins["bin_ms"])
         meant = [item for path, item in self._items.items() if f"/{name}/" in f"/{path}/"]
         if name and not meant:
             raise KeyError(name)
@@ -99,7 +147,7 @@ class DataFile(Mapping[str, Any]):
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._path, *self._reading.values())
+        return type(self), (self._path, *self._reading.values(), self._bins)
 
     def __repr__(self) -> str:
         return self._contents.text

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use numpy::PyArray2;
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -56,4 +56,19 @@ impl Columns {
         let numbers = read.targets.into_iter().map(|trial| from_matrix(py, trial)).collect();
         Ok(Self { numbers, labels: read.labels, warnings })
     }
+}
+
+/// The counts in row-major order, as events by bins by units.
+#[pyfunction]
+pub(crate) fn bin_spikes<'py>(
+    py: Python<'py>,
+    spikes: Vec<PyReadonlyArray1<f64>>,
+    events: Vec<f64>,
+    span_ms: [f64; 2],
+    bin_ms: f64,
+    observed: Option<Vec<[f64; 2]>>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let spikes = spikes.iter().map(|times| times.as_array().to_vec()).collect();
+    let count = || fullforce::bin_spikes(spikes, &events, span_ms, bin_ms, observed.as_deref());
+    Ok(released(py, count)?.into_pyarray(py))
 }

@@ -47,7 +47,7 @@ mod _core {
     #[pymodule_export]
     use super::arrays::Arrays;
     #[pymodule_export]
-    use super::files::{Columns, Contents};
+    use super::files::{Columns, Contents, bin_spikes};
     #[pymodule_export]
     use super::fit::{Fit, Report};
     #[pymodule_export]

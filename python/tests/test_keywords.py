@@ -19,6 +19,7 @@ FIELDS = [field for kind in KINDS for field in dataclasses.fields(kind)]
 
 def test_every_parameter_of_the_library_is_a_keyword_or_an_argument():
     columns = "input target hint trial time time_unit mask sheet label against by factors"
+    columns += " align span_ms bin_ms events"
     arguments = {*columns.split(), "task", "forecast", "recorded", "keep_learner"}
     library = {name for name, _, _ in _core.parameters()}
     assert {field.name for field in FIELDS} == library - arguments | {

@@ -3,6 +3,7 @@
 //! The data pass three stages, each made from the last. `formats` reads any file to a `Table` of named
 //! columns. [`Trials`] checks those and cuts them into trials. [`Dataset`] splits, scales and serves them.
 
+mod bins;
 mod bridging;
 mod calendar;
 mod choices;
@@ -32,6 +33,7 @@ mod tests;
 mod transposed;
 mod trials;
 
+pub use bins::bin_spikes;
 pub use calendar::Calendar;
 pub use choices::Choices;
 pub use clock::on_the_clock;

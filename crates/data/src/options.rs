@@ -122,6 +122,15 @@ options! {
         axes: Axes = Axes::Auto => File, Opening, Reading;
         /// The sheet of a workbook. With none, it is the first that has the columns.
         sheet: String = String::new() => File, Opening, Reading;
+        /// The column of the table of trials whose times the bins of spikes are laid round. With
+        /// none, it is start_time.
+        align: String = String::new() => File, Opening, Reading;
+        /// The stretch round that time, such as -200:600. With none, it runs to the trial's stop_time.
+        span_ms: String = String::new() => File, Opening, Reading;
+        /// The width of the bins in which spikes are counted.
+        bin_ms: f64 = 20.0, 1e-3..=1e9 => File, Opening, Reading;
+        /// A file with a row for each trial and times in seconds, in place of the data's own trials.
+        events: String = String::new() => File, Opening, Reading;
         /// Choose the settings that are not given, by a search on the training part. Auto does so
         /// for a label or a forecast.
         tune: Option<bool> = None;
@@ -210,6 +219,15 @@ impl DataOptions {
             (self.time, self.time_unit, self.sample_ms) = (String::new(), TimeUnit::Auto, 0.0);
         }
         self.with(given)
+    }
+
+    /// One session's events would cut another in the wrong places, so a model does not supply them.
+    pub fn check_events(&self, given: &Given<Self>) -> Result<()> {
+        if self.events.is_empty() || given.events.is_some() {
+            return Ok(());
+        }
+        let problem = format!("the model's trials came from {}", engine::text::quote(&self.events));
+        Err(Error::invalid("events", problem, "name the file that has this session's trials"))
     }
 
     /// Refuses values that are out of range or at odds. The place in an error is the option's name.
@@ -311,6 +329,10 @@ pub const FROZEN_OPTIONS: Frozen = Frozen(&[
     ("epochs", "0", Always),
     ("by", "", IfChanged),
     ("readout", "units", IfChanged),
+    ("align", "", IfChanged),
+    ("span_ms", "", IfChanged),
+    ("bin_ms", "20", IfChanged),
+    ("events", "", IfChanged),
 ]);
 
 #[cfg(test)]

@@ -24,6 +24,7 @@ pub struct Wanted {
     pub texts: [String; 4],
     pub axes: Axes,
     pub sheet: String,
+    pub(crate) binning: Binning,
     /// Whether the user has said when the rows are.
     pub has_clock: bool,
     /// The time between rows that the user gives, or 0.
@@ -43,6 +44,30 @@ pub struct Wanted {
     pub(crate) is_survey: bool,
     /// The parameter that names the targets.
     target_parameter: &'static str,
+}
+
+/// The options of the same names, which cut a session into trials of bins.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Binning {
+    pub align: String,
+    pub span_ms: String,
+    pub bin_ms: f64,
+    pub events: String,
+}
+
+impl Binning {
+    fn of(DataOptions { align, span_ms, bin_ms, events, .. }: &DataOptions) -> Self {
+        Self {
+            align: align.clone(),
+            span_ms: span_ms.clone(),
+            bin_ms: *bin_ms,
+            events: events.clone(),
+        }
+    }
+
+    pub fn is_given(&self) -> bool {
+        *self != Self::of(&DataOptions::default())
+    }
 }
 
 /// See [`Format::narrow`](crate::formats::Source::narrow).
@@ -79,6 +104,7 @@ impl Wanted {
             texts: [&*options.label, stratify, &*options.against, &*options.by].map(str::to_owned),
             axes: options.axes,
             sheet: options.sheet.clone(),
+            binning: Binning::of(options),
             has_clock: !options.time.is_empty() || options.sample_ms > 0.0,
             sample_ms: options.sample_ms,
             is_fitting: false,
@@ -111,6 +137,11 @@ impl Wanted {
         let mut names =
             self.patterns().filter(|pattern| !pattern.is_empty() && !pattern.contains('*'));
         names.any(|name| !find(array_of(name), &[array.to_owned()]).0.is_empty())
+    }
+
+    /// Whether the counts of a session's units, or of some of them, are asked for.
+    pub(crate) fn names_units(&self) -> bool {
+        self.patterns().any(|pattern| fold(pattern).split('[').next() == Some("units"))
     }
 
     pub(crate) fn choose(&self, names: &[String], file: &str) -> Result<Chosen> {

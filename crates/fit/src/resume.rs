@@ -61,6 +61,9 @@ pub(crate) fn spec(given: &Spec, model: &Model, data: &Data) -> Result<Spec> {
     if spec.settings.train_trials.is_some() {
         options.epochs = 0;
     }
+    if let Data::File(_) = data {
+        options.check_events(&given.data)?;
+    }
     // A tuned model goes on with its choice.
     options = DataOptions { tune: options.tune, ..options.updated(&given.data) };
     if let Data::Arrays(_) = data {

@@ -166,6 +166,14 @@ impl Resolver {
     ) -> Result<(PointData, Settings)> {
         let (path, options) = (self.folder.join(expand_home(written.as_ref())), spec.options());
         options.check()?;
+        if !options.events.is_empty() {
+            let remedy = "store the trials in the NWB file, or save the counts as .npz";
+            return Err(Error::invalid(
+                "events",
+                "a pipeline reads one file for each point",
+                remedy,
+            ));
+        }
         if options.folds > 0 && options.fold == 0 {
             let remedy = format!("sweep `fold` from 1 to {}", options.folds);
             return Err(Error::invalid(

@@ -20,23 +20,33 @@ const SLOW_MS: f64 = 20.0;
 
 type Pairs = Vec<(&'static str, String)>;
 
-/// It trains on the largest array, or on a table's last column. There is none if nothing would run.
+/// It decodes spikes, or trains on the largest array or on a table's last column. There is none if nothing would run.
 pub(super) fn suggest(
     contents: &Contents,
     path: &Path,
     options: &DataOptions,
 ) -> Result<Option<String>> {
+    let command = |flags: &Pairs| {
+        let flags: String = flags.iter().map(|(name, value)| flag(name, value)).collect();
+        Ok(Some(format!("fullforce train{}{flags}", flag("data", &contents.file))))
+    };
+    if let Some(spikes) = &contents.spikes {
+        let labels = spikes.labels.iter().map(|name| ("label", pattern(name)));
+        let series = spikes.series.iter().map(|name| ("target", pattern(name)));
+        for decoded in labels.take(MOST_TRIED).chain(series.take(MOST_TRIED)) {
+            let flags = vec![("input", "units".to_owned()), decoded];
+            if runs(path, &flags)? {
+                return command(&flags);
+            }
+        }
+    }
     for target in targets(contents).into_iter().take(MOST_TRIED) {
         // What is too large to try at a glance, or cannot be read twice, is taken on trust.
         let can_try = path.is_file()
             && target.rows.is_some_and(|rows| rows * target.channels < MOST_SURVEYED);
         for flags in candidates(contents, target, options) {
             if !can_try || runs(path, &flags)? {
-                let flags = flags.iter().map(|(name, value)| flag(name, value));
-                return Ok(Some(flags.fold(
-                    format!("fullforce train{}", flag("data", &contents.file)),
-                    |line, flag| line + &flag,
-                )));
+                return command(&flags);
             }
         }
     }
@@ -48,6 +58,7 @@ fn targets(contents: &Contents) -> Vec<&Listed> {
     let time = contents.clock.iter().map(|clock| &clock.column);
     let roles: Vec<&String> =
         time.chain(contents.trials.iter().map(|(column, _)| column)).collect();
+    let is_session = ["NWB", "Phy"].contains(&&*contents.format);
     let is_usable = |item: &&Listed| {
         item.kind == "numbers"
             && item.problem.is_none()
@@ -56,6 +67,10 @@ fn targets(contents: &Contents) -> Vec<&Listed> {
                 .is_none_or(|missing| Some(missing) != item.rows.map(|rows| rows * item.channels))
             && !roles.contains(&&item.name)
             && !is_index(&item.name)
+            && !(is_session
+                && ["units/", "intervals/", "general/"]
+                    .iter()
+                    .any(|table| item.name.starts_with(table)))
             && !item
                 .name
                 .split(['/', '_', ' '])

@@ -2,16 +2,18 @@
 
 mod arrays;
 mod command;
+mod spikes;
 
 use std::fmt;
 use std::path::Path;
 
 pub use arrays::read_arrays;
-use engine::error::Result;
+use engine::error::{Error, Result};
 use engine::text::{counted, quote};
 use serde::Serialize;
+use spikes::Spikes;
 
-use crate::formats::{Format, Holds, Item, Table, fill, unit_ms_in_name, with_source};
+use crate::formats::{Format, Holds, Item, SPIKE_TIMES, Table, fill, unit_ms_in_name, with_source};
 use crate::options::{DataOptions, TimeUnit};
 use crate::select::{Chosen, MOST_CHANNELS, Wanted, matching};
 use crate::{clock, pauses};
@@ -56,6 +58,7 @@ pub struct Contents {
     clock: Option<ClockColumn>,
     /// The column that seems to label trials, and how many it labels.
     trials: Option<(String, usize)>,
+    spikes: Option<Spikes>,
     lines_above: Option<u32>,
     lines_skipped: Option<u32>,
     warnings: Vec<String>,
@@ -63,6 +66,8 @@ pub struct Contents {
     /// Every channel and array that a list of columns can mean.
     #[serde(skip)]
     names: Vec<String>,
+    #[serde(skip)]
+    is_binned: bool,
 }
 
 /// Without the pauses.
@@ -89,7 +94,7 @@ impl Contents {
     pub fn of(path: &Path, options: &DataOptions) -> Result<Self> {
         let mut wanted = Wanted::new(options);
         (wanted.targets, wanted.is_survey) = (vec!["*".to_owned()], true);
-        let contents = with_source(path, &wanted, |source, blank| {
+        let mut contents = with_source(path, &wanted, |source, blank| {
             let items = source.items();
             let mut contents =
                 Self { file: blank.file.clone(), format: blank.format.clone(), ..Self::default() };
@@ -104,6 +109,10 @@ impl Contents {
             contents.items = items.iter().map(listed).collect();
             contents.names = source.names();
             contents.names.extend(items.iter().map(|item| item.name.clone()));
+            // Bins have their own clock and trials, and may come from series of any size.
+            if wanted.binning.is_given() {
+                return Ok(Self { is_binned: true, ..contents });
+            }
             contents.survey(source, &blank, &items);
             let mut attempt = |chosen: Chosen| {
                 let mut table = blank.clone();
@@ -133,6 +142,15 @@ impl Contents {
             contents.sheets = source.sheets().to_vec();
             Ok(contents)
         })?;
+        if contents.is_binned {
+            return Ok(contents);
+        }
+        if contents.items.iter().any(|item| item.name == SPIKE_TIMES) {
+            match Spikes::of(path, options) {
+                Err(error @ Error::Invalid { .. }) => contents.warnings.push(error.to_string()),
+                spikes => contents.spikes = spikes?,
+            }
+        }
         Ok(Self { command: command::suggest(&contents, path, options)?, ..contents })
     }
 
@@ -265,6 +283,7 @@ impl fmt::Display for Contents {
                 quote(column),
                 step.unwrap_or(0.0)
             )),
+            None if self.spikes.is_some() || self.is_binned => None,
             None if usable.iter().any(|item| item.sample_ms.is_some()) => None,
             None => Some("Clock: none was found, so give the time between rows.".to_owned()),
         });
@@ -273,6 +292,7 @@ impl fmt::Display for Contents {
                 .as_ref()
                 .map(|(column, count)| format!("Trials: {count}, by {}.", quote(column))),
         );
+        lines.extend(self.spikes.as_ref().map(Spikes::to_string));
         lines.extend(self.lines_above.zip(self.lines_skipped).map(|(above, skipped)| {
             format!("Lines passed over: {above} above the data, and {skipped} among them.")
         }));

@@ -13,7 +13,8 @@ pub(super) fn find(
     blank: &Table,
     wanted: &Wanted,
 ) -> Result<Option<String>> {
-    let keeps_own_clock = [DESCRIBED_TEXT, "NWB"].contains(&&*blank.format);
+    let keeps_own_clock =
+        [DESCRIBED_TEXT, "NWB", "Phy"].contains(&&*blank.format) || wanted.binning.is_given();
     if !wanted.is_fitting || wanted.has_clock || keeps_own_clock {
         return Ok(None);
     }

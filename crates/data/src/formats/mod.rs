@@ -25,6 +25,7 @@ use engine::error::{Error, Result};
 use engine::text::quote;
 #[cfg(feature = "parquet")]
 pub use foreign::is_expecting_a_panic;
+pub(crate) use named::SPIKE_TIMES;
 pub(super) use registry::with_source;
 #[cfg(feature = "parquet")]
 pub use sidecar::sidecar_of;

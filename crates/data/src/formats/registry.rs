@@ -49,7 +49,14 @@ pub fn with_source<T>(
     #[cfg(feature = "containers")]
     if path.is_file() && named::Hdf5::is_at(path) {
         let (store, format) = named::Hdf5::open(path, &file)?;
-        return finish(&mut Named::new(store, wanted), format, 0);
+        return finish(&mut *named::open_session(store, wanted, &file)?, format, 0);
+    }
+    if let Some((store, format)) = named::Folder::open(path, &file)? {
+        return finish(&mut *named::open_session(store, wanted, &file)?, format, 0);
+    }
+    if wanted.binning.is_given() {
+        let problem = "align=, span_ms=, bin_ms= and events= are for an NWB file or a Phy folder";
+        return Err(Error::invalid(&file, problem, "leave them out"));
     }
     let bytes = read_limited(path, MOST_FILE_BYTES)?;
     let is_packed = bytes.starts_with(b"\x1f\x8b");

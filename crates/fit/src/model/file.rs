@@ -66,7 +66,7 @@ pub(super) fn has_learner(path: &Path) -> bool {
 /// Whether a file is meant as a model, sound or not: an archive with most of a model's arrays.
 pub fn is_model(path: &Path) -> bool {
     // Whatever cannot be read twice is taken for a model.
-    if path.exists() && !path.is_file() {
+    if path.exists() && !path.is_file() && !path.is_dir() {
         return true;
     }
     archive_at(path).is_some_and(|archive| {

@@ -68,6 +68,9 @@ impl RunRequest {
             trial_start: if model.starts_at_rest { TrialStart::Reset } else { TrialStart::Carry },
             ..DataOptions::default()
         });
+        if let Data::File(_) = data {
+            own.check_events(&self.reading)?;
+        }
         let options = own.updated(&self.reading);
         if matches!(data, Data::Arrays(_)) || self.run.samples.is_some() {
             model.options_for_arrays(options)

@@ -4,7 +4,7 @@ use engine::error::{Error, Result};
 use engine::text::quote;
 
 use super::Named;
-use super::entry::{Clock, Container};
+use super::entry::{Clock, Container, Entry};
 use super::grid::{SAME_MS, Timeline, usual_step};
 use crate::formats::Table;
 
@@ -24,23 +24,6 @@ impl<S: Container> Named<S> {
         })?;
         let has_its_rows = self.layout(entry, 0).rows == self.layout(data, 0).rows;
         (has_its_rows && self.trials(data).is_none()).then_some(data)
-    }
-
-    /// The times of a series' data, if it has one for each row.
-    fn times_ms(&mut self, data: usize, table: &mut Table) -> Result<Option<Vec<f64>>> {
-        let rows = self.layout(data, 0).rows;
-        Ok(match &self.entries[data].meaning.clock {
-            Some(Clock::Rate { hz, start_s }) => {
-                Some((0..rows).map(|row| 1e3 * (start_s + row as f64 / hz)).collect())
-            }
-            Some(Clock::Stamps(name)) => {
-                let fits = |entry: &super::Entry| entry.name == *name && entry.shapes == [[rows]];
-                let Some(stamps) = self.entries.iter().position(fits) else { return Ok(None) };
-                let values = self.store.load(stamps, None, &table.file)?;
-                Some((0..rows).map(|row| 1e3 * values[0].number(row)).collect())
-            }
-            _ => None,
-        })
     }
 
     /// Gives the table the times of the entries in use. If their clocks differ, it gets those of
@@ -71,7 +54,7 @@ impl<S: Container> Named<S> {
             };
             let rows = self.layout(data, 0).rows;
             table.check_size(rows, 1, rows.saturating_mul(used.len()))?;
-            let times = self.times_ms(data, table)?;
+            let times = times_ms(&mut self.store, &self.entries, data, rows, &table.file)?;
             if times.is_none() && wants_clock {
                 let name = quote(&self.entries[data].name);
                 let problem =
@@ -161,7 +144,29 @@ fn fastest(clocks: &[Vec<f64>]) -> usize {
     steps.iter().position(|&step| step <= 1.001 * least).unwrap_or(0)
 }
 
-fn check_rising(times_ms: &[f64], place: &str) -> Result<()> {
+/// The times of a series' data, if it has one for each row.
+pub(super) fn times_ms(
+    store: &mut impl Container,
+    entries: &[Entry],
+    data: usize,
+    rows: usize,
+    file: &str,
+) -> Result<Option<Vec<f64>>> {
+    Ok(match &entries[data].meaning.clock {
+        Some(Clock::Rate { hz, start_s }) => {
+            Some((0..rows).map(|row| 1e3 * (start_s + row as f64 / hz)).collect())
+        }
+        Some(Clock::Stamps(name)) => {
+            let fits = |entry: &Entry| entry.name == *name && entry.shapes == [[rows]];
+            let Some(stamps) = entries.iter().position(fits) else { return Ok(None) };
+            let values = store.load(stamps, None, file)?;
+            Some((0..rows).map(|row| 1e3 * values[0].number(row)).collect())
+        }
+        _ => None,
+    })
+}
+
+pub(super) fn check_rising(times_ms: &[f64], place: &str) -> Result<()> {
     let is_wrong =
         |&row: &usize| !times_ms[row].is_finite() || row > 0 && times_ms[row] <= times_ms[row - 1];
     let problem = match (0..times_ms.len()).find(is_wrong) {

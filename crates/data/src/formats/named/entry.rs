@@ -2,7 +2,7 @@
 
 use engine::error::Result;
 
-use crate::formats::Holds;
+use crate::formats::{Holds, Table};
 use crate::npz::Array;
 
 /// What a file says about an array before its values are read.
@@ -14,6 +14,20 @@ pub(in crate::formats) struct Entry {
     pub(super) shapes: Vec<Vec<usize>>,
     pub(super) is_column_major: bool,
     pub(super) meaning: Meaning,
+}
+
+impl Entry {
+    /// Numbers in row-major order.
+    pub(super) fn of(name: &str, shapes: Vec<Vec<usize>>, order: Option<Order>) -> Self {
+        let meaning = Meaning { order, ..Meaning::default() };
+        Self {
+            name: name.to_owned(),
+            kind: Holds::Numbers,
+            shapes,
+            is_column_major: false,
+            meaning,
+        }
+    }
 }
 
 /// What a convention, such as NWB's or FieldTrip's, adds to an array.
@@ -36,7 +50,6 @@ pub(super) struct Meaning {
 
 /// The order of an array's axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(not(feature = "containers"), expect(dead_code, reason = "only NWB puts time first"))]
 pub(super) enum Order {
     /// Time, and then any number of axes of channels.
     TimeFirst,
@@ -64,6 +77,7 @@ pub(super) enum Clock {
 pub(in crate::formats) enum Values {
     Numpy(Array),
     Numbers(Vec<f64>),
+    Counts(Vec<f32>),
     Texts(Vec<String>),
 }
 
@@ -72,6 +86,7 @@ impl Values {
         match self {
             Self::Numpy(array) => array.number(index),
             Self::Numbers(numbers) => numbers[index],
+            Self::Counts(counts) => counts[index].into(),
             Self::Texts(_) => f64::NAN,
         }
     }
@@ -80,6 +95,7 @@ impl Values {
         match self {
             Self::Numpy(array) => array.text(index),
             Self::Numbers(numbers) => numbers[index].to_string(),
+            Self::Counts(counts) => counts[index].to_string(),
             Self::Texts(texts) => texts[index].clone(),
         }
     }
@@ -115,4 +131,7 @@ pub(in crate::formats) trait Container {
     fn marks(&self) -> Marks {
         Marks::default()
     }
+
+    /// Adds to a table that has been read what its arrays do not say.
+    fn finish(&self, _table: &mut Table) {}
 }

@@ -5,11 +5,13 @@ mod choice;
 mod clocks;
 mod entry;
 mod fill;
+mod folders;
 mod grid;
 #[cfg(feature = "containers")]
 mod hdf5;
 mod matlab;
 mod numpy;
+mod session;
 mod toolboxes;
 mod tree;
 
@@ -18,12 +20,16 @@ use std::cell::Cell;
 use axes::ArrayLayout;
 use clocks::Meeting;
 use engine::error::{Error, Result};
+use engine::text::quote;
 use entry::{Clock, Container, Entry, Meaning, Order, Pick, Values};
 use fill::{Placement, WantedColumns};
+pub(super) use folders::Folder;
 #[cfg(feature = "containers")]
 pub(super) use hdf5::Hdf5;
 pub(super) use matlab::Matlab;
 pub(super) use numpy::Numpy;
+pub(crate) use session::SPIKE_TIMES;
+pub(super) use session::open_session;
 
 use super::{Format, Holds, Item, Places, Table};
 use crate::options::Axes;
@@ -210,6 +216,18 @@ impl<S: Container> Format for Named<S> {
             return Err(Error::invalid(&table.file, "no array is chosen", remedy));
         };
         for &entry in &used {
+            let name = &self.entries[entry].name;
+            if table.is_fitting
+                && name.starts_with("units/")
+                && self.entries.iter().any(|own| own.name == SPIKE_TIMES)
+            {
+                let problem = format!(
+                    "{} lists units or their spikes, and is no signal in time",
+                    quote(name)
+                );
+                let remedy = "name `units` for their counts in bins, whose width is bin_ms=";
+                return Err(Error::invalid(&table.file, problem, remedy));
+            }
             ArrayLayout::check_all(&self.layouts[entry], self.axes, &table.file)?;
             table.is_corrected |= self.layouts[entry].iter().any(|part| part.is_corrected);
         }
@@ -257,6 +275,7 @@ impl<S: Container> Format for Named<S> {
         let marks = self.store.marks();
         table.is_corrected |= marks.is_corrected || self.is_choice_corrected.get();
         table.is_linked = marks.is_linked;
+        self.store.finish(table);
         Ok(())
     }
 }

@@ -160,6 +160,7 @@ impl<H> Flat<H> {
         let length = |values: &Values| match values {
             Values::Numpy(array) => array.len(),
             Values::Numbers(numbers) => numbers.len(),
+            Values::Counts(counts) => counts.len(),
             Values::Texts(texts) => texts.len(),
         };
         let singles = parts.iter().filter(|part| length(part) == 1);

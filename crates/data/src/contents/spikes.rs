@@ -1,0 +1,89 @@
+//! What a session's units and trials come to.
+
+use std::fmt;
+use std::path::Path;
+
+use engine::error::Result;
+use engine::text::{counted, quote, rounded};
+use serde::Serialize;
+
+use super::MOST_SURVEYED;
+use crate::formats::{Holds, fill, with_source};
+use crate::options::DataOptions;
+use crate::select::{Chosen, Wanted};
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Spikes {
+    units: usize,
+    /// The lowest, the median and the highest of the units' rates in the trials.
+    rates_hz: Option<[f64; 3]>,
+    trials: usize,
+    /// Those of the table of trials, and of them the ones that hold text.
+    columns: Vec<String>,
+    #[serde(skip)]
+    pub labels: Vec<String>,
+    pub series: Vec<String>,
+}
+
+impl Spikes {
+    pub fn of(path: &Path, options: &DataOptions) -> Result<Option<Self>> {
+        let mut wanted = Wanted::new(options);
+        wanted.targets = vec!["units".to_owned()];
+        with_source(path, &wanted, |source, mut table| {
+            let items = source.items();
+            let Some(units) = items.iter().find(|item| item.name == "units") else {
+                return Ok(None);
+            };
+            let values: usize = units.shapes.iter().map(|shape| shape[0] * shape[1]).sum();
+            if values <= MOST_SURVEYED && !units.columns.is_empty() {
+                let chosen =
+                    Chosen { targets: units.columns.clone().collect(), ..Chosen::default() };
+                fill(source, &chosen, &mut table)?;
+            }
+            let rate = |counts: &Vec<f64>| {
+                let seen = || counts.iter().filter(|count| !count.is_nan());
+                1e3 * seen().sum::<f64>() / (seen().count() as f64 * options.bin_ms)
+            };
+            let mut rates: Vec<f64> =
+                table.columns.iter().map(rate).filter(|rate| !rate.is_nan()).collect();
+            rates.sort_by(f64::total_cmp);
+            let named = |rank: usize, kinds: &[Holds]| {
+                let own = items
+                    .iter()
+                    .filter(|item| item.shapes[0].len() == rank && kinds.contains(&item.kind));
+                own.map(|item| item.name.clone()).filter(|name| name != "units").collect()
+            };
+            Ok(Some(Self {
+                units: units.shapes[0][1],
+                rates_hz: rates
+                    .len()
+                    .checked_sub(1)
+                    .map(|last| [0, last / 2, last].map(|at| rounded(rates[at], 2))),
+                trials: units.shapes.len(),
+                columns: named(1, &[Holds::Numbers, Holds::Text]),
+                labels: named(1, &[Holds::Text]),
+                series: named(2, &[Holds::Numbers]),
+            }))
+        })
+    }
+}
+
+impl fmt::Display for Spikes {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "Spikes: {}", counted(self.units, "unit"))?;
+        if let Some([low, median, high]) = self.rates_hz {
+            write!(formatter, " at {low} to {high} Hz, with a median of {median}")?;
+        }
+        write!(formatter, ". The name `units` gives their counts in bins.")?;
+        if self.trials > 1 {
+            let columns: Vec<_> = self.columns.iter().map(|name| quote(name)).collect();
+            write!(
+                formatter,
+                "\nTrials: {}, with the columns {}.",
+                self.trials,
+                columns.join(", ")
+            )?;
+        }
+        Ok(())
+    }
+}

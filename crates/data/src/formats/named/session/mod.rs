@@ -1,0 +1,259 @@
+//! A session as trials of bins: its units' counts, its time series' means, and its trials' columns.
+
+mod trials;
+
+use engine::error::{Error, Result};
+use engine::text::quote;
+use trials::{Trial, TrialTable};
+
+use super::Named;
+use super::axes::size_of_shape;
+use super::clocks::{check_rising, times_ms};
+use super::entry::{Container, Entry, Marks, Order, Pick, Values};
+use super::grid::usual_step;
+use crate::bins::{self, Bins, Unit};
+use crate::formats::{Format, Holds, Table};
+use crate::pauses::PAUSE;
+use crate::select::{MOST_CHANNELS, Wanted};
+
+pub(crate) const SPIKE_TIMES: &str = "units/spike_times";
+const OBSERVED: &str = "units/obs_intervals";
+
+/// Where an entry comes from.
+#[derive(Clone, Copy)]
+enum Source {
+    Units,
+    /// An entry of the file.
+    Series(usize),
+    /// A column of the table of trials.
+    Column(usize),
+}
+
+struct Binned<S> {
+    store: S,
+    table: TrialTable,
+    trials: Vec<Trial>,
+    entries: Vec<(Entry, Source)>,
+    warning: Option<String>,
+    has_events_file: bool,
+}
+
+/// The file in bins if they or its units' counts are asked for, and otherwise as it is.
+pub(in crate::formats) fn open_session(
+    store: impl Container + 'static,
+    wanted: &Wanted,
+    file: &str,
+) -> Result<Box<dyn Format>> {
+    let has_spikes = || store.entries().iter().any(|entry| entry.name == SPIKE_TIMES);
+    if !(wanted.binning.is_given() || wanted.names_units() && has_spikes()) {
+        return Ok(Box::new(Named::new(store, wanted)));
+    }
+    let others = [
+        ("sample_ms", wanted.sample_ms > 0.0),
+        ("time", !wanted.time.is_empty()),
+        ("trial", !wanted.trial.is_empty() && !wanted.optional[0]),
+        ("axes", wanted.axes.is_given()),
+    ];
+    if let Some((name, _)) = others.into_iter().find(|(_, is_given)| *is_given) {
+        let remedy = "leave it out; bin_ms=, align= and span_ms= choose them";
+        return Err(Error::invalid(name, "bins have their own times and trials", remedy));
+    }
+    Ok(Box::new(Named::new(Binned::new(store, wanted, file)?, wanted)))
+}
+
+/// The rows of one of NWB's ragged columns, whose index holds where each ends. Each has `width` numbers at a place.
+fn ragged(
+    store: &mut impl Container,
+    name: &str,
+    width: usize,
+    file: &str,
+) -> Result<Option<Vec<Vec<f64>>>> {
+    let entries = store.entries();
+    let mut load = |name: &str| {
+        let Some(at) = entries.iter().position(|entry| entry.name == name) else { return Ok(None) };
+        let size = entries[at].shapes.first().map_or(0, |shape| size_of_shape(shape));
+        let remedy = "use a part of the session, or more memory";
+        crate::memory::require(
+            16.0 * size as f64,
+            file,
+            format!("reading {}", quote(name)),
+            remedy,
+        )?;
+        let values = match entries[at].kind {
+            Holds::Unusable(..) if size == 0 => Values::Numbers(Vec::new()),
+            _ => store.load(at, None, file)?.swap_remove(0),
+        };
+        Ok::<_, Error>(Some((values, size)))
+    };
+    let (Some((values, size)), Some((ends, rows))) = (load(name)?, load(&format!("{name}_index"))?)
+    else {
+        return Ok(None);
+    };
+    let mut start = 0;
+    let row = |row: usize| {
+        let end = (ends.number(row) as usize).saturating_mul(width);
+        if !(start..=size).contains(&end) {
+            let problem =
+                format!("the index of {} falls, or passes its end, at unit {row}", quote(name));
+            return Err(Error::invalid(file, problem, "write the file again"));
+        }
+        Ok((std::mem::replace(&mut start, end)..end).map(|at| values.number(at)).collect())
+    };
+    (0..rows).map(row).collect::<Result<_>>().map(Some)
+}
+
+fn units(store: &mut impl Container, file: &str) -> Result<Vec<Unit>> {
+    let spikes = ragged(store, SPIKE_TIMES, 1, file)?.unwrap_or_default();
+    let observed = ragged(store, OBSERVED, 2, file)?.unwrap_or_default();
+    let unit = |(at, spikes)| {
+        let spans = observed.get(at).map(|edges: &Vec<f64>| edges.as_chunks::<2>().0.to_vec());
+        Unit::new(spikes, spans, &format!("{file}, unit {at}"))
+    };
+    spikes.into_iter().enumerate().map(unit).collect()
+}
+
+/// The bins of a session with no trials: those of `span_ms` on its own clock, or all that have spikes.
+fn whole(store: &mut impl Container, wanted: &Wanted, file: &str) -> Result<Bins> {
+    let binning = &wanted.binning;
+    if !["", "start_time"].contains(&&*binning.align) {
+        let problem =
+            format!("it has no table of trials in which to find {}", quote(&binning.align));
+        return Err(Error::invalid(file, problem, "give one in events="));
+    }
+    if !binning.span_ms.is_empty() {
+        return Ok(Bins::new(0.0, trials::span(binning)?, binning.bin_ms));
+    }
+    let units = units(store, file)?;
+    let ends =
+        units.iter().flat_map(|unit| [unit.spikes_s.first(), unit.spikes_s.last()]).flatten();
+    let bins = ends.map(|time_s| (1e3 * time_s / binning.bin_ms + 1e-6).floor());
+    let (Some(first), Some(last)) = (bins.clone().reduce(f64::min), bins.reduce(f64::max)) else {
+        let remedy = "give trials in events=, or a stretch of time in span_ms=";
+        return Err(Error::invalid(
+            file,
+            "it has neither trials nor spikes to lay bins by",
+            remedy,
+        ));
+    };
+    Ok(Bins::new(0.0, [first, last + 1.0].map(|bin| bin * binning.bin_ms), binning.bin_ms))
+}
+
+impl<S: Container> Binned<S> {
+    fn new(mut store: S, wanted: &Wanted, file: &str) -> Result<Self> {
+        let has_events_file = !wanted.binning.events.is_empty();
+        let table = match has_events_file {
+            true => TrialTable::of_events(&wanted.binning.events)?,
+            false => TrialTable::of_session(&mut store, file)?,
+        };
+        let (trials, warning) = match table.rows > 0 || has_events_file {
+            true => table.cut(&wanted.binning)?,
+            false => (vec![(0, whole(&mut store, wanted, file)?)], None),
+        };
+        bins::check_size(trials.iter().map(|(_, bins)| bins.count as f64).sum(), 1, 32.0, file)?;
+        let in_bins = |name: &str, channels: usize| {
+            let shapes = trials.iter().map(|(_, bins)| vec![bins.count, channels]).collect();
+            let mut entry = Entry::of(name, shapes, Some(Order::TimeFirst));
+            if channels > MOST_CHANNELS {
+                let problem = format!("its {channels} channels pass the limit of {MOST_CHANNELS}");
+                entry.kind = Holds::Unusable(problem, "store a part of them".to_owned());
+            }
+            entry
+        };
+        let mut entries = Vec::new();
+        for (at, entry) in store.entries().iter().enumerate() {
+            let Some((rows, others)) = entry.shapes.first().and_then(|shape| shape.split_first())
+            else {
+                continue;
+            };
+            if entry.name.strip_suffix("_index") == Some(SPIKE_TIMES) {
+                entries.push((in_bins("units", *rows), Source::Units));
+            } else if let (Some(name), Some(_), Holds::Numbers) =
+                (&entry.meaning.series, &entry.meaning.clock, &entry.kind)
+            {
+                entries.push((in_bins(name, size_of_shape(others)), Source::Series(at)));
+            }
+        }
+        // Beside a single trial, one value would pass for a series of one row.
+        for (at, (name, kind, _)) in table.columns.iter().enumerate().filter(|_| trials.len() > 1) {
+            let entry = Entry::of(name, vec![vec![trials.len()]], Some(Order::RowPerTrial));
+            entries.push((Entry { kind: kind.clone(), ..entry }, Source::Column(at)));
+        }
+        Ok(Self { store, table, trials, entries, warning, has_events_file })
+    }
+
+    fn means(&mut self, series: usize, file: &str) -> Result<Vec<Values>> {
+        let entries = self.store.entries();
+        let (entry, shape) = (&entries[series], &entries[series].shapes[0]);
+        let (place, channels) =
+            (format!("{file}, array {}", quote(&entry.name)), size_of_shape(&shape[1..]));
+        let bytes = 8.0 * shape[0] as f64 * (channels + 2) as f64;
+        crate::memory::require(bytes, &place, "reading it whole", "store it at a lower rate")?;
+        let times_ms =
+            times_ms(&mut self.store, &entries, series, shape[0], file)?.ok_or_else(|| {
+                Error::invalid(
+                    &place,
+                    "it has no rate, and no timestamp for each row",
+                    "leave it out",
+                )
+            })?;
+        check_rising(&times_ms, &place)?;
+        let times_s: Vec<f64> = times_ms.iter().map(|ms| ms / 1e3).collect();
+        let longest_s = (!entry.meaning.is_stepped).then(|| PAUSE * usual_step(&times_s));
+        let values = self.store.load(series, None, file)?.swap_remove(0);
+        let mean = |weights: &[(usize, f64)], channel: usize| {
+            let parts = weights
+                .iter()
+                .map(|(row, weight)| weight * values.number(row * channels + channel));
+            parts.reduce(|sum, part| sum + part).unwrap_or(f64::NAN)
+        };
+        let trial = |(_, bins): &Trial| {
+            let weights = bins.weights(&times_s, longest_s);
+            let rows =
+                weights.iter().flat_map(|own| (0..channels).map(|channel| mean(own, channel)));
+            Values::Numbers(rows.collect())
+        };
+        Ok(self.trials.iter().map(trial).collect())
+    }
+}
+
+impl<S: Container> Container for Binned<S> {
+    fn entries(&self) -> Vec<Entry> {
+        self.entries.iter().map(|(entry, _)| entry.clone()).collect()
+    }
+
+    fn load(&mut self, entry: usize, _: Option<&Pick>, file: &str) -> Result<Vec<Values>> {
+        match self.entries[entry].1 {
+            Source::Units => {
+                let units = units(&mut self.store, file)?;
+                let counts = |(_, bins): &Trial| Values::Counts(bins::count_trial(bins, &units));
+                Ok(self.trials.iter().map(counts).collect())
+            }
+            Source::Series(series) => self.means(series, file),
+            Source::Column(column) => {
+                let (_, kind, values) = &self.table.columns[column];
+                let rows = self.trials.iter().map(|(row, _)| *row);
+                Ok(vec![match kind {
+                    Holds::Text => Values::Texts(rows.map(|row| values.text(row)).collect()),
+                    _ => Values::Numbers(rows.map(|row| values.number(row)).collect()),
+                }])
+            }
+        }
+    }
+
+    fn marks(&self) -> Marks {
+        let own = self.store.marks();
+        Marks { is_linked: own.is_linked || self.has_events_file, ..own }
+    }
+
+    /// A trial keeps its number in the file, whichever others are left out.
+    fn finish(&self, table: &mut Table) {
+        for ((_, label), (row, _)) in table.trials.iter_mut().zip(&self.trials) {
+            *label = (row + 1).to_string();
+        }
+        let times =
+            self.trials.iter().flat_map(|(_, bins)| (0..bins.count).map(|bin| bins.time_ms(bin)));
+        table.own_times_ms =
+            Some(times.collect::<Vec<_>>()).filter(|times| times.len() == table.rows);
+        table.warnings.extend(self.warning.clone());
+    }
+}
