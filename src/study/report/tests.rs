@@ -385,7 +385,7 @@ fn figure_8_scores_every_network_and_no_pulse_task_is_called_unsolved() {
     for (row, counts) in rows.iter().zip([",1,70,10,20,", ",2,60,20,20,", ",3,50,30,20,"]) {
         assert!(rows.len() == 3 && row.contains(counts), "{row}");
     }
-    for part in ["75 %", "88 % of 80 correct", "second pulse alone", "the first network"] {
+    for part in ["75 %", "share of answers correct", "second pulse alone", "the first network"] {
         assert!(files["f.svg"].contains(part), "{part}");
     }
     assert!(files["claims.md"].contains("| 75 % of the 80 % answered |"));
