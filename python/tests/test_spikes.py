@@ -143,7 +143,7 @@ def test_phy_gives_the_good_clusters_round_the_events_of_a_table(phy, spikes, co
 def test_suite2p_gives_the_cells_of_every_plane_less_their_neuropil(tmp_path):
     rng, right = np.random.default_rng(1), []
     for plane, frames in enumerate([31, 30]):
-        folder = tmp_path / f"suite2p/plane{plane}"
+        folder = tmp_path / f"suite2p/plane{2 * plane}"
         folder.mkdir(parents=True)
         own, neuropil = rng.normal(size=(2, 3, frames))
         marks = [[1, 0.9], [0, 0.1], [plane, 0.5]]
@@ -151,3 +151,22 @@ def test_suite2p_gives_the_cells_of_every_plane_less_their_neuropil(tmp_path):
             np.save(folder / name, values)
         right.extend((own - 0.7 * neuropil)[[0, 2][: plane + 1], :30])
     assert np.array_equal(fullforce.read(tmp_path / "suite2p")["cells"], np.transpose(right))
+
+
+def test_a_model_finds_its_clusters_in_a_later_curation(phy, command, tmp_path):
+    data = "--data phy --events events.csv"
+    bins = "--align go_ms --span-ms=0:400"
+    command(f"train {data} {bins} --input units --label side --units 20 --tune false --out m.npz")
+    command(f"predict m.npz {data} --out before.csv")
+    clusters = np.load(phy / "spike_clusters.npy")
+    np.save(phy / "spike_clusters.npy", np.append(clusters, [0] * 500))
+    np.save(phy / "spike_times.npy", np.append(np.load(phy / "spike_times.npy"), range(500)))
+    (phy / "cluster_group.tsv").write_text("cluster_id\tgroup\n0\tgood\n2\tgood\n7\tgood\n")
+    command(f"predict m.npz {data} --out after.csv")
+    assert (tmp_path / "before.csv").read_text() == (tmp_path / "after.csv").read_text()
+
+
+def test_events_on_another_clock_are_refused(phy, tmp_path):
+    (tmp_path / "late.csv").write_text("go,side\n1000,left\n3000,right\n")
+    with pytest.raises(ValueError, match="2 of 2 trials start after its last spike"):
+        fullforce.read(phy).trials(events=tmp_path / "late.csv", align="go", **ROUND_GO)["units"]

@@ -30,7 +30,7 @@ impl Bins {
         self.from_ms + bin as f64 * self.width_ms
     }
 
-    fn edge_s(&self, bin: usize) -> f64 {
+    pub fn edge_s(&self, bin: usize) -> f64 {
         self.event_s + self.time_ms(bin) / 1e3 - ON_AN_EDGE
     }
 

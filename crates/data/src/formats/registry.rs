@@ -54,11 +54,11 @@ pub fn with_source<T>(
     if let Some((store, format)) = named::Folder::open(path, &file)? {
         return finish(&mut *named::open_session(store, wanted, &file)?, format, 0);
     }
+    let bytes = read_limited(path, MOST_FILE_BYTES)?;
     if wanted.binning.is_given() {
         let problem = "align=, span_ms=, bin_ms= and events= are for an NWB file or a Phy folder";
         return Err(Error::invalid(&file, problem, "leave them out"));
     }
-    let bytes = read_limited(path, MOST_FILE_BYTES)?;
     let is_packed = bytes.starts_with(b"\x1f\x8b");
     let bytes = if is_packed { gunzip(&bytes, &file)? } else { bytes };
     let held = bytes.len();

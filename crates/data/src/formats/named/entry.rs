@@ -44,6 +44,8 @@ pub(super) struct Meaning {
     pub is_stepped: bool,
     /// The milliseconds in its unit, if the file gives it one of time.
     pub unit_ms: Option<f64>,
+    /// The numbers that name its channels, if they are not their places.
+    pub ids: Option<Vec<u32>>,
     /// If a link leads to it, its own path.
     pub original: Option<String>,
 }

@@ -71,11 +71,16 @@ impl Folder {
             return Ok(Some((Self::of_phy(path, file)?, "Phy")));
         }
         let root = Some(path.join("suite2p")).filter(|own| own.is_dir()).unwrap_or(path.to_owned());
-        let planes =
-            (0..).map(|plane| root.join(format!("plane{plane}"))).take_while(|own| own.is_dir());
+        let numbered = |entry: std::fs::DirEntry| {
+            let plane: usize = entry.file_name().to_str()?.strip_prefix("plane")?.parse().ok()?;
+            Some((plane, entry.path()))
+        };
+        let entries = std::fs::read_dir(root).into_iter().flatten().flatten();
         let planes: Vec<_> = match path.join("F.npy").is_file() {
             true => vec![path.to_owned()],
-            false => planes.filter(|own| own.join("F.npy").is_file()).collect(),
+            false => {
+                entries.filter_map(numbered).collect::<BTreeMap<_, _>>().into_values().collect()
+            }
         };
         (!planes.is_empty()).then(|| Ok((Self::of_suite2p(&planes, file)?, "suite2p"))).transpose()
     }

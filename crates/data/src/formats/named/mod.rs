@@ -184,7 +184,10 @@ impl<S: Container> Format for Named<S> {
     fn names(&self) -> Vec<String> {
         let name = |&(entry, channel): &(usize, usize)| match &self.layouts[entry][0] {
             layout if layout.listed_channels() == 1 => layout.name.clone(),
-            layout => format!("{}[{channel}]", layout.name),
+            layout => match &self.entries[entry].meaning.ids {
+                Some(ids) => format!("{}[{}]", layout.name, ids[channel]),
+                None => format!("{}[{channel}]", layout.name),
+            },
         };
         self.columns.iter().map(name).collect()
     }

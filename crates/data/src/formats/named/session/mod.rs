@@ -2,6 +2,8 @@
 
 mod trials;
 
+use std::collections::HashSet;
+
 use engine::error::{Error, Result};
 use engine::text::quote;
 use trials::{Trial, TrialTable};
@@ -112,6 +114,30 @@ fn units(store: &mut impl Container, file: &str) -> Result<Vec<Unit>> {
     spikes.into_iter().enumerate().map(unit).collect()
 }
 
+/// The units' own numbers, if they tell them apart. A model finds its units by them in another sorting.
+fn ids(store: &mut impl Container, units: usize, file: &str) -> Result<Option<Vec<u32>>> {
+    let is_ids = |entry: &Entry| entry.name == "units/id" && entry.shapes == [[units]];
+    let Some(at) = store.entries().iter().position(is_ids) else { return Ok(None) };
+    let values = store.load(at, None, file)?.swap_remove(0);
+    let ids: Option<Vec<u32>> = (0..units).map(|unit| values.text(unit).parse().ok()).collect();
+    Ok(ids.filter(|ids| ids.iter().collect::<HashSet<_>>().len() == units))
+}
+
+/// Refuses events on another clock than the spikes, which would give counts of zero.
+fn check_overlap(trials: &[Trial], units: &[Unit], file: &str) -> Result<()> {
+    let last_s = units.iter().filter_map(|unit| unit.spikes_s.last().copied()).reduce(f64::max);
+    let Some(last_s) = last_s else { return Ok(()) };
+    let late = trials.iter().filter(|(_, bins)| bins.edge_s(0) > last_s).count();
+    if 2 * late <= trials.len() {
+        return Ok(());
+    }
+    let problem =
+        format!("{late} of {} trials start after its last spike, at {last_s} s", trials.len());
+    let remedy =
+        "give the events in seconds on the spikes' clock, or end their column's name in _ms";
+    Err(Error::invalid(file, problem, remedy))
+}
+
 /// The bins of a session with no trials: those of `span_ms` on its own clock, or all that have spikes.
 fn whole(store: &mut impl Container, wanted: &Wanted, file: &str) -> Result<Bins> {
     let binning = &wanted.binning;
@@ -166,7 +192,9 @@ impl<S: Container> Binned<S> {
                 continue;
             };
             if entry.name.strip_suffix("_index") == Some(SPIKE_TIMES) {
-                entries.push((in_bins("units", *rows), Source::Units));
+                let mut units = in_bins("units", *rows);
+                units.meaning.ids = ids(&mut store, *rows, file)?;
+                entries.push((units, Source::Units));
             } else if let (Some(name), Some(_), Holds::Numbers) =
                 (&entry.meaning.series, &entry.meaning.clock, &entry.kind)
             {
@@ -225,6 +253,7 @@ impl<S: Container> Container for Binned<S> {
         match self.entries[entry].1 {
             Source::Units => {
                 let units = units(&mut self.store, file)?;
+                check_overlap(&self.trials, &units, file)?;
                 let counts = |(_, bins): &Trial| Values::Counts(bins::count_trial(bins, &units));
                 Ok(self.trials.iter().map(counts).collect())
             }

@@ -38,12 +38,12 @@ impl TrialTable {
                     .name
                     .strip_suffix("_index")
                     .is_some_and(|own| named(own.to_owned()).is_some());
-            if !is_ragged
-                && entry.shapes == [[table.rows]]
-                && !matches!(entry.kind, Holds::Unusable(..))
-            {
+            // A file lists an array of one value as unusable.
+            let is_usable = table.rows == 1 || !matches!(entry.kind, Holds::Unusable(..));
+            if !is_ragged && is_usable && entry.shapes == [[table.rows]] {
                 let values = store.load(at, None, file)?.swap_remove(0);
-                table.columns.push((name.to_owned(), entry.kind.clone(), values));
+                let kind = if let Values::Texts(_) = values { Holds::Text } else { Holds::Numbers };
+                table.columns.push((name.to_owned(), kind, values));
             }
         }
         Ok(table)
