@@ -388,7 +388,7 @@ fn figure_8_scores_every_network_and_no_pulse_task_is_called_unsolved() {
     for part in ["75 %", "share of answers correct", "second pulse alone", "the first network"] {
         assert!(files["f.svg"].contains(part), "{part}");
     }
-    assert!(files["claims.md"].contains("| 75 % of the 80 % answered |"));
+    assert!(files["claims.md"].contains("| 75 % of answers, with 80 % of trials answered |"));
     assert!(!files["b.svg"].contains("solved"));
 }
 
