@@ -20,6 +20,7 @@ __all__ = [
     "Model",
     "Report",
     "Simulation",
+    "bin_spikes",
     "parameters",
     "published_table",
     "run_command",
