@@ -2,16 +2,15 @@
 
 import os
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _core
 from ._parameters import Estimator, chosen, describe
 
 Path = str | os.PathLike[str]
-Subset = float | Path | list[bool] | NDArray[np.bool_]
+Subset = float | Path | list[bool] | np.ndarray[Any, Any]
 Method = Literal[
     "full-force",
     "force",

@@ -185,7 +185,7 @@ def describe(kind: type[Estimator], meanings: Mapping[str, str]) -> None:
 
 def _type_in_words(annotation: Any) -> str:
     parts = getattr(annotation, "__args__", None)
-    if parts is None or getattr(annotation, "__origin__", None) in (os.PathLike, list):
+    if parts is None or getattr(annotation, "__origin__", None) in (os.PathLike, list, np.ndarray):
         return str(annotation.__name__)
     if all(isinstance(part, str) for part in parts):
         return f"{{{', '.join(map(repr, parts))}}}"
