@@ -16,7 +16,7 @@ def small(**keywords):
     return Network(units=10, epochs=1, **keywords)
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 def test_named_axes_give_the_same_bits_and_results_in_their_order(series, order, reservoir):
     inputs, targets = (part.reshape(8, 50, 2) for part in series)
     mask, labels = inputs[:, :, 0] > 25, np.where(np.arange(50) > 44, targets[:, -1:, 0] > 0, None)
