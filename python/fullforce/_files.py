@@ -87,9 +87,10 @@ class DataFile(Mapping[str, Any]):
         trials += [
             own[:, 0] if own.shape[1] == 1 and not is_counts else own for own in read.numbers
         ]
+        del read
         if len(trials) == 1:
             return trials[0]
-        return np.stack(trials) if len(set(map(len, trials))) == 1 else trials
+        return _stacked(trials) if len(set(map(len, trials))) == 1 else trials
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._items)
@@ -151,6 +152,17 @@ class DataFile(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return self._contents.text
+
+
+def _stacked(trials: list[Any]) -> Any:
+    """Empties the list as it goes, so that the values are not held twice."""
+    stack = np.empty(
+        (len(trials), *trials[0].shape), np.result_type(*{own.dtype for own in trials})
+    )
+    while trials:
+        stack[len(trials) - 1] = trials[-1]
+        trials.pop()
+    return stack
 
 
 def read(

@@ -40,6 +40,7 @@ _REWORDED = {
     "bias": """Add a constant input. A network without one cannot learn an even function, such as a
         square, of an input that swings both ways.""",
     "epochs": "Passes over the training data.",
+    "groups": "Groups of cells by their names, as in `a=m1_*;b=target[0:100]`. `fit` takes a list too.",
     "holdout_trials": "The trials to test on, counting from 0, with commas between.",
     "rest_label": 'The label of the rows in which no answer is due, or "none".',
     "sample_ms": "The time between rows.",

@@ -1,7 +1,7 @@
 """A classifier's labels as the names and the type that a model keeps, and back."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -35,25 +35,40 @@ class Labels:
     @classmethod
     def of(cls, labels: Any, trials: Series, known: Mapping[Any, str]) -> "Labels":
         """``known`` has a trained network's own name for each of its classes."""
+        return cls._spelled("labels", labels, _of_each_trial(labels, trials), known)
+
+    @classmethod
+    def of_list(cls, argument: str, labels: Any, known: Mapping[Any, str]) -> "Labels":
+        """One label for each of some things."""
+        each = _items(labels) if isinstance(labels, Iterable) and np.ndim(labels) == 1 else []
+        if not len(each):
+            raise ValueError(f"{argument}: it is {labels!r:.60}; give a list of names or numbers")
+        return cls._spelled(argument, labels, [[label] for label in each], known)
+
+    @classmethod
+    def _spelled(
+        cls, argument: str, labels: Any, each: list[Any], known: Mapping[Any, str]
+    ) -> "Labels":
         types: dict[str, Any] = {}
         spelled: dict[tuple[type, Any], str] = {}
 
         def name(label: Any, trial: int) -> str:
             if _frames.is_missing(label) or isinstance(label, Real) and math.isnan(label):
                 return ""
-            kind = _type_of(label, trial)
+            kind = _type_of(label, argument, trial)
             if (type(label), label) not in spelled:
                 spelled[type(label), label] = known.get(label) or spelling(label)
                 types.setdefault(kind, label)
             return spelled[type(label), label]
 
-        each = _of_each_trial(labels, trials)
         names = [[name(label, trial) for label in own] for trial, own in enumerate(each)]
         if "float" in types:
             types.pop("integer", None)
         if len(types) > 1:
             one, another, *_ = types.values()
-            raise ValueError(f"labels: {one!r} and {another!r} differ in type; give all one type")
+            raise ValueError(
+                f"{argument}: {one!r} and {another!r} differ in type; give all one type"
+            )
         is_numeric = isinstance(labels, np.ndarray) and labels.dtype.kind in "iuf"
         return cls(names, next(iter(types), None), labels.dtype if is_numeric else None)
 
@@ -107,11 +122,11 @@ def _items(labels: Any) -> Any:
     return np.asarray(labels) if hasattr(labels, "__array__") else list(labels)
 
 
-def _type_of(label: Any, trial: int) -> str:
+def _type_of(label: Any, argument: str, trial: int) -> str:
     for name, (instances, _) in _TYPES.items():
         if isinstance(label, instances) and not (name == "float" and math.isinf(label)):
             return name
-    raise ValueError(f"labels[{trial}] is {label!r:.60}; give text, finite numbers or booleans")
+    raise ValueError(f"{argument}[{trial}] is {label!r:.60}; give text, finite numbers or booleans")
 
 
 def spelling(label: Any) -> str:

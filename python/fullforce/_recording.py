@@ -1,15 +1,17 @@
 """A network with a unit for each recorded cell."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
-from . import _core
+from . import _core, _frames, _labels
 from ._keywords import TrialStart, documented
+from ._labels import Labels
 from ._parameters import chosen
-from ._series import Floats, Series
+from ._series import Floats, Layout, Nesting, Series
+from ._signals import Signals
 from ._trained import Trained
 
 if TYPE_CHECKING:
@@ -23,11 +25,12 @@ class Recording(Trained):
 
     Its units follow::
 
-        tau dx/dt = -x + J tanh(x) + u_in input
-        cells = tanh(x)
+        tau dx/dt = -x + J r + u_in input
+        r = activation(x)
 
-    The cells are ``(time, cells)``, and trials are ``(trials, time, cells)`` or a list. A short
-    recording fits many ``J``, so read `report` for the controls.
+    The cells are ``(time, cells)``, and trials are ``(trials, time, cells)`` or a list. Trials of
+    spike counts, and trials with conditions, are averaged and smoothed before they are learned.
+    Many ``J`` fit the same recording, so read `report` for the controls.
 
     Parameters
     ----------
@@ -52,7 +55,11 @@ class Recording(Trained):
     tau_ms: float | None = chosen("2.5 rows")
     dt_ms: float | None = chosen("a row, or a part of one if tau_ms is short")
     g: float = 0.0
-    alpha: float = 0.01
+    alpha: float | None = chosen("0.01, or 100 for averages with softplus or relu")
+    activation: Literal["tanh", "relu", "sigmoid", "softplus"] | None = chosen(  # type: ignore[assignment]
+        '"softplus" for counts and for averages, and else "tanh"'
+    )
+    average: bool | None = chosen()
     update_probability: float = 1.0
     epochs: int = 10
     trial_start: TrialStart = "reset"
@@ -64,19 +71,34 @@ class Recording(Trained):
     training_noise: float = 0.003
     controls: int = 2
     groups: str | None = None
+    show_currents: bool = False
 
-    #: What an instance was fitted to, unless it was loaded.
-    _data: ClassVar[tuple[Any, Any]] = (None, None)
+    #: The rates, inputs and conditions that an instance was fitted to, unless it was loaded.
+    _data: ClassVar[tuple[Any, Any, Any]] = (None, None, None)
 
-    def fit(self, rates: Any, inputs: Any = None, *, check_shape: bool = True) -> "Recording":
+    def fit(
+        self,
+        rates: Any,
+        inputs: Any = None,
+        *,
+        conditions: Any = None,
+        groups: Any = None,
+        check_shape: bool = True,
+    ) -> "Recording":
         """Trains from the start.
 
         Parameters
         ----------
         rates : array_like
-            ``(time, cells)``, or trials of that.
+            ``(time, cells)``, or trials of that. They may be counts of spikes.
         inputs : array_like, optional
             What the animal received, with the same trials and times.
+        conditions : array_like, optional
+            In place of inputs, a name or a number for each trial. The network then learns each
+            condition's smoothed average, which leaves out any NaN.
+        groups : array_like, optional
+            A name or a number for each cell, such as its area. The report then says how far the
+            data decide the currents between the groups.
         check_shape : bool, default True
             False accepts arrays that look transposed, as naming their ``axes`` does.
 
@@ -85,20 +107,35 @@ class Recording(Trained):
         Recording
             This network. Its `report` says how the training went.
         """
-        arrays = self._signals(inputs, rates, called="rates").arrays(check_shape)
-        return self._fit(arrays, state={"_data": (rates, inputs)}, recorded="*")
+        signals = self._recorded(rates, inputs, conditions)
+        more = _conditions(conditions, signals.targets, {})
+        if groups is not None:
+            if self._given().get("groups"):
+                raise ValueError("groups: the keyword gives them too; leave out one of the two")
+            more["groups"] = _names("groups", groups)
+        arrays, data = signals.arrays(check_shape, **more), (rates, inputs, conditions)
+        return self._fit(arrays, state={"_data": data}, recorded="*")
 
-    def predict(self, rates: Any = None, inputs: Any = None) -> Any:
-        """The cells as the network runs free from each trial's first row, in the shape of ``rates``.
+    def predict(self, rates: Any = None, inputs: Any = None, *, conditions: Any = None) -> Any:
+        """The cells as the network runs free, in the units of the data.
 
         With no arguments, the trials are those that it was fitted to.
+
+        Parameters
+        ----------
+        rates, inputs : array_like, optional
+            Trials, whose shape the result has. Each starts from its first row, or in a fit to
+            averages from that of its condition's average.
+        conditions : array_like, optional
+            The condition of each trial. With these alone, the result is ``(trials, time, cells)``,
+            or a list if the conditions differ in length.
         """
-        series, run = self._run(rates, inputs)
+        series, run = self._run(rates, inputs, conditions)
         return self._outputs(run.outputs, series)
 
-    def score(self, rates: Any, inputs: Any = None) -> float:
+    def score(self, rates: Any, inputs: Any = None, *, conditions: Any = None) -> float:
         """The share of these trials' variance about the cells' means that it explains."""
-        error = self._run(rates, inputs)[1].error
+        error = self._run(rates, inputs, conditions)[1].error
         if error is None:
             raise ValueError("rates: no cell varies; give more rows")
         return 1 - error
@@ -120,15 +157,17 @@ class Recording(Trained):
         return len(self._trained().output_names)
 
     def currents(
-        self, groups: Mapping[str, Iterable[int]], rates: Any = None, inputs: Any = None
-    ) -> dict[tuple[str, str], Any]:
-        """The current from each group of cells into each, as the network runs free.
+        self, groups: Any, rates: Any = None, inputs: Any = None, *, conditions: Any = None
+    ) -> dict[tuple[Any, Any], Any]:
+        """The model's own current from each group of cells into each, as it runs free.
+
+        In tests on known networks these were often far from the true currents.
 
         Parameters
         ----------
-        groups : mapping
-            The cells of each group, as rows of `J` counting from 0.
-        rates, inputs : array_like, optional
+        groups : mapping or array_like
+            The cells of each group, as rows of `J` counting from 0; or the group of each cell.
+        rates, inputs, conditions : array_like, optional
             The trials, as for `predict`.
 
         Returns
@@ -137,13 +176,14 @@ class Recording(Trained):
             For each ``(source, target)``, ``J[target, source] r[source]``: ``(time, target cells)``
             for each trial, arranged as the trials were.
         """
-        weights, cells = self.J.astype(float), {name: list(own) for name, own in groups.items()}
+        weights = self.J.astype(float)
+        cells = _members(groups, len(weights))
         for name, own in cells.items():
             if not own or not all(
                 isinstance(at, int | np.integer) and 0 <= at < len(weights) for at in own
             ):
                 raise ValueError(f"groups[{name!r}]: give some cells from 0 to {len(weights) - 1}")
-        model, (series, run) = self._trained(), self._run(rates, inputs)
+        model, (series, run) = self._trained(), self._run(rates, inputs, conditions)
         trials = [
             (trial - model.output_offset) / model.output_scale
             for trial in series.padded(run.outputs)
@@ -162,23 +202,92 @@ class Recording(Trained):
             raise ValueError("this network has no recorded test; use score(rates)")
         return errors
 
-    def _run(self, rates: Any, inputs: Any) -> tuple[Series, _core.Simulation]:
-        series, arrays = self._cells(rates, inputs)
+    def _run(self, rates: Any, inputs: Any, conditions: Any) -> tuple[Series, _core.Simulation]:
+        series, arrays = self._cells(rates, inputs, conditions)
         return series, self._trained().evaluate(arrays, self._reading())
 
-    def _cells(self, rates: Any, inputs: Any) -> tuple[Series, _core.Arrays]:
+    def _recorded(self, rates: Any, inputs: Any, conditions: Any) -> Signals:
+        fills = self._fills() or conditions is not None or bool(self.average)
+        return Signals.of(inputs, rates, axes=self._named_axes(), fills=fills, called="rates")
+
+    def _cells(self, rates: Any, inputs: Any, conditions: Any) -> tuple[Series, _core.Arrays]:
         model = self._trained()
-        rates, inputs = self._data if rates is None else (rates, inputs)
+        own = model.conditions
+        if own is None and conditions is not None:
+            raise ValueError("conditions: the network was fitted without; give them to fit too")
+        if rates is None and conditions is None:
+            rates, inputs, conditions = self._data
+        if rates is None and conditions is None:
+            if own is None:
+                raise ValueError(
+                    "rates: a network that was loaded does not hold its data; give them"
+                )
+            conditions = _labels.classes(own["names"], own["label_type"])
+        if own is None:
+            signals = self._signals(inputs, rates, called="rates").matched(model)
+            return signals.targets, signals.arrays()
+        known = dict(
+            zip(
+                _labels.classes(own["names"], own["label_type"]).tolist(), own["names"], strict=True
+            )
+        )
         if rates is None:
-            raise ValueError("rates: a network that was loaded does not hold its data; give them")
-        signals = self._signals(inputs, rates, called="rates").matched(model)
-        return signals.targets, signals.arrays()
+            rates = self._blank(_names("conditions", conditions, known), own)
+        signals = self._recorded(rates, inputs, conditions)
+        cells = signals.targets.matched(model.output_names, "outputs")
+        return cells, replace(signals, targets=cells).arrays(
+            **_conditions(conditions, cells, known)
+        )
+
+    def _blank(self, conditions: list[str], own: Mapping[str, Any]) -> Any:
+        """Trials that are as long as the training's of those conditions. Their values are not used."""
+        rows = dict(zip(own["names"], own["rows"], strict=True))
+        nesting = Nesting.STACK if len(set(rows.values())) == 1 else Nesting.LIST
+        # The library refuses an unknown condition.
+        lengths = [rows.get(name, own["rows"][0]) for name in conditions]
+        trials = [np.zeros((length, self.n_features_in_)) for length in lengths]
+        return Layout(nesting, self._named_axes()).arrange(trials)
 
     def _source(self, inputs: Any) -> tuple[Series | None, "_Source"]:
-        """In `simulate` and the analyses, the first argument is the rates."""
-        return self._cells(inputs, None)
+        """In `simulate` and the analyses, the first argument is the conditions, or else the rates."""
+        own = self._trained().conditions
+        if own is not None and len(own["names"]) > 1:
+            return self._cells(None, None, inputs)
+        return self._cells(inputs, None, None)
 
     def _outputs(self, trials: list[Floats], inputs: Series | None) -> Any:
         if inputs is not None:
             trials = [trial[:, np.argsort(inputs.places)] for trial in trials]
         return super()._outputs(trials, inputs)
+
+
+def _names(argument: str, labels: Any, known: Mapping[Any, str] | None = None) -> list[str]:
+    return [own[0] for own in Labels.of_list(argument, labels, known or {}).names]
+
+
+def _conditions(conditions: Any, cells: Series, known: Mapping[Any, str]) -> dict[str, Any]:
+    """The keywords that give them to the library's arrays."""
+    if conditions is None:
+        return {}
+    found = Labels.of_list("conditions", conditions, known)
+    _frames.check_same(
+        "conditions", _frames.index_of(conditions), cells.argument, cells.trial_index
+    )
+    return {"conditions": [own[0] for own in found.names], "label_type": found.type}
+
+
+def _members(groups: Any, cells: int) -> dict[Any, list[Any]]:
+    if isinstance(groups, Mapping):
+        return {name: list(own) for name, own in groups.items()}
+    names = _names("groups", groups)
+    if len(names) != cells:
+        raise ValueError(
+            f"groups: it has {len(names)} values for {cells} cells; give each cell one"
+        )
+    members: dict[Any, list[Any]] = {}
+    for cell, (group, name) in enumerate(zip(groups, names, strict=True)):
+        if name:
+            members.setdefault(group.item() if isinstance(group, np.generic) else group, []).append(
+                cell
+            )
+    return members

@@ -67,7 +67,7 @@ class Signals:
             hints=self.hints and self.hints.matched(model.hint_names, "hints"),
         )
 
-    def arrays(self, check_shape: bool = True) -> _core.Arrays:
+    def arrays(self, check_shape: bool = True, **more: Any) -> _core.Arrays:
         inputs, targets, hints = self.inputs, self.targets, self.hints
         # The name tells a loaded network whether its one target had an axis of channels.
         has_axis = targets.channels == 1 and not targets.is_flat
@@ -80,4 +80,5 @@ class Signals:
             hint_names=hints.names if hints else [],
             mask=self.masks,
             is_order_known=bool(targets.layout.named) or not check_shape,
+            **more,
         )

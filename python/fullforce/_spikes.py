@@ -30,7 +30,7 @@ def _seconds(times: Any, place: str) -> NDArray[np.float64]:
 
 def bin_spikes(
     spike_times_s: Any, events_s: Any, *, span_ms: tuple[float, float], bin_ms: float = 20.0
-) -> NDArray[np.float64]:
+) -> NDArray[np.float32]:
     """Counts each unit's spikes in bins round each event. A bin holds its start and not its end.
 
     Parameters
@@ -48,7 +48,7 @@ def bin_spikes(
     Returns
     -------
     ndarray
-        ``(events, bins, units)``.
+        ``(events, bins, units)``, in single precision.
 
     Examples
     --------

@@ -37,7 +37,7 @@ impl Arrays {
     #[pyo3(signature = (
         *, inputs = vec![], targets = vec![], hints = vec![], input_names = vec![],
         target_names = vec![], hint_names = vec![], mask = vec![], labels = vec![], label_type = None,
-        is_order_known = false, against = None, by = None
+        is_order_known = false, against = None, by = None, conditions = vec![], groups = vec![]
     ))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -53,6 +53,8 @@ impl Arrays {
         is_order_known: bool,
         against: Option<(String, Vec<f64>)>,
         by: Option<(String, Vec<String>)>,
+        conditions: Vec<String>,
+        groups: Vec<String>,
     ) -> PyResult<Self> {
         let mut arrays = fullforce::Arrays::new(to_matrices(&inputs), to_matrices(&targets));
         arrays.hints = to_matrices(&hints);
@@ -61,6 +63,7 @@ impl Arrays {
         arrays.hint_names = hint_names;
         arrays.mask = mask.iter().map(|trial| trial.as_array().to_vec()).collect();
         (arrays.labels, arrays.against, arrays.by) = (labels, against, by);
+        (arrays.conditions, arrays.groups) = (conditions, groups);
         arrays.is_order_known = is_order_known;
         arrays.label_type = label_type.as_ref().map(pythonize::depythonize).transpose()?;
         Ok(Self(Data::Arrays(arrays)))

@@ -67,7 +67,7 @@ pub(crate) fn bin_spikes<'py>(
     span_ms: [f64; 2],
     bin_ms: f64,
     observed: Option<Vec<[f64; 2]>>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
+) -> PyResult<Bound<'py, PyArray1<f32>>> {
     let spikes = spikes.iter().map(|times| times.as_array().to_vec()).collect();
     let count = || fullforce::bin_spikes(spikes, &events, span_ms, bin_ms, observed.as_deref());
     Ok(released(py, count)?.into_pyarray(py))

@@ -146,6 +146,12 @@ impl Model {
         Ok(pythonize(py, &self.0.encoding.answers.as_ref().and_then(|own| own.label_type))?)
     }
 
+    /// Those of a fit to averages: their `names`, `label_type` and `rows`.
+    #[getter]
+    fn conditions<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.0.encoding.conditions)?)
+    }
+
     #[getter]
     fn confidence(&self) -> Option<f64> {
         self.0.encoding.answers.as_ref()?.confidence

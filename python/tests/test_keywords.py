@@ -19,7 +19,7 @@ FIELDS = [field for kind in KINDS for field in dataclasses.fields(kind)]
 
 def test_every_parameter_of_the_library_is_a_keyword_or_an_argument():
     columns = "input target hint trial time time_unit mask sheet label against by factors"
-    columns += " align span_ms bin_ms events"
+    columns += " align span_ms bin_ms events condition"
     arguments = {*columns.split(), "task", "forecast", "recorded", "keep_learner"}
     library = {name for name, _, _ in _core.parameters()}
     assert {field.name for field in FIELDS} == library - arguments | {
@@ -44,7 +44,7 @@ def test_a_keywords_type_lists_the_librarys_choices(command):
 def test_a_class_takes_only_the_keywords_that_apply_to_it():
     assert "waveform" not in Classifier().get_params() and "ahead" not in Network().get_params()
     assert "controls" in Recording.__doc__ and "learning_rate" not in Recording.__doc__
-    assert "alpha : float, default 0.01" in Recording.__doc__
+    assert "g : float, default 0.0" in Recording.__doc__
     with pytest.raises(TypeError, match="units: Recording has no such parameter"):
         Recording(units=3)
     with pytest.raises(ValueError, match="did you mean `ahead`"):

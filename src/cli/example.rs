@@ -4,23 +4,32 @@ use std::path::PathBuf;
 
 use clap::Args;
 use data::example::recording;
-use data::files::{Guard, write_atomically};
+use data::files::{Guard, extension, write_atomically};
 use engine::error::{Error, Result};
 
 use super::note;
 
 #[derive(Args)]
 pub(super) struct ExampleCommand {
-    /// The CSV file to write.
+    /// The file to write: a CSV table, or with the ending .nwb a session of spikes.
     #[arg(long, value_name = "FILE", default_value = "example.csv")]
     out: PathBuf,
 }
 
 impl ExampleCommand {
     pub(super) fn run(&self) -> Result<()> {
-        let text = recording();
+        let (bytes, holds) = match &*extension(&self.out) {
+            #[cfg(feature = "containers")]
+            "nwb" => (
+                data::example::session()?,
+                "its trials have a cue_time and a direction, and its units a location",
+            ),
+            _ => {
+                (recording().into_bytes(), "the input is cue, and the targets are memory and ring")
+            }
+        };
         Guard::default().claim("--out", &self.out)?;
-        if self.out.is_file() && std::fs::read(&self.out).is_ok_and(|old| old != text.as_bytes()) {
+        if self.out.is_file() && std::fs::read(&self.out).is_ok_and(|old| old != bytes) {
             let remedy = "name another file with --out, or remove it";
             return Err(Error::invalid(
                 self.out.display(),
@@ -28,11 +37,8 @@ impl ExampleCommand {
                 remedy,
             ));
         }
-        write_atomically(&self.out, text.as_bytes())?;
-        note(format_args!(
-            "wrote {}: the input is cue, and the targets are memory and ring",
-            self.out.display()
-        ));
+        write_atomically(&self.out, &bytes)?;
+        note(format_args!("wrote {}: {holds}", self.out.display()));
         Ok(())
     }
 }

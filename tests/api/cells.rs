@@ -33,7 +33,7 @@ fn the_currents_of_a_known_network_are_recovered_on_new_trials() {
     let (j, trials) = known();
     let data = Data::Arrays(Arrays::new(Vec::new(), trials.clone()));
     let recovered = ["false", "true"].map(|rescale| {
-        let words = format!("recorded=* tau_ms=10 rescale={rescale} epochs=2 controls=1 groups=a=target[:50];b=target[50:]");
+        let words = format!("recorded=* tau_ms=10 rescale={rescale} epochs=2 controls=1 show_currents=true groups=a=target[:50];b=target[50:]");
         let report = fit(&data, &with(&words)).unwrap();
         let (fitted, run) = (report.model.network().j().map(f64::from), report.model.simulate(&data, &Parameters::new()).unwrap());
         let mut currents = [(); 2].map(|()| Vec::new());

@@ -141,14 +141,14 @@ pub fn bin_spikes(
     span_ms: [f64; 2],
     bin_ms: f64,
     observed_s: Option<&[[f64; 2]]>,
-) -> Result<Vec<f64>> {
+) -> Result<Vec<f32>> {
     check_span(span_ms, bin_ms)?;
     if let Some(at) = events_s.iter().position(|time| !time.is_finite()) {
         let problem = format!("the time of event {at} is {}", events_s[at]);
         return Err(Error::invalid("events_s", problem, "leave that trial out, with its label"));
     }
     let (units, bins) = (spike_times_s.len(), Bins::new(0.0, span_ms, bin_ms).count);
-    check_size(events_s.len() as f64 * bins as f64, units, 8.0, "span_ms")?;
+    check_size(events_s.len() as f64 * bins as f64, units, 4.0, "span_ms")?;
     let unit = |(at, spikes)| {
         Unit::new(spikes, observed_s.map(<[_]>::to_vec), &format!("spike_times_s, unit {at}"))
     };
@@ -156,7 +156,7 @@ pub fn bin_spikes(
     let mut counts = Vec::with_capacity(events_s.len() * bins * units);
     for &event_s in events_s {
         let trial = count_trial(&Bins::new(event_s, span_ms, bin_ms), &all);
-        counts.extend(trial.into_iter().map(f64::from));
+        counts.extend(trial);
     }
     Ok(counts)
 }

@@ -3,15 +3,16 @@
 use std::ops::Range;
 
 use engine::error::{Error, Result};
-use engine::network::{Encoding, Linear, Pulse, Scales};
-use engine::rng::Stream;
+use engine::network::{Conditions, Encoding, Linear, Pulse, Scales};
 use engine::settings::{HintWiring, Settings};
 use engine::signal::Signal;
 use engine::task::{Phase, Request, Task, Trial};
 
+use crate::averages::Averages;
 use crate::formats::Origin;
 use crate::options::{DataOptions, Problem, TrialStart};
-use crate::scaling::Survey;
+use crate::resample::resample;
+use crate::scaling::{Survey, fit_to_averages};
 use crate::select::Wanted;
 use crate::signals::{Segment, Signals};
 use crate::split::{self, Split, stretches};
@@ -42,6 +43,8 @@ pub struct Dataset {
     test: Vec<Segment>,
     /// With a linear readout: its outputs, row after row, and what it leaves of the targets.
     linear: Option<(Vec<f64>, Columns)>,
+    /// What the network learns in place of the targets, if it learns the conditions' averages.
+    pub averages: Option<Averages>,
     /// The training trial with which an epoch starts, when a training goes on with other data.
     pub first_trial: usize,
     /// The corrections since format 1 of the store that change its results.
@@ -59,6 +62,10 @@ impl Dataset {
     ) -> Result<Self> {
         let mut options = options.clone();
         let is_one_of_cells = options.problem() == Problem::Cells && trials.trials.len() == 1;
+        if is_one_of_cells && options.averages() && options.holds_out() {
+            let problem = "one trial has no average to test on others";
+            return Err(Error::invalid(trials.file(), problem, "name the trials with trial="));
+        }
         if is_one_of_cells && options.folds > 0 {
             return Err(Error::invalid(
                 "folds",
@@ -86,14 +93,22 @@ impl Dataset {
         if options.problem() == Problem::Cells && !options.rescale {
             signals.check_rates(settings.activation)?;
         }
+        earlier.iter().for_each(|encoding| signals.targets.follow(&encoding.outputs.names));
         split::check_counted(&signals, &held)?;
         let unseen = split::unseen_inputs(&signals, &held);
         signals.layout.table.warnings.extend(unseen);
         let segments = |stretches: &[Range<usize>]| -> Vec<Segment> {
             stretches.iter().flat_map(|rows| signals.segments(rows.clone())).collect()
         };
-        let (training, test) =
-            (segments(&stretches(&signals.runs, &held)), segments(&signals.runs));
+        let conditions = signals.conditions.as_ref();
+        let mut averages = conditions.map(|own| Averages::of(&signals, own, &held)).transpose()?;
+        // One trial stands for each condition.
+        let standing = conditions.map(|own| own.longest_trials(&signals, &held)).transpose()?;
+        let taught = standing.map_or_else(
+            || stretches(&signals.runs, &held),
+            |trials| trials.iter().map(|&trial| signals.trials[trial].clone()).collect(),
+        );
+        let (training, test) = (segments(&taught), segments(&signals.runs));
 
         let survey = Survey::of(&signals, &held);
         options.bias =
@@ -119,26 +134,50 @@ impl Dataset {
             ("first-row=2", signals.starts_given),
             ("hints=2", settings.hint_wiring == HintWiring::OneToOne),
         ];
-        let encoding = match earlier {
+        let mut encoding = match earlier {
             Some(encoding) => encoding.clone(),
             None => {
-                let [inputs, outputs, hints] = survey.scales(&mut signals, &options, settings)?;
+                let mut scales = survey.scales(&mut signals, &options, settings)?;
+                averages.iter().for_each(|own| {
+                    fit_to_averages(&mut scales, own, &options, settings.activation)
+                });
+                let [inputs, outputs, hints] = scales;
                 let longest = training.iter().map(|segment| segment.steps.end).max();
                 let period = longest.filter(|_| options.trial_start == TrialStart::Carry);
                 let pulse = (inputs.is_empty() && options.problem() == Problem::Targets)
                     .then(|| Pulse::new(settings, period));
                 let inputs =
                     if pulse.is_some() { Scales::identity("(start pulse)", 1) } else { inputs };
-                Encoding { inputs, outputs, hints, pulse, is_causal: true, answers, linear: None }
+                Encoding {
+                    inputs,
+                    outputs,
+                    hints,
+                    pulse,
+                    is_causal: true,
+                    answers,
+                    linear: None,
+                    conditions: None,
+                }
             }
         };
         signals.encode(&encoding, &held)?;
+        if let Some((averages, conditions)) = averages.as_mut().zip(signals.conditions.as_ref()) {
+            averages.scale(&encoding.outputs);
+            let first = |cells: &Vec<Vec<f64>>| cells.iter().map(|rows| rows[0] as f32).collect();
+            encoding.conditions = Some(Conditions {
+                names: conditions.names.clone(),
+                label_type: conditions.label_type,
+                rows: taught.iter().map(Range::len).collect(),
+                first_rates: averages.rates.iter().map(first).collect(),
+            });
+        }
         let corrections =
             corrections.into_iter().filter(|(_, applies)| *applies).map(|(mark, _)| mark).collect();
         let holds_out = held.contains(&true);
         let linear = encoding.linear.clone();
         let dataset = Self {
             linear: None,
+            averages,
             signals,
             encoding,
             options,
@@ -228,23 +267,33 @@ impl Dataset {
         }
     }
 
-    /// A copy in which each target is moved in time by its own random amount in each trial, and
-    /// mirrored at the trial's ends. Each keeps its smoothness, and loses its timing against the others.
-    pub fn shuffled(&self, mut random: Stream) -> Self {
-        let mut copy = self.clone();
-        for column in &mut copy.signals.targets.columns {
-            for rows in &self.signals.runs {
-                let values = &mut column[rows.clone()];
-                let mirrored: Vec<f64> =
-                    values.iter().chain(values.iter().rev()).copied().collect();
-                let shift = random.uniform(0.0, mirrored.len() as f64) as usize;
-                values
-                    .iter_mut()
-                    .zip(mirrored.iter().cycle().skip(shift))
-                    .for_each(|(value, moved)| *value = *moved);
+    /// A target at a row, or the average that is learned in its place.
+    pub fn taught(&self, row: usize, target: usize) -> f64 {
+        let signals = &self.signals;
+        let trial = signals.trials.partition_point(|own| own.end <= row);
+        match self.averages.as_ref().zip(signals.condition_of(trial)) {
+            Some((averages, condition)) => {
+                averages.rates[condition][target][row - signals.trials[trial].start]
             }
+            None => signals.targets.columns[target][row],
         }
-        copy
+    }
+
+    /// What the units are to make during a segment.
+    fn target(&self, segment: &Segment) -> Signal {
+        let (signals, rows) = (&self.signals, segment.rows.clone());
+        let trial = signals.trials.partition_point(|own| own.end <= rows.start);
+        match self.averages.as_ref().zip(signals.condition_of(trial)) {
+            Some((averages, condition)) => resample(
+                &averages.rates[condition],
+                &signals.positions[rows.clone()],
+                0..rows.len(),
+                segment.steps.clone(),
+                false,
+            ),
+            None => signals
+                .signal(self.linear.as_ref().map_or(&signals.targets, |(_, left)| left), segment),
+        }
     }
 
     pub fn test_trials(&self) -> usize {
@@ -327,7 +376,8 @@ impl Task for Dataset {
         };
         let (signals, segment) = (&self.signals, &segments[index % segments.len()]);
         let input = signals.input(&self.encoding, segment);
-        let counts = |row| self.counts(part, row);
+        let is_average = self.averages.is_some() && part == Part::Training;
+        let counts = |row| is_average || self.counts(part, row);
         Trial {
             hint: signals.signal(&signals.hints, segment),
             counted: Some(signals.counted(segment, counts)),
@@ -336,13 +386,7 @@ impl Task for Dataset {
             can_be_prefetched: true,
             starts_on_target: self.options.problem() == Problem::Cells && segment.is_first,
             rows: (part == Part::Test).then(|| signals.rows_in(&self.encoding, segment, counts)),
-            ..Trial::new(
-                input,
-                signals.signal(
-                    self.linear.as_ref().map_or(&signals.targets, |(_, left)| left),
-                    segment,
-                ),
-            )
+            ..Trial::new(input, self.target(segment))
         }
     }
 }

@@ -52,7 +52,7 @@ impl Decisions {
         let Some(column) = &layout.table.texts[0] else { return Ok(Self::default()) };
         let label_type = earlier.map_or(column.label_type, |answers| answers.label_type);
         let canonical = |label| canonical(label, label_type);
-        let mut trials = labels::runs(layout, label_type)?;
+        let mut trials = labels::runs(layout, column, label_type)?;
         // A label that is written once, or only where it is due, is the trial's.
         for (runs, rows) in
             trials.iter_mut().zip(&layout.trials).filter(|_| layout.trials.len() > 1)
@@ -136,9 +136,9 @@ impl Decisions {
         Ok(Self { each: decisions, answers: Some(answers), is_go })
     }
 
-    /// What kind a trial is: its value in the column `stratify`, or else the label of its last decision.
+    /// What kind a trial is: its value in the column `stratify` or `condition`, or else the label of its last decision.
     pub(crate) fn kind_of<'a>(&'a self, layout: &'a Layout, trial: usize) -> Option<&'a str> {
-        if let Some(column) = &layout.table.texts[1] {
+        if let Some(column) = layout.table.texts[1].as_ref().or(layout.table.texts[4].as_ref()) {
             return Some(column.at(layout.trials[trial].end - 1));
         }
         let last = self.each[..self.each.partition_point(|own| own.trial <= trial)].last()?;
@@ -171,11 +171,8 @@ impl Signals {
         earlier: Option<&Encoding>,
         held: &[bool],
     ) -> Result<()> {
-        let mut classes: Vec<String> =
-            self.decisions.each.iter().map(|own| own.label.clone()).collect();
-        let number = |label: &str| label.parse::<f64>().unwrap_or(f64::INFINITY);
-        classes.sort_by(|a, b| number(a).total_cmp(&number(b)).then(a.cmp(b)));
-        classes.dedup();
+        let classes =
+            labels::distinct(self.decisions.each.iter().map(|own| own.label.clone()).collect());
         let place = self.table.texts[0]
             .as_ref()
             .map_or("", |labels| &self.table.names[labels.column])

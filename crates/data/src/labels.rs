@@ -7,6 +7,7 @@ use engine::error::{Error, Result};
 use engine::network::LabelType;
 use engine::text::quote;
 
+use crate::formats::Runs;
 use crate::layout::Layout;
 
 /// A stretch of one label within a trial. A blank is empty.
@@ -27,9 +28,20 @@ pub(crate) fn canonical(label: &str, label_type: Option<LabelType>) -> String {
         .map_or_else(|| label.to_owned(), |number| (number + 0.0).to_string())
 }
 
+/// Each label once: numbers by their size, and then the others by their letters.
+pub(crate) fn distinct(mut labels: Vec<String>) -> Vec<String> {
+    let number = |label: &str| label.parse::<f64>().unwrap_or(f64::INFINITY);
+    labels.sort_by(|a, b| number(a).total_cmp(&number(b)).then(a.cmp(b)));
+    labels.dedup();
+    labels
+}
+
 /// Each trial's stretches of one label.
-pub(crate) fn runs(layout: &Layout, label_type: Option<LabelType>) -> Result<Vec<Vec<LabelRun>>> {
-    let Some(labels) = &layout.table.texts[0] else { return Ok(Vec::new()) };
+pub(crate) fn runs(
+    layout: &Layout,
+    labels: &Runs,
+    label_type: Option<LabelType>,
+) -> Result<Vec<Vec<LabelRun>>> {
     let mut trials = Vec::new();
     for rows in &layout.trials {
         let within = labels.starts.partition_point(|(row, _)| *row <= rows.start)

@@ -91,6 +91,11 @@ impl Layout {
                 .map_or((row - first) as f64, |(_, times)| times[row] - times[first])
     }
 
+    /// Where the trials start from their event, if they are bins laid round one.
+    pub fn first_bin_ms(&self) -> f64 {
+        self.times.as_ref().filter(|_| self.table.is_binned).map_or(0.0, |(_, times)| times[0])
+    }
+
     /// The marks that keep a result's key from those of earlier releases that misread the file.
     pub fn corrections(&self) -> impl Iterator<Item = &'static str> {
         let marks =

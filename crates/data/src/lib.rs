@@ -3,11 +3,13 @@
 //! The data pass three stages, each made from the last. `formats` reads any file to a `Table` of named
 //! columns. [`Trials`] checks those and cuts them into trials. [`Dataset`] splits, scales and serves them.
 
+mod averages;
 mod bins;
 mod bridging;
 mod calendar;
 mod choices;
 mod clock;
+mod conditions;
 mod contents;
 mod dataset;
 mod decisions;
@@ -28,16 +30,18 @@ mod scaling;
 mod select;
 mod signals;
 mod split;
+mod surrogates;
 #[cfg(test)]
 mod tests;
 mod transposed;
 mod trials;
 
+pub use averages::Averages;
 pub use bins::bin_spikes;
 pub use calendar::Calendar;
 pub use choices::Choices;
 pub use clock::on_the_clock;
-pub use contents::{Contents, read_arrays};
+pub use contents::{Contents, read_arrays, read_of_each_cell};
 pub use dataset::{Dataset, Part};
 pub use decisions::answer;
 pub use formats::{Arrays, Origin};

@@ -152,7 +152,13 @@ options! {
         ahead: usize = 1, 1..=1_000_000 => Settled;
         /// The columns of recorded cells, in place of a target. Each gets a unit.
         recorded: String = String::new() => List;
-        /// Centre the recorded cells and bring the largest to 0.8; otherwise they are the rates.
+        /// The column of each trial's condition, as names or numbers. The network gets it as its
+        /// input, and learns the recorded cells' average in each.
+        condition: String = String::new() => File, Reading;
+        /// Learn the recorded cells' smoothed average, and not single trials. Unless given, it is
+        /// true with a condition, and for trials of counts that have no input.
+        average: bool = false => Settled;
+        /// Bring the recorded cells into the range of a unit's rate; otherwise they are the rates.
         rescale: bool = true => Settled;
         /// The columns that a spiking network is to read out of its spikes, and get back as input.
         factors: String = String::new() => List, File;
@@ -203,6 +209,11 @@ impl DataOptions {
             .map_or(Problem::Targets, |(_, problem)| problem)
     }
 
+    /// Whether the network learns the averages of recorded cells.
+    pub fn averages(&self) -> bool {
+        self.average || !self.condition.is_empty()
+    }
+
     pub fn is_tuned(&self) -> bool {
         self.tune.unwrap_or(matches!(self.problem(), Problem::Decision | Problem::Forecast))
     }
@@ -221,10 +232,11 @@ impl DataOptions {
         self.with(given)
     }
 
-    /// One session's events would cut another in the wrong places, so a model does not supply them.
-    pub fn check_events(&self, given: &Given<Self>) -> Result<()> {
+    /// The same for reading a file. One session's events would cut another in the wrong places, so
+    /// a model does not supply them.
+    pub fn for_a_file(self, given: &Given<Self>) -> Result<Self> {
         if self.events.is_empty() || given.events.is_some() {
-            return Ok(());
+            return Ok(self.updated(given));
         }
         let problem = format!("the model's trials came from {}", engine::text::quote(&self.events));
         Err(Error::invalid("events", problem, "name the file that has this session's trials"))
@@ -243,12 +255,14 @@ impl DataOptions {
         }
         let defaults = Self::default();
         let is_set = |name: &&str| self.get(name) != defaults.get(name);
-        let rivals: [&[&str]; 5] = [
+        let rivals: [&[&str]; 7] = [
             &["target", "label", "forecast", "recorded"],
             &["holdout_trials", "folds"],
             &["holdout_trials", "stratify"],
             &["hint", "factors", "recorded"],
             &["recorded", "scales"],
+            &["condition", "stratify"],
+            &["average", "warm_up_rows"],
         ];
         for rivals in rivals {
             if let [first, second, ..] =
@@ -268,6 +282,8 @@ impl DataOptions {
             ("by", "against"),
             ("ahead", "forecast"),
             ("rescale", "recorded"),
+            ("condition", "recorded"),
+            ("average", "recorded"),
             ("fold", "folds"),
         ];
         if let Some((name, needed)) =
@@ -333,6 +349,8 @@ pub const FROZEN_OPTIONS: Frozen = Frozen(&[
     ("span_ms", "", IfChanged),
     ("bin_ms", "20", IfChanged),
     ("events", "", IfChanged),
+    ("condition", "", IfChanged),
+    ("average", "false", IfChanged),
 ]);
 
 #[cfg(test)]

@@ -16,10 +16,13 @@ impl Signals {
         earlier: Option<&Encoding>,
         held: &[bool],
     ) -> Result<()> {
-        self.starts_given = options.problem() == Problem::Cells;
+        self.starts_given = options.problem() == Problem::Cells && !options.averages();
         match options.problem() {
             Problem::Decision => self.make_class_targets(earlier, held)?,
             Problem::Forecast => self.make_future_targets(options.ahead, held),
+            Problem::Cells if options.averages() => {
+                self.make_condition_inputs(earlier.and_then(|own| own.conditions.as_ref()))?
+            }
             Problem::Cells | Problem::Targets => {}
         }
         // A stretch of training that starts within a trial starts from rest too.
@@ -70,6 +73,13 @@ impl Signals {
     pub(crate) fn add_bias(&mut self, options: &DataOptions) -> Result<()> {
         if options.bias != Some(true) {
             return Ok(());
+        }
+        if options.averages() {
+            return Err(Error::invalid(
+                "bias",
+                "each condition's input is a constant already",
+                "leave it out",
+            ));
         }
         if self.inputs.names.is_empty() && options.problem() != Problem::Cells {
             let remedy = "give the network inputs, or leave it out";

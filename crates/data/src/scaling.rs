@@ -6,6 +6,7 @@ use engine::settings::declare::Value;
 use engine::settings::{Activation, FactorSource, HintWiring, Settings, SpikingOptions};
 use engine::text::quote;
 
+use crate::averages::Averages;
 use crate::options::{DataOptions, Problem};
 use crate::problem::BIAS;
 use crate::select::{matching, split};
@@ -22,6 +23,12 @@ const SIZE_WITH_INPUTS: f64 = 0.5;
 const BASELINE: f64 = 0.25;
 /// The largest rate of a unit that stands for a rescaled cell.
 const LARGEST_RATE: f64 = 0.8;
+
+/// The mean rate of unbounded units that stand for averages. Softplus is nearly straight there, and known
+/// networks' currents come out better than where it bends.
+const MEAN_RATE: f64 = 5.0;
+/// A condition's input is this many times a cell's mean rate, so that the ridge hardly holds its weights back.
+const CONDITION_SIZE: f64 = 6.0;
 
 /// The root mean square length of the authors' factors, which the gains of a spiking network suit.
 const FACTORS_LENGTH: f64 = 17.0;
@@ -162,7 +169,7 @@ impl Survey {
     /// Whether the signals are centred, and no constant input can make up for that.
     pub(crate) fn needs_bias(&self, options: &DataOptions) -> bool {
         let has_one = self.inputs.iter().any(|input| input.is_constant() && input.mean != 0.0);
-        !self.inputs.is_empty() && !self.keeps_zero(options) && !has_one
+        !self.inputs.is_empty() && !self.keeps_zero(options) && !has_one && !options.averages()
     }
 
     /// The scales of the inputs, the targets and the hints. The recording may have gained a bias.
@@ -245,6 +252,39 @@ impl Survey {
         set_by_hand(&mut all, &options.scales)?;
         Ok(all)
     }
+}
+
+/// Makes the scales of the conditions and the cells follow the averages, since single trials are mostly noise.
+pub(crate) fn fit_to_averages(
+    [inputs, cells, _]: &mut [Scales; 3],
+    averages: &Averages,
+    options: &DataOptions,
+    activation: Activation,
+) {
+    let values = |cell: usize| averages.rates.iter().flat_map(move |own| &own[cell]).copied();
+    let each: Vec<Channel> = (0..cells.len()).map(|cell| Channel::of(values(cell))).collect();
+    let floor = |cell: &Channel| {
+        if averages.is_counts { 0.0 } else { cell.least - 0.1 * (cell.most - cell.least) }
+    };
+    let largest = |size: &dyn Fn(&Channel) -> f64| each.iter().map(size).fold(0.0, f64::max);
+    if options.rescale {
+        let offset =
+            |cell: &Channel| if activation == Activation::Tanh { cell.mean } else { floor(cell) };
+        cells.offset = each.iter().map(offset).collect();
+        let scale = match activation {
+            Activation::Tanh => largest(&|cell| cell.reach) / LARGEST_RATE,
+            Activation::Sigmoid => largest(&|cell| cell.most - floor(cell)) / LARGEST_RATE,
+            Activation::Relu | Activation::Softplus => {
+                each.iter().map(|cell| cell.mean - floor(cell)).sum::<f64>()
+                    / each.len() as f64
+                    / MEAN_RATE
+            }
+        };
+        cells.scale.fill(if scale > 0.0 { scale } else { 1.0 });
+    }
+    let rate = if activation.is_bounded() { 0.5 * LARGEST_RATE } else { MEAN_RATE };
+    inputs.offset.fill(0.0);
+    inputs.scale.fill(1.0 / (CONDITION_SIZE * rate * options.input_scale));
 }
 
 /// Applies a list such as `emg=2,hand_*=0.5`.

@@ -20,8 +20,8 @@ pub struct Wanted {
     pub trial: String,
     pub time: String,
     pub mask: String,
-    /// The columns of `label`, `stratify`, `against` and `by`.
-    pub texts: [String; 4],
+    /// The columns of `label`, `stratify`, `against`, `by` and `condition`.
+    pub texts: [String; 5],
     pub axes: Axes,
     pub sheet: String,
     pub(crate) binning: Binning,
@@ -82,7 +82,7 @@ pub(crate) struct Chosen {
     pub trial: Option<usize>,
     pub time: Option<usize>,
     pub mask: Option<usize>,
-    pub texts: [Option<usize>; 4],
+    pub texts: [Option<usize>; 5],
 }
 
 impl Wanted {
@@ -101,7 +101,14 @@ impl Wanted {
             trial: options.trial.clone(),
             time: options.time.clone(),
             mask: options.mask.clone(),
-            texts: [&*options.label, stratify, &*options.against, &*options.by].map(str::to_owned),
+            texts: [
+                &*options.label,
+                stratify,
+                &*options.against,
+                &*options.by,
+                &*options.condition,
+            ]
+            .map(str::to_owned),
             axes: options.axes,
             sheet: options.sheet.clone(),
             binning: Binning::of(options),
@@ -177,12 +184,13 @@ impl Wanted {
         let trial = single(&self.trial, "trial=", self.optional[0])?;
         let time = single(&self.time, "time=", false)?;
         let mask = single(&self.mask, "mask=", self.optional[1])?;
-        let [label, stratify, against, by] = &self.texts;
+        let [label, stratify, against, by, condition] = &self.texts;
         let texts = [
             single(label, "label=", false)?,
             single(stratify, "stratify=", false)?,
             single(against, "against=", false)?,
             single(by, "by=", false)?,
+            single(condition, "condition=", false)?,
         ];
 
         // A pattern passes over columns that have a role, so the vaguest list must choose last.

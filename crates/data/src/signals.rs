@@ -10,6 +10,7 @@ use engine::task::Rows;
 use engine::text::quote;
 use engine::train::evaluate::ErrorSums;
 
+use crate::conditions::TrialConditions;
 use crate::decisions::Decisions;
 use crate::formats::Table;
 use crate::gaps;
@@ -26,7 +27,7 @@ const FARTHEST: f64 = 1e9;
 
 impl Columns {
     /// If the columns are a model's own in another order, as a pattern may find them, sorts them.
-    fn follow(&mut self, names: &[String]) {
+    pub(crate) fn follow(&mut self, names: &[String]) {
         let places =
             self.names.iter().enumerate().map(|(place, name)| (name.to_lowercase(), place));
         let mut places: HashMap<String, usize> = places.collect();
@@ -83,6 +84,8 @@ pub struct Signals {
     /// The masked rows, and those in which nothing is due: they are neither learned from nor scored.
     pub uncounted: Vec<bool>,
     pub(crate) decisions: Decisions,
+    /// If the network makes the conditions' averages. Its targets may then be missing.
+    pub conditions: Option<TrialConditions>,
     /// Whether the network is given the targets of each run's first row, which is then not scored.
     pub(crate) starts_given: bool,
 }
@@ -132,6 +135,7 @@ impl Signals {
             positions,
             uncounted,
             decisions,
+            conditions: None,
             starts_given: false,
         })
     }
@@ -139,6 +143,11 @@ impl Signals {
     /// What kind of trial it is: its value in the column `stratify`, or else its class.
     pub fn kind_of(&self, trial: usize) -> Option<&str> {
         self.decisions.kind_of(self, trial)
+    }
+
+    /// A trial's place among the conditions, if there are any.
+    pub fn condition_of(&self, trial: usize) -> Option<usize> {
+        Some(self.conditions.as_ref()?.of_trials[trial])
     }
 
     /// The steps from one row to the next, if that is the same throughout to a hundredth.
@@ -175,8 +184,9 @@ impl Signals {
             }
             group.follow(&scales.names);
             let excused = if role == "target" { &self.uncounted } else { &self.layout.masked };
+            let fills = self.conditions.is_none();
             let note = group.filling_note(self.layout.file(), role, excused, held);
-            self.layout.table.warnings.extend(note);
+            self.layout.table.warnings.extend(note.filter(|_| fills));
             for (channel, column) in group.columns.iter_mut().enumerate() {
                 for (row, value) in column.iter_mut().enumerate() {
                     let scaled = scales.apply(channel, *value);
@@ -190,7 +200,7 @@ impl Signals {
                 if role == "input" && encoding.is_causal {
                     self.layout.runs.iter().for_each(|rows| gaps::hold(&mut column[rows.clone()]));
                 }
-                for rows in training.iter().chain(&self.layout.runs) {
+                for rows in training.iter().chain(&self.layout.runs).filter(|_| fills) {
                     gaps::interpolate(column, &self.positions, rows.clone());
                 }
             }
@@ -286,7 +296,9 @@ impl Signals {
         for row in (0..self.rows()).filter(|&row| self.is_scored(row) && among(row)) {
             for (channel, (sums, targets)) in sums.iter_mut().zip(&self.targets.columns).enumerate()
             {
-                sums.add(f64::from(output(row, channel)), f64::from(targets[row] as f32));
+                if !targets[row].is_nan() {
+                    sums.add(f64::from(output(row, channel)), f64::from(targets[row] as f32));
+                }
             }
         }
         sums

@@ -7,6 +7,7 @@ use engine::error::{Error, Result};
 use engine::network::Answers;
 use engine::text::{counted, quote};
 
+use crate::conditions::TrialConditions;
 use crate::decisions::Decisions;
 use crate::layout::Layout;
 use crate::options::DataOptions;
@@ -108,11 +109,15 @@ fn held_trials(layout: &Layout, decisions: &Decisions, options: &DataOptions) ->
         return Ok(held);
     }
     let mut strata: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    let conditions = options.averages().then(|| TrialConditions::find(layout, None)).transpose()?;
     for trial in 0..count {
-        let stratum = decisions
-            .kind_of(layout, trial)
-            .filter(|_| options.stratify != "none")
-            .unwrap_or_default();
+        let stratum = match &conditions {
+            Some(conditions) => &conditions.names[conditions.of_trials[trial]],
+            None => decisions
+                .kind_of(layout, trial)
+                .filter(|_| options.stratify != "none")
+                .unwrap_or_default(),
+        };
         strata.entry(stratum).or_default().push(trial);
     }
     if folds > 0 {
@@ -125,7 +130,10 @@ fn held_trials(layout: &Layout, decisions: &Decisions, options: &DataOptions) ->
         let last = strata.values().flat_map(|trials| &trials[kept(trials.len(), holdout)..]);
         last.for_each(|&trial| held[trial] = true);
         if !held.contains(&true) {
-            let remedy = "give stratify=none, or a column with fewer values";
+            let remedy = match conditions {
+                Some(_) => "give condition= a column with fewer values, or holdout=0",
+                None => "give stratify=none, or a column with fewer values",
+            };
             return Err(Error::invalid(
                 layout.file(),
                 "no two trials are of one kind, so none can be held out",

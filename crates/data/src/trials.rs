@@ -21,6 +21,16 @@ pub struct Columns {
     pub columns: Vec<Vec<f64>>,
 }
 
+impl Columns {
+    /// Whether every value that is there is a whole number of at least 0.
+    pub fn are_counts(&self) -> bool {
+        self.columns
+            .iter()
+            .flatten()
+            .all(|value| value.is_nan() || *value >= 0.0 && value.fract() == 0.0)
+    }
+}
+
 /// A file's checked columns, in the user's units, by their roles. Nothing changes them once they are read.
 #[derive(Clone, Debug)]
 pub struct Trials {
@@ -119,7 +129,7 @@ impl Trials {
         };
         let layout = Layout { table, trials, runs, trial_name, times, unit_ms, masked };
         let mut read = Self { layout, inputs, targets, hints };
-        read.check_values(options.fill)?;
+        read.check_values(options)?;
         // Arrays may give a series to forecast as their inputs.
         if options.problem() == Problem::Forecast && read.targets.names.is_empty() {
             read.targets = std::mem::take(&mut read.inputs);
@@ -158,7 +168,14 @@ impl Trials {
         Err(Error::invalid(place, problem, remedy))
     }
 
-    fn check_values(&self, fill: Fill) -> Result<()> {
+    fn check_values(&self, options: &DataOptions) -> Result<()> {
+        // An average does without the values that are missing.
+        if options.averages() {
+            let mut cells = self.targets.names.iter().zip(&self.targets.columns);
+            return cells.try_for_each(|(name, values)| {
+                gaps::check(&self.table, name, values, |_| false, "")
+            });
+        }
         let groups = [&self.inputs, &self.targets, &self.hints];
         for (name, values) in groups.iter().flat_map(|group| group.names.iter().zip(&group.columns))
         {
@@ -172,8 +189,13 @@ impl Trials {
                 let remedy = "remove the trial or the column";
                 return Err(Error::invalid(self.table.cell(rows.start, name), problem, remedy));
             }
-            let needs = |row: usize| fill == Fill::Refuse && !self.masked[row];
-            let remedy = "correct it, or use fill=interpolate to bridge the gaps";
+            let needs = |row: usize| options.fill == Fill::Refuse && !self.masked[row];
+            let remedy = match self.table.is_binned && name.starts_with("units") {
+                true => {
+                    "the unit was not observed then; choose a span_ms= in which it was, or other units"
+                }
+                false => "correct it, or use fill=interpolate to bridge the gaps",
+            };
             gaps::check(&self.table, name, values, needs, remedy)?;
         }
         Ok(())
@@ -195,7 +217,11 @@ impl Trials {
         // A clock's rounding does not make other data. Each trial shows by its position of 0.
         add(&mut self.positions_at(dt_ms)?.iter().map(|position| (position * 1e3).round()));
         add(&mut self.masked.iter().map(|&masked| f64::from(masked)));
-        for (row, label) in self.table.texts[0].iter().flat_map(|labels| &labels.starts) {
+        for (row, label) in [0, 4]
+            .iter()
+            .flat_map(|&slot| &self.table.texts[slot])
+            .flat_map(|labels| &labels.starts)
+        {
             hasher.update(Sha256::digest(format!("{row} {label}")));
         }
         Ok(hasher.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect())
@@ -229,7 +255,7 @@ impl Trials {
     }
 
     /// A copy of these stretches of rows, each as a trial.
-    fn part(&self, stretches: &[Range<usize>]) -> Self {
+    pub(crate) fn part(&self, stretches: &[Range<usize>]) -> Self {
         let rows = || stretches.iter().cloned().flatten();
         let pick = |values: &Vec<f64>| rows().map(|row| values[row]).collect::<Vec<_>>();
         let group = |group: &Columns| Columns {

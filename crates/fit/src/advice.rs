@@ -43,6 +43,15 @@ impl Fit {
             Verdict::Undefined => &["Try a larger holdout=."],
             _ if has_hint => &["Try more units= or train_trials=, or task_hint=true."],
             _ if options.is_none() => &["Try more units= or train_trials=."],
+            _ if findings.gains().is_some_and(|gains| {
+                gains.network().value < 0.9 * gains.average() && gains.average() > 0.0
+            }) =>
+            {
+                &["Try more epochs=, a smaller alpha= or a shorter tau_ms=."]
+            }
+            _ if findings.gains().is_some() => &[
+                "The average does no better. Check the conditions and the event that the trials are aligned to, or record more trials.",
+            ],
             _ if findings.cells.is_some() => {
                 &["Try more epochs=, smoother cells, or inputs that tell the trials apart."]
             }

@@ -15,7 +15,7 @@ use engine::{interrupt, parallel};
 use serde_json::{Value as Json, json};
 
 use crate::anatomy::Anatomy;
-use crate::cells::{current, groups};
+use crate::cells::groups::{current, groups, pairs};
 use crate::model::Model;
 use crate::predict::{Keep, Perturbation, Predictor, RunRequest};
 use crate::{Data, Parameters, Simulation};
@@ -59,7 +59,8 @@ options! {
         repeats: usize = 6, 1..=1000;
         /// A column by whose values to colour the trials. With none, a class or the trial does.
         colour_by: String = String::new();
-        /// Groups of recorded cells whose currents to give, as in `a=m1_*;b=Pyr[0:100]`.
+        /// Groups of recorded cells between which to give the model's own currents: a column with a
+        /// value for each cell, or a list such as `a=m1_*;b=Pyr[0:100]`.
         groups: String = String::new();
         /// Threads to use, which never changes the result; 0 for every core.
         threads: usize = 0;
@@ -113,7 +114,7 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
     let wants = |part| parts.contains(&part);
     let (input, groups) = (
         input_at(model, &options.at_input)?,
-        groups(&options.groups, &model.encoding.outputs.names)?,
+        groups(&options.groups, data, &model.encoding.outputs.names)?,
     );
     if !groups.is_empty() && !model.is_of_cells() {
         return Err(Error::invalid(
@@ -245,8 +246,7 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
         }
         None => {}
     }
-    let pairs = groups.iter().flat_map(|from| groups.iter().map(move |to| (from, to)));
-    let currents = pairs.map(|(from, to)| {
+    let currents = pairs(&groups).map(|(from, to)| {
         let rows = run.rates.iter().flat_map(|rates| rates.values().chunks(rates.channels()));
         let means = rows.enumerate().map(|(row, rates)| {
             interrupt::poll(row, rates.len())?;

@@ -9,7 +9,7 @@ use engine::text::{brief, counted};
 use engine::train::evaluate::Test;
 use serde_json::{Value, json};
 
-use crate::cells::Cells;
+use crate::cells::{Cells, Gains};
 use crate::judge::rivals::Rival;
 use crate::tune::Tuned;
 
@@ -68,12 +68,21 @@ impl Findings {
         Some(guesses.fold(self.choices.as_ref()?.commonest_share(), f64::max))
     }
 
+    /// The scores of a fit to the conditions' averages.
+    pub(crate) fn gains(&self) -> Option<&Gains> {
+        self.cells.as_ref()?.gains.as_ref()
+    }
+
     /// A rival's name, and the same score as the network's.
     fn rival_json(&self, rival: &Rival) -> Value {
         match rival.accuracy {
             Some(accuracy) => json!({"name": rival.name, "accuracy": accuracy}),
             None if self.cells.is_some() => {
-                json!({"name": rival.name, "test_error": rival.error(), "explained": rival.error().map(|error| 1.0 - error)})
+                let mut scores = json!({"name": rival.name, "test_error": rival.error(), "explained": rival.error().map(|error| 1.0 - error)});
+                if let Some(gains) = self.gains().filter(|gains| gains.is_counts) {
+                    scores["bits_per_spike"] = json!(gains.average());
+                }
+                scores
             }
             None => json!({"name": rival.name, "test_error": rival.error()}),
         }
@@ -101,24 +110,7 @@ impl Findings {
             );
         }
         fields.extend(self.persistence.map(|error| ("persistence_error", json!(error))));
-        if let Some(cells) = &self.cells {
-            let current = |(from, to, size): &(String, String, f64)| json!({"from": from, "to": to, "rms": size});
-            fields.extend([
-                ("explained", json!(cells.explained)),
-                (
-                    "explained_by_cell",
-                    test.output_errors
-                        .iter()
-                        .map(|error| json!(error.map(|error| 1.0 - error)))
-                        .collect(),
-                ),
-                ("explained_in_training", json!(cells.explained_in_training)),
-                ("explained_shuffled", json!(cells.explained_shuffled)),
-                ("agreement", json!(cells.agreement)),
-                ("agreement_of_currents", json!(cells.agreement_of_currents)),
-                ("currents", cells.currents.iter().map(current).collect()),
-            ]);
-        }
+        fields.extend(self.cells.iter().flat_map(|cells| cells.json(test)));
         if let Some((firing, _)) = &self.firing {
             fields.extend([
                 ("rate_hz", json!(firing.rate_hz())),
@@ -161,7 +153,7 @@ impl Findings {
                 (choices.classes.len() <= MOST_CLASSES_SHOWN).then(|| confusion_table(choices)),
             );
         }
-        for rival in self.baseline.iter().chain(
+        for rival in self.baseline.iter().filter(|_| self.gains().is_none()).chain(
             self.rivals
                 .iter()
                 .filter(|own| self.cells.is_none() && own.error().is_some_and(|error| error < 1.0)),
@@ -178,42 +170,17 @@ impl Findings {
                 &rival.name[1..]
             ));
         }
-        if let Some(cells) = &self.cells {
-            let said = [
-                (
-                    "Variance explained, running free, on held-out trials",
-                    cells.explained.filter(|_| holds_out),
-                ),
-                (
-                    "Variance explained, running free, on the training data",
-                    cells.explained_in_training,
-                ),
-                (
-                    "The test of the same fit to cells that are shuffled in time",
-                    cells.explained_shuffled,
-                ),
-            ];
-            lines.extend(
-                said.iter()
-                    .filter_map(|(what, share)| Some(format!("{what}: {}", percent((*share)?)))),
-            );
-            let agreed = [
-                ("J", cells.agreement),
-                ("the currents between groups", cells.agreement_of_currents),
-            ];
-            lines.extend(agreed.iter().filter_map(|(what, r)| {
-                Some(format!("Correlation of {what} with fits from other seeds: {:.2}", (*r)?))
-            }));
-            let clean = |name: &String| name.replace(char::is_control, " ");
-            lines.extend(cells.currents.iter().map(|(from, to, size)| {
-                format!("Current from {} to {} (rms): {}", clean(from), clean(to), brief(*size))
-            }));
-        }
+        lines.extend(self.cells.iter().flat_map(|cells| cells.in_words(holds_out)));
         lines.extend(self.firing.as_ref().map(|(firing, _)| {
             let fano = brief(firing.fano_factor().unwrap_or(f64::NAN));
             format!("The neurons fire at {:.1} Hz on average, {} of them never do, and the Fano factor is {fano}.", firing.rate_hz(), percent(firing.silent()))
         }));
-        if !self.folds.is_empty() {
+        if !self.folds.is_empty() && self.gains().is_some() {
+            lines.push(format!(
+                "Those are the trials of {} folds. The network itself is trained on all the data.",
+                self.folds.len()
+            ));
+        } else if !self.folds.is_empty() {
             let each = self.folds.iter().map(|&(error, accuracy)| {
                 accuracy.map_or_else(|| brief(error.unwrap_or(f64::NAN)), percent)
             });

@@ -53,6 +53,10 @@ impl Fit {
         if let Some(cells) = &mut findings.cells {
             cells.explained = test.error.map(|error| 1.0 - error);
             cells.explained_shuffled = over_folds(&|_, own| own.cells.as_ref()?.explained_shuffled);
+            let tested = each.iter().filter_map(|(_, own)| own.gains());
+            cells.gains.iter_mut().for_each(|gains| {
+                gains.trials = tested.clone().flat_map(|own| own.trials.clone()).collect()
+            });
         }
         let joined = |rival: &Rival| {
             let same = |own: &'_ Findings| {

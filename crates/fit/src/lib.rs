@@ -30,6 +30,7 @@ use std::time::Instant;
 
 pub use analyse::{Analysis, AnalysisOptions, Curve, Part};
 pub use anatomy::Anatomy;
+pub use cells::{Cells, Current, Picture, Shown, WITHHELD};
 use data::options::TrialStart;
 use data::{Arrays, Dataset, Origin};
 use engine::analysis::Check;
@@ -94,7 +95,7 @@ pub struct Fit {
     resumed_after: Option<usize>,
     request: start::FitRequest,
     /// Of recorded cells.
-    groups: Vec<cells::CellGroup>,
+    groups: Vec<cells::groups::CellGroup>,
     /// What the tuning chose, or else a short search to advise by.
     tuned: Option<Tuned>,
     adviser: Option<tune::Tuner>,

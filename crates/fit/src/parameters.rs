@@ -22,10 +22,13 @@ options! {
 options! {
     /// What the report on a fit to recorded cells is to hold.
     pub struct CellOptions {
-        /// Groups of recorded cells whose currents to report, as in `a=m1_*;b=Pyr[0:100]`.
+        /// Groups of recorded cells, such as areas: a column with a value for each cell, or a list
+        /// such as `a=m1_*;b=Pyr[0:100]`.
         groups: String = String::new();
-        /// The further fits from other seeds. With any, or with something held out, shuffled
-        /// cells are fitted too.
+        /// Report the model's currents between the groups. On known networks they are often wrong.
+        show_currents: bool = false;
+        /// The further fits, in pairs, to halves of the trials and with other units. With any, or with
+        /// something held out, shuffled cells are fitted too.
         controls: usize = 2, 0..=100;
     }
 }

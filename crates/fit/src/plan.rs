@@ -22,6 +22,7 @@ impl Fit {
             seconds(Part::Test),
             match dataset.own_inputs() {
                 0 if dataset.encoding.pulse.is_some() => "a start pulse".to_owned(),
+                inputs if dataset.averages.is_some() => counted(inputs, "condition"),
                 inputs => counted(inputs, "input"),
             },
             counted(signals.targets.names.len(), "target"),

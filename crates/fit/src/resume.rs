@@ -61,14 +61,13 @@ pub(crate) fn spec(given: &Spec, model: &Model, data: &Data) -> Result<Spec> {
     if spec.settings.train_trials.is_some() {
         options.epochs = 0;
     }
-    if let Data::File(_) = data {
-        options.check_events(&given.data)?;
-    }
     // A tuned model goes on with its choice.
-    options = DataOptions { tune: options.tune, ..options.updated(&given.data) };
-    if let Data::Arrays(_) = data {
-        options = model.options_for_arrays(options)?;
-    }
+    let tune = options.tune;
+    options = match data {
+        Data::Arrays(_) => model.options_for_arrays(options.updated(&given.data))?,
+        _ => options.for_a_file(&given.data)?,
+    };
+    options.tune = tune;
     Ok(Spec { data: options.as_given(), ..spec })
 }
 

@@ -80,7 +80,7 @@ impl Fit {
         let mut settings = settings.map_or_else(|| spec.checked(), Ok)?;
         settings.check_memory(memory::available_bytes())?;
         let dataset = loaded.as_ref().map(|(dataset, _)| dataset);
-        let groups = cells::groups_of(dataset.map(|dataset| &**dataset), &request.cells)?;
+        let groups = cells::groups_of(data, dataset.map(|dataset| &**dataset), &request.cells)?;
         let task: Arc<dyn FallibleTask> = match (data, dataset) {
             (_, Some(dataset)) => dataset.clone(),
             (Data::Task(task), _) => task.clone(),
@@ -186,6 +186,9 @@ fn load(
         spec.data.label = Some("label".to_owned());
         spec.data.against = arrays.against.as_ref().map(|(name, _)| name.clone());
         spec.data.by = arrays.by.as_ref().map(|(name, _)| name.clone());
+    }
+    if matches!(origin, Origin::Arrays(arrays) if !arrays.conditions.is_empty()) {
+        spec.data.condition = Some("condition".to_owned());
     }
     earlier.map_or(Ok(()), |model| resume::check_options(&spec.options(), model))?;
     // What goes on from a linear model is a network that learns what that leaves.

@@ -384,7 +384,7 @@ fn draw_currents(analysis: &Analysis, names: &[String]) -> String {
     }
     canvas.finish(
         "Currents",
-        "The current from each group into each, as a mean over the units that receive it.",
+        "The model's own current from each group into each, as a mean over the units that receive it. It may be far from that of the cells.",
         "",
     )
 }

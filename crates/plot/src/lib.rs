@@ -6,6 +6,7 @@ pub mod analysis;
 mod anatomy;
 pub mod axis;
 pub mod canvas;
+mod cells;
 pub mod findings;
 mod panel;
 mod spectrum;

@@ -4,20 +4,59 @@ use fit::{Findings, Report, Trace};
 
 use crate::axis::Axis;
 use crate::canvas::Canvas;
+use crate::cells::{draw_averages, draw_currents};
 use crate::findings::{draw_cells, draw_choices, draw_raster};
 use crate::theme::{BLACK, Colour, Mark, Stroke, YELLOW, brief, method_colour, method_name};
 
 /// A figure of the outputs on their targets, and of the learning curve.
 pub fn training(report: &Report) -> String {
     let settings = &report.model.settings;
-    let colour = method_colour(settings.method.name());
+    let source = match &report.model.source {
+        Some(source) => source.file.clone(),
+        None => format!("the {} task", settings.task.name()),
+    };
+    let is_linear = report.model.encoding.linear.is_some() && settings.train_trials == 0;
+    let title = format!(
+        "{} on {source}",
+        if is_linear { "A linear model".to_owned() } else { method_name(settings.method.name()) }
+    );
     let mut canvas = Canvas::default();
+    let (shown, all, noun) = match report
+        .findings
+        .cells
+        .as_ref()
+        .and_then(|cells| Some((cells, cells.picture.as_ref()?)))
+    {
+        Some((cells, picture)) => {
+            let is_counts = cells.gains.as_ref().is_some_and(|gains| gains.is_counts);
+            let tested =
+                if report.held_out.is_empty() { "the training trials" } else { "held-out trials" };
+            let drawn = draw_averages(&mut canvas, picture, is_counts, tested);
+            draw_currents(&mut canvas, cells, drawn);
+            (picture.conditions.len(), picture.all_conditions, "conditions")
+        }
+        None => {
+            draw_outputs(report, &mut canvas);
+            (report.traces.len(), report.test.output_errors.len(), "outputs")
+        }
+    };
+    let shown = if shown < all { format!(", {shown} of {all} {noun}") } else { String::new() };
+    let caption = format!(
+        "{title}: N = {}, seed {}{shown}. {}",
+        settings.units, settings.seed, report.conclusion[0]
+    );
+    canvas.finish(&title, &caption, "")
+}
+
+fn draw_outputs(report: &Report, canvas: &mut Canvas) {
+    let colour = method_colour(report.model.settings.method.name());
     let first = match (&report.findings, &report.model.source) {
         (Findings { choices: Some(choices), .. }, Some(source)) => {
-            draw_choices(&mut canvas, choices, &source.options)
+            draw_choices(canvas, choices, &source.options)
         }
         (Findings { cells: Some(cells), .. }, _) => {
-            cells.shown.as_ref().map_or(0, |shown| draw_cells(&mut canvas, shown))
+            let drawn = cells.shown.as_ref().map_or(0, |shown| draw_cells(canvas, shown));
+            drawn + draw_currents(canvas, cells, drawn)
         }
         _ => 0,
     };
@@ -28,7 +67,7 @@ pub fn training(report: &Report) -> String {
     let held_out = report.held_out.first().map(|_| ("held out", Mark::Patch(YELLOW)));
     canvas.legend(marks.into_iter().chain(held_out));
     for (index, trace) in report.traces.iter().enumerate() {
-        draw_trace(report, &mut canvas, first + index, trace, colour);
+        draw_trace(report, canvas, first + index, trace, colour);
     }
     let mut next = first + report.traces.len();
     if let Some(((_, raster), trace)) = report.findings.firing.as_ref().zip(report.traces.first()) {
@@ -38,7 +77,7 @@ pub fn training(report: &Report) -> String {
         );
         let frame = canvas.row(1, 150.0)[0];
         draw_raster(
-            &mut canvas,
+            canvas,
             (frame, next),
             &x,
             raster.iter().map(|&(step, neuron)| (seconds(report, step as f64), neuron as f64)),
@@ -47,27 +86,8 @@ pub fn training(report: &Report) -> String {
     }
     // A batch solve has no error on the way.
     if !report.history.curve.is_empty() {
-        draw_curve(report, &mut canvas, next, colour);
+        draw_curve(report, canvas, next, colour);
     }
-
-    let source = match &report.model.source {
-        Some(source) => source.file.clone(),
-        None => format!("the {} task", settings.task.name()),
-    };
-    let is_linear = report.model.encoding.linear.is_some() && settings.train_trials == 0;
-    let title = format!(
-        "{} on {source}",
-        if is_linear { "A linear model".to_owned() } else { method_name(settings.method.name()) }
-    );
-    let shown = match (report.traces.len(), report.test.output_errors.len()) {
-        (shown, all) if shown < all => format!(", {shown} of {all} outputs"),
-        _ => String::new(),
-    };
-    let caption = format!(
-        "{title}: N = {}, seed {}{shown}. {}",
-        settings.units, settings.seed, report.conclusion[0]
-    );
-    canvas.finish(&title, &caption, "")
 }
 
 fn seconds(report: &Report, steps: f64) -> f64 {

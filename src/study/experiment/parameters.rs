@@ -208,7 +208,16 @@ impl Resolver {
         let factors = first.part::<SpikingOptions>().factor_source;
         let recipe = format!(
             "{:?}",
-            (&path, &options, first.dt_ms, first.tau_ms, first.hint_wiring, factors)
+            (
+                &path,
+                spec.options(),
+                first.dt_ms,
+                first.tau_ms,
+                first.hint_wiring,
+                factors,
+                first.activation,
+                first.learns_bias()
+            )
         );
         let (dataset, linked) = match self.datasets.get(&recipe) {
             Some(known) => known.clone(),

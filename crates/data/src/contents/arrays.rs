@@ -1,5 +1,6 @@
 //! A file's columns as arrays, with no network.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use engine::error::Result;
@@ -7,28 +8,36 @@ use nalgebra::DMatrix;
 
 use crate::formats::{Arrays, Origin, read};
 use crate::options::DataOptions;
-use crate::select::Wanted;
+use crate::select::{Wanted, join};
 
 /// The columns that `options` name, as the file has them, and what was assumed in reading them.
 pub fn read_arrays(path: &Path, options: &DataOptions) -> Result<(Arrays, Vec<String>)> {
     let mut wanted = Wanted::new(options);
     // A clock that cannot be reached does not keep the values from being read.
     wanted.has_clock = true;
-    let (table, chosen) = read(Origin::File(path), &wanted)?;
-    let trials = || table.trial_rows().into_iter();
-    let (mut arrays, mut columns) = (Arrays::default(), &table.columns[..]);
+    let (mut table, chosen) = read(Origin::File(path), &wanted)?;
+    let mut columns = std::mem::take(&mut table.columns).into_iter();
+    let trial_rows = table.trial_rows();
+    let trials = || trial_rows.iter().cloned();
+    let mut arrays = Arrays::default();
     let roles = [
         (&mut arrays.inputs, &mut arrays.input_names, chosen.inputs),
         (&mut arrays.targets, &mut arrays.target_names, chosen.targets),
         (&mut arrays.hints, &mut arrays.hint_names, chosen.hints),
     ];
     for (matrices, names, places) in roles.into_iter().filter(|(_, _, places)| !places.is_empty()) {
-        let own = columns.split_off(..places.len()).unwrap_or_default();
         *matrices = trials()
             .map(|rows| {
-                DMatrix::from_fn(rows.len(), own.len(), |row, at| own[at][rows.start + row])
+                DMatrix::from_vec(rows.len(), places.len(), vec![0.0; rows.len() * places.len()])
             })
             .collect();
+        // Each column is freed once it is copied, so that the values are not held twice.
+        for (at, column) in columns.by_ref().take(places.len()).enumerate() {
+            matrices
+                .iter_mut()
+                .zip(trials())
+                .for_each(|(matrix, rows)| matrix.column_mut(at).copy_from_slice(&column[rows]));
+        }
         *names = places.iter().map(|&place| table.names[place].clone()).collect();
     }
     if let Some(mask) = chosen.mask.and(columns.last()) {
@@ -40,4 +49,23 @@ pub fn read_arrays(path: &Path, options: &DataOptions) -> Result<(Arrays, Vec<St
             trials().map(|rows| rows.map(|row| labels.at(row).to_owned()).collect()).collect();
     }
     Ok((arrays, table.warnings))
+}
+
+/// For each of these `cells`, its value in a column of the file's table of units, or in an array
+/// that has a value for each.
+pub fn read_of_each_cell(path: &Path, column: &str, cells: &[String]) -> Result<Vec<String>> {
+    let read = |name: &str| {
+        let options = DataOptions { label: join(&[name.to_owned()]), ..DataOptions::default() };
+        read_arrays(path, &options).map(|(arrays, _)| arrays.labels.concat())
+    };
+    let id = |cell: &String| Some(cell.strip_prefix("units[")?.strip_suffix(']')?.to_owned());
+    let Some(wanted) = cells.iter().map(id).collect::<Option<Vec<String>>>() else {
+        return read(column);
+    };
+    let values = read(&format!("units/{}", column.strip_prefix("units/").unwrap_or(column)))?;
+    let ids = read("units/id").unwrap_or_default();
+    let places: HashMap<&String, usize> = ids.iter().zip(0..).collect();
+    let has_ids = places.len() == values.len() && wanted.iter().all(|id| places.contains_key(id));
+    let place = |id: &String| if has_ids { Some(places[id]) } else { id.parse().ok() };
+    Ok(wanted.iter().filter_map(|id| values.get(place(id)?).cloned()).collect())
 }

@@ -20,7 +20,7 @@ const SLOW_MS: f64 = 20.0;
 
 type Pairs = Vec<(&'static str, String)>;
 
-/// It decodes spikes, or trains on the largest array or on a table's last column. There is none if nothing would run.
+/// It decodes or fits spikes, or trains on the largest array or on a table's last column. There is none if nothing would run.
 pub(super) fn suggest(
     contents: &Contents,
     path: &Path,
@@ -33,8 +33,12 @@ pub(super) fn suggest(
     if let Some(spikes) = &contents.spikes {
         let labels = spikes.labels.iter().map(|name| ("label", pattern(name)));
         let series = spikes.series.iter().map(|name| ("target", pattern(name)));
-        for decoded in labels.take(MOST_TRIED).chain(series.take(MOST_TRIED)) {
-            let flags = vec![("input", "units".to_owned()), decoded];
+        let decoded = labels
+            .take(MOST_TRIED)
+            .chain(series.take(MOST_TRIED))
+            .map(|decoded| vec![("input", "units".to_owned()), decoded]);
+        let averaged = vec![("recorded", "units".to_owned()), ("average", "true".to_owned())];
+        for flags in decoded.chain([averaged]) {
             if runs(path, &flags)? {
                 return command(&flags);
             }

@@ -7,7 +7,7 @@ mod spikes;
 use std::fmt;
 use std::path::Path;
 
-pub use arrays::read_arrays;
+pub use arrays::{read_arrays, read_of_each_cell};
 use engine::error::{Error, Result};
 use engine::text::{counted, quote};
 use serde::Serialize;

@@ -18,7 +18,7 @@ pub(super) struct Spikes {
     /// The lowest, the median and the highest of the units' rates in the trials.
     rates_hz: Option<[f64; 3]>,
     trials: usize,
-    /// Those of the table of trials, and of them the ones that hold text.
+    /// Those of the table of trials, and of them the ones that may be labels, with text first.
     columns: Vec<String>,
     #[serde(skip)]
     pub labels: Vec<String>,
@@ -51,8 +51,12 @@ impl Spikes {
                 let own = items
                     .iter()
                     .filter(|item| item.shapes[0].len() == rank && kinds.contains(&item.kind));
-                own.map(|item| item.name.clone()).filter(|name| name != "units").collect()
+                own.map(|item| item.name.clone()).filter(|name| name != "units").collect::<Vec<_>>()
             };
+            let is_time = |name: &String| {
+                name.split(['_', ' ']).any(|word| ["id", "time", "ms", "s"].contains(&word))
+            };
+            let numbered = named(1, &[Holds::Numbers]).into_iter().filter(|name| !is_time(name));
             Ok(Some(Self {
                 units: units.shapes[0][1],
                 rates_hz: rates
@@ -61,7 +65,7 @@ impl Spikes {
                     .map(|last| [0, last / 2, last].map(|at| rounded(rates[at], 2))),
                 trials: units.shapes.len(),
                 columns: named(1, &[Holds::Numbers, Holds::Text]),
-                labels: named(1, &[Holds::Text]),
+                labels: named(1, &[Holds::Text]).into_iter().chain(numbered).collect(),
                 series: named(2, &[Holds::Numbers]),
             }))
         })
@@ -82,6 +86,11 @@ impl fmt::Display for Spikes {
                 "\nTrials: {}, with the columns {}.",
                 self.trials,
                 columns.join(", ")
+            )?;
+        } else {
+            write!(
+                formatter,
+                "\nIt has no table of trials; --events takes one from another file."
             )?;
         }
         Ok(())

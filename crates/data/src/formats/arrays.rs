@@ -27,7 +27,11 @@ pub struct Arrays {
     pub against: Option<(String, Vec<f64>)>,
     /// For a curve for each context: a name, and a value for each trial.
     pub by: Option<(String, Vec<String>)>,
-    /// What the labels stand for, which the model keeps. With none, `1` and `1.0` are one label.
+    /// For recorded cells, each trial's condition.
+    pub conditions: Vec<String>,
+    /// For recorded cells, each one's group, such as its area.
+    pub groups: Vec<String>,
+    /// What the labels or the conditions stand for, which the model keeps. With none, `1` and `1.0` are one label.
     pub label_type: Option<LabelType>,
     /// A name for each input. With none they are `input`, or `input[0]`, `input[1]` and so on.
     pub input_names: Vec<String>,
@@ -142,6 +146,10 @@ impl Arrays {
                 firsts.enumerate().map(|(trial, row)| (row, trial.to_string())).collect();
         }
         self.add_labels(&lengths, &mut table)?;
+        if !self.conditions.is_empty() {
+            add_to_each_trial(&mut table, (4, "conditions"), "condition", &self.conditions)?;
+            table.texts[4].iter_mut().for_each(|runs| runs.label_type = self.label_type);
+        }
         let [inputs, targets, hints] = places;
         Ok((table, Chosen { inputs, targets, hints, mask, ..Chosen::default() }))
     }
@@ -172,24 +180,31 @@ impl Arrays {
             .map(|(name, levels)| (name.clone(), levels.iter().map(f64::to_string).collect()));
         for (slot, place, column) in [(2, "against", &against), (3, "by", &self.by)] {
             let Some((name, values)) = column else { continue };
-            if values.len() != lengths.len() {
-                let problem = format!(
-                    "it has {} for {}",
-                    counted(values.len(), "value"),
-                    counted(lengths.len(), "trial")
-                );
-                return Err(Error::invalid(place, problem, "give each trial one"));
-            }
-            table.texts[slot] = Some(Runs::of(table.names.len()));
-            table.names.push(name.clone());
-            table
-                .trial_rows()
-                .iter()
-                .zip(values)
-                .try_for_each(|(rows, value)| table.text(slot, rows.start, value))?;
+            add_to_each_trial(table, (slot, place), name, values)?;
         }
         Ok(())
     }
+}
+
+/// Fills one of the table's texts with a value for each trial. `place` is the argument that gave them.
+fn add_to_each_trial(
+    table: &mut Table,
+    (slot, place): (usize, &str),
+    name: &str,
+    values: &[String],
+) -> Result<()> {
+    let trials = table.trial_rows();
+    if values.len() != trials.len() {
+        let problem = format!(
+            "it has {} for {}",
+            counted(values.len(), "value"),
+            counted(trials.len(), "trial")
+        );
+        return Err(Error::invalid(place, problem, "give each trial one"));
+    }
+    table.texts[slot] = Some(Runs::of(table.names.len()));
+    table.names.push(name.to_owned());
+    trials.iter().zip(values).try_for_each(|(rows, value)| table.text(slot, rows.start, value))
 }
 
 /// The number of channels, on which every trial and the names must agree.

@@ -61,8 +61,8 @@ pub struct Table {
     pub columns: Vec<Vec<f64>>,
     /// The first row and the label of each trial. Empty for one recording.
     pub trials: Vec<(usize, String)>,
-    /// The columns of `label`, `stratify`, `against` and `by`.
-    pub texts: [Option<Runs>; 4],
+    /// The columns of `label`, `stratify`, `against`, `by` and `condition`.
+    pub texts: [Option<Runs>; 5],
     pub warnings: Vec<String>,
     /// The milliseconds in a unit of the time column, if the file's types settle that.
     pub unit_ms: Option<f64>,
@@ -91,6 +91,8 @@ pub struct Table {
     pub is_corrected: bool,
     /// Whether links led to its values, which may lie in a file that its own hash does not cover.
     pub is_linked: bool,
+    /// Whether its rows are bins, in which spikes were counted.
+    pub(crate) is_binned: bool,
     /// Whether nothing but habit says which axis of its arrays is time.
     pub(crate) is_order_assumed: bool,
     /// The bytes of the file that were in memory while it was read.

@@ -141,7 +141,8 @@ fn a_shuffled_cell_is_a_stretch_of_itself_mirrored() {
         "a,b\n".to_owned() + &(0..50).map(|row| format!("{row},{row}\n")).collect::<String>();
     let shuffled = load(text, "recorded=* holdout=0")
         .unwrap()
-        .shuffled(Settings::default().stream(engine::rng::Purpose::Shuffle));
+        .shuffled(Settings::default().stream(engine::rng::Purpose::Shuffle))
+        .unwrap();
     let cells = targets(&shuffled);
     assert_ne!(cells[0], cells[1]);
     for cell in cells {

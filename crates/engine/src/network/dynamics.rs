@@ -78,6 +78,11 @@ impl Activation {
         }
     }
 
+    /// Whether its rates have an upper limit.
+    pub fn is_bounded(self) -> bool {
+        matches!(self, Self::Tanh | Self::Sigmoid)
+    }
+
     /// The factors by which its states and its rates are larger than those of a tanh unit that does the same.
     pub fn sizes(self) -> (f64, f64) {
         match self {

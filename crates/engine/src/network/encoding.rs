@@ -86,6 +86,27 @@ pub struct Encoding {
     pub answers: Option<Answers>,
     /// If the outputs are read from the inputs too.
     pub linear: Option<Linear>,
+    /// If the inputs stand for the conditions of recorded cells.
+    pub conditions: Option<Conditions>,
+}
+
+/// The conditions whose averages a network makes. Each has an input, which is 1 in its trials.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Conditions {
+    pub names: Vec<String>,
+    /// What they were before they were spelled as names, if the data said so.
+    pub label_type: Option<LabelType>,
+    /// The length of each one's longest training trial.
+    pub rows: Vec<usize>,
+    /// The units' rates at the start of each one's trials.
+    pub first_rates: Vec<Vec<f32>>,
+}
+
+impl Conditions {
+    pub fn is_sound(&self, inputs: usize, units: usize) -> bool {
+        [self.names.len(), self.rows.len(), self.first_rates.len()] == [inputs; 3]
+            && self.first_rates.iter().all(|rates| rates.len() == units)
+    }
 }
 
 /// When a network that tells classes apart gives its answer.

@@ -12,7 +12,7 @@ mod wiring;
 use std::sync::LazyLock;
 
 pub use dynamics::{Activation, Dynamics};
-pub use encoding::{Answers, Encoding, LabelType, Pulse, Reading, Scales};
+pub use encoding::{Answers, Conditions, Encoding, LabelType, Pulse, Reading, Scales};
 pub use free_run::{Ending, FreeRun, Lane, TRIALS_TOGETHER};
 pub use linear::{Linear, Stage};
 use nalgebra::{Complex, DMatrix, DVector, Schur};

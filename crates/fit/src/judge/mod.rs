@@ -11,6 +11,7 @@ use engine::task::{FEWEST_DETERMINED, Tally};
 use engine::text::{brief, quote};
 use engine::train::evaluate::{SOLVED, Test};
 
+use crate::cells::Gains;
 use crate::findings::{Findings, percent};
 use crate::model::Model;
 
@@ -112,7 +113,10 @@ pub(crate) fn judge(model: &Model, test: &Test, findings: &Findings) -> Judgemen
         }
         Some(tally) => of_tally(tally),
         None if findings.choices.is_some() => of_choices(findings, on),
-        None => of_errors(model, test, findings, on),
+        None => match findings.gains() {
+            Some(gains) => of_gains(gains, on),
+            None => of_errors(model, test, findings, on),
+        },
     };
     // With no input, making the trajectory is the whole job.
     let is_tested = holds_out || model.encoding.pulse.is_some() || test.diverged;
@@ -220,6 +224,42 @@ fn of_choices(findings: &Findings, on: &str) -> (Verdict, Vec<String>) {
             "Chance is so high because the time of a decision alone gives {} of the answers.",
             percent(chance)
         )
+    }));
+    (verdict, lines)
+}
+
+/// No model that knows only the condition does much better than its average, so that is the measure.
+fn of_gains(gains: &Gains, on: &str) -> (Verdict, Vec<String>) {
+    let network = gains.network();
+    let Some((low, _)) = network.interval.filter(|_| network.value.is_finite()) else {
+        return (
+            Verdict::Undefined,
+            vec![format!("No verdict: {on} have too few trials, or no activity.")],
+        );
+    };
+    if low <= 0.0 {
+        return (
+            Verdict::Failed,
+            vec![format!("The network failed on {on}: it cannot be told from each cell's mean.")],
+        );
+    }
+    let share = network.value / gains.average().max(0.0);
+    let (verdict, reached) = (
+        Verdict::of_share(1.0 - share),
+        if share.is_finite() { percent(share) } else { "all".to_owned() },
+    );
+    let word = match verdict {
+        Verdict::Solved => "Solved",
+        Verdict::Learned => "Learned",
+        Verdict::Partial => "Not solved",
+        _ => "Failed",
+    };
+    let mut lines = vec![format!(
+        "{word}: on {on} the network reaches {reached} of the smoothed average's score."
+    )];
+    lines.extend(verdict.is_success().then(|| {
+        "Many networks make the same averages, so this does not show how the cells are wired."
+            .to_owned()
     }));
     (verdict, lines)
 }

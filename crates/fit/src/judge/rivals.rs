@@ -87,6 +87,10 @@ pub(crate) fn to_beat(dataset: &Dataset) -> Vec<Rival> {
 /// The textbook model that the report shows beside the network.
 pub(crate) fn baseline(dataset: &Dataset) -> Result<Option<Rival>> {
     let (signals, problem) = (&dataset.signals, dataset.options.problem());
+    if dataset.averages.is_some() {
+        let average = |row, cell| dataset.taught(row, cell) as f32;
+        return Ok(Some(Rival::of_outputs("each condition's smoothed average", dataset, average)));
+    }
     let Some(linear) = linear::fit(dataset)? else {
         let is_fair = signals.trials.len() > 1 && problem != Problem::Decision;
         return Ok(is_fair.then(|| {

@@ -3,7 +3,7 @@
 use data::npz::damaged;
 use data::options::{DataOptions, FROZEN_OPTIONS, TrialStart};
 use engine::error::{Error, Result};
-use engine::network::{Answers, Encoding, Linear, Pulse, Scales};
+use engine::network::{Answers, Conditions, Encoding, Linear, Pulse, Scales};
 use engine::settings::Settings;
 use engine::settings::declare::{ByName, Given, Options, Parameter};
 use engine::settings::formats::{FROZEN_SETTINGS, Frozen};
@@ -116,6 +116,7 @@ struct Meta {
     causal: Option<bool>,
     answers: Option<Answers>,
     linear: Option<Linear>,
+    conditions: Option<Conditions>,
     weights: Option<String>,
     settings: Map<String, Value>,
     data: Option<SourceMeta>,
@@ -144,7 +145,8 @@ struct SourceMeta {
 }
 
 pub(super) fn write(model: &Model) -> Value {
-    let Encoding { inputs, outputs, hints, pulse, is_causal, answers, linear } = &model.encoding;
+    let Encoding { inputs, outputs, hints, pulse, is_causal, answers, linear, conditions } =
+        &model.encoding;
     let data = model.source.as_ref().map(|source| {
         json!({
             "file": source.file,
@@ -170,6 +172,7 @@ pub(super) fn write(model: &Model) -> Value {
         "causal": is_causal,
         "answers": answers,
         "linear": linear,
+        "conditions": conditions,
         "weights": super::file::weights_hash(model),
         "settings": to_json(&model.settings),
         "data": data,
@@ -238,6 +241,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
             .linear
             .as_ref()
             .is_none_or(|linear| linear.is_sound() && meta.start_pulse.is_none())
+        && meta.conditions.as_ref().is_none_or(|own| own.is_sound(inputs.len(), settings.units))
         && !outputs.is_empty()
         && meta.errors.as_ref().is_none_or(has_each_output)
         && meta.start_pulse.is_none_or(|pulse| inputs.len() == 1 && pulse.period_steps != Some(0));
@@ -246,8 +250,16 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
     }
     let (pulse, is_causal, answers) =
         (meta.start_pulse, meta.causal.unwrap_or(false), meta.answers);
-    let encoding =
-        Encoding { inputs, outputs, hints, pulse, is_causal, answers, linear: meta.linear };
+    let encoding = Encoding {
+        inputs,
+        outputs,
+        hints,
+        pulse,
+        is_causal,
+        answers,
+        linear: meta.linear,
+        conditions: meta.conditions,
+    };
     let source: Option<Source> = source.transpose().map_err(in_file)?;
     let resets =
         source.as_ref().is_some_and(|source| source.options.trial_start == TrialStart::Reset);

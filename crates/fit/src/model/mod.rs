@@ -56,6 +56,7 @@ impl From<Network> for Model {
             is_causal: true,
             answers: None,
             linear: None,
+            conditions: None,
         };
         let Network { tau_ms, dt_ms, .. } = network;
         let (task, units) = (TaskName::Custom.into(), network.x.len());

@@ -14,7 +14,9 @@ pub(super) fn data_options(model: &Model) -> Option<DataOptions> {
     let Encoding { inputs, outputs, hints, .. } = &model.encoding;
     let mut options = model.source.as_ref()?.options.clone();
     let own = &inputs.names[..model.own_inputs()];
-    options.input = join(own);
+    if model.encoding.conditions.is_none() {
+        options.input = join(own);
+    }
     *(if options.factors.is_empty() { &mut options.hint } else { &mut options.factors }) =
         join(&hints.names);
     match options.problem() {

@@ -199,6 +199,12 @@ impl<'a> Predictor<'a> {
     fn play(&self, signals: &Signals, rows: &mut Runner) -> Result<()> {
         let encoding = &self.model.encoding;
         let rates = |given: &Range<usize>| {
+            let trial = signals.trials.partition_point(|rows| rows.end <= given.start);
+            if let Some((known, condition)) =
+                encoding.conditions.as_ref().zip(signals.condition_of(trial))
+            {
+                return Some(known.first_rates[condition].clone());
+            }
             let first = signals.targets.columns.iter().map(|cell| cell[given.start] as f32);
             self.model.is_of_cells().then(|| first.collect::<Vec<_>>())
         };
@@ -289,7 +295,7 @@ fn read(
     let mut scored = model.wanted(options);
     scored.optional = [&request.reading.trial, &request.reading.mask].map(Option::is_none);
     scored.hints.clear();
-    scored.texts[1..].clone_from_slice(&[kinds, "", ""].map(str::to_owned));
+    scored.texts[1..4].clone_from_slice(&[kinds, "", ""].map(str::to_owned));
     let mut unscored = scored.clone();
     (unscored.targets, unscored.texts[0]) = (Vec::new(), String::new());
     let attempt = |wanted| {
@@ -316,7 +322,7 @@ fn read(
         }
         outcome => outcome?,
     };
-    if model.is_of_cells() && signals.targets.names.is_empty() {
+    if model.is_of_cells() && signals.targets.names.is_empty() && signals.conditions.is_none() {
         return Err(Error::invalid(
             "targets",
             "each trial starts at its cells' first rates",

@@ -68,10 +68,10 @@ impl RunRequest {
             trial_start: if model.starts_at_rest { TrialStart::Reset } else { TrialStart::Carry },
             ..DataOptions::default()
         });
-        if let Data::File(_) = data {
-            own.check_events(&self.reading)?;
-        }
-        let options = own.updated(&self.reading);
+        let options = match data {
+            Data::File(_) => own.for_a_file(&self.reading)?,
+            _ => own.updated(&self.reading),
+        };
         if matches!(data, Data::Arrays(_)) || self.run.samples.is_some() {
             model.options_for_arrays(options)
         } else {
@@ -123,9 +123,10 @@ pub(super) fn start(model: &Model, list: &str) -> Result<Option<Vec<f32>>> {
         _ if model.network.spiking().is_some() => {
             ("a spiking network's state is more than x".to_owned(), "leave it out")
         }
-        _ if model.is_of_cells() => {
-            ("recorded cells start from their first row".to_owned(), "change that row")
-        }
+        _ if model.is_of_cells() => (
+            "recorded cells start from their first row, or their condition's".to_owned(),
+            "leave it out",
+        ),
         count if count == units => return Ok(Some(state)),
         count => {
             (format!("it has {count} numbers, and the network {units} units"), "give one for each")

@@ -5,8 +5,8 @@ use data::{Dataset, Part, Trials};
 use engine::error::{Error, Result};
 use engine::settings::formats::TODAYS_DEFAULTS;
 use engine::settings::{
-    BackpropOptions, EchoStateOptions, FactorSource, MOST_TRIALS, MaskFrees, Method, MethodName,
-    Settings, Solver,
+    Activation, BackpropOptions, EchoStateOptions, FactorSource, MOST_TRIALS, MaskFrees, Method,
+    MethodName, Settings, Solver,
 };
 use engine::text::rounded;
 
@@ -19,6 +19,8 @@ const ENOUGH_STEPS_ALONE: usize = 400_000;
 const MOST_DEFAULT_EPOCHS: usize = 200;
 /// Recorded cells have a target for every unit, so a few passes do.
 const EPOCHS_OF_CELLS: usize = 10;
+/// It suits averages at the size that unbounded units get them.
+const RIDGE_OF_AVERAGES: f64 = 100.0;
 /// The default warm-up, in time constants, where the state carries over.
 const WARM_UP_TAUS: f64 = 200.0;
 const SPIKING_WARM_UP_TAUS: f64 = 2000.0;
@@ -65,7 +67,23 @@ pub(super) fn of_the_problem(mut spec: Spec, trials: &Trials) -> Result<Spec> {
     if given.driven_file.as_ref().is_none_or(String::is_empty) {
         given.g.get_or_insert(0.0);
     }
-    given.alpha.get_or_insert(0.01);
+    if !options.condition.is_empty() && spec.data.average == Some(false) {
+        return Err(Error::invalid(
+            "average",
+            "conditions are there to be averaged",
+            "leave out one of the two",
+        ));
+    }
+    let are_counts =
+        spec.format >= TODAYS_DEFAULTS && options.rescale && trials.targets.are_counts();
+    let is_noise = are_counts && trials.trials.len() > 1 && trials.inputs.names.is_empty();
+    let averages = *spec.data.average.get_or_insert(options.averages() || is_noise);
+    if are_counts || averages && options.rescale {
+        given.activation.get_or_insert(Activation::Softplus);
+    }
+    let is_large =
+        averages && options.rescale && given.activation.is_some_and(|own| !own.is_bounded());
+    given.alpha.get_or_insert(if is_large { RIDGE_OF_AVERAGES } else { 0.01 });
     if trials.trials.len() == 1 {
         spec.data.holdout.get_or_insert(0.0);
     }

@@ -9,11 +9,8 @@ const DENSE: f64 = 1.5;
 
 /// The median interval of rising times.
 pub(super) fn usual_step(times: &[f64]) -> f64 {
-    let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    match steps.len() {
-        0 => f64::INFINITY,
-        count => *steps.select_nth_unstable_by((count - 1) / 2, f64::total_cmp).1,
-    }
+    crate::pauses::usual_step(times, std::slice::from_ref(&(0..times.len())))
+        .unwrap_or(f64::INFINITY)
 }
 
 /// The last sample that is not after a time, and whether it is at that time.

@@ -38,6 +38,8 @@ struct Binned<S> {
     entries: Vec<(Entry, Source)>,
     warning: Option<String>,
     has_events_file: bool,
+    /// The units, if they were read to lay the bins and have not been counted yet.
+    units: Option<Vec<Unit>>,
 }
 
 /// The file in bins if they or its units' counts are asked for, and otherwise as it is.
@@ -139,7 +141,11 @@ fn check_overlap(trials: &[Trial], units: &[Unit], file: &str) -> Result<()> {
 }
 
 /// The bins of a session with no trials: those of `span_ms` on its own clock, or all that have spikes.
-fn whole(store: &mut impl Container, wanted: &Wanted, file: &str) -> Result<Bins> {
+fn whole(
+    store: &mut impl Container,
+    wanted: &Wanted,
+    file: &str,
+) -> Result<(Bins, Option<Vec<Unit>>)> {
     let binning = &wanted.binning;
     if !["", "start_time"].contains(&&*binning.align) {
         let problem =
@@ -147,7 +153,7 @@ fn whole(store: &mut impl Container, wanted: &Wanted, file: &str) -> Result<Bins
         return Err(Error::invalid(file, problem, "give one in events="));
     }
     if !binning.span_ms.is_empty() {
-        return Ok(Bins::new(0.0, trials::span(binning)?, binning.bin_ms));
+        return Ok((Bins::new(0.0, trials::span(binning)?, binning.bin_ms), None));
     }
     let units = units(store, file)?;
     let ends =
@@ -161,7 +167,10 @@ fn whole(store: &mut impl Container, wanted: &Wanted, file: &str) -> Result<Bins
             remedy,
         ));
     };
-    Ok(Bins::new(0.0, [first, last + 1.0].map(|bin| bin * binning.bin_ms), binning.bin_ms))
+    Ok((
+        Bins::new(0.0, [first, last + 1.0].map(|bin| bin * binning.bin_ms), binning.bin_ms),
+        Some(units),
+    ))
 }
 
 impl<S: Container> Binned<S> {
@@ -171,9 +180,10 @@ impl<S: Container> Binned<S> {
             true => TrialTable::of_events(&wanted.binning.events)?,
             false => TrialTable::of_session(&mut store, file)?,
         };
-        let (trials, warning) = match table.rows > 0 || has_events_file {
-            true => table.cut(&wanted.binning)?,
-            false => (vec![(0, whole(&mut store, wanted, file)?)], None),
+        let ((trials, warning), units) = match table.rows > 0 || has_events_file {
+            true => (table.cut(&wanted.binning)?, None),
+            false => whole(&mut store, wanted, file)
+                .map(|(bins, units)| ((vec![(0, bins)], None), units))?,
         };
         bins::check_size(trials.iter().map(|(_, bins)| bins.count as f64).sum(), 1, 32.0, file)?;
         let in_bins = |name: &str, channels: usize| {
@@ -206,7 +216,7 @@ impl<S: Container> Binned<S> {
             let entry = Entry::of(name, vec![vec![trials.len()]], Some(Order::RowPerTrial));
             entries.push((Entry { kind: kind.clone(), ..entry }, Source::Column(at)));
         }
-        Ok(Self { store, table, trials, entries, warning, has_events_file })
+        Ok(Self { store, table, trials, entries, warning, has_events_file, units })
     }
 
     fn means(&mut self, series: usize, file: &str) -> Result<Vec<Values>> {
@@ -252,7 +262,7 @@ impl<S: Container> Container for Binned<S> {
     fn load(&mut self, entry: usize, _: Option<&Pick>, file: &str) -> Result<Vec<Values>> {
         match self.entries[entry].1 {
             Source::Units => {
-                let units = units(&mut self.store, file)?;
+                let units = self.units.take().map_or_else(|| units(&mut self.store, file), Ok)?;
                 check_overlap(&self.trials, &units, file)?;
                 let counts = |(_, bins): &Trial| Values::Counts(bins::count_trial(bins, &units));
                 Ok(self.trials.iter().map(counts).collect())
@@ -284,5 +294,6 @@ impl<S: Container> Container for Binned<S> {
         table.own_times_ms =
             Some(times.collect::<Vec<_>>()).filter(|times| times.len() == table.rows);
         table.warnings.extend(self.warning.clone());
+        table.is_binned = true;
     }
 }

@@ -1,9 +1,14 @@
 //! A made-up recording to try things on.
 
+#[cfg(feature = "containers")]
+mod session;
+
 use std::f64::consts::TAU;
 
 use engine::rng::Purpose;
 use engine::settings::Settings;
+#[cfg(feature = "containers")]
+pub use session::session;
 
 const ROWS: usize = 20_000;
 const SAMPLE_MS: f64 = 2.0;
