@@ -25,6 +25,19 @@ def test_a_pages_examples_run_and_learn(page, tmp_path, monkeypatch, capsys):
         assert float(capsys.readouterr().out) > 0.9
 
 
+def test_the_page_on_spikes_runs_as_it_is_written(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "docs/spikes.md").read_text(), {}
+    for line in re.findall(r"^fullforce (.*)", page, re.MULTILINE):
+        command(line.replace("--folds 5", "--tune false --units 10 --epochs 1"))
+    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(block, names)  # noqa: S102
+    assert names["cells"].report.verdict == "solved"
+    assert all(
+        "not reported" in svg for svg in (names["cells"].report.svg, Path("fit.svg").read_text())
+    )
+
+
 @pytest.mark.parametrize("name", ["Network", "Classifier", "Forecaster", "Recording", "train"])
 def test_a_docstrings_example_gives_what_it_shows(name):
     text = getattr(fullforce, name).__doc__

@@ -39,7 +39,7 @@ pub(super) fn suggest(
             .map(|decoded| vec![("input", "units".to_owned()), decoded]);
         let averaged = vec![("recorded", "units".to_owned()), ("average", "true".to_owned())];
         for flags in decoded.chain([averaged]) {
-            if runs(path, &flags)? {
+            if !spikes.are_few || runs(path, &flags)? {
                 return command(&flags);
             }
         }

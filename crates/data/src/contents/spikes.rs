@@ -23,6 +23,9 @@ pub(super) struct Spikes {
     #[serde(skip)]
     pub labels: Vec<String>,
     pub series: Vec<String>,
+    /// Whether the counts can be read at a glance.
+    #[serde(skip)]
+    pub are_few: bool,
 }
 
 impl Spikes {
@@ -67,6 +70,7 @@ impl Spikes {
                 columns: named(1, &[Holds::Numbers, Holds::Text]),
                 labels: named(1, &[Holds::Text]).into_iter().chain(numbered).collect(),
                 series: named(2, &[Holds::Numbers]),
+                are_few: values <= MOST_SURVEYED,
             }))
         })
     }
