@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 
 import fullforce
 
-SIZES, ROUNDS = (100, 300, 1000), 3
+SIZES, LARGE, ROUNDS = (100, 300, 1000), 5000, 5
 TRAIN, TEST, WARM_UP, AHEAD = 4000, 1000, 100, 10
 SOLVED, PATIENCE_SECONDS = 0.01, 600
 # Both sides of the race backpropagate so. These did best of a dozen tried on seed 1. The race is on seed 2.
@@ -49,11 +49,12 @@ GRID = [
 ]
 
 
-def own(online: bool, x: Floats, y: Floats, units: int, setting: Setting) -> Floats:
+def own(online: bool, density: float, x: Floats, y: Floats, units: int, setting: Setting) -> Floats:
     net = fullforce.Network(
         method="echo-state", solver="recursive" if online else "batch", units=units, g=setting.gain,
         tau_ms=1 / setting.leak, dt_ms=1, sample_ms=1, input_scale=setting.input_scale, alpha=setting.ridge,
         bias=True, epochs=1, update_probability=1, warm_up_rows=WARM_UP, threads=1, progress=False,
+        driven_density=density,
     )  # fmt: skip
     return np.asarray(net.fit(x[:TRAIN], y[:TRAIN]).predict(x[TRAIN - WARM_UP :])[WARM_UP:])
 
@@ -73,8 +74,13 @@ def peer(
     return np.asarray(readout.run(states[TRAIN:]))
 
 
+def tuned(x: Floats, y: Floats, units: int, setting: Setting) -> Floats:
+    net = fullforce.Forecaster(units=units, ahead=AHEAD, threads=1, progress=False).fit(x[:TRAIN])
+    return np.asarray(net.predict(x[TRAIN - 5 * WARM_UP :])[5 * WARM_UP :])
+
+
 def reservoirs() -> Iterator[tuple[str, Outcome, Outcome]]:
-    """Each side takes the setting that is best at 100 units. The peer takes the quicker of a sparse and a dense J."""
+    """Each side takes the setting that is best at 100 units. J has a tenth of its entries, unless the peer is quicker with all."""
     series = datasets.mackey_glass(TRAIN + TEST + AHEAD, tau=17, seed=1)
     series = (series - series.mean()) / series.std()
     x, y = series[:-AHEAD], series[AHEAD:]
@@ -86,7 +92,7 @@ def reservoirs() -> Iterator[tuple[str, Outcome, Outcome]]:
 
     for online, name in [(True, "online RLS"), (False, "ridge")]:
         contenders: list[Contender] = [
-            partial(own, online),
+            partial(own, online, 0.1),
             *(partial(peer, online, density) for density in (0.1, 1.0)),
         ]
         best = [
@@ -103,6 +109,16 @@ def reservoirs() -> Iterator[tuple[str, Outcome, Outcome]]:
             ]
             ours, *theirs = map(min, zip(*rounds, strict=True))
             yield f"{name}, {units:,} units", ours, min(theirs)
+            if not online and units == 300:
+                yield (
+                    "a tuned forecast against that one fit",
+                    outcome(tuned, units, best[0]),
+                    min(theirs),
+                )
+    ours, one = (
+        outcome(partial(fit, False, 0.01), LARGE, best[at]) for at, fit in enumerate((own, peer))
+    )
+    yield f"ridge, {LARGE:,} units at density 0.01", ours, one
 
 
 def until_solved(**parameters: Any) -> Outcome:
@@ -170,7 +186,7 @@ def main() -> None:
         + "|"
     )
     for name, ours, theirs in rows:
-        times = f"{ours.seconds:.3g} | {theirs.seconds:.3g} | {theirs.seconds / ours.seconds:.1f}"
+        times = f"{ours.seconds:.3g} | {theirs.seconds:.3g} | {theirs.seconds / ours.seconds:.3g}"
         print(f"| {name} | {times} | {ours.error:.2g} | {theirs.error:.2g} |")
     draw(rows)
 

@@ -8,6 +8,7 @@ An argument names a folder with `reach7.mat` from DataHigh (Cowley et al. 2013),
 """
 
 import sys
+import time
 import warnings
 from collections.abc import Iterator
 from importlib import import_module
@@ -62,6 +63,20 @@ def trial_sets() -> Iterator[tuple[str, list[Any]]]:
         yield "reach directions", parts
 
 
+def fine_reaches(folder: str) -> None:
+    """How long the tuned fit takes on one core, when the spikes are in bins of 1 ms."""
+    trials = scipy.io.loadmat(Path(folder) / "reach7.mat", squeeze_me=True)["D"]
+    counts, labels = [own["data"].T for own in trials], [str(own["condition"]) for own in trials]
+    seconds = []
+    for seed in (1, 2, 3):
+        start = time.perf_counter()
+        fullforce.Classifier(
+            seed=seed, holdout=0.2, threads=1, calibration_folds=0, progress=False
+        ).fit(counts, labels)
+        seconds.append(time.perf_counter() - start)
+    print(f"\nThe reach directions in bins of 1 ms take at most {max(seconds):.1f} s.")
+
+
 def autoregression(values: Floats, known: int, ahead: int) -> Floats:
     """Its forecasts of the values after the first `known`."""
     longest = min(60, known // 6)
@@ -103,6 +118,8 @@ def main() -> None:
         linear = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
         theirs = linear.fit(old.sum(1), known).score(new.sum(1), due)
         print(f"| {name} | {100 * ours:.1f} | {100 * theirs:.1f} | {chosen(fits)} |", flush=True)
+    for folder in sys.argv[1:]:
+        fine_reaches(folder)
 
 
 if __name__ == "__main__":

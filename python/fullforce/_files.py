@@ -128,6 +128,8 @@ class DataFile(Mapping[str, Any]):
             Its ``"units"`` are counts, ``(trials, bins, units)``. A time series is averaged over the
             same bins, and a column of the table has one value for each trial.
         """
+        if not isinstance(events, str | os.PathLike | None):
+            raise ValueError("events: it is no path; save the table as CSV, or use bin_spikes")
         bins = {
             "align": align,
             "span_ms": None if span_ms is None else "{}:{}".format(*span(span_ms)),

@@ -1,6 +1,6 @@
 """A network with a unit for each recorded cell."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -61,7 +61,7 @@ class Recording(Trained):
     )
     average: bool | None = chosen()
     update_probability: float = 1.0
-    epochs: int = 10
+    epochs: int | None = chosen("10, or up to 100 for a few short averages")
     trial_start: TrialStart = "reset"
     warm_up_rows: int = 0
     bias: bool | None = chosen("true where the data have a baseline")
@@ -207,6 +207,11 @@ class Recording(Trained):
         return series, self._trained().evaluate(arrays, self._reading())
 
     def _recorded(self, rates: Any, inputs: Any, conditions: Any) -> Signals:
+        if (
+            _is_flat(inputs)
+            and np.ndim(rates[0] if isinstance(rates, list | np.ndarray) else 0) == 2
+        ):
+            raise ValueError("inputs: it has one value for each trial; give those as conditions=")
         fills = self._fills() or conditions is not None or bool(self.average)
         return Signals.of(inputs, rates, axes=self._named_axes(), fills=fills, called="rates")
 
@@ -215,6 +220,8 @@ class Recording(Trained):
         own = model.conditions
         if own is None and conditions is not None:
             raise ValueError("conditions: the network was fitted without; give them to fit too")
+        if own is not None and conditions is None and _is_flat(rates):
+            rates, conditions = None, rates
         if rates is None and conditions is None:
             rates, inputs, conditions = self._data
         if rates is None and conditions is None:
@@ -255,10 +262,25 @@ class Recording(Trained):
             return self._cells(None, None, inputs)
         return self._cells(inputs, None, None)
 
+    def _scored(self, inputs: Any, targets: Any) -> _core.Arrays:
+        if self._trained().conditions is None:
+            return super()._scored(inputs, targets)
+        return self._cells(targets, None, inputs)[1]
+
+    def _at_input(self, at_input: Any, series: Series | None) -> str:
+        if self._trained().conditions is None or at_input is None:
+            return super()._at_input(at_input, series)
+        return _labels.spelling(at_input)
+
     def _outputs(self, trials: list[Floats], inputs: Series | None) -> Any:
         if inputs is not None:
             trials = [trial[:, np.argsort(inputs.places)] for trial in trials]
         return super()._outputs(trials, inputs)
+
+
+def _is_flat(value: Any) -> bool:
+    """Whether it is a list of single names or numbers."""
+    return isinstance(value, Iterable) and all(map(np.isscalar, value)) and np.ndim(value) == 1
 
 
 def _names(argument: str, labels: Any, known: Mapping[Any, str] | None = None) -> list[str]:

@@ -209,7 +209,7 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         return copied(Components, found, trajectories=trajectories)
 
     def fixed_points(
-        self, inputs: Any = None, at_input: Any = 0.0, *, starts: int = 48, speed: float = 0.0
+        self, inputs: Any = None, at_input: Any = None, *, starts: int = 48, speed: float = 0.0
     ) -> list[FixedPoint]:
         """The fixed and slow points that searches from the trajectories find, the stable first.
 
@@ -217,8 +217,9 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         ----------
         inputs : array_like, optional
             What gives the trajectories, as for `components`.
-        at_input : float or array_like, default 0
+        at_input : float or array_like, optional
             The constant input, in your units: one number, or one for each channel of ``inputs``.
+            Unless given, it is 0. A fit to averages takes a condition, and unless given its first.
         starts : int, default 48
             How many searches start on the trajectories.
         speed : float, default 0
@@ -229,10 +230,8 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         -------
         list of FixedPoint
         """
-        model, (series, source), levels = self._trained(), self._source(inputs), np.ravel(at_input)
-        if series and series.names == model.input_names and len(levels) == series.channels:
-            levels = levels[series.places]
-        listed = ",".join(map(str, levels.tolist()))
+        model, (series, source) = self._trained(), self._source(inputs)
+        listed = self._at_input(at_input, series)
         parameters = self._analysis(
             source, only="fixed-points", at_input=listed, starts=starts, speed=speed
         )
@@ -240,6 +239,12 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         if not points:
             warn("the search found no fixed or slow point")
         return [copied(FixedPoint, point) for point in points]
+
+    def _at_input(self, at_input: Any, series: Series | None) -> str:
+        levels, names = np.ravel([] if at_input is None else at_input), self._trained().input_names
+        if series and series.names == names and len(levels) == series.channels:
+            levels = levels[series.places]
+        return ",".join(map(str, levels.tolist()))
 
     def modes(self, state: Any) -> Modes:
         """The eigenvalues and eigenvectors of the Jacobian in a state, such as a fixed point's.

@@ -66,9 +66,8 @@ impl Model {
 
     /// The value of each parameter that applied to its training, by name.
     fn parameters<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (meta, used) = (self.0.meta(), PyDict::new(py));
-        let tables = [&meta["settings"], &meta["data"]["options"]];
-        for (name, value) in tables.into_iter().filter_map(|table| table.as_object()).flatten() {
+        let used = PyDict::new(py);
+        for (name, value) in &self.0.parameters() {
             if self.0.used(name) {
                 used.set_item(name, pythonize(py, value)?)?;
             }

@@ -121,6 +121,40 @@ def test_a_saved_model_knows_its_conditions(counts, tmp_path):
         assert other.simulate([2]).rates.shape == (1, 24, 20)
 
 
+def test_the_analyses_take_conditions(counts):
+    model = fitted(counts)
+    for name in NAMES[:2]:
+        for point in model.fixed_points(NAMES, at_input=name, starts=4)[:1]:
+            rates, given = np.logaddexp(0, point.state), model.u_in[:, sorted(NAMES).index(name)]
+            assert model.J @ rates + model.b + 30 * given == pytest.approx(point.state, abs=1e-2)
+    assert model.lesions(LABELS[:6], counts[:6], repeats=1).errors.min() < 1
+
+
+def test_a_cell_that_drifts_is_named(counts):
+    counts[~TEST, :, 4] = 0
+    assert "drift would be: `target[4]`." in fitted(counts).report.message
+
+
+def test_one_trial_of_each_condition_is_still_smoothed(counts):
+    assert fitted(counts[:6], LABELS[:6]).report.details["smoothing_ms"] == 40
+
+
+def test_a_tables_trials_must_start_together_unless_its_clock_runs_on(counts, command, tmp_path):
+    table = pd.DataFrame(counts.reshape(-1, 20)).add_prefix("n")
+    table["trial"], table["side"] = np.repeat(np.arange(120), 24), np.repeat(LABELS, 24)
+    within, path = np.tile(np.arange(-100, 380, 20), 120), tmp_path / "t.csv"
+    train, scores = (
+        f"train --data {path} --trial trial --recorded n* --condition side --json",
+        set(),
+    )
+    for times in (within, within + 400 * table["trial"]):
+        table.assign(time_ms=times).to_csv(path, index=False)
+        scores.add(json.loads(command(train))["bits_per_spike"])
+    assert len(scores) == 1
+    table.assign(time_ms=within + 100 * (table["trial"] % 2)).to_csv(path, index=False)
+    assert "starts at 0, and the first one at -100" in command(train, code=2)
+
+
 def test_currents_are_reported_only_on_request(counts):
     report = fitted(counts, groups=AREAS, controls=2).report
     assert report.details["currents"] == [] and "not reported" in str(report)
@@ -150,6 +184,12 @@ def test_currents_are_reported_only_on_request(counts):
         (lambda n: Recording().fit(n, n[..., :1], conditions=LABELS), "only input"),
         (lambda n: fitted(n).predict(conditions=["lef"]), "no condition `lef`.*`left`"),
         (lambda n: fitted(n).predict(n), "3 conditions"),
+        (lambda n: Recording().fit(n, LABELS), "give those as conditions="),
+        (
+            lambda n: fitted(np.where(np.arange(20) == 3, np.nan, n)),
+            r"target\[3\]` was not observed",
+        ),
+        (lambda n: fitted(n).fixed_points(at_input=90), "no condition `90`"),
     ],
 )
 def test_what_cannot_be_fitted_or_run_is_named(call, words, counts):
@@ -172,5 +212,9 @@ def test_the_example_goes_from_spikes_to_pictures(command, tmp_path):
     trials = fullforce.read(path).trials()
     own = fullforce.load(model).predict(conditions=trials["direction"][-48:])
     assert found["bits_per_spike"] == pytest.approx(bits(own, trials["units"][-48:]), rel=1e-5)
+    for flag, words in [("--bin-ms 40", "bins of 20 ms"), ("--span-ms -100:500", "start at 0 ms")]:
+        assert words in command(
+            f"predict {model} --data {path} --out {tmp_path / 'o.csv'} {flag}", code=2
+        )
     some = json.loads(command(f"{train} --recorded units[61:71]"))
     assert [(own["from"], own["to"]) for own in some["currents"]] == [("M1", "M1")]

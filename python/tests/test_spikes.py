@@ -170,3 +170,22 @@ def test_events_on_another_clock_are_refused(phy, tmp_path):
     (tmp_path / "late.csv").write_text("go,side\n1000,left\n3000,right\n")
     with pytest.raises(ValueError, match="2 of 2 trials start after its last spike"):
         fullforce.read(phy).trials(events=tmp_path / "late.csv", align="go", **ROUND_GO)["units"]
+
+
+def test_a_phy_folder_is_fitted_by_its_areas_without_trials_that_lack_a_condition(
+    phy, command, tmp_path
+):
+    ids = fullforce.read(phy)["units/id"].astype(int)
+    (phy / "cluster_info.tsv").write_text(
+        "cluster_id\tarea\n" + "".join(f"{own}\tV{own}\n" for own in ids[::-1])
+    )
+    events, rows = (
+        tmp_path / "e.csv",
+        [f"{at},{side}" for at, side in zip(STARTS, SIDES, strict=True)],
+    )
+    train = f"train --data {phy} --events {events} --align go --span-ms 0:1000 --recorded units --condition side"
+    events.write_text("\n".join(["go,side", *rows, "40.5,"]))
+    found = json.loads(command(f"{train} --groups area --show-currents --json"))
+    assert {own["from"] for own in found["currents"]} == {f"V{own}" for own in ids}
+    events.write_text("\n".join(["go,side", *rows, "90,left"]))
+    assert "1 of 41 trials lie before" in command(train, code=2)

@@ -75,7 +75,7 @@ impl<T: Options> Args for Flags<T> {
                 ["true", "false"] => {
                     argument.value_name("BOOL").num_args(0..=1).default_missing_value("true")
                 }
-                [] if parameter.name == "at_input" => {
+                [] if ["at_input", "span_ms"].contains(&parameter.name) => {
                     argument.value_name("NUMBERS").allow_hyphen_values(true)
                 }
                 [] if parameter.kind == ValueKind::Text => {

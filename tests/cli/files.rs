@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::Write;
 
-use polars::prelude::*;
+use polars_arrow::array::Float64Array;
 
 use crate::support::{Folder, Outcome};
 
@@ -103,10 +103,8 @@ fn parquet_labels_that_unpack_past_the_limit_are_refused() {
     folder
         .run("train --data d.parquet --trial k --target y")
         .is_refused(&["column `k`", "the limit is 4096 MiB"]);
-    let mut table = df!("y" => [0.0; 0]).unwrap();
-    ParquetWriter::new(fs::File::create(folder.path("d.parquet")).unwrap())
-        .finish(&mut table)
-        .unwrap();
+    let empty = data::parquet::write(vec![("y", Float64Array::from_slice([]).boxed())]);
+    fs::write(folder.path("d.parquet"), empty.unwrap()).unwrap();
     folder.run("train --data d.parquet --target y").is_refused(&["no rows"]);
 }
 

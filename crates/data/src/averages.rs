@@ -6,6 +6,7 @@
 use engine::error::{Error, Result};
 use engine::interrupt;
 use engine::network::Scales;
+use engine::text::quote;
 
 use crate::conditions::TrialConditions;
 use crate::signals::Signals;
@@ -93,6 +94,32 @@ fn longest(signals: &Signals) -> usize {
     signals.trials.iter().map(|rows| rows.len()).max().unwrap_or(0)
 }
 
+/// Trials are averaged from their first rows. That suits a clock that runs on through them, and one that
+/// starts each at the same time, but not one that starts them at different times from their event.
+fn check_aligned(signals: &Signals) -> Result<()> {
+    let Some((name, times)) = &signals.times else { return Ok(()) };
+    let (first, half_a_row) = (&signals.trials[0], signals.row_ms() / signals.unit_ms / 2.0);
+    let is_shifted = |rows: &&std::ops::Range<usize>| {
+        let overlaps =
+            times[rows.start] < times[first.end - 1] && times[first.start] < times[rows.end - 1];
+        overlaps && (times[rows.start] - times[first.start]).abs() > half_a_row
+    };
+    // On a session's clock a trial may overlap its neighbours.
+    let runs_on = signals.trials.windows(2).all(|pair| times[pair[0].start] < times[pair[1].start]);
+    let Some(rows) = signals.trials.iter().find(is_shifted).filter(|_| !runs_on) else {
+        return Ok(());
+    };
+    let problem = format!(
+        "the trial starts at {}, and the first one at {}",
+        times[rows.start], times[first.start]
+    );
+    Err(Error::invalid(
+        signals.table.cell(rows.start, name),
+        problem,
+        "to be averaged, all must start at the same time",
+    ))
+}
+
 impl Averages {
     /// Those of the trials that are not `held` out, which alone choose the smoothing.
     pub(crate) fn of(
@@ -109,6 +136,7 @@ impl Averages {
                 "put them in bins of one width, and name them with trial=",
             ));
         }
+        check_aligned(signals)?;
         let (cells, is_counts) = (signals.targets.columns.len(), signals.targets.are_counts());
         let half_spike = if is_counts { 0.5 } else { 0.0 };
         let mut dealt = vec![0; conditions.names.len()];
@@ -117,6 +145,15 @@ impl Averages {
             (!held[rows.start]).then_some(dealt[condition] % FOLDS)
         };
         let folds: Vec<_> = signals.trials.iter().zip(&conditions.of_trials).map(deal).collect();
+        for (cell, name) in signals.targets.names.iter().enumerate() {
+            let mut taught = signals.trials.iter().filter(|rows| !held[rows.start]);
+            if taught.all(|rows| {
+                signals.targets.columns[cell][rows.clone()].iter().all(|value| value.is_nan())
+            }) {
+                let problem = format!("{} was not observed in any training trial", quote(name));
+                return Err(Error::invalid(signals.file(), problem, "leave that cell out"));
+            }
+        }
         let widths = WIDTHS.iter().take_while(|&&width| 3.0 * width <= longest(signals) as f64);
         let mut scores: Vec<_> =
             widths.flat_map(|&width| PRIORS.map(|prior| (width, prior, 0.0))).collect();
@@ -150,9 +187,13 @@ impl Averages {
                 }
             }
         }
-        // Of equals, such as when no condition has two trials, the least smoothing is taken.
-        let best = scores.into_iter().rev().max_by(|a, b| a.2.total_cmp(&b.2));
-        let (width_rows, prior, _) = best.unwrap_or_default();
+        let (width_rows, prior, _) =
+            match scores.into_iter().rev().max_by(|a, b| a.2.total_cmp(&b.2)) {
+                Some(best) if dealt.iter().any(|&trials| trials > 1) => best,
+                // With one trial of each, nothing can choose. Counts are then surely noisy, and others may be averages already.
+                _ if is_counts => (WIDTHS[4], PRIORS[2], 0.0),
+                _ => (WIDTHS[0], PRIORS[0], 0.0),
+            };
         let chosen = Self { rates: Vec::new(), is_counts, width_rows, prior, half_spike };
         Ok(Self { rates: chosen.of_trials(signals, |trial| folds[trial].is_some())?, ..chosen })
     }

@@ -85,6 +85,11 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
+    /// Whether the file says when it was observed.
+    pub fn has_intervals(&self) -> bool {
+        self.observed_s.is_some()
+    }
+
     pub fn new(
         mut spikes_s: Vec<f64>,
         mut observed_s: Option<Vec<[f64; 2]>>,

@@ -91,9 +91,12 @@ impl Layout {
                 .map_or((row - first) as f64, |(_, times)| times[row] - times[first])
     }
 
-    /// Where the trials start from their event, if they are bins laid round one.
+    /// The time at which every trial starts, if they share one, as they do when laid round an event.
     pub fn first_bin_ms(&self) -> f64 {
-        self.times.as_ref().filter(|_| self.table.is_binned).map_or(0.0, |(_, times)| times[0])
+        let is_shared = |times: &&(String, Vec<f64>)| {
+            self.trials.iter().all(|rows| times.1[rows.start] == times.1[0])
+        };
+        self.times.as_ref().filter(is_shared).map_or(0.0, |(_, times)| self.unit_ms * times[0])
     }
 
     /// The marks that keep a result's key from those of earlier releases that misread the file.

@@ -23,6 +23,8 @@ pub mod memory;
 pub mod npz;
 pub mod options;
 mod padding;
+#[cfg(feature = "parquet")]
+pub mod parquet;
 mod pauses;
 mod problem;
 mod resample;

@@ -232,14 +232,34 @@ impl DataOptions {
         self.with(given)
     }
 
-    /// The same for reading a file. One session's events would cut another in the wrong places, so
-    /// a model does not supply them.
+    /// The same for reading a file, which must be cut as the model's was. One session's events would cut
+    /// another in the wrong places, so a model does not supply them.
     pub fn for_a_file(self, given: &Given<Self>) -> Result<Self> {
-        if self.events.is_empty() || given.events.is_some() {
+        let start = |span: &str| {
+            span.split(':').next().and_then(|ms| ms.trim().parse().ok()).unwrap_or(0.0)
+        };
+        let (name, problem, remedy) = if !self.events.is_empty() && given.events.is_none() {
+            let problem =
+                format!("the model's trials came from {}", engine::text::quote(&self.events));
+            ("events", problem, "name the file that has this session's trials")
+        } else if given.bin_ms.is_some_and(|ms| ms != self.bin_ms) {
+            (
+                "bin_ms",
+                format!("the model knows counts in bins of {} ms", self.bin_ms),
+                "leave it out",
+            )
+        } else if self.average
+            && given.span_ms.as_ref().is_some_and(|span| start(span) != start(&self.span_ms))
+        {
+            (
+                "span_ms",
+                format!("the model's runs start at {} ms", start(&self.span_ms)),
+                "start there too",
+            )
+        } else {
             return Ok(self.updated(given));
-        }
-        let problem = format!("the model's trials came from {}", engine::text::quote(&self.events));
-        Err(Error::invalid("events", problem, "name the file that has this session's trials"))
+        };
+        Err(Error::invalid(name, problem, remedy))
     }
 
     /// Refuses values that are out of range or at odds. The place in an error is the option's name.

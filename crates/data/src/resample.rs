@@ -88,8 +88,21 @@ pub(crate) fn resample(
     steps: Range<usize>,
     is_causal: bool,
 ) -> Signal {
-    let mut signal = Signal::zeros(steps.len(), columns.len());
-    let mut shares = Vec::new();
+    // Where each step has a row of its own and no other is near, it reads that row.
+    let own = &positions[rows.clone()];
+    let near =
+        bracket(own, steps.start as f64 - REACH).0..=bracket(own, steps.end as f64 + REACH).1;
+    if own[0].fract() == 0.0
+        && steps.start as f64 >= own[0]
+        && steps.end as f64 <= own[own.len() - 1] + 1.0
+        && near.into_iter().all(|row| own[row] == own[0] + row as f64)
+    {
+        let first = rows.start + steps.start - own[0] as usize;
+        return Signal::from_fn(steps.len(), columns.len(), |step, at| {
+            columns[at][first + step] as f32
+        });
+    }
+    let (mut signal, mut shares) = (Signal::zeros(steps.len(), columns.len()), Vec::new());
     for (index, step) in steps.enumerate().filter(|_| !columns.is_empty()) {
         let first =
             rows.start + weigh(&positions[rows.clone()], step as f64, is_causal, &mut shares);

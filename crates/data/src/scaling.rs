@@ -48,26 +48,39 @@ struct Channel {
 }
 
 impl Channel {
-    fn of(values: impl Iterator<Item = f64> + Clone) -> Self {
+    fn of(values: impl Iterator<Item = f64>) -> Self {
+        let values: Vec<f64> = values.collect();
         // Summing from the first value makes the mean of a constant exact.
-        let first = values.clone().next().unwrap_or(0.0);
-        let sum: f64 = values.clone().map(|value| value - first).sum();
-        let mean = first + sum / values.clone().count().max(1) as f64;
-        let reach = values.clone().map(|value| (value - mean).abs()).fold(0.0, f64::max);
-        let squares = values.clone().map(|value| (value - mean) / reach * ((value - mean) / reach));
-        let deviation = if reach > 0.0 {
-            reach * (squares.sum::<f64>() / values.clone().count() as f64).sqrt()
-        } else {
-            0.0
-        };
+        let (first, count) = (values.first().copied().unwrap_or(0.0), values.len().max(1) as f64);
+        let (mut sum, mut least, mut most) = (-0.0, first, first);
+        for &value in &values {
+            sum += value - first;
+            (least, most) = (
+                if value < least { value } else { least },
+                if value > most { value } else { most },
+            );
+        }
+        let mean = first + sum / count;
+        // Deviations are taken relative to the largest, so that no choice of unit makes a square overflow.
+        let [reach, size] =
+            [mean, 0.0].map(|centre| (least - centre).abs().max((most - centre).abs()));
+        let (mut about_mean, mut about_zero) = ([0.0; 2], [0.0; 2]);
+        for value in &values {
+            for ([sum, squares], share) in [
+                (&mut about_mean, (value - mean).abs() / reach),
+                (&mut about_zero, value.abs() / size),
+            ] {
+                (*sum, *squares) = (*sum + share, *squares + share * share);
+            }
+        }
         Self {
             mean,
             reach,
-            deviation,
-            least: values.clone().fold(mean, f64::min),
-            most: values.clone().fold(mean, f64::max),
-            spread: spread(values.clone(), mean),
-            spread_about_zero: spread(values, 0.0),
+            deviation: if reach > 0.0 { reach * (about_mean[1] / count).sqrt() } else { 0.0 },
+            least: least.min(mean),
+            most: most.max(mean),
+            spread: spread(reach, about_mean),
+            spread_about_zero: spread(size, about_zero),
         }
     }
 
@@ -82,16 +95,8 @@ impl Channel {
 
 /// The mean square deviation over the mean absolute one. That is near the standard deviation of a
 /// wave or of noise, but it is the height of rare pulses, which the standard deviation blows up.
-fn spread(values: impl Iterator<Item = f64> + Clone, centre: f64) -> f64 {
-    let deviations = values.map(move |value| (value - centre).abs());
-    // Relative to the largest, so that no choice of unit makes a square overflow.
-    let largest = deviations.clone().fold(0.0, f64::max);
-    if largest < f64::MIN_POSITIVE {
-        return 0.0;
-    }
-    let shares = deviations.map(|deviation| deviation / largest);
-    let (sum, squares) = shares.fold((0.0, 0.0), |(sum, squares), s| (sum + s, squares + s * s));
-    largest * (squares / sum)
+fn spread(largest: f64, [sum, squares]: [f64; 2]) -> f64 {
+    if largest < f64::MIN_POSITIVE { 0.0 } else { largest * (squares / sum) }
 }
 
 /// What the rows that are not held out are like.

@@ -47,7 +47,9 @@ impl Fit {
                 gains.network().value < 0.9 * gains.average() && gains.average() > 0.0
             }) =>
             {
-                &["Try more epochs=, a smaller alpha= or a shorter tau_ms=."]
+                &[
+                    "Try more epochs=, a smaller alpha=, or trials that start at their event, since nothing tells the network when that comes.",
+                ]
             }
             _ if findings.gains().is_some() => &[
                 "The average does no better. Check the conditions and the event that the trials are aligned to, or record more trials.",

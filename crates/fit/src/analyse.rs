@@ -3,14 +3,14 @@
 use data::Arrays;
 use data::options::ReadFrom;
 use engine::analysis::{Components, FixedPoint, fixed_points};
-use engine::error::{Error, Result};
+use engine::error::{Error, Result, suggest};
 use engine::kernel::Simd;
 use engine::rng::Purpose;
 use engine::settings::declare::{Value, choice, options};
 use engine::settings::{Settings, TaskName};
 use engine::signal::Signal;
 use engine::task::{Phase, draw_trial, paper_task};
-use engine::text::rounded;
+use engine::text::{quote, rounded};
 use engine::{interrupt, parallel};
 use serde_json::{Value as Json, json};
 
@@ -49,8 +49,9 @@ options! {
         /// The principal components along which to give the trajectories.
         dimensions: usize = 3, 1..=20_000;
         /// The constant input at which to seek fixed points, in the data's units: one number, or
-        /// one for each input with commas between.
-        at_input: String = "0".to_owned();
+        /// one for each input with commas between. Unless given, it is 0. A fit to averages takes
+        /// a condition, and unless given its first.
+        at_input: String = String::new();
         /// The searches for fixed points that start on the trajectories.
         starts: usize = 48, 1..=10_000;
         /// End each search once the state moves less than this in a time constant, which finds a line of slow points.
@@ -197,6 +198,18 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
             "past {MOST_UNITS_UNASKED} units, fixed points are sought only with only=fixed-points"
         ));
     } else if wants(Part::FixedPoints) {
+        if let Some([first, _, ..]) = model
+            .encoding
+            .conditions
+            .as_ref()
+            .map(|own| &own.names[..])
+            .filter(|_| options.at_input.is_empty())
+        {
+            warnings.push(format!(
+                "the fixed points are those of the condition {}; name another with at_input=",
+                quote(first)
+            ));
+        }
         let placed = |point: FixedPoint| {
             let rates = point.state.map(|x| model.settings.dynamics().activation.rate(x));
             let output = |(at, weights): (usize, nalgebra::DVectorView<f32>)| {
@@ -273,6 +286,19 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
 
 /// The inputs in the network's units, from a list in the user's.
 fn input_at(model: &Model, list: &str) -> Result<Vec<f64>> {
+    if let Some(names) = model.encoding.conditions.as_ref().map(|own| &own.names) {
+        let is_meant = |name: &String| {
+            list.is_empty()
+                || name == list
+                || name.parse::<f64>().is_ok_and(|own| list.parse() == Ok(own))
+        };
+        let condition = names.iter().position(is_meant).ok_or_else(|| {
+            let problem = format!("the model knows no condition {}", quote(list));
+            Error::invalid("at_input", problem, suggest(list, names.iter().map(String::as_str)))
+        })?;
+        return Ok(model.constant_input(|at| f64::from(at == condition)));
+    }
+    let list = if list.is_empty() { "0" } else { list };
     let levels: Vec<f64> =
         list.split(',').map(|text| f64::parse_at("at_input", text)).collect::<Result<_>>()?;
     if levels.len() != 1 && levels.len() != model.own_inputs() {

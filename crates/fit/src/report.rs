@@ -64,7 +64,7 @@ impl Fit {
         if let Some((data, dataset)) = self.folded.as_ref().zip(self.dataset()) {
             self.cross_validate(data, dataset.options.folds, &mut test, &mut findings)?;
         }
-        if !test.diverged {
+        if !test.diverged && findings.cells.is_some() {
             self.weigh_cells(&mut findings, model.network.j(), &outputs)?;
         }
         findings.tuned = self.tuned.clone();

@@ -113,6 +113,7 @@ pub(super) fn keys(written: &Written, data: Option<&PointData>) -> (Key, Key) {
                     .then(|| "window=2".to_owned()),
             );
             marks.extend((!given.iter().any(is_of_units)).then(|| "readout=open".to_owned()));
+            marks.extend((written.format >= TODAYS_DEFAULTS).then(|| "search=2".to_owned()));
         }
     }
     let training = Key::of(marks.into_iter().chain(parts(false)));

@@ -1,21 +1,20 @@
 //! The Parquet form of a batch of results: a row for each number.
-//!
-//! polars runs its own rayon pool, and can deadlock when it is called from a worker of another.
-//! Only the thread that owns the store calls this module.
 
-use std::io::Cursor;
 use std::sync::Arc;
 
+use data::parquet::{self, Chunks, ParquetFile};
+use engine::error::{Error, Result};
 use engine::settings::declare::Value;
-use polars::prelude::{
-    ParquetCompression, ParquetReader, ParquetWriter, PolarsResult, SerReader, df, polars_err,
-};
+use polars_arrow::array::{Array, Float64Array, UInt32Array, Utf8ViewArray};
 
 use super::{Record, Results};
 use crate::study::experiment::{Key, Product};
 
-pub(super) fn encode(results: &Results) -> PolarsResult<Vec<u8>> {
-    debug_assert!(rayon::current_thread_index().is_none());
+fn texts<T: AsRef<str>>(cells: impl Iterator<Item = T>) -> Box<dyn Array> {
+    Utf8ViewArray::from_slice_values(cells.collect::<Vec<_>>()).boxed()
+}
+
+pub(super) fn encode(results: &Results) -> std::io::Result<Vec<u8>> {
     let names = Product::ALL.map(|product| product.to_string());
     let cells = || {
         results.iter().flat_map(|(key, record)| {
@@ -23,32 +22,57 @@ pub(super) fn encode(results: &Results) -> PolarsResult<Vec<u8>> {
         })
     };
     let width = |record: &Record| record.product.columns().len();
-    let mut frame = df!(
-        "key" => cells().map(|(key, ..)| key.to_string()).collect::<Vec<_>>(),
-        "product" => cells().map(|(_, record, _)| names[record.product as usize].as_str()).collect::<Vec<_>>(),
-        "row" => cells().map(|(_, record, index)| (index / width(record)) as u32).collect::<Vec<_>>(),
-        "column" => cells().map(|(_, record, index)| record.product.columns()[index % width(record)]).collect::<Vec<_>>(),
-        "value" => cells().map(|(_, record, index)| record.values[index]).collect::<Vec<_>>(),
-        "cpu" => cells().map(|(_, record, _)| &*record.cpu).collect::<Vec<_>>(),
-        "seconds" => cells().map(|(_, record, _)| record.seconds).collect::<Vec<_>>(),
-    )?;
-    let mut bytes = Vec::new();
-    ParquetWriter::new(&mut bytes)
-        .with_compression(ParquetCompression::Zstd(None))
-        .finish(&mut frame)?;
-    Ok(bytes)
+    let rows = cells().map(|(_, record, index)| (index / width(record)) as u32);
+    parquet::write(vec![
+        ("key", texts(cells().map(|(key, ..)| key.to_string()))),
+        ("product", texts(cells().map(|(_, record, _)| &names[record.product as usize]))),
+        ("row", UInt32Array::from_values(rows).boxed()),
+        (
+            "column",
+            texts(
+                cells().map(|(_, record, index)| record.product.columns()[index % width(record)]),
+            ),
+        ),
+        (
+            "value",
+            Float64Array::from_values(cells().map(|(_, record, index)| record.values[index]))
+                .boxed(),
+        ),
+        ("cpu", texts(cells().map(|(_, record, _)| &*record.cpu))),
+        (
+            "seconds",
+            Float64Array::from_values(cells().map(|(_, record, _)| record.seconds)).boxed(),
+        ),
+    ])
 }
 
-pub(super) fn decode(bytes: Vec<u8>) -> PolarsResult<Vec<(Key, Record)>> {
-    debug_assert!(rayon::current_thread_index().is_none());
-    let wanted = ["key", "product", "value", "cpu", "seconds"].map(String::from).to_vec();
-    let frame = ParquetReader::new(Cursor::new(bytes)).with_columns(Some(wanted)).finish()?;
-    let text = |name| frame.column(name)?.str();
-    let number = |name| frame.column(name)?.f64();
-    let labels = text("key")?.iter().zip(text("product")?).zip(text("cpu")?);
-    let cells = labels.zip(number("value")?).zip(number("seconds")?);
+const PLACE: &str = "the segment";
 
-    let malformed = || polars_err!(ComputeError: "a row is malformed");
+fn malformed() -> Error {
+    Error::invalid(PLACE, "a column or a row is malformed", "delete it")
+}
+
+fn typed<T: 'static>(chunks: &Chunks) -> Result<impl Iterator<Item = &T>> {
+    let each: Option<Vec<_>> = chunks.iter().map(|chunk| chunk.as_any().downcast_ref()).collect();
+    Ok(each.ok_or_else(malformed)?.into_iter())
+}
+
+pub(super) fn decode(bytes: Vec<u8>) -> Result<Vec<(Key, Record)>> {
+    let file = ParquetFile::open(bytes, PLACE)?;
+    let [keys, products, values, cpus, seconds] = ["key", "product", "value", "cpu", "seconds"]
+        .map(|name| {
+            file.column(
+                file.fields.iter().find(|field| field.name == name).ok_or_else(malformed)?,
+                PLACE,
+            )
+        });
+    let (keys, products, values, cpus, seconds) = (keys?, products?, values?, cpus?, seconds?);
+    let text = |chunks| typed::<Utf8ViewArray>(chunks).map(Iterator::flatten);
+    let number =
+        |chunks| typed::<Float64Array>(chunks).map(|own| own.flatten().map(|value| value.copied()));
+    let labels = text(&keys)?.zip(text(&products)?).zip(text(&cpus)?);
+    let cells = labels.zip(number(&values)?).zip(number(&seconds)?);
+
     let mut records: Vec<(Key, Record)> = Vec::new();
     let mut last_cpu = Arc::<str>::default();
     for ((((key, product), cpu), value), seconds) in cells {

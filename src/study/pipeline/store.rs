@@ -222,9 +222,7 @@ impl Store {
             return Ok(());
         }
         let folder = self.folder("segments");
-        let bytes = segment::encode(results)
-            .map_err(std::io::Error::other)
-            .map_err(Error::io("write in", &folder))?;
+        let bytes = segment::encode(results).map_err(Error::io("write in", &folder))?;
         let path = folder.join(format!("v{FORMAT}-{}-{}.parquet", Key::of([&bytes]), unique_tag()));
         files::write_atomically(&path, &bytes)?;
         self.segments.insert(path, results.iter().map(|(key, _)| key).collect());

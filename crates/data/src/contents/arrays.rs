@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use engine::error::Result;
+use engine::error::{Error, Result};
+use engine::text::quote;
 use nalgebra::DMatrix;
 
 use crate::formats::{Arrays, Origin, read};
@@ -56,7 +57,13 @@ pub fn read_arrays(path: &Path, options: &DataOptions) -> Result<(Arrays, Vec<St
 pub fn read_of_each_cell(path: &Path, column: &str, cells: &[String]) -> Result<Vec<String>> {
     let read = |name: &str| {
         let options = DataOptions { label: join(&[name.to_owned()]), ..DataOptions::default() };
-        read_arrays(path, &options).map(|(arrays, _)| arrays.labels.concat())
+        read_arrays(path, &options).map(|(arrays, _)| arrays.labels.concat()).map_err(|error| match error {
+            Error::Invalid { .. } => {
+                let problem = format!("{} has no column {} with a value for each cell", path.display(), quote(name));
+                Error::invalid("groups", problem, "`fullforce inspect` lists its columns; or give a list, as in `a=units[0:20];b=units[20:]`")
+            }
+            other => other,
+        })
     };
     let id = |cell: &String| Some(cell.strip_prefix("units[")?.strip_suffix(']')?.to_owned());
     let Some(wanted) = cells.iter().map(id).collect::<Option<Vec<String>>>() else {

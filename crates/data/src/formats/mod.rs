@@ -36,7 +36,7 @@ pub(super) use units::unit_ms_in_name;
 use super::select::{Chosen, Wanted};
 
 /// The limit on a file that is read whole, and on what it unpacks to.
-const MOST_FILE_BYTES: u64 = 4 << 30;
+pub(crate) const MOST_FILE_BYTES: u64 = 4 << 30;
 
 pub(super) const DESCRIBED_TEXT: &str = "delimited text with a JSON sidecar";
 

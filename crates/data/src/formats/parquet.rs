@@ -1,28 +1,20 @@
-//! Parquet tables, decoded a column at a time.
-
-use std::io::Cursor;
+//! A Parquet table's typed columns as numbers, dates and labels.
 
 use chrono::{FixedOffset, NaiveDate, Offset, TimeDelta, TimeZone};
 use chrono_tz::Tz;
 use engine::error::{Error, Result};
 use engine::text::quote;
-use polars::prelude::{PolarsResult, polars_err};
 use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType as Type, Field, TimeUnit};
-use polars_parquet::read::{self as parquet, BasicDecompressor, FileMetadata, PageReader};
-use polars_utils::mmap::{MemReader, MemSlice};
+use polars_parquet::read::FileMetadata;
 
-use super::foreign::guarded;
 use super::{Format, Holds, Item, MOST_FILE_BYTES, Table, columns_of};
 use crate::calendar::{Detail, Moment, elapsed_ms};
 use crate::npz::damaged;
-
-type Chunks = Vec<Box<dyn Array>>;
+use crate::parquet::{Chunks, ParquetFile};
 
 pub(super) struct Parquet {
-    bytes: MemSlice,
-    metadata: FileMetadata,
-    fields: Vec<Field>,
+    source: ParquetFile,
     /// The name, start and step of an index that pandas keeps as a rule, and not as a column.
     index: Option<(String, f64, f64)>,
     rows: usize,
@@ -157,62 +149,24 @@ fn strings(chunks: &Chunks) -> Option<Vec<&Utf8ViewArray>> {
 
 impl Parquet {
     pub(super) fn new(bytes: Vec<u8>, file: &str) -> Result<Self> {
-        let metadata = guarded(file, || parquet::read_metadata(&mut Cursor::new(&bytes)))?;
-        let schema = guarded(file, || parquet::infer_schema(&metadata))?;
-        let groups = metadata.row_groups.iter();
+        let source = ParquetFile::open(bytes, file)?;
+        let groups = source.metadata.row_groups.iter();
         check_unpacked(file, groups.clone().map(|group| group.total_byte_size()))?;
         let rows = groups.map(|group| group.num_rows()).fold(0, usize::saturating_add);
-        let plain = |field: &Field| {
-            let kind = if let Type::Dictionary(_, values, _) = &field.dtype {
-                values
-            } else {
-                &field.dtype
-            };
-            let is_text = matches!(kind, Type::Utf8 | Type::LargeUtf8);
-            Field::new(
-                field.name.clone(),
-                if is_text { Type::Utf8View } else { kind.clone() },
-                field.is_nullable,
-            )
-        };
-        let fields: Vec<Field> = schema.iter_values().map(plain).collect();
-        let index = range_index(&metadata)
-            .filter(|(name, ..)| fields.iter().all(|field| field.name != **name));
-        Ok(Self { bytes: MemSlice::from_vec(bytes), metadata, fields, index, rows })
-    }
-
-    fn decode(&self, field: &Field) -> PolarsResult<Chunks> {
-        let mut chunks = Vec::new();
-        for group in &self.metadata.row_groups {
-            let parts = group.columns_under_root_iter(&field.name);
-            let parts = parts.ok_or_else(|| polars_err!(ComputeError: "a column is missing"))?;
-            let (pages, types) = parts
-                .map(|part| {
-                    let range = part.byte_range();
-                    let bytes =
-                        MemReader::new(self.bytes.slice(range.start as usize..range.end as usize));
-                    let pages = PageReader::new(bytes, part, Vec::new(), MOST_FILE_BYTES as usize);
-                    (
-                        BasicDecompressor::new(pages, Vec::new()),
-                        &part.descriptor().descriptor.primitive_type,
-                    )
-                })
-                .unzip();
-            let rows = Some(parquet::Filter::new_limited(group.num_rows()));
-            chunks.extend(parquet::column_iter_to_arrays(pages, types, field.clone(), rows)?.0);
-        }
-        Ok(chunks)
+        let index = range_index(&source.metadata)
+            .filter(|(name, ..)| source.fields.iter().all(|field| field.name != **name));
+        Ok(Self { source, index, rows })
     }
 
     /// A column, and its place for errors.
     fn column(&self, column: usize, table: &Table) -> Result<(Chunks, String)> {
         let place = format!("{}, column {}", table.file, quote(&table.names[column]));
-        let Some(field) = self.fields.get(column) else {
+        let Some(field) = self.source.fields.get(column) else {
             let (_, start, step) = self.index.clone().unwrap_or_default();
             let values = (0..self.rows).map(|row| start + row as f64 * step).collect();
             return Ok((vec![PrimitiveArray::from_vec(values).boxed()], place));
         };
-        let chunks = guarded(&place, || self.decode(field))?;
+        let chunks = self.source.column(field, &place)?;
         if chunks.iter().map(|chunk| chunk.len()).sum::<usize>() != self.rows {
             return Err(damaged(&place, "its length is not the table's"));
         }
@@ -232,7 +186,7 @@ impl Parquet {
         chunks: &Chunks,
         place: &str,
     ) -> Option<Result<Vec<Option<Moment>>>> {
-        let frequency = period(self.fields.get(column)?.dtype())?;
+        let frequency = period(self.source.fields.get(column)?.dtype())?;
         let refuse = || {
             Error::invalid(
                 place,
@@ -350,11 +304,11 @@ impl Parquet {
 impl Format for Parquet {
     fn names(&self) -> Vec<String> {
         let index = self.index.iter().map(|(name, ..)| name.clone());
-        self.fields.iter().map(|field| field.name.to_string()).chain(index).collect()
+        self.source.fields.iter().map(|field| field.name.to_string()).chain(index).collect()
     }
 
     fn items(&self) -> Vec<Item> {
-        columns_of(&self.names(), |column| match self.fields.get(column).map(Field::dtype) {
+        columns_of(&self.names(), |column| match self.source.fields.get(column).map(Field::dtype) {
             Some(Type::Utf8View) => Holds::Text,
             Some(kind) if unit_ms(kind).is_some() || period(kind).is_some() => Holds::Dates,
             Some(kind) if kind.is_nested() || kind == &Type::BinaryView => Holds::Unusable(

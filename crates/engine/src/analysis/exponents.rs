@@ -6,7 +6,7 @@
 
 use super::lyapunov::{self, Tangent};
 use crate::error::Result;
-use crate::kernel::Vector;
+use crate::kernel::{Fixed, Vector};
 use crate::network::{Noise, Units, to_panels};
 use crate::rng::Purpose;
 use crate::signal::Signal;
@@ -62,7 +62,7 @@ impl Training<'_> {
     pub fn trained_exponent(&self) -> Result<Option<f64>> {
         let (simd, settings, network) = (self.simd(), self.settings(), self.try_network()?);
         let Some((j, dynamics)) = network.rate_units() else { return Ok(None) };
-        let (j, u_in) = (to_panels(j), to_panels(&network.u_in));
+        let (j, u_in) = (Fixed::Dense(to_panels(j)), to_panels(&network.u_in));
         let window = lyapunov::window(settings.tau_ms, settings.dt_ms);
         let mut units = Units::new(simd, dynamics, network.x.as_slice());
         let mut tangent = Tangent::new(simd, &j, dynamics, window.start);

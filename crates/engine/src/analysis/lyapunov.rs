@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Normals, Panels, Simd, Vector};
+use crate::kernel::{Fixed, Normals, Panels, Simd, Vector};
 use crate::network::{Dynamics, Network, Units, to_panels};
 use crate::rng::{Purpose, Stream};
 
@@ -32,7 +32,7 @@ pub fn window(tau_ms: f64, dt_ms: f64) -> Range<usize> {
 /// An infinitesimal change of a network's state, carried along beside it.
 pub struct Tangent<'a> {
     simd: Simd,
-    j: &'a Panels<f32>,
+    j: &'a Fixed,
     dynamics: Dynamics,
     v: Vector<f32>,
     scratch: Vector<f32>,
@@ -44,7 +44,7 @@ pub struct Tangent<'a> {
 }
 
 impl<'a> Tangent<'a> {
-    pub fn new(simd: Simd, j: &'a Panels<f32>, dynamics: Dynamics, settling: usize) -> Self {
+    pub fn new(simd: Simd, j: &'a Fixed, dynamics: Dynamics, settling: usize) -> Self {
         let zeros = Vector::zeros(j.shape().0);
         let mut v = zeros.clone();
         // Almost any direction serves, so a saved network needs no seed.
@@ -88,7 +88,8 @@ impl Network {
     /// `None` if the network has diverged, or spikes.
     pub fn lyapunov_exponent(&self) -> Result<Option<f64>> {
         let Some((j, dynamics)) = self.rate_units() else { return Ok(None) };
-        let (simd, j, no_input) = (Simd::detect()?, to_panels(j), Panels::zeros(j.nrows(), 0));
+        let (simd, j, no_input) =
+            (Simd::detect()?, Fixed::Dense(to_panels(j)), Panels::zeros(j.nrows(), 0));
         let window = window(self.tau_ms, self.dt_ms);
         let mut units = Units::new(simd, dynamics, self.x.as_slice()).with_bias(self.b.as_slice());
         let mut tangent = Tangent::new(simd, &j, dynamics, window.start);

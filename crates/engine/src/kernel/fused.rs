@@ -16,7 +16,18 @@ macro_rules! operations {
             fn $name(self, a: Self::$register, b: Self::$register, c: Self::$register) -> Self::$register {
                 if cfg!(target_arch = "wasm32") { self.$browsers(a, b, c) } else { self.$exact(a, b, c) }
             }
-        )*}
+        )*
+
+            #[inline(always)]
+            fn negate_unfused_f32s(self, a: Self::f32s, b: Self::f32s, c: Self::f32s) -> Self::f32s {
+                self.sub_f32s(c, self.mul_f32s(a, b))
+            }
+
+            #[inline(always)]
+            fn negate_unfused_f64s(self, a: Self::f64s, b: Self::f64s, c: Self::f64s) -> Self::f64s {
+                self.sub_f64s(c, self.mul_f64s(a, b))
+            }
+        }
     };
 }
 

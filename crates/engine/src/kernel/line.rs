@@ -39,6 +39,8 @@ pub trait Float: Pod + Stored + PartialEq + Send + Sync {
     fn mul_add_line<S: Isa>(s: S, a: Line, b: Line, c: Line) -> Line;
     /// `c - a b`, rounded once.
     fn mul_sub_line<S: Isa>(s: S, a: Line, b: Line, c: Line) -> Line;
+    /// The same, rounded twice.
+    fn rounded_mul_sub_line<S: Isa>(s: S, a: Line, b: Line, c: Line) -> Line;
     /// The sum of the lanes, by a fixed tree.
     fn sum(line: Line) -> Self;
 }
@@ -82,5 +84,5 @@ macro_rules! float {
         }
     };
 }
-float!(f32, 16, f32s, splat_f32s, mul_add_line => fused_f32s, mul_sub_line => negate_fused_f32s);
-float!(f64, 8, f64s, splat_f64s, mul_add_line => fused_f64s, mul_sub_line => negate_fused_f64s);
+float!(f32, 16, f32s, splat_f32s, mul_add_line => fused_f32s, mul_sub_line => negate_fused_f32s, rounded_mul_sub_line => negate_unfused_f32s);
+float!(f64, 8, f64s, splat_f64s, mul_add_line => fused_f64s, mul_sub_line => negate_fused_f64s, rounded_mul_sub_line => negate_unfused_f64s);

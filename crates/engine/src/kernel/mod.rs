@@ -3,7 +3,7 @@
 //! Chaos turns one rounding into another result, so the order of every sum is fixed here and
 //! nowhere depends on the width of a register. Each algorithm is written once, over 64-byte
 //! [`line`]s, and a back end only decides how many registers make a line and how many
-//! independent lines are in flight. Every multiply-add is fused, on the scalar back end too;
+//! independent lines are in flight. Every multiply-add outside [`cholesky`] is fused, on the scalar back end too;
 //! only in WebAssembly is that up to the browser (see [`fused`]).
 
 /// Runs `$body` with `$s` bound to the back end, compiled for that back end's instructions.
@@ -39,7 +39,9 @@ macro_rules! dispatch {
     };
 }
 
+mod cholesky;
 mod elementwise;
+mod fixed;
 mod fused;
 mod line;
 mod many;
@@ -48,15 +50,19 @@ mod panels;
 #[cfg(test)]
 mod properties;
 mod simd;
+mod sparse;
 #[cfg(test)]
 mod tests;
 mod triangle;
 mod vector;
 mod workers;
 
+pub use cholesky::Cholesky;
+pub use fixed::Fixed;
 pub use normal::Normals;
 pub use panels::Panels;
 pub use simd::Simd;
+pub use sparse::Sparse;
 pub use triangle::Triangle;
 pub use vector::Vector;
 pub use workers::{UNITS_FOR_WORKERS, Workers};

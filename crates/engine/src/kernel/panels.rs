@@ -55,6 +55,14 @@ impl<T: Float> Panels<T> {
         self.lines[row / T::LANES * self.stride + column].lanes()[row % T::LANES]
     }
 
+    pub(super) fn set(&mut self, row: usize, column: usize, value: T) {
+        self.panel_mut(row / T::LANES)[column].lanes_mut()[row % T::LANES] = value;
+    }
+
+    pub(super) fn panel_mut(&mut self, panel: usize) -> &mut [Line] {
+        &mut self.lines[panel * self.stride..][..self.stride]
+    }
+
     #[inline]
     pub fn set_column(&mut self, column: usize, values: &Vector<T>) {
         for (panel, &line) in values.lines.iter().enumerate() {
@@ -240,7 +248,7 @@ fn subtract_from_pair<S: Isa, T: Float>(
     let panels = lines.len() / stride;
     for column in (0..stride).step_by(TILE) {
         let tile = Tile { left, right, rank, panel: 2 * pair, column, stride };
-        tile.subtract_from(s, &mut lines[column..], panels);
+        tile.subtract_from::<_, true>(s, &mut lines[column..], panels);
     }
 }
 
@@ -257,24 +265,30 @@ pub(super) struct Tile<'a, T> {
 }
 
 impl<T: Float> Tile<'_, T> {
+    /// Unless it is `FUSED`, each product is rounded before it is subtracted.
     #[inline(always)]
-    pub(super) fn subtract_from<S: Isa>(&self, s: S, lines: &mut [Line], panels: usize) {
+    pub(super) fn subtract_from<S: Isa, const FUSED: bool>(
+        &self,
+        s: S,
+        lines: &mut [Line],
+        panels: usize,
+    ) {
         if is_wide::<S>() && panels == 2 {
-            return self.part::<S, 2, TILE>(s, lines, 0, 0);
+            return self.part::<S, 2, TILE, FUSED>(s, lines, 0, 0);
         }
         for panel in 0..panels {
             if is_wide::<S>() {
-                self.part::<S, 1, TILE>(s, lines, panel, 0);
+                self.part::<S, 1, TILE, FUSED>(s, lines, panel, 0);
             } else {
                 for column in [0, TILE / 2] {
-                    self.part::<S, 1, { TILE / 2 }>(s, lines, panel, column);
+                    self.part::<S, 1, { TILE / 2 }, FUSED>(s, lines, panel, column);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn part<S: Isa, const P: usize, const C: usize>(
+    fn part<S: Isa, const P: usize, const C: usize, const FUSED: bool>(
         &self,
         s: S,
         lines: &mut [Line],
@@ -294,7 +308,10 @@ impl<T: Float> Tile<'_, T> {
             for (c, value) in right.iter().enumerate() {
                 let value = value.splat(s);
                 for p in 0..P {
-                    sums[p][c] = T::mul_sub_line(s, left[p][term], value, sums[p][c]);
+                    sums[p][c] = match FUSED {
+                        true => T::mul_sub_line(s, left[p][term], value, sums[p][c]),
+                        false => T::rounded_mul_sub_line(s, left[p][term], value, sums[p][c]),
+                    };
                 }
             }
         }

@@ -1,8 +1,9 @@
 //! The kernel against naive loops, at any size and on every back end.
 
+use nalgebra::DMatrix;
 use proptest::prelude::*;
 
-use super::{Panels, Simd, Triangle, Vector, Workers};
+use super::{Cholesky, Fixed, Panels, Simd, Sparse, Triangle, Vector, Workers};
 use crate::rng::{Purpose, Stream};
 use crate::seeded;
 
@@ -44,6 +45,44 @@ proptest! {
                 a.multiply(simd, x, &mut single, false);
                 prop_assert_eq!(&**y, &*single);
             }
+        }
+    }
+
+    #[test]
+    fn a_sparse_product_has_the_bits_of_the_dense_one(rows in 1..200usize, columns in 17..200usize, density in 0.0..0.6, backwards: bool, seed: u64) {
+        let mut next = numbers(seed);
+        let dense = Panels::from_fn(rows, columns, |_, _| if next().abs() < density { next() as f32 } else { 0.0 });
+        let sparse = Sparse::from_rows(rows, columns, |row, entries| {
+            (0..columns).for_each(|column| entries[column] = dense.get(row, column));
+        });
+        let (sparse, x) = (Fixed::Sparse(sparse.into()), Vec::from_iter((0..columns).map(|_| next() as f32)));
+        prop_assert!(sparse.to_panels().entries() == dense.entries());
+        for simd in Simd::available() {
+            let [mut own, mut expected] = [(); 2].map(|()| Vector::from_slice(&vec![7.0; rows]));
+            sparse.multiply(simd, &Vector::from_slice(&x), &mut own, backwards);
+            dense.multiply(simd, &x, &mut expected, false);
+            prop_assert!(own.iter().zip(&*expected).all(|(a, b)| a.to_bits() == b.to_bits()));
+        }
+    }
+
+    #[test]
+    fn a_solve_has_the_bits_of_nalgebras(size in prop_oneof![9 => 1..150usize, 2 => 240..300usize], ridge in -0.02..0.2f64, seed: u64) {
+        let mut next = numbers(seed);
+        let q = Panels::from_fn(size, 40, |_, _| next());
+        let (mut minus, mut deep) = (Triangle::scaled_identity(size, -ridge), Triangle::scaled_identity(size, -ridge));
+        let simd = Simd::detect().unwrap();
+        minus.subtract_square((simd, &Workers::ALONE), &q, 40);
+        deep.subtract_deep_square(simd, &q, 40);
+        prop_assert!(minus.entries_mut() == deep.entries_mut());
+        let (entry, b) = (|row, column| -minus.get(row, column), DMatrix::from_fn(size, 2, |_, _| next()));
+        let expected = DMatrix::from_fn(size, size, entry).cholesky().map(|factors| factors.solve(&b));
+        for simd in Simd::available() {
+            let solved = Cholesky::of(simd, Triangle::from_fn(size, entry)).unwrap().map(|factors| {
+                let mut x = b.clone();
+                factors.solve(&mut x).unwrap();
+                x
+            });
+            prop_assert!(solved == expected);
         }
     }
 

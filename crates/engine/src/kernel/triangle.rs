@@ -8,13 +8,13 @@ use pulp::Simd as Isa;
 use super::line::{Float, Line};
 use super::panels::{TILE, Tile};
 use super::{Panels, Simd, Vector, Workers};
-use crate::archive::Archive;
+use crate::archive::{Archive, Numbers};
 use crate::error::Result;
 
 #[derive(Clone, Debug)]
 pub struct Triangle {
-    lines: Vec<Line>,
-    size: usize,
+    pub(super) lines: Vec<Line>,
+    pub(super) size: usize,
 }
 
 impl Triangle {
@@ -31,22 +31,37 @@ impl Triangle {
     /// `entry` is asked for the lower triangle alone.
     pub fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let mut matrix = Self::scaled_identity(size, 0.0);
-        for (row, column) in (0..size)
-            .flat_map(|row| (0..size.min((row / TILE + 1) * TILE)).map(move |column| (row, column)))
-        {
-            *matrix.entry(row, column) = entry(row.max(column), row.min(column));
+        for strip in 0..size.div_ceil(TILE) {
+            let lines = matrix.strip(strip);
+            for (at, line) in matrix.lines[lines].iter_mut().enumerate() {
+                let (rows, column) = ((strip + at / TILE) * TILE..size, strip * TILE + at % TILE);
+                for (value, row) in line.lanes_mut().iter_mut().zip(rows).filter(|_| column < size)
+                {
+                    *value = entry(row.max(column), row.min(column));
+                }
+            }
         }
         matrix
     }
 
+    /// Every stored entry and the padding, in an order that only the size decides.
+    pub fn entries_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.lines)
+    }
+
+    pub fn add_to_diagonal(&mut self, added: f64) {
+        (0..self.size).for_each(|at| *self.entry(at, at) += added);
+    }
+
     #[inline(always)]
-    fn strip(&self, strip: usize) -> std::ops::Range<usize> {
+    pub(super) fn strip(&self, strip: usize) -> std::ops::Range<usize> {
         let strips = self.size.div_ceil(TILE);
         let start = strip * (2 * strips + 1 - strip) / 2;
         start * TILE..(start + strips - strip) * TILE
     }
 
     /// The line that holds an entry in or below a diagonal block.
+    #[inline(always)]
     fn line(&self, row: usize, column: usize) -> usize {
         self.strip(column / TILE).start + (row / TILE - column / TILE) * TILE + column % TILE
     }
@@ -65,8 +80,19 @@ impl Triangle {
     /// Exchanges the lower triangle, row by row.
     pub fn exchange(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
         let lower = (0..self.size).flat_map(|row| (0..=row).map(move |column| (row, column)));
-        let mut flat: Vec<f64> =
-            lower.clone().map(|(row, column)| *self.entry(row, column)).collect();
+        if let Archive::Save(state) = archive {
+            let mut flat = Vec::with_capacity(self.size * (self.size + 1) / 2);
+            for (row, strip) in
+                (0..self.size).flat_map(|row| (0..=row / TILE).map(move |strip| (row, strip)))
+            {
+                let block =
+                    &self.lines[self.line(row, strip * TILE)..][..TILE.min(row + 1 - strip * TILE)];
+                flat.extend(block.iter().map(|line| line.lanes::<f64>()[row % TILE]));
+            }
+            state.insert(name.to_owned(), Numbers::F64(flat));
+            return Ok(());
+        }
+        let mut flat = vec![0.0; self.size * (self.size + 1) / 2];
         archive.array(name, &mut flat)?;
         for ((row, column), value) in lower.zip(flat) {
             *self.entry(row, column) = value;
@@ -86,6 +112,39 @@ impl Triangle {
                 strip_product(s, blocks, &x.lines[strip..], &mut y.lines[strip..]);
             }
         })
+    }
+
+    /// [`Self::subtract_square`] for these strips alone, in an order that suits a high rank.
+    pub(super) fn subtract_from_strips<const FUSED: bool>(
+        &mut self,
+        simd: Simd,
+        (q, rank): (&Panels<f64>, usize),
+        strips: std::ops::Range<usize>,
+    ) {
+        /// This many panels of `q` stay in the cache while every strip passes by.
+        const TOGETHER: usize = 24;
+        let count = self.size.div_ceil(TILE);
+        dispatch!(simd, |s| {
+            for first in (strips.start..count).step_by(TOGETHER) {
+                let end = count.min(first + TOGETHER);
+                for strip in strips.start..strips.end.min(end) {
+                    for panel in (first.max(strip)..end).step_by(2) {
+                        let (column, start) = (strip * TILE, self.line(panel * TILE, strip * TILE));
+                        let tile = Tile { left: q, right: q, rank, panel, column, stride: TILE };
+                        tile.subtract_from::<_, FUSED>(
+                            s,
+                            &mut self.lines[start..],
+                            2.min(end - panel),
+                        );
+                    }
+                }
+            }
+        })
+    }
+
+    /// That for the whole matrix.
+    pub fn subtract_deep_square(&mut self, simd: Simd, q: &Panels<f64>, rank: usize) {
+        self.subtract_from_strips::<true>(simd, (q, rank), 0..self.size.div_ceil(TILE));
     }
 
     /// `P -= Q Q'`, over the first `rank` columns of `q`.
@@ -108,7 +167,7 @@ impl Triangle {
                         let (panel, column) = (strip + 2 * pair, strip * TILE);
                         let tile = Tile { left: q, right: q, rank, panel, column, stride: TILE };
                         let panels = lines.len() / TILE;
-                        tile.subtract_from(s, lines, panels);
+                        tile.subtract_from::<_, true>(s, lines, panels);
                     }
                 })
             },

@@ -5,7 +5,7 @@ use super::{
 };
 use crate::error::Result;
 use crate::interrupt;
-use crate::kernel::{Panels, Simd, Vector};
+use crate::kernel::{Fixed, Panels, Simd, Vector};
 use crate::signal::Signal;
 
 /// Enough trials for a product with all their rates to be bound by arithmetic, and not by memory.
@@ -45,7 +45,7 @@ pub struct FreeRun {
 #[derive(Clone, Debug)]
 enum Body {
     Rate {
-        j: Panels<f32>,
+        j: Fixed,
         u_in: Panels<f32>,
     },
     /// With the readout of the factors `y`. `units` only shows the voltages, the rates and the spikes.
@@ -60,7 +60,7 @@ impl FreeRun {
     pub fn new(simd: Simd, network: &Network) -> Self {
         let (body, activation) = match &network.kind {
             NetworkKind::Rate { j, activation } => {
-                (Body::Rate { j: to_panels(j), u_in: to_panels(&network.u_in) }, *activation)
+                (Body::Rate { j: j.fixed(simd), u_in: to_panels(&network.u_in) }, *activation)
             }
             NetworkKind::Spiking(spiking) => {
                 let neurons = Neurons::new(simd, network, spiking).into();

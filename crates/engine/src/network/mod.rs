@@ -5,6 +5,7 @@ mod encoding;
 mod free_run;
 mod linear;
 mod readout;
+mod recurrent;
 mod spiking;
 mod units;
 mod wiring;
@@ -17,6 +18,7 @@ pub use free_run::{Ending, FreeRun, Lane, TRIALS_TOGETHER};
 pub use linear::{Linear, Stage};
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 pub use readout::Readout;
+pub use recurrent::RecurrentWeights;
 pub use spiking::{Constants, Neurons, Spiking};
 pub use units::{Noise, Units};
 pub use wiring::{FREE, Wiring};
@@ -45,7 +47,7 @@ pub struct Network {
 /// What a network's units are, with the weights between them.
 #[derive(Clone, Debug, PartialEq)]
 pub enum NetworkKind {
-    Rate { j: DMatrix<f32>, activation: Activation },
+    Rate { j: RecurrentWeights, activation: Activation },
     Spiking(Box<Spiking>),
 }
 
@@ -84,13 +86,13 @@ impl Network {
     }
 
     pub fn of_rates(
-        j: DMatrix<f32>,
+        j: impl Into<RecurrentWeights>,
         u_in: DMatrix<f32>,
         w: DMatrix<f32>,
         x: DVector<f32>,
         settings: &Settings,
     ) -> Self {
-        let kind = NetworkKind::Rate { j, activation: settings.dynamics().activation };
+        let kind = NetworkKind::Rate { j: j.into(), activation: settings.dynamics().activation };
         Self::of_kind(kind, u_in, w, x, settings)
     }
 
@@ -108,7 +110,7 @@ impl Network {
 
     /// Whether it is more than the paper's equations can run.
     pub fn is_circuit(&self) -> bool {
-        self.rate_units().is_some_and(|(_, own)| own.activation != Activation::Tanh)
+        self.activation().is_some_and(|own| own != Activation::Tanh)
             || self.b.iter().chain(&self.c).any(|&own| own != 0.0)
     }
 
@@ -122,10 +124,15 @@ impl Network {
         Self { w: weights.rows(0, units).into(), c, ..self }
     }
 
+    /// That of its units, unless it spikes.
+    pub fn activation(&self) -> Option<Activation> {
+        if let NetworkKind::Rate { activation, .. } = self.kind { Some(activation) } else { None }
+    }
+
     /// `J` and how the units move, unless it spikes.
     pub fn rate_units(&self) -> Option<(&DMatrix<f32>, Dynamics)> {
         let NetworkKind::Rate { j, activation } = &self.kind else { return None };
-        Some((j, Dynamics::euler(*activation, self.tau_ms, self.dt_ms)))
+        Some((j.dense(), Dynamics::euler(*activation, self.tau_ms, self.dt_ms)))
     }
 
     pub fn spiking(&self) -> Option<&Spiking> {
@@ -143,7 +150,7 @@ impl Network {
     /// The matrices, by their names in a model file.
     pub fn arrays(&self) -> Vec<(&'static str, &DMatrix<f32>)> {
         let own = match &self.kind {
-            NetworkKind::Rate { j, .. } => vec![("J", j)],
+            NetworkKind::Rate { j, .. } => vec![("J", j.dense())],
             NetworkKind::Spiking(spiking) => spiking.arrays().to_vec(),
         };
         [own, vec![("u_in", &self.u_in), ("w", &self.w)]].concat()

@@ -3,7 +3,7 @@
 use super::Dynamics;
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Normals, Panels, Simd, Vector};
+use crate::kernel::{Fixed, Normals, Panels, Simd, Vector};
 use crate::rng::Purpose;
 use crate::settings::Settings;
 
@@ -64,16 +64,11 @@ impl Units {
     /// Sets each population's `current` to `J r`, and reads `J` once for them all.
     pub fn multiply_all<'a>(
         simd: Simd,
-        j: &Panels<f32>,
+        j: &Fixed,
         all: impl Iterator<Item = &'a mut Self>,
         backwards: bool,
     ) {
-        let mut pairs: Vec<_> = all.map(|Self { r, current, .. }| (&**r, current)).collect();
-        match &mut pairs[..] {
-            [] => {}
-            [(r, current)] => j.multiply(simd, r, current, backwards),
-            pairs => j.multiply_many(simd, pairs),
-        }
+        j.multiply_all(simd, all.map(|Self { r, current, .. }| (&*r, current)), backwards);
     }
 
     /// Puts the units where they have these rates, or as near as a finite state can.

@@ -1,17 +1,16 @@
 //! Least squares in one batch: sums of products gathered sample by sample, and solved on demand.
-//!
-//! The sums are made by [`crate::kernel`]. The factorisations are nalgebra's, which are plain
-//! loops with one order of operations on every processor, unlike its matrix products.
 
-use nalgebra::{Cholesky, DMatrix};
+use nalgebra::DMatrix;
 
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::interrupt;
-use crate::kernel::{Panels, Simd, Triangle, Vector, Workers};
+use crate::kernel::{Cholesky, Panels, Simd, Triangle, Vector, Workers};
 
 /// Samples are held back and added as one matrix product, as the updates of RLS are.
 const DEPTH: usize = 32;
+/// Sums that are too large for the cache take more at a time, which changes no bit.
+const DEEP: usize = 248;
+const UNITS_FOR_DEEP: usize = 400;
 
 /// The sums of `r r'` and `y r'` over samples of rates `r` and targets `y`.
 #[derive(Clone, Debug)]
@@ -29,12 +28,13 @@ pub struct Moments {
 
 impl Moments {
     pub fn new(simd: Simd, units: usize, targets: usize) -> Self {
+        let depth = if units < UNITS_FOR_DEEP { DEPTH } else { DEEP };
         Self {
             simd,
             minus_rr: Triangle::scaled_identity(units, 0.0),
             minus_yr: Panels::zeros(targets, units),
-            pending_r: Panels::zeros(units, DEPTH),
-            pending_y: Panels::zeros(targets, DEPTH),
+            pending_r: Panels::zeros(units, depth),
+            pending_y: Panels::zeros(targets, depth),
             pending: 0,
             r: Vector::zeros(units),
             y: Vector::zeros(targets),
@@ -54,42 +54,53 @@ impl Moments {
         self.pending_r.set_column(self.pending, &self.r);
         self.pending_y.set_column(self.pending, &self.y);
         self.pending += 1;
-        if self.pending == DEPTH {
+        if self.pending == self.pending_r.shape().1 {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
         let alone = (self.simd, &Workers::ALONE);
-        self.minus_rr.subtract_square(alone, &self.pending_r, self.pending);
+        self.minus_rr.subtract_deep_square(self.simd, &self.pending_r, self.pending);
         self.minus_yr.subtract_product(alone, (&self.pending_y, &self.pending_r), self.pending);
         self.pending = 0;
     }
 
     /// The sums of `r r'` and `r y'`. It flushes a copy, so looking changes nothing.
-    pub fn sums(&self) -> (DMatrix<f64>, DMatrix<f64>) {
+    fn flushed(&self) -> (Triangle, DMatrix<f64>) {
         let mut all = self.clone();
         all.flush();
+        all.minus_rr.entries_mut().iter_mut().for_each(|entry| *entry = -*entry);
         let (targets, units) = all.minus_yr.shape();
         (
-            DMatrix::from_fn(units, units, |row, column| -all.minus_rr.get(row, column)),
+            all.minus_rr,
             DMatrix::from_fn(units, targets, |unit, target| -all.minus_yr.get(target, unit)),
         )
+    }
+
+    /// The same, with the first as a whole matrix.
+    pub fn sums(&self) -> (DMatrix<f64>, DMatrix<f64>) {
+        let (rr, ry) = self.flushed();
+        (DMatrix::from_fn(ry.nrows(), ry.nrows(), |row, column| rr.get(row, column)), ry)
     }
 
     /// The `W` that minimises `sum |W'r - y|^2 + alpha |W|^2`, a column for each target: what RLS
     /// reaches from `W = 0` and `P = I / alpha`. It is NaN only if a sample was not finite.
     pub fn solve(&self, alpha: f64) -> Result<DMatrix<f32>> {
-        let (rr, ry) = self.sums();
-        interrupt::factorising(rr.nrows(), move || ridge_solution(&rr, ry, alpha))
+        ridge_solution(self.simd, || self.flushed(), alpha)
     }
 
     /// The same, over these samples and the `other`'s.
     pub fn solve_with(&self, other: &Self, alpha: f64) -> Result<DMatrix<f32>> {
-        let ((rr, ry), (more_rr, more_ry)) = (self.sums(), other.sums());
-        interrupt::factorising(rr.nrows(), move || {
-            ridge_solution(&(rr + more_rr), ry + more_ry, alpha)
-        })
+        let both = || {
+            let ((mut rr, ry), (mut more_rr, more_ry)) = (self.flushed(), other.flushed());
+            rr.entries_mut()
+                .iter_mut()
+                .zip(more_rr.entries_mut())
+                .for_each(|(sum, more)| *sum += *more);
+            (rr, ry + more_ry)
+        };
+        ridge_solution(self.simd, both, alpha)
     }
 
     pub fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
@@ -97,28 +108,43 @@ impl Moments {
     }
 
     pub fn exchange_as(&mut self, archive: &mut Archive, name: &str) -> Result<()> {
+        // A saved state has room for `DEPTH` waiting samples, and those of earlier releases use it.
+        self.flush();
         self.minus_rr.exchange(archive, &format!("{name}_minus_rr"))?;
         self.minus_yr.exchange(archive, &format!("{name}_minus_yr"))?;
-        self.pending_r.exchange(archive, &format!("{name}_pending_r"))?;
-        self.pending_y.exchange(archive, &format!("{name}_pending_y"))?;
-        archive.count(&format!("{name}_pending"), &mut self.pending, DEPTH)
+        let [mut r, mut y] =
+            [self.r.len(), self.y.len()].map(|rows| Panels::<f64>::zeros(rows, DEPTH));
+        r.exchange(archive, &format!("{name}_pending_r"))?;
+        y.exchange(archive, &format!("{name}_pending_y"))?;
+        let mut waiting = 0;
+        archive.count(&format!("{name}_pending"), &mut waiting, DEPTH)?;
+        if waiting > 0 {
+            self.minus_rr.subtract_deep_square(self.simd, &r, waiting);
+            self.minus_yr.subtract_product((self.simd, &Workers::ALONE), (&y, &r), waiting);
+        }
+        Ok(())
     }
 }
 
-fn ridge_solution(rr: &DMatrix<f64>, mut ry: DMatrix<f64>, alpha: f64) -> DMatrix<f32> {
+/// A factorisation uses up its matrix, so `sums` gives a new one for each try.
+fn ridge_solution(
+    simd: Simd,
+    sums: impl Fn() -> (Triangle, DMatrix<f64>),
+    alpha: f64,
+) -> Result<DMatrix<f32>> {
     // A ridge smaller than the rounding in the sums can leave them indefinite. It then grows
     // until it shows, which it must do long before it passes their trace.
-    let limit = 10.0 * rr.trace().max(alpha);
-    let ridges = std::iter::successors(Some(alpha), |ridge| Some(10.0 * ridge));
-    let factors =
-        ridges.take_while(|&ridge| rr.trace().is_finite() && ridge <= limit).find_map(|ridge| {
-            let mut ridged = rr.clone();
-            ridged.set_diagonal(&rr.diagonal().add_scalar(ridge));
-            Cholesky::new(ridged)
-        });
-    match factors {
-        Some(factors) => factors.solve_mut(&mut ry),
-        None => ry.fill(f64::NAN),
+    let mut ridge = alpha;
+    loop {
+        let (mut rr, mut ry) = sums();
+        let trace: f64 = (0..ry.nrows()).map(|unit| rr.get(unit, unit)).sum();
+        if !trace.is_finite() || ridge > 10.0 * trace.max(alpha) {
+            return Ok(ry.map(|_| f32::NAN));
+        }
+        rr.add_to_diagonal(ridge);
+        if let Some(factors) = Cholesky::of(simd, rr)? {
+            return factors.solve(&mut ry).map(|()| ry.map(|weight| weight as f32));
+        }
+        ridge *= 10.0;
     }
-    ry.map(|weight| weight as f32)
 }

@@ -158,8 +158,7 @@ impl Learner for Rate {
     fn network(&self) -> Result<Network> {
         let Solution { j, b, w } = self.rule.solution()?;
         let (u_in, x) = (to_matrix(&self.weights.u_in), DVector::from_column_slice(&self.units.x));
-        let mut network =
-            Network::of_rates(to_matrix(&j), u_in, w.clone(), x, &self.settings).reading(&w);
+        let mut network = Network::of_rates(j, u_in, w.clone(), x, &self.settings).reading(&w);
         network.b.iter_mut().zip(b).for_each(|(own, b)| *own = b);
         Ok(network)
     }

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Vector, Workers};
+use crate::kernel::{Fixed, Panels, Vector, Workers};
 use crate::network::{Readout, Units};
 use crate::task::Trial;
 
@@ -42,7 +42,7 @@ impl<'a> StepInput<'a> {
 /// What a rule has learned.
 pub struct Solution {
     /// The effective `J`.
-    pub j: Panels<f32>,
+    pub j: Fixed,
     /// Each unit's bias, or none at all.
     pub b: Vec<f32>,
     /// A column for each output, with its constant in a last row if it has one.
@@ -50,7 +50,13 @@ pub struct Solution {
 }
 
 impl From<(Panels<f32>, Readout)> for Solution {
-    fn from((j, Readout { w, .. }): (Panels<f32>, Readout)) -> Self {
+    fn from((j, readout): (Panels<f32>, Readout)) -> Self {
+        (Fixed::Dense(j), readout).into()
+    }
+}
+
+impl From<(Fixed, Readout)> for Solution {
+    fn from((j, Readout { w, .. }): (Fixed, Readout)) -> Self {
         Self {
             j,
             b: Vec::new(),

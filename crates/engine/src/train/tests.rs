@@ -32,8 +32,9 @@ impl Task for Waves {
 fn oracle(task: &Waves, settings: &Settings) -> [DMatrix<f64>; 3] {
     let (n, simd) = (settings.units, Simd::available()[0]);
     let weights = Weights::generate(simd, settings, task.0);
-    let [jd, u_in, u, u_hint] = [&weights.j_driven, &weights.u_in, &weights.u, &weights.u_hint]
-        .map(|m| to_matrix(m).cast::<f64>());
+    let [jd, u_in, u, u_hint] =
+        [&weights.j_driven.to_panels(), &weights.u_in, &weights.u, &weights.u_hint]
+            .map(|m| to_matrix(m).cast::<f64>());
     let column = |values: &[f32]| DVector::from_column_slice(values).cast::<f64>();
     let tanh = |x: &DVector<f64>| x.map(f64::tanh);
     let (lagged, force) = (
@@ -224,7 +225,7 @@ fn the_weights_have_the_papers_distributions_and_pair_across_methods() {
     let channels = Channels { inputs: 8, outputs: 8, hints: 8 };
     let generate = |settings| Weights::generate(fastest().simd, &settings, channels);
     let weights = generate(Settings::default());
-    let j = to_matrix(&weights.j_driven).cast::<f64>();
+    let j = to_matrix(&weights.j_driven.to_panels()).cast::<f64>();
     assert!(j.mean().abs() < 1e-3 && (j.variance() * 300.0 / 2.25 - 1.0).abs() < 0.02);
     for u in [&weights.u, &weights.u_in, &weights.u_hint].map(to_matrix) {
         assert!(u.amax() < 1.0 && u.mean().abs() < 0.04 && (u.variance() - 1.0 / 3.0).abs() < 0.02);
@@ -234,7 +235,7 @@ fn the_weights_have_the_papers_distributions_and_pair_across_methods() {
         noise_per_ms: 1.0,
         ..Settings::default()
     });
-    assert_eq!(to_matrix(&paired.j_driven), to_matrix(&weights.j_driven));
+    assert_eq!(to_matrix(&paired.j_driven.to_panels()), to_matrix(&weights.j_driven.to_panels()));
     assert_ne!(to_matrix(&weights.u), to_matrix(&weights.u_in));
     assert_ne!(
         generate(Settings { replicate: 2, ..Settings::default() }).first_state,

@@ -2,7 +2,7 @@
 
 use super::learner::Start;
 use crate::error::Result;
-use crate::kernel::{Normals, Panels, Simd, Vector, Workers};
+use crate::kernel::{Fixed, Normals, Panels, Simd, Vector, Workers};
 use crate::network::{Activation, Readout, Wiring};
 use crate::rng::Purpose;
 use crate::settings::{HintWiring, Settings};
@@ -15,7 +15,7 @@ use crate::task::Channels;
 #[derive(Debug)]
 pub struct Weights {
     /// Normal, with variance `g^2 / N`.
-    pub j_driven: Panels<f32>,
+    pub j_driven: Fixed,
     /// These are uniform on (-1, 1). All but `u_in` have a row for each driven unit.
     pub u_in: Panels<f32>,
     pub driven_u_in: Panels<f32>,
@@ -32,7 +32,7 @@ impl Weights {
         let (simd, settings) = (start.speed.simd, start.settings);
         let mut weights = Self::generate(simd, settings, start.first.channels());
         if let Some(j_driven) = start.j_driven {
-            weights.j_driven.clone_from(j_driven);
+            weights.j_driven = Fixed::Dense(j_driven.clone());
         }
         for state in [&mut weights.first_state, &mut weights.driven_first_state] {
             *state = random_state(simd, settings, start.state, state.len());
@@ -59,15 +59,17 @@ impl Weights {
     /// For a method that starts from `J^D`, a `J` like it that obeys the wiring, and the biases with which
     /// a state of zero is still. The paper's units have none.
     pub(super) fn fitted(&self, settings: &Settings) -> (Panels<f32>, Vec<f32>) {
-        let Some(wiring) = &self.wiring else { return (self.j_driven.clone(), Vec::new()) };
+        let Some(wiring) = &self.wiring else { return (self.j_driven.to_panels(), Vec::new()) };
         // A rate with no ceiling runs away where tanh would be chaotic, so the paper's gain must give under 1.
         let gain = match settings.activation {
             Activation::Tanh => 1.0,
             Activation::Sigmoid => 4.0,
             Activation::Relu | Activation::Softplus => 0.65,
         };
-        let (j, resting) =
-            (wiring.balanced(&self.j_driven, gain), settings.activation.single_rate(0.0));
+        let (j, resting) = (
+            wiring.balanced(&self.j_driven.to_panels(), gain),
+            settings.activation.single_rate(0.0),
+        );
         let b = (0..settings.units)
             .map(|to| -resting * (0..settings.units).map(|from| j.get(to, from)).sum::<f32>())
             .collect();
@@ -133,7 +135,7 @@ impl Weights {
     pub(super) fn close_loop(&self, simd: Simd, mut readout: Readout) -> (Panels<f32>, Readout) {
         let w_hint = readout.w.split_off(self.outputs());
         readout.z.truncate(self.outputs());
-        let mut j = self.j_driven.clone();
+        let mut j = self.j_driven.to_panels();
         for (u, w) in [(&self.u, &readout.w), (&self.u_hint, &w_hint)] {
             let minus_w = Panels::from_fn(u.shape().0, w.len(), |unit, signal| -w[signal][unit]);
             j.subtract_product((simd, &Workers::ALONE), (u, &minus_w), w.len());
@@ -149,13 +151,18 @@ fn random_state(simd: Simd, settings: &Settings, purpose: Purpose, size: usize) 
 }
 
 /// A sparse `J^D` is the dense one of the same seed, thinned, and scaled to the same variance.
-fn random_j_driven(simd: Simd, settings: &Settings) -> Panels<f32> {
+fn random_j_driven(simd: Simd, settings: &Settings) -> Fixed {
     let (size, density) = (settings.driven_size(), settings.driven_density);
     let deviation = (settings.g / (density * size as f64).sqrt()) as f32;
     let mut entries = Normals::new(simd, settings.sized_stream(Purpose::DrivenWeights));
     let mut connections = settings.sized_stream(Purpose::DrivenConnections);
-    Panels::from_fn(size, size, |_, _| {
-        let entry = deviation * entries.next();
-        if density == 1.0 || connections.uniform(0.0, 1.0) < density { entry } else { 0.0 }
+    Fixed::from_rows(simd, size, density, |_, row| {
+        entries.fill(row);
+        row.iter_mut().for_each(|entry| *entry *= deviation);
+        if density < 1.0 {
+            // Without a branch, which the processor could not foresee.
+            let mut mask = || u32::from(connections.uniform(0.0, 1.0) < density).wrapping_neg();
+            row.iter_mut().for_each(|entry| *entry = f32::from_bits(entry.to_bits() & mask()));
+        }
     })
 }

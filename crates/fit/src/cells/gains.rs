@@ -19,6 +19,8 @@ pub struct Gains {
     /// The standard deviation of the Gaussian that smooths the averages.
     pub smoothing_ms: f64,
     pub(crate) trials: Vec<Gain>,
+    /// The cells in which even the average loses over a tenth of what all others gain.
+    pub(crate) changed: Vec<String>,
 }
 
 /// One trial's part of the network's score, of the average's, and of what both are divided by.
@@ -41,6 +43,7 @@ impl Gains {
         let tested: Vec<_> =
             tested.filter_map(|(trial, rows)| Some((rows, signals.condition_of(trial)?))).collect();
         let mut trials = vec![Gain::default(); tested.len()];
+        let mut of_cells = vec![0.0f64; scales.len()];
         for (cell, values) in signals.targets.columns.iter().enumerate() {
             let is_scored = |&row: &usize| signals.is_scored(row) && !values[row].is_nan();
             let rows = || tested.iter().flat_map(|(rows, _)| (*rows).clone()).filter(is_scored);
@@ -56,15 +59,21 @@ impl Gains {
                     let flat = fit(mean);
                     gain.network +=
                         fit(scales.restore(cell, f64::from(outputs.row(row)[cell]))) - flat;
-                    gain.average +=
+                    let own =
                         fit(scales
                             .restore(cell, averages.rates[*condition][cell][row - rows.start]))
                             - flat;
+                    (gain.average, of_cells[cell]) = (gain.average + own, of_cells[cell] + own);
                     gain.size += if averages.is_counts { seen * LN_2 } else { -flat };
                 }
             }
         }
+        let gained: f64 = of_cells.iter().map(|gain| gain.max(0.0)).sum();
+        let changed = scales.names.iter().zip(of_cells).filter(|(_, gain)| *gain < -0.1 * gained);
+        let changed: Vec<String> = changed.map(|(name, _)| name.clone()).collect();
         Self {
+            // Where most lose, there is just nothing to learn.
+            changed: if 4 * changed.len() <= scales.len() { changed } else { Vec::new() },
             is_counts: averages.is_counts,
             smoothing_ms: averages.width_rows * signals.row_ms(),
             trials,

@@ -237,13 +237,23 @@ fn of_gains(gains: &Gains, on: &str) -> (Verdict, Vec<String>) {
             vec![format!("No verdict: {on} have too few trials, or no activity.")],
         );
     };
+    let (verdict, mut lines) = of_share_of_the_average(network.value, low, gains.average(), on);
+    let changed: Vec<_> = gains.changed.iter().take(MOST_NAMED).map(|name| quote(name)).collect();
+    lines.extend((!changed.is_empty() && !verdict.is_success()).then(|| {
+        format!("These cells are far from their training average there, as cells that drift would be: {}.", changed.join(", "))
+    }));
+    (verdict, lines)
+}
+
+/// `low` is the low end of the interval of the network's `score`.
+fn of_share_of_the_average(score: f64, low: f64, average: f64, on: &str) -> (Verdict, Vec<String>) {
     if low <= 0.0 {
         return (
             Verdict::Failed,
-            vec![format!("The network failed on {on}: it cannot be told from each cell's mean.")],
+            vec![format!("The network failed on {on}: it does no better than each cell's mean.")],
         );
     }
-    let share = network.value / gains.average().max(0.0);
+    let share = score / average.max(0.0);
     let (verdict, reached) = (
         Verdict::of_share(1.0 - share),
         if share.is_finite() { percent(share) } else { "all".to_owned() },

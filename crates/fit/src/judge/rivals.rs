@@ -91,6 +91,10 @@ pub(crate) fn baseline(dataset: &Dataset) -> Result<Option<Rival>> {
         let average = |row, cell| dataset.taught(row, cell) as f32;
         return Ok(Some(Rival::of_outputs("each condition's smoothed average", dataset, average)));
     }
+    // On its own training rows a rival says as little as the network does, and it may take longer to fit.
+    if !dataset.options.holds_out() {
+        return Ok(None);
+    }
     let Some(linear) = linear::fit(dataset)? else {
         let is_fair = signals.trials.len() > 1 && problem != Problem::Decision;
         return Ok(is_fair.then(|| {

@@ -5,10 +5,10 @@ use std::iter::Sum;
 use data::Dataset;
 use engine::error::Result;
 use engine::interrupt;
-use engine::kernel::{Simd, Vector};
+use engine::kernel::{Cholesky, Simd, Triangle, Vector};
 use engine::network::{Linear, Stage};
 use engine::solve::least_squares::Moments;
-use nalgebra::{Cholesky, DMatrix};
+use nalgebra::DMatrix;
 
 use super::{FOLDS, MOST_INPUTS};
 
@@ -41,11 +41,16 @@ impl Sums {
     }
 
     /// The constant has no ridge.
-    fn solve(&self, ridge: f64) -> Option<DMatrix<f64>> {
-        let (mut xx, features) = (self.xx.clone(), self.xx.nrows());
+    fn solve(&self, ridge: f64) -> Result<Option<DMatrix<f64>>> {
+        let (xx, features) = (&self.xx, self.xx.nrows());
         let size = (xx.trace() - xx[(0, 0)]) / (features - 1) as f64;
-        (1..features).for_each(|at| xx[(at, at)] += ridge * if size > 0.0 { size } else { 1.0 });
-        Some(Cholesky::new(xx)?.solve(&self.xy))
+        let added = ridge * if size > 0.0 { size } else { 1.0 };
+        let ridged = Triangle::from_fn(features, |row, column| match xx[(row, column)] {
+            sum if row == column && row > 0 => sum + added,
+            sum => sum,
+        });
+        let (factors, mut weights) = (Cholesky::of(Simd::detect()?, ridged)?, self.xy.clone());
+        factors.map(|factors| factors.solve(&mut weights).map(|()| weights)).transpose()
     }
 
     /// The sum of the squared errors of weights for the first features.
@@ -155,7 +160,7 @@ pub(super) fn fit(dataset: &Dataset) -> Result<Option<Linear>> {
         for ridge in RIDGES {
             interrupt::check()?;
             let Some(weights) =
-                others.iter().map(|sums| sums.solve(ridge)).collect::<Option<Vec<_>>>()
+                others.iter().map(|sums| sums.solve(ridge)).collect::<Result<Option<Vec<_>>>>()?
             else {
                 continue;
             };
@@ -165,7 +170,7 @@ pub(super) fn fit(dataset: &Dataset) -> Result<Option<Linear>> {
         }
         if let Some((_, ridge, of_folds)) =
             best.filter(|(least, ..)| stages.is_empty() || *least < GAIN * error(&last))
-            && let Some(weights) = folds.into_iter().sum::<Sums>().solve(ridge)
+            && let Some(weights) = folds.into_iter().sum::<Sums>().solve(ridge)?
         {
             stages.push(Stage { from_row: rows - 1, rows, weights });
             last = of_folds;

@@ -276,7 +276,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
 
 /// Every parameter, as a number, a boolean or a string according to its default. Those of other
 /// methods and tasks are at their defaults.
-fn to_json<T: Options>(options: &T) -> Map<String, Value> {
+pub(super) fn to_json<T: Options>(options: &T) -> Map<String, Value> {
     let typed = |text: &str| {
         let number = || text.parse::<Number>().ok().map(Value::Number);
         text.parse().ok().map(Value::Bool).or_else(number)

@@ -62,7 +62,7 @@ impl From<Network> for Model {
         let (task, units) = (TaskName::Custom.into(), network.x.len());
         let mut settings =
             Settings { task, units, tau_ms, dt_ms, train_trials: 0, ..Settings::default() };
-        network.rate_units().iter().for_each(|(_, own)| settings.activation = own.activation);
+        settings.activation = network.activation().unwrap_or(settings.activation);
         if let Some(spiking) = network.spiking() {
             settings.method = Method::Spiking(spiking.constants.into());
         }
@@ -350,6 +350,13 @@ impl Model {
     /// The `meta` entry of the file.
     pub fn meta(&self) -> serde_json::Value {
         meta::write(self)
+    }
+
+    /// The settings and the data options in that entry, which cost no pass over the weights.
+    #[doc(hidden)]
+    pub fn parameters(&self) -> serde_json::Map<String, serde_json::Value> {
+        let options = self.source.iter().flat_map(|source| meta::to_json(&source.options));
+        meta::to_json(&self.settings).into_iter().chain(options).collect()
     }
 
     /// Everything but the arrays, as the JSON of the file's `meta`.

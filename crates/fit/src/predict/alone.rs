@@ -20,6 +20,13 @@ pub(super) fn positions(
     options: &DataOptions,
     keep: Keep,
 ) -> Result<Vec<f64>> {
+    if model.encoding.conditions.is_some() {
+        return Err(Error::invalid(
+            "data",
+            "a fit to averages runs on its conditions, and not alone",
+            "give trials",
+        ));
+    }
     let dt_ms = model.settings.dt_ms;
     let (name, given, count, row_ms) = match (run.samples, run.duration_ms.unwrap_or(0.0)) {
         (Some(rows), _) => {

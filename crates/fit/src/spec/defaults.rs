@@ -19,6 +19,8 @@ const ENOUGH_STEPS_ALONE: usize = 400_000;
 const MOST_DEFAULT_EPOCHS: usize = 200;
 /// Recorded cells have a target for every unit, so a few passes do.
 const EPOCHS_OF_CELLS: usize = 10;
+/// A few short averages need more.
+const STEPS_OF_AVERAGES: usize = 15_000;
 /// It suits averages at the size that unbounded units get them.
 const RIDGE_OF_AVERAGES: f64 = 100.0;
 /// The default warm-up, in time constants, where the state carries over.
@@ -156,6 +158,9 @@ fn epochs(settings: &Settings, dataset: &Dataset) -> usize {
     let enough = if dataset.encoding.pulse.is_some() { ENOUGH_STEPS_ALONE } else { ENOUGH_STEPS };
     match &settings.method {
         _ if dataset.options.epochs > 0 => dataset.options.epochs,
+        Method::Recorded(_) if dataset.averages.is_some() => {
+            STEPS_OF_AVERAGES.div_ceil(steps).clamp(EPOCHS_OF_CELLS, 10 * EPOCHS_OF_CELLS)
+        }
         Method::Recorded(_) => EPOCHS_OF_CELLS,
         Method::Backprop(BackpropOptions { window_steps, batch_trials, .. }) => {
             let windows = steps.div_ceil(*window_steps).max(dataset.trials_per_epoch());

@@ -117,7 +117,7 @@ impl Spec {
 
     /// The best values for the parameters that are still open. `threads` is 0 for every core.
     pub fn tuned(&self, trials: &Trials, threads: usize) -> Result<Tuned> {
-        Tuner::new(trials, self, Effort::FULL)?.choose(threads)
+        Tuner::new(trials, self, Effort::of_format(self.format))?.choose(threads)
     }
 
     /// The trials as a task, scaled as for an `earlier` network if there is one, and every setting.

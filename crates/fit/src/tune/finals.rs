@@ -33,6 +33,15 @@ pub(super) struct Finalist {
     pub error: f64,
 }
 
+/// What the linear model leaves for a network to gain.
+pub(super) enum Room {
+    /// No network could be clearly ahead of it.
+    None,
+    /// It gets nine decisions in ten right.
+    Little,
+    Much,
+}
+
 /// How a model did on one stretch, with an entry for each ridge.
 struct Marks {
     errors: Vec<f64>,
@@ -93,8 +102,8 @@ fn mean_errors(marks: &[Option<Marks>]) -> Option<Vec<f64>> {
     )
 }
 
-/// The choice of the linear model alone, if the user leaves that open, and whether no network could beat it.
-pub(super) fn linear_alone(tuner: &Tuner, threads: usize) -> Result<Option<(Tuned, bool)>> {
+/// The choice of the linear model alone, if the user leaves that open, and what it leaves to gain.
+pub(super) fn linear_alone(tuner: &Tuner, threads: usize) -> Result<Option<(Tuned, Room)>> {
     let (Spec { settings: fixed, data: fixed_data, .. }, part) = (&tuner.fixed, &tuner.part);
     let is_asked = fixed_data.readout == Some(ReadFrom::Linear);
     let asks_for_network = fixed_data.readout.is_some()
@@ -130,9 +139,18 @@ pub(super) fn linear_alone(tuner: &Tuner, threads: usize) -> Result<Option<(Tune
     let wrong =
         marks.iter().flatten().flat_map(|own| &own.hits[0]).filter(|is_right| !**is_right).count()
             as f64;
-    let Some(errors) = mean_errors(&marks) else { return Ok(is_asked.then_some((tuned, true))) };
+    let Some(errors) = mean_errors(&marks) else {
+        return Ok(is_asked.then_some((tuned, Room::None)));
+    };
     tuned.error = errors[0];
-    Ok(Some((tuned, is_asked || is_decision && wrong <= CLEARLY * wrong.sqrt())))
+    let decisions = marks.iter().flatten().map(|own| own.hits[0].len()).sum::<usize>() as f64;
+    let room = match is_decision {
+        _ if is_asked => Room::None,
+        true if wrong <= CLEARLY * wrong.sqrt() => Room::None,
+        true if 10.0 * wrong <= decisions => Room::Little,
+        _ => Room::Much,
+    };
+    Ok(Some((tuned, room)))
 }
 
 /// Chooses the finalist's ridge and readout, and then between it and `linear`.

@@ -10,16 +10,17 @@ mod space;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use data::options::{DataOptions, Problem};
+use data::options::{DataOptions, Problem, ReadFrom};
 use data::{Dataset, Part, Trials, memory};
 use engine::error::{Error, Result};
 use engine::parallel;
 use engine::rng::{Purpose, Stream};
+use engine::settings::formats::TODAYS_DEFAULTS;
 use engine::settings::{EchoStateOptions, MethodName, ProjectionOptions, Settings, Solver};
 use engine::signal::Signal;
 use engine::statistics::mean;
 use engine::train::{Held, Speed, work};
-use finals::Finalist;
+use finals::{Finalist, Room};
 use space::{Candidate, Space};
 
 use crate::{Spec, Trainer};
@@ -42,12 +43,35 @@ pub struct Effort {
     /// The steps for which a method that learns step by step is trained.
     steps: f64,
     microseconds: f64,
+    /// The most batches that cover the settings of a method, and that then close in on the best.
+    spread: usize,
+    refined: usize,
+    /// That of a reservoir's `J`.
+    density: f64,
+    /// Whether one batch comes first, where a linear model leaves little to gain.
+    glances: bool,
 }
 
 impl Effort {
-    pub const FULL: Self = Self { rows: 60_000, steps: 40_000.0, microseconds: 16e6 };
+    const FULL: Self = Self {
+        rows: 60_000,
+        steps: 40_000.0,
+        microseconds: 16e6,
+        spread: 3,
+        refined: 11,
+        density: 0.1,
+        glances: true,
+    };
     /// For advice.
-    pub const SHORT: Self = Self { rows: 8_000, steps: 10_000.0, microseconds: 1.2e6 };
+    const SHORT: Self = Self { rows: 8_000, steps: 10_000.0, microseconds: 1.2e6, ..Self::FULL };
+
+    /// A stored pipeline means the search of its own format.
+    pub fn of_format(format: u64) -> Self {
+        match format {
+            TODAYS_DEFAULTS.. => Self::FULL,
+            _ => Self { spread: 8, refined: 24, density: 1.0, glances: false, ..Self::FULL },
+        }
+    }
 }
 
 /// The values that a search chose, with the error that they reached.
@@ -125,14 +149,38 @@ impl Tuner {
     pub fn choose(&self, threads: usize) -> Result<Tuned> {
         let threads = self.threads(threads);
         let linear = finals::linear_alone(self, threads)?;
-        if let Some((linear, true)) = linear {
-            return Ok(linear);
+        match &linear {
+            Some((linear, Room::None)) => return Ok(linear.clone()),
+            Some((linear, Room::Little))
+                if self.effort.glances && !self.glance_beats(linear, threads)? =>
+            {
+                return Ok(linear.clone());
+            }
+            _ => {}
         }
         let (search, linear) = match (self.search(threads), linear) {
             (Err(Error::Invalid { .. }), Some((linear, _))) => return Ok(linear),
             (search, linear) => (search?, linear.map(|(linear, _)| linear)),
         };
         finals::choose(self, &search, linear, threads)
+    }
+
+    /// Whether the best of one batch of the first method is clearly ahead of the linear model.
+    fn glance_beats(&self, linear: &Tuned, threads: usize) -> Result<bool> {
+        let mut search =
+            Search { space: Space::of_methods(self).swap_remove(0), best: None, tried: 0 };
+        let points = search.space.spread(BATCH, true, &mut self.settings.stream(Purpose::Search));
+        self.try_all(&mut search, &points, threads, &mut None)?;
+        let Search { space, best: Some((point, alpha, tuned)), .. } = search else {
+            return Ok(false);
+        };
+        let chosen = finals::choose(
+            self,
+            &Finalist { space, point, alpha, error: tuned.error },
+            Some(linear.clone()),
+            threads,
+        )?;
+        Ok(chosen.chosen.data.readout != Some(ReadFrom::Linear))
     }
 
     /// As many as are asked for, and as fit in memory.
@@ -154,7 +202,7 @@ impl Tuner {
                 Search { space, best: None, tried: 0 },
                 spent + budget * if searches.is_empty() { 0.3 } else { 0.1 },
             );
-            while search.tried == 0 || spent < limit && search.tried < 8 * BATCH {
+            while search.tried == 0 || spent < limit && search.tried < self.effort.spread * BATCH {
                 let points = search.space.spread(BATCH, search.tried == 0, &mut random);
                 spent += self.try_all(&mut search, &points, threads, &mut refusal)?;
             }
@@ -202,7 +250,8 @@ impl Tuner {
     ) -> Result<()> {
         let (mut spent, mut batches) = (0.0, 0.0);
         while let Some((best, ..)) = &search.best
-            && let done @ ..1.0 = f64::max(spent / budget.max(1.0), batches / 24.0)
+            && let done @ ..1.0 =
+                f64::max(spent / budget.max(1.0), batches / self.effort.refined as f64)
         {
             let reach = 0.25 * libm::pow(0.2, done);
             let points: Vec<Candidate> =

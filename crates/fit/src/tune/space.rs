@@ -15,6 +15,9 @@ pub(super) type Candidate = [f64; 5];
 const MOST_STEPS: f64 = 100_000.0;
 const MOST_STEPS_PER_ROW: f64 = 10.0;
 
+/// In a smaller sparse reservoir, a unit would hear too few others.
+const FEWEST_SPARSE: usize = 200;
+
 fn between(low: f64, high: f64, share: f64) -> f64 {
     low * libm::pow(high / low, share)
 }
@@ -155,6 +158,14 @@ impl Space {
             open(&fixed.settings.alpha, alpha).filter(|_| self.method != MethodName::Backprop);
         settings.g = open(&fixed.settings.g, rounded(g, 3))
             .filter(|_| tuner.settings.driven_file().is_none());
+        // A sparse reservoir does as well as a dense one, in a third of the time.
+        let is_sparse = self.method == MethodName::EchoState
+            && tuner.effort.density < 1.0
+            && tuner.settings.units >= FEWEST_SPARSE
+            && tuner.settings.circuit().is_none()
+            && settings.g.is_some();
+        settings.driven_density =
+            open(&fixed.settings.driven_density, tuner.effort.density).filter(|_| is_sparse);
         // With no clock, a row is a step until the step is changed.
         data.sample_ms = (part.times.is_none() && options.sample_ms == 0.0).then_some(self.row_ms);
         if self.has_input {

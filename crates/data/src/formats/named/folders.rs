@@ -8,14 +8,17 @@ use engine::error::{Error, Result};
 use super::SPIKE_TIMES;
 use super::entry::{Container, Entry, Marks, Order, Pick, Values};
 use crate::files::{decode_text, read_limited};
-use crate::formats::MOST_FILE_BYTES;
+use crate::formats::{Holds, MOST_FILE_BYTES};
 use crate::npz::Array;
 
 /// The share of its neuropil that suite2p takes from a cell by default.
 const NEUROPIL: f64 = 0.7;
 
 /// A folder's arrays. A sorter's have the names that NWB gives them.
-pub(in crate::formats) struct Folder(Vec<(Entry, Vec<f64>)>);
+pub(in crate::formats) struct Folder {
+    numbers: Vec<(Entry, Vec<f64>)>,
+    texts: Vec<(Entry, Vec<String>)>,
+}
 
 fn array(path: &Path) -> Result<Array> {
     let (bytes, place) = (read_limited(path, MOST_FILE_BYTES)?, path.display().to_string());
@@ -59,6 +62,24 @@ fn good_clusters(folder: &Path) -> Result<Option<HashSet<i64>>> {
         cells.next()?.eq_ignore_ascii_case("good").then_some(cluster)
     };
     Ok(Some(text(&path)?.lines().filter_map(good).collect()))
+}
+
+/// The columns of Phy's cluster_info.tsv, with a value for each of these clusters.
+fn cluster_columns(folder: &Path, clusters: &[i64]) -> Result<Vec<(Entry, Vec<String>)>> {
+    let Some(path) = first_of(folder, ["cluster_info.tsv"]) else { return Ok(Vec::new()) };
+    let text = text(&path)?;
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(b'\t').flexible(true).from_reader(text.as_bytes());
+    let names = reader.headers().cloned().unwrap_or_default();
+    let of_cluster = |row: csv::StringRecord| Some((row.get(0)?.trim().parse().ok()?, row));
+    let rows: BTreeMap<i64, _> = reader.records().flatten().filter_map(of_cluster).collect();
+    let column = |(at, name): (usize, &str)| {
+        let value =
+            |cluster| rows.get(cluster).and_then(|row| row.get(at)).unwrap_or_default().to_owned();
+        let entry = Entry::of(&format!("units/{name}"), vec![vec![clusters.len()]], None);
+        (Entry { kind: Holds::Text, ..entry }, clusters.iter().map(value).collect())
+    };
+    Ok(names.iter().enumerate().skip(1).map(column).collect())
 }
 
 impl Folder {
@@ -111,6 +132,7 @@ impl Folder {
                 "label some in Phy",
             ));
         }
+        let texts = cluster_columns(folder, &units.keys().copied().collect::<Vec<_>>())?;
         let ends = units.values().scan(0, |end, spikes| {
             *end += spikes.len();
             Some(*end as f64)
@@ -123,7 +145,7 @@ impl Folder {
         let entry = |(name, values): (&str, Vec<f64>)| {
             (Entry::of(name, vec![vec![values.len()]], None), values)
         };
-        Ok(Self(arrays.map(entry).into()))
+        Ok(Self { numbers: arrays.map(entry).into(), texts })
     }
 
     fn of_suite2p(planes: &[PathBuf], file: &str) -> Result<Self> {
@@ -168,20 +190,26 @@ impl Folder {
         };
         let values =
             (0..frames).flat_map(|frame| cells.iter().map(move |cell| cell[frame])).collect();
-        Ok(Self(vec![(
-            Entry::of("cells", vec![vec![frames, cells.len()]], Some(Order::TimeFirst)),
-            values,
-        )]))
+        let entry = Entry::of("cells", vec![vec![frames, cells.len()]], Some(Order::TimeFirst));
+        Ok(Self { numbers: vec![(entry, values)], texts: Vec::new() })
     }
 }
 
 impl Container for Folder {
     fn entries(&self) -> Vec<Entry> {
-        self.0.iter().map(|(entry, _)| entry.clone()).collect()
+        self.numbers
+            .iter()
+            .map(|(entry, _)| entry)
+            .chain(self.texts.iter().map(|(entry, _)| entry))
+            .cloned()
+            .collect()
     }
 
     fn load(&mut self, entry: usize, _: Option<&Pick>, _: &str) -> Result<Vec<Values>> {
-        Ok(vec![Values::Numbers(self.0[entry].1.clone())])
+        Ok(vec![match self.numbers.get(entry) {
+            Some((_, numbers)) => Values::Numbers(numbers.clone()),
+            None => Values::Texts(self.texts[entry - self.numbers.len()].1.clone()),
+        }])
     }
 
     fn marks(&self) -> Marks {

@@ -19,8 +19,9 @@ fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>;
     let (n, method, alpha) = (settings.units, settings.method.name(), settings.alpha);
     let channels = Channels { inputs: 2, outputs: 3, hints };
     let weights = Weights::generate(Simd::available()[0], settings, channels);
-    let [jd, u_in, u, u_hint] = [&weights.j_driven, &weights.u_in, &weights.u, &weights.u_hint]
-        .map(|matrix| to_matrix(matrix).cast::<f64>());
+    let [jd, u_in, u, u_hint] =
+        [&weights.j_driven.to_panels(), &weights.u_in, &weights.u, &weights.u_hint]
+            .map(|matrix| to_matrix(matrix).cast::<f64>());
     // The outputs and the hints are one signal, with one matrix of weights.
     let u = DMatrix::from_iterator(n, 3 + hints, u.iter().chain(&u_hint).copied());
     let column = |values: &[f32]| DVector::from_column_slice(values).cast::<f64>();
@@ -147,7 +148,7 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
     let weights = std::sync::Arc::new(Weights::generate(simd, &settings, channels));
     let mut normals = Normals::new(simd, settings.stream(Purpose::TestNoise));
     let w = DMatrix::from_fn(n, 2, |_, _| 0.1 * normals.next());
-    let (jd, u) = (to_matrix(&weights.j_driven), to_matrix(&weights.u));
+    let (jd, u) = (to_matrix(&weights.j_driven.to_panels()), to_matrix(&weights.u));
 
     let mut learner = BatchFullForce::new(simd, &settings, &settings.part(), weights);
     for _ in 0..200 {
@@ -171,7 +172,7 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
         );
     }
     let force = (jd + u * w.transpose()).cast();
-    assert!(distance(&to_matrix(&learner.solution().unwrap().j), &force) < 1e-5);
+    assert!(distance(&to_matrix(&learner.solution().unwrap().j.to_panels()), &force) < 1e-5);
 }
 
 #[test]

@@ -82,7 +82,7 @@ fn networks_of_two_sizes_share_the_input_weights_of_the_units_that_both_have() {
 
 #[test]
 fn a_sparse_j_driven_has_its_density_and_keeps_its_gain() {
-    let j = to_matrix(&weights("units=400 driven_density=0.1", 0).j_driven);
+    let j = to_matrix(&weights("units=400 driven_density=0.1", 0).j_driven.to_panels());
     let density = j.iter().filter(|&&entry| entry != 0.0).count() as f32 / 160_000.0;
     let gain = j.norm() / 20.0;
     assert!((density - 0.1).abs() < 0.003 && (gain - 1.5).abs() < 0.05, "{density} {gain}");

@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 use super::{FullForceOptions, StepOrder};
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Simd, Vector};
+use crate::kernel::{Fixed, Panels, Simd, Vector};
 use crate::network::{Activation, FREE, Units};
 use crate::settings::Settings;
 use crate::solve::bounded::Bounded;
@@ -131,7 +131,7 @@ impl Rule for Circuit {
             if from < units { all.get(units + output, from) } else { constant(units + output) }
         };
         Ok(Solution {
-            j: Panels::from_fn(units, units, |to, from| all.get(to, from)),
+            j: Fixed::Dense(Panels::from_fn(units, units, |to, from| all.get(to, from))),
             b: (0..units).map(constant).collect(),
             w: DMatrix::from_fn(units + 1, self.output().len(), readout),
         })

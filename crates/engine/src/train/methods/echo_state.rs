@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 use super::{Learning, MethodFacts, RlsOptions};
 use crate::archive::Archive;
 use crate::error::Result;
-use crate::kernel::{Panels, Simd, Vector};
+use crate::kernel::{Fixed, Simd, Vector};
 use crate::network::{Readout, Units};
 use crate::settings::Settings;
 use crate::settings::declare::{choice, options};
@@ -74,7 +74,7 @@ struct EchoState {
 
 /// What stands in for `J^D` and the rates in a circuit.
 struct Reservoir {
-    j: Panels<f32>,
+    j: Fixed,
     b: Vector<f32>,
     /// The rates of the output units, zeros for the others, and a 1.
     read: Vector<f32>,
@@ -91,7 +91,7 @@ impl EchoState {
         let circuit = weights.wiring.as_ref().map(|_| {
             let (j, b) = weights.fitted(settings);
             Reservoir {
-                j,
+                j: Fixed::Dense(j),
                 b: Vector::from_slice(&b),
                 read: Vector::from_slice(&vec![1.0; units + 1]),
             }

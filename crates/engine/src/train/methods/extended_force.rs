@@ -59,7 +59,7 @@ impl ExtendedForce {
             simd,
             settings,
             (&options.rls, &options.stepping),
-            weights.j_driven.clone(),
+            weights.j_driven.to_panels(),
             weights.outputs(),
         );
         Self { simd, weights, fit, target_current: Vector::zeros(settings.units) }

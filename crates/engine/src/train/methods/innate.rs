@@ -82,7 +82,7 @@ impl Innate {
             start: Units::new(simd, settings.dynamics(), &weights.first_state),
             untrained: None,
             rls: Rls::new(simd, settings.units, settings.alpha),
-            j: Recurrent::new(simd, weights.j_driven.clone(), options.rls.precision),
+            j: Recurrent::new(simd, weights.j_driven.to_panels(), options.rls.precision),
             output: LearningReadout::new(
                 simd,
                 settings.units,

@@ -148,7 +148,8 @@ impl Learner for Recorded {
     fn network(&self) -> Result<Network> {
         let (weights, size) = (to_matrix(&self.weights.solution()?), self.settings.units);
         let end = weights.ncols() - usize::from(self.settings.learns_bias());
-        let (j, u_in) = (weights.columns(0, size).into(), weights.columns_range(size..end).into());
+        let (j, u_in) =
+            (weights.columns(0, size).into_owned(), weights.columns_range(size..end).into());
         let (w, x) = (DMatrix::identity(size, size), DVector::from_column_slice(&self.first_state));
         Ok(Network {
             b: weights.columns_range(end..).column_sum(),

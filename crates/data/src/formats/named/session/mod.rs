@@ -36,7 +36,7 @@ struct Binned<S> {
     table: TrialTable,
     trials: Vec<Trial>,
     entries: Vec<(Entry, Source)>,
-    warning: Option<String>,
+    warnings: Vec<String>,
     has_events_file: bool,
     /// The units, if they were read to lay the bins and have not been counted yet.
     units: Option<Vec<Unit>>,
@@ -51,6 +51,15 @@ pub(in crate::formats) fn open_session(
     let has_spikes = || store.entries().iter().any(|entry| entry.name == SPIKE_TIMES);
     if !(wanted.binning.is_given() || wanted.names_units() && has_spikes()) {
         return Ok(Box::new(Named::new(store, wanted)));
+    }
+    if !has_spikes() && store.entries().iter().all(|entry| entry.meaning.series.is_none()) {
+        let problem =
+            "it has no spike times, and no series with a clock of its own, to put in bins";
+        return Err(Error::invalid(
+            file,
+            problem,
+            "cut its trials yourself, and give them as arrays",
+        ));
     }
     let others = [
         ("sample_ms", wanted.sample_ms > 0.0),
@@ -125,18 +134,38 @@ fn ids(store: &mut impl Container, units: usize, file: &str) -> Result<Option<Ve
     Ok(ids.filter(|ids| ids.iter().collect::<HashSet<_>>().len() == units))
 }
 
-/// Refuses events on another clock than the spikes, which would give counts of zero.
+/// Refuses trials outside the recording, such as those on another clock, which would give counts of zero.
 fn check_overlap(trials: &[Trial], units: &[Unit], file: &str) -> Result<()> {
-    let last_s = units.iter().filter_map(|unit| unit.spikes_s.last().copied()).reduce(f64::max);
-    let Some(last_s) = last_s else { return Ok(()) };
-    let late = trials.iter().filter(|(_, bins)| bins.edge_s(0) > last_s).count();
-    if 2 * late <= trials.len() {
+    /// Before the first spike or after the last, a silence in which this many were due is no chance.
+    const MISSED_SPIKES: f64 = 50.0;
+    let ends = || {
+        units
+            .iter()
+            .flat_map(|unit| [unit.spikes_s.first(), unit.spikes_s.last()])
+            .flatten()
+            .copied()
+    };
+    let Some((first_s, last_s)) = ends().reduce(f64::min).zip(ends().reduce(f64::max)) else {
+        return Ok(());
+    };
+    let longest_s = MISSED_SPIKES * (last_s - first_s)
+        / units.iter().map(|unit| unit.spikes_s.len()).sum::<usize>() as f64;
+    let count = |margin_s: f64| {
+        let is_outside = |(_, bins): &&Trial| {
+            bins.edge_s(0) > last_s + margin_s || bins.edge_s(bins.count) < first_s - margin_s
+        };
+        trials.iter().filter(is_outside).count()
+    };
+    let is_known = units.iter().all(Unit::has_intervals);
+    if 2 * count(0.0) <= trials.len() && (is_known || count(longest_s) == 0) {
         return Ok(());
     }
-    let problem =
-        format!("{late} of {} trials start after its last spike, at {last_s} s", trials.len());
-    let remedy =
-        "give the events in seconds on the spikes' clock, or end their column's name in _ms";
+    let problem = format!(
+        "{} of {} trials lie before its first spike, at {first_s} s, or after its last spike, at {last_s} s",
+        count(0.0),
+        trials.len()
+    );
+    let remedy = "leave those out, and give the events in seconds on the spikes' clock, or end their column's name in _ms";
     Err(Error::invalid(file, problem, remedy))
 }
 
@@ -180,10 +209,10 @@ impl<S: Container> Binned<S> {
             true => TrialTable::of_events(&wanted.binning.events)?,
             false => TrialTable::of_session(&mut store, file)?,
         };
-        let ((trials, warning), units) = match table.rows > 0 || has_events_file {
-            true => (table.cut(&wanted.binning)?, None),
+        let ((trials, warnings), units) = match table.rows > 0 || has_events_file {
+            true => (table.cut(&wanted.binning, [&wanted.texts[0], &wanted.texts[4]])?, None),
             false => whole(&mut store, wanted, file)
-                .map(|(bins, units)| ((vec![(0, bins)], None), units))?,
+                .map(|(bins, units)| ((vec![(0, bins)], Vec::new()), units))?,
         };
         bins::check_size(trials.iter().map(|(_, bins)| bins.count as f64).sum(), 1, 32.0, file)?;
         let in_bins = |name: &str, channels: usize| {
@@ -216,7 +245,7 @@ impl<S: Container> Binned<S> {
             let entry = Entry::of(name, vec![vec![trials.len()]], Some(Order::RowPerTrial));
             entries.push((Entry { kind: kind.clone(), ..entry }, Source::Column(at)));
         }
-        Ok(Self { store, table, trials, entries, warning, has_events_file, units })
+        Ok(Self { store, table, trials, entries, warnings, has_events_file, units })
     }
 
     fn means(&mut self, series: usize, file: &str) -> Result<Vec<Values>> {
@@ -293,7 +322,7 @@ impl<S: Container> Container for Binned<S> {
             self.trials.iter().flat_map(|(_, bins)| (0..bins.count).map(|bin| bins.time_ms(bin)));
         table.own_times_ms =
             Some(times.collect::<Vec<_>>()).filter(|times| times.len() == table.rows);
-        table.warnings.extend(self.warning.clone());
+        table.warnings.extend(self.warnings.clone());
         table.is_binned = true;
     }
 }

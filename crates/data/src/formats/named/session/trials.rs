@@ -8,6 +8,7 @@ use engine::text::{counted, quote};
 use crate::bins::{self, Bins};
 use crate::formats::named::entry::{Container, Values};
 use crate::formats::{Holds, fill, unit_ms_in_name, with_source};
+use crate::labels::canonical;
 use crate::options::DataOptions;
 use crate::select::{Binning, Chosen, Wanted, find};
 
@@ -102,8 +103,12 @@ impl TrialTable {
         Ok((0..self.rows).map(|row| timed[at].2.number(row) / per_s).collect())
     }
 
-    /// The trials that have the event, and a warning if some lack it.
-    pub fn cut(&self, binning: &Binning) -> Result<(Vec<Trial>, Option<String>)> {
+    /// The trials that have the event, and a value in each of the columns of `labels`, and warnings if some do not.
+    pub fn cut(
+        &self,
+        binning: &Binning,
+        labels: [&String; 2],
+    ) -> Result<(Vec<Trial>, Vec<String>)> {
         let align = if binning.align.is_empty() { "start_time" } else { &binning.align };
         let events_s = self.times_s(align, "name one with align=")?;
         let spans_ms: Vec<[f64; 2]> = if binning.span_ms.is_empty() {
@@ -114,25 +119,34 @@ impl TrialTable {
         };
         let bins =
             events_s.iter().zip(spans_ms).map(|(&at, span)| Bins::new(at, span, binning.bin_ms));
-        let kept: Vec<_> = bins
-            .enumerate()
-            .filter(|(row, bins)| events_s[*row].is_finite() && bins.count > 0)
-            .collect();
-        let lack = format!("no time in {}, or no whole bin after it", quote(align));
-        if kept.is_empty() {
-            let remedy = "name another column with align=, or lower bin_ms=";
-            return Err(Error::invalid(&self.file, format!("every trial has {lack}"), remedy));
-        }
-        let left_out = Some(self.rows - kept.len()).filter(|&count| count > 0);
-        let warning = |count| {
-            format!(
-                "{}: left out {} of {} with {lack}",
-                self.file,
-                counted(count, "trial"),
-                self.rows
-            )
+        let (mut kept, mut warnings): (Vec<Trial>, _) = (bins.enumerate().collect(), Vec::new());
+        let mut keep = |has: &dyn Fn(&Trial) -> bool, lack: String, remedy: &str| {
+            let before = kept.len();
+            kept.retain(has);
+            if kept.is_empty() {
+                return Err(Error::invalid(&self.file, format!("every trial has {lack}"), remedy));
+            }
+            let left_out = counted(before - kept.len(), "trial");
+            warnings.extend((kept.len() < before).then(|| {
+                format!("{}: left out {left_out} of {} with {lack}", self.file, self.rows)
+            }));
+            Ok(())
         };
-        Ok((kept, left_out.map(warning)))
+        let lack = format!("no time in {}, or no whole bin after it", quote(align));
+        keep(
+            &|(row, bins)| events_s[*row].is_finite() && bins.count > 0,
+            lack,
+            "name another column with align=, or lower bin_ms=",
+        )?;
+        let names: Vec<String> = self.columns.iter().map(|(name, ..)| name.clone()).collect();
+        for label in labels.into_iter().filter(|label| !label.is_empty()) {
+            let [at] = find(label, &names).0[..] else { continue };
+            let has = |(row, _): &Trial| {
+                !canonical(self.columns[at].2.text(*row).trim(), None).is_empty()
+            };
+            keep(&has, format!("no value in {}", quote(label)), "name another column")?;
+        }
+        Ok((kept, warnings))
     }
 }
 
