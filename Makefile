@@ -10,9 +10,10 @@ FUZZ_TARGETS ?= $(basename $(notdir $(wildcard fuzz/targets/*.rs)))
 CARGO_PROFILE ?= release
 FULLFORCE = cargo run --locked --profile $(CARGO_PROFILE) --bin fullforce --
 OLDEST_RUST = $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
-PYTHON = .venv/bin/python
+BIN = .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PYTHON = $(BIN)/python
 
-.PHONY: figures test test-core test-python verify lint lint-python check-oldest check-wasm package bench fuzz
+.PHONY: figures test test-core test-python verify lint lint-python check-oldest check-wasm check-systems package bench fuzz
 .PHONY: site test-site lint-web
 
 figures:
@@ -59,10 +60,31 @@ check-wasm: target/oldest/ready
 	$(PYTHON) -m pip install --quiet -r python/requirements.txt
 	touch $@
 
-# Builds the wheel, and installs it in .venv.
-package: .venv/ready
+# macOS and Windows, from Linux. Zig compiles the C of Parquet's codecs for them.
+SYSTEMS = aarch64-apple-darwin x86_64-pc-windows-msvc
+
+target/systems/ready:
+	micromamba create --quiet --yes --prefix $(CURDIR)/$(@D)/rust -c conda-forge \
+	  'rust=1.90' $(SYSTEMS:%='rust-std-%=1.90')
+	touch $@
+
+check-systems: target/systems/ready .venv/zig
+	PATH="$(CURDIR)/target/systems/rust/bin:$(CURDIR)/$(BIN):$$PATH" TARGET_CC=$(CURDIR)/scripts/cross-cc.sh \
+	  AR_aarch64_apple_darwin='python -m ziglang ar' AR_x86_64_pc_windows_msvc='python -m ziglang lib' \
+	  cargo check --locked --all-targets --config profile.dev.opt-level=0 --target-dir target/systems $(SYSTEMS:%=--target %)
+
+.venv/zig: .venv/ready
+	$(PYTHON) -m pip install --quiet 'ziglang==0.17.*'
+	touch $@
+
+# Builds the wheel in target/wheels, and installs it in .venv. On Linux, Zig links a release against an old
+# C library, so that it runs on other machines.
+IS_PORTABLE = $(and $(filter release,$(CARGO_PROFILE)),$(filter Linux,$(shell uname -s)))
+
+package: .venv/ready $(if $(IS_PORTABLE),.venv/zig)
 	rm -rf target/wheels
-	.venv/bin/maturin build --locked --profile $(CARGO_PROFILE) --interpreter $(PYTHON) --out target/wheels
+	$(if $(IS_PORTABLE),PATH="$(CURDIR)/$(BIN):$$PATH") $(BIN)/maturin build --locked --profile $(CARGO_PROFILE) --interpreter $(PYTHON) \
+	  --out target/wheels $(if $(IS_PORTABLE),--zig --compatibility manylinux2014)
 	$(PYTHON) -m pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
 
 test-python: package lint-python
@@ -118,6 +140,7 @@ bench: package
 	$(PYTHON) benches/from_python.py
 	$(PYTHON) -m pip install --quiet -r benches/requirements.txt
 	$(PYTHON) benches/first_try.py
+	$(PYTHON) benches/currents.py
 	$(PYTHON) benches/real_data.py $(REACHES)
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) benches/peers.py
 

@@ -23,6 +23,7 @@ fn data_file(bytes: &[u8]) -> bool {
         &[("target", "*")][..],
         &[("input", "u"), ("target", "y"), ("time", "t_ms"), ("fill", "interpolate")],
         &[("input", "cells"), ("label", "side"), ("holdout", "0")],
+        &[("recorded", "u,y"), ("trial", "k"), ("condition", "m"), ("holdout", "0")],
         &[("target", "y"), ("trial", "k"), ("mask", "m"), ("holdout", "0")],
     ];
     let reads = |path: &Path, way: &[(&str, &str)]| {
@@ -53,6 +54,32 @@ pub fn numpy(bytes: &[u8]) -> bool {
 /// A MATLAB file of Level 5. The bytes follow its header.
 pub fn matlab(bytes: &[u8]) -> bool {
     data_file(&[&[b' '; 124][..], b"\0\x01IM", bytes].concat())
+}
+
+/// A Phy folder and its events: the files that are named here, with `NEXT` between.
+pub fn session(bytes: &[u8]) -> bool {
+    let names = [
+        "events.csv",
+        "params.py",
+        "cluster_group.tsv",
+        "cluster_info.tsv",
+        "spike_times.npy",
+        "spike_clusters.npy",
+    ];
+    let folder = tempfile::tempdir().expect("a temporary folder can be made");
+    for (name, bytes) in names.into_iter().zip(parts(bytes)) {
+        std::fs::write(folder.path().join(name), bytes).expect("a temporary file can be written");
+    }
+    let words = [
+        ("recorded", "units"),
+        ("condition", "side"),
+        ("span_ms", "-40:60"),
+        ("groups", "area"),
+        ("epochs", "1"),
+    ];
+    let events = Parameters::new().with("events", folder.path().join(names[0]).display());
+    let parameters = words.into_iter().fold(events, |given, (name, value)| given.with(name, value));
+    crate::fit(&Data::File(folder.path().to_owned()), &parameters).is_ok()
 }
 
 /// A model file. The bytes are its `meta`, among the arrays of a real model.
@@ -127,10 +154,11 @@ mod tests {
     #[test]
     fn the_seeds_are_read_and_no_input_that_fuzzing_found_panics() {
         type Target = fn(&[u8]) -> bool;
-        let targets: [(_, Target); 6] = [
+        let targets: [(_, Target); 7] = [
             ("text", super::text),
             ("numpy", super::numpy),
             ("matlab", super::matlab),
+            ("session", super::session),
             ("model", super::model),
             ("pipeline", super::pipeline),
             ("published", super::published),

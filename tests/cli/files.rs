@@ -5,7 +5,7 @@ use std::io::Write;
 
 use polars_arrow::array::Float64Array;
 
-use crate::support::{Folder, Outcome};
+use crate::support::Folder;
 
 #[test]
 fn inspect_lists_a_data_file_and_suggests_a_command_that_works() {
@@ -67,6 +67,7 @@ fn a_sidecar_names_the_columns_gives_the_clock_enters_the_key_and_is_guarded() {
 }
 
 /// An archive whose one array claims `rows` bytes, and has none.
+#[cfg(target_os = "linux")]
 fn hollow_npz(rows: usize) -> Vec<u8> {
     let header = format!("{{'descr': '|u1', 'fortran_order': False, 'shape': ({rows},), }}\n");
     let mut zip = ::zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
@@ -91,7 +92,7 @@ fn rows_past_a_limit_are_refused_by_its_name_before_they_are_unpacked() {
         "ulimit -v 4000000; exec \"$0\" train --data d.npz --target y --sample-ms 0.1",
         env!("CARGO_BIN_EXE_fullforce"),
     ]);
-    Outcome::of(limited.current_dir(folder.path("")))
+    crate::support::Outcome::of(limited.current_dir(folder.path("")))
         .is_refused(&["limit of the memory that is free"]);
 }
 

@@ -4,7 +4,7 @@ use std::fs;
 
 use crate::data::{TRAIN, filter, with_file};
 use crate::pipeline::SMALL;
-use crate::support::{Folder, Outcome};
+use crate::support::Folder;
 
 /// A project whose experiment `name` trains on `file`.
 fn recording(name: &str, file: &str, more: &str) -> Folder {
@@ -111,7 +111,7 @@ fn the_partial_files_of_a_killed_command_go_with_the_next() {
             &format!("ulimit -c 0; ulimit -f 1; exec \"$0\" {command}"),
             env!("CARGO_BIN_EXE_fullforce"),
         ]);
-        assert_eq!(Outcome::of(limited.current_dir(folder.path(""))).code, None);
+        assert_eq!(crate::support::Outcome::of(limited.current_dir(folder.path(""))).code, None);
         assert_eq!(partial_files(&folder.path("")), 1);
         folder.run(command).succeeds();
         assert_eq!(partial_files(&folder.path("")), 0, "{command}");
@@ -197,7 +197,8 @@ fn a_tilde_that_no_shell_has_expanded_is_the_home_folder() {
     for command in
         ["train --resume=n.npz --data=d.csv --out=~/m.npz", "export ~/m.npz --out ~/m.mat"]
     {
-        Outcome::of(folder.command(command).env("HOME", folder.path("home"))).succeeds();
+        crate::support::Outcome::of(folder.command(command).env("HOME", folder.path("home")))
+            .succeeds();
     }
     assert!(folder.path("home/m.mat").exists() && !folder.path("~").exists());
 }

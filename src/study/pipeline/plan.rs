@@ -85,20 +85,26 @@ impl Plan {
         Self::new(self.needs().filter(|need| !results.has(need)).cloned())
     }
 
-    /// A seeded sample that `cores` finish in about `seconds` of nominal time. A long training is
-    /// cut short after the tests that fit, and none takes more than half of the time.
-    /// Also returns how many trainings are too long for any such sample.
+    /// A seeded sample that `cores` finish in about `seconds` of nominal time. It starts with one of the
+    /// costliest trainings that fit, for which the many cheap ones would otherwise leave no room. A long
+    /// training is cut short after the tests that fit. Also returns how many are too long for any such sample.
     pub(crate) fn sample(mut self, seed: u64, seconds: f64, cores: usize) -> (Self, usize) {
+        // One core is left for the others, or half of the only one.
+        let longest = if cores > 1 { seconds } else { seconds / 2.0 };
         self.jobs.sort_by_cached_key(|job| job.key.child(seed, "sample"));
+        let fitting = |job: &Job| Some(cost::seconds(job.cost())).filter(|&own| own <= longest);
+        let costliest = self.jobs.iter().filter_map(fitting).fold(0.0, f64::max);
+        if let Some(at) = self.jobs.iter().position(|job| fitting(job) > Some(costliest / 2.0)) {
+            self.jobs[..=at].rotate_right(1);
+        }
         let (mut left, mut needs, mut too_long) = (seconds * cores as f64, Vec::new(), 0);
         for Job { key, needs: all } in self.jobs {
             let cost_of =
                 |count: usize| cost::seconds(Job { key, needs: all[..count].to_vec() }.cost());
-            let fitting = (1..=all.len())
-                .take_while(|&count| cost_of(count) <= left.min(seconds / 2.0))
-                .last();
-            too_long += usize::from(cost_of(1) > seconds / 2.0);
-            if let Some(count) = fitting {
+            let room = if needs.is_empty() { longest } else { left.min(seconds / 2.0) };
+            too_long += usize::from(cost_of(1) > longest);
+            if let Some(count) = (1..=all.len()).take_while(|&count| cost_of(count) <= room).last()
+            {
                 left -= cost_of(count);
                 needs.extend_from_slice(&all[..count]);
             }

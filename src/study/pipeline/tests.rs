@@ -140,6 +140,16 @@ fn a_sample_keeps_to_its_budget_and_follows_its_seed() {
     assert_ne!(keys(1), keys(2));
 }
 
+#[test]
+fn a_sample_has_one_of_the_costliest_trainings_that_fit() {
+    let plan = Plan::new(parse(BUILT_IN).unwrap().profile("published").unwrap().everything().needs);
+    let longest = |plan: &Plan| plan.nominal_wall_seconds(usize::MAX);
+    for seed in 1..4 {
+        let (sample, too_long) = plan.clone().sample(seed, longest(&plan), 2);
+        assert!(too_long == 0 && longest(&sample) > longest(&plan) / 2.0);
+    }
+}
+
 proptest::proptest! {
     #![proptest_config(crate::study::seeded(12))]
 
