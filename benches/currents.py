@@ -7,17 +7,21 @@ The defaults were chosen on the seeds from 100 on, and are judged on those from 
 
 import ast
 import sys
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import fullforce
 
+Floats = NDArray[np.float64]
+Named = dict[str, Any]
 UNITS, BINS, BIN_MS, STEPS_PER_BIN, TAU_MS, MEAN_HZ = 40, 40, 20, 10, 60, 20
 #: The conditions, the trials of each, and the share of the units that is recorded.
 DESIGNS = [(4, 50, 1.0), (8, 30, 1.0), (40, 30, 1.0), (100, 30, 1.0), (100, 30, 0.5)]
 
 
-def known(rng, kind, conditions):
+def known(rng: np.random.Generator, kind: str, conditions: int) -> tuple[Floats, Floats]:
     """The weights of two areas, and their rates as (conditions, bins, units)."""
     half = UNITS // 2
     weights = 1.5 * rng.normal(size=(UNITS, UNITS)) / np.sqrt(UNITS)
@@ -35,7 +39,9 @@ def known(rng, kind, conditions):
     )
 
 
-def fitted(rng, hz, repeats, keywords):
+def fitted(
+    rng: np.random.Generator, hz: Floats, repeats: int, keywords: Named
+) -> tuple[fullforce.Recording, NDArray[np.str_]]:
     conditions = np.arange(len(hz) * repeats) % len(hz)
     counts = rng.poisson(hz[conditions] * BIN_MS / 1000)
     areas = np.repeat(["a", "b"], hz.shape[2] // 2)
@@ -43,12 +49,14 @@ def fitted(rng, hz, repeats, keywords):
     return model.fit(counts, conditions=conditions, groups=areas, check_shape=False), areas
 
 
-def changes(currents):
+def changes(currents: Floats) -> Floats:
     """A constant current cannot be told from an input."""
-    return (currents - currents.mean(1, keepdims=True)).ravel()
+    return np.ravel(currents - currents.mean(1, keepdims=True))
 
 
-def recovery(seed, kind, conditions, repeats, share, keywords):
+def recovery(
+    seed: int, kind: str, conditions: int, repeats: int, share: float, keywords: Named
+) -> tuple[float, Named]:
     """The correlation with the true currents in the worse direction, and the report's details."""
     rng = np.random.default_rng(seed)
     weights, rates = known(rng, kind, conditions)
@@ -57,13 +65,13 @@ def recovery(seed, kind, conditions, repeats, share, keywords):
     units = {"a": np.arange(seen), "b": UNITS // 2 + np.arange(seen)}
     model, areas = fitted(rng, hz[..., np.r_[units["a"], units["b"]]], repeats, keywords)
     own, found = model.currents(areas, conditions=np.arange(conditions)), []
-    for source, target in ["ab", "ba"]:
+    for source, target in [("a", "b"), ("b", "a")]:
         true = rates[..., units[source]] @ weights[np.ix_(units[target], units[source])].T
         found.append(np.corrcoef(changes(true), changes(own[source, target]))[0, 1])
     return min(found), model.report.details
 
 
-def independent(seed, keywords):
+def independent(seed: int, keywords: Named) -> Named:
     """Cells that each follow a smooth course of their own in each condition, and drive no other."""
     rng = np.random.default_rng(seed)
     phases = rng.uniform(0, 2 * np.pi, (3, 40, 1, UNITS))
@@ -74,7 +82,7 @@ def independent(seed, keywords):
     return fitted(rng, MEAN_HZ * (1 + waves / 3), 30, keywords)[0].report.details
 
 
-def main(first="0", *pairs):
+def main(first: str = "0", *pairs: str) -> None:
     keywords = {
         name: ast.literal_eval(value) for name, value in (pair.split("=") for pair in pairs)
     }
@@ -84,7 +92,7 @@ def main(first="0", *pairs):
     )
     row = "{:5}  {:10}  {:6}  {:8.0%}  {:8.2f}  {:9.2f}  {:8.2f}  {:.3f}"
 
-    def show(*design, details):
+    def show(*design: object, details: Named) -> None:
         agreements = [
             details[name] or np.nan for name in ("agreement_of_currents", "agreement_shuffled")
         ]

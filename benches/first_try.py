@@ -72,7 +72,7 @@ def peer(inputs: Floats, targets: Floats) -> float:
 def row(task: str, runs: list[tuple[float, float]], beside: str) -> None:
     score, seconds = np.median(runs, axis=0)
     print(
-        f"| {task} | {score:.{2 if score < 0.5 else 4}g} | {beside} | {seconds:.0f} |", flush=True
+        f"| {task} | {score:.{2 if score < 0.5 else 4}g} | {beside} | {seconds:.1f} |", flush=True
     )
 
 

@@ -156,16 +156,13 @@ def races() -> Iterator[tuple[str, Outcome, Outcome]]:
 def draw(rows: list[tuple[str, Outcome, Outcome]]) -> None:
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "0", "font.size": 9})
     figure, axes = pyplot.subplots(figsize=(6.5, 0.9 + 0.32 * len(rows)), layout="constrained")
-    for line, (name, *outcomes) in enumerate(rows):
+    for line, (_, *outcomes) in enumerate(rows):
         axes.plot([outcome.seconds for outcome in outcomes], [line, line], color="0.8", zorder=0)
         for outcome, colour, label in zip(
-            outcomes, ("#e69f00", "#0072b2"), ("fullforce", "the peer"), strict=True
+            outcomes, ("#e69f00", "#0072b2"), ("fullforce", "reservoirpy"), strict=True
         ):
-            marker = ">" if name.startswith("PyTorch") and outcome.error >= SOLVED else "o"
-            axes.plot(outcome.seconds, line, marker, color=colour, label=None if line else label)
-    axes.set(
-        xscale="log", xlabel="seconds on one core (a triangle: stopped before it solved the task)"
-    )
+            axes.plot(outcome.seconds, line, "o", color=colour, label=None if line else label)
+    axes.set(xscale="log", xlabel="seconds on one core")
     axes.set_yticks(range(len(rows)), [name for name, *_ in rows])
     axes.invert_yaxis()
     axes.spines[["top", "right"]].set_visible(False)
@@ -179,7 +176,8 @@ def main() -> None:
     warnings.simplefilter("ignore")
     print(f"\nBeside reservoirpy {reservoirpy.__version__} and PyTorch.")
     with threadpool_limits(1):
-        rows = [*reservoirs(), *races()]
+        fits = list(reservoirs())
+        rows = [*fits, *races()]
     print(
         "\n| work | our seconds | the peer's | ratio | our error | the peer's |\n"
         + "|---" * 6
@@ -188,7 +186,7 @@ def main() -> None:
     for name, ours, theirs in rows:
         times = f"{ours.seconds:.3g} | {theirs.seconds:.3g} | {theirs.seconds / ours.seconds:.3g}"
         print(f"| {name} | {times} | {ours.error:.2g} | {theirs.error:.2g} |")
-    draw(rows)
+    draw(fits)
 
 
 if __name__ == "__main__":

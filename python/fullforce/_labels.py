@@ -1,7 +1,7 @@
 """A classifier's labels as the names and the type that a model keeps, and back."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -40,7 +40,7 @@ class Labels:
     @classmethod
     def of_list(cls, argument: str, labels: Any, known: Mapping[Any, str]) -> "Labels":
         """One label for each of some things."""
-        each = _items(labels) if isinstance(labels, Iterable) and np.ndim(labels) == 1 else []
+        each = _items(labels) if np.ndim(labels) == 1 else []
         if not len(each):
             raise ValueError(f"{argument}: it is {labels!r:.60}; give a list of names or numbers")
         return cls._spelled(argument, labels, [[label] for label in each], known)

@@ -280,7 +280,8 @@ class Recording(Trained):
 
 def _is_flat(value: Any) -> bool:
     """Whether it is a list of single names or numbers."""
-    return isinstance(value, Iterable) and all(map(np.isscalar, value)) and np.ndim(value) == 1
+    is_single = isinstance(value, Iterable) and all(map(np.isscalar, value))
+    return is_single and np.ndim(value) == 1
 
 
 def _names(argument: str, labels: Any, known: Mapping[Any, str] | None = None) -> list[str]:

@@ -121,7 +121,9 @@ def test_a_saved_model_knows_its_conditions(counts, tmp_path):
         assert other.simulate([2]).rates.shape == (1, 24, 20)
 
 
-def test_the_analyses_take_conditions(counts):
+def test_the_analyses_take_conditions(rng):
+    settling = 1 + rng.uniform(-0.9, 0.9, (3, 1, 20)) * (1 - 0.7 ** np.arange(24)[:, None])
+    counts = rng.poisson(settling[np.arange(120) % 3])
     model = fitted(counts)
     for name in NAMES[:2]:
         for point in model.fixed_points(NAMES, at_input=name, starts=4)[:1]:

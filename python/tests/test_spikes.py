@@ -168,7 +168,7 @@ def test_a_model_finds_its_clusters_in_a_later_curation(phy, command, tmp_path):
 
 def test_events_on_another_clock_are_refused(phy, tmp_path):
     (tmp_path / "late.csv").write_text("go,side\n1000,left\n3000,right\n")
-    with pytest.raises(ValueError, match="2 of 2 trials start after its last spike"):
+    with pytest.raises(ValueError, match="2 of 2 trials lie before .* or after its last spike"):
         fullforce.read(phy).trials(events=tmp_path / "late.csv", align="go", **ROUND_GO)["units"]
 
 

@@ -163,6 +163,7 @@ impl Contents {
     fn survey(&mut self, source: &mut dyn Format, blank: &Table, items: &[Item]) {
         let numeric: Vec<usize> = (0..items.len())
             .filter(|&at| items[at].kind == Holds::Numbers && !items[at].columns.is_empty())
+            .filter(|&at| items[at].name != SPIKE_TIMES)
             .collect();
         let is_table = items.iter().all(|item| item.shapes.is_empty());
         let mut read = |contents: &mut Self, places: &[usize]| -> Result<()> {

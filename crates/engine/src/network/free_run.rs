@@ -1,7 +1,7 @@
 //! A network running by itself.
 
 use super::{
-    Activation, Dynamics, Network, NetworkKind, Neurons, Noise, Readout, Units, to_panels,
+    Activation, Course, Dynamics, Network, NetworkKind, Neurons, Noise, Readout, Units, to_panels,
 };
 use crate::error::Result;
 use crate::interrupt;
@@ -135,6 +135,26 @@ impl FreeRun {
             watch(step, &self.units);
         }
         Ok(output)
+    }
+
+    /// Gives the bits of [`Self::run`] with no noise, if one of the `courses` that these units took
+    /// is the start of this run.
+    pub fn run_along(&mut self, courses: &[Course], input: &Signal) -> Result<Option<Signal>> {
+        let is_plain = !self.holds && self.silenced.is_empty();
+        let Some(course) = courses.iter().find(|own| is_plain && own.starts(&self.units.x, input))
+        else {
+            return Ok(None);
+        };
+        let mut outputs = Vec::new();
+        for rates in &course.rates {
+            self.readout.read(rates);
+            outputs.extend_from_slice(&self.readout.z);
+        }
+        self.put_in(&course.last_state);
+        let left = course.rates.len()..input.steps();
+        let left = Signal::from_values(left.len(), input.channels(), input.rows(left).to_vec());
+        outputs.extend_from_slice(self.run(&left, None, &mut |_, _| ())?.values());
+        Ok(Some(Signal::from_values(input.steps(), self.readout.z.len(), outputs)))
     }
 
     pub fn spikes(&self) -> bool {

@@ -1,5 +1,6 @@
 //! What a network is, and how it steps.
 
+mod course;
 mod dynamics;
 mod encoding;
 mod free_run;
@@ -12,6 +13,7 @@ mod wiring;
 
 use std::sync::LazyLock;
 
+pub use course::Course;
 pub use dynamics::{Activation, Dynamics};
 pub use encoding::{Answers, Conditions, Encoding, LabelType, Pulse, Reading, Scales};
 pub use free_run::{Ending, FreeRun, Lane, TRIALS_TOGETHER};

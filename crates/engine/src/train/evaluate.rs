@@ -1,7 +1,7 @@
 //! The test: learning off, no teacher, no hint, new trials.
 
 use crate::error::Result;
-use crate::network::{Ending, FreeRun, Lane, Noise, TRIALS_TOGETHER, Units};
+use crate::network::{Course, Ending, FreeRun, Lane, Noise, TRIALS_TOGETHER, Units};
 use crate::rng::Purpose;
 use crate::settings::{IntervalOptions, Settings};
 use crate::signal::Signal;
@@ -133,7 +133,7 @@ impl Groups<'_> {
 
 /// Runs a group whose first trial is number `first`.
 fn run_group(
-    network: &mut FreeRun,
+    (network, courses): (&mut FreeRun, &[Course]),
     settings: &Settings,
     (first, trials): (usize, &[Trial]),
     watcher: &mut impl Watcher,
@@ -148,13 +148,23 @@ fn run_group(
             rates: trial.starts_on_target.then(|| trial.target.row(0)),
         });
     }
+    if let [Lane { input, noise: None, reset, rates: None }] = runs[..]
+        && !watcher.watches_steps(first)
+    {
+        if reset {
+            network.reset();
+        }
+        if let Some(output) = network.run_along(courses, input)? {
+            return Ok(vec![Ending { output, is_finite: network.units.is_finite() }]);
+        }
+    }
     network
         .run_together(&mut runs, &mut |lane, step, units| watcher.step(first + lane, step, units))
 }
 
-/// Runs the test trials of `task`, and scores them in order.
+/// Runs the test trials of `task`, and scores them in order. The network took the `courses` in its training.
 pub fn evaluate(
-    mut network: FreeRun,
+    (mut network, courses): (FreeRun, &[Course]),
     task: &dyn FallibleTask,
     settings: &Settings,
     channels: Channels,
@@ -167,7 +177,7 @@ pub fn evaluate(
     while groups.index < settings.test_trials {
         let first = groups.index;
         let trials = groups.next(|index| watcher.watches_steps(index))?;
-        let endings = run_group(&mut network, settings, (first, &trials), watcher)?;
+        let endings = run_group((&mut network, courses), settings, (first, &trials), watcher)?;
         for ((trial, Ending { output, is_finite }), index) in
             trials.iter().zip(endings).zip(first..)
         {

@@ -7,7 +7,7 @@ use super::targets::Driven;
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::Panels;
-use crate::network::Network;
+use crate::network::{Course, Network};
 use crate::rng::Purpose;
 use crate::settings::Settings;
 use crate::task::{FallibleTask, Trial};
@@ -45,6 +45,11 @@ pub trait Learner: Send {
     /// The output weights that another ridge would give, if they come from one solve.
     fn readout_with(&self, _alpha: f64) -> Result<Option<DMatrix<f32>>> {
         Ok(None)
+    }
+
+    /// Some that its units took in training, if a test of the network would take the same.
+    fn courses(&self) -> &[Course] {
+        &[]
     }
 
     /// The norm of each gradient so far, if the method follows one.

@@ -286,7 +286,7 @@ impl<'a> Training<'a> {
         self.test_network(self.try_network()?, task, settings, watcher)
     }
 
-    /// The same, of any network with this one's size and channels.
+    /// The same, of a network with this one's size and channels, and with its `J` if it has learned.
     pub fn test_network(
         &self,
         mut network: Network,
@@ -308,7 +308,7 @@ impl<'a> Training<'a> {
         }
         let running = FreeRun::new(self.simd, &network);
         drop(network);
-        evaluate(running, task.task(), settings, self.channels, watcher)
+        evaluate((running, self.learner.courses()), task.task(), settings, self.channels, watcher)
     }
 
     pub fn gradient_norms(&self) -> &[f64] {

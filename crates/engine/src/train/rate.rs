@@ -12,7 +12,7 @@ use crate::archive::Archive;
 use crate::error::Result;
 use crate::interrupt;
 use crate::kernel::{Simd, Vector, Workers};
-use crate::network::{Network, Noise, Units, to_matrix};
+use crate::network::{Course, Network, Noise, Units, to_matrix};
 use crate::rng::Purpose;
 use crate::settings::{MaskFrees, Settings};
 use crate::task::Trial;
@@ -37,6 +37,8 @@ pub(super) struct Rate {
     /// The standard deviation of the noise on each step of training.
     deviation: f32,
     units: Units,
+    /// Of the first training trial, and of those that continue it.
+    courses: Vec<Course>,
 }
 
 impl Rate {
@@ -73,6 +75,7 @@ impl Rate {
             ),
             rule,
             units,
+            courses: Vec::new(),
         }))
     }
 
@@ -122,12 +125,29 @@ impl Learner for Rate {
 
     fn learn(&mut self, index: usize, trial: &Trial) -> Result<Option<f64>> {
         self.reset_for(trial);
-        let Self { simd, workers, settings, weights, teaching, targets, rule, deviation, units } =
-            self;
+        let Self {
+            simd,
+            workers,
+            settings,
+            weights,
+            teaching,
+            targets,
+            rule,
+            deviation,
+            units,
+            courses,
+        } = self;
         let noise = || Noise::new(*simd, settings, (Purpose::TrainNoise, index), *deviation);
         let mut noise = (*deviation > 0.0).then(noise);
         let mut updates = settings.stream(Purpose::Updates).for_trial(index);
         rule.begin_trial(index, trial, units);
+        let steps = trial.steps() + courses.iter().map(|own| own.rates.len()).sum::<usize>();
+        let is_kept = rule.is_reservoir()
+            && noise.is_none()
+            && index == courses.len()
+            && (index == 0 || trial.continues)
+            && 4 * (settings.units + 32) * steps <= Course::MOST_BYTES;
+        let (first_state, mut rates) = (units.x.to_vec(), Vec::new());
         let (mut squared_error, mut samples) = (0.0, 0);
         let targets = targets.as_mut().filter(|_| *teaching == Teaching::Always);
         // By now the driven network has given this step's target current, and has moved.
@@ -137,6 +157,7 @@ impl Learner for Rate {
             let update_j = update || is_due && settings.mask_frees == MaskFrees::Output;
             // x moves by forward Euler, with the current of the step before, and r follows.
             units.advance(&weights.u_in, trial.input.row(step), noise.as_mut());
+            rates.extend(is_kept.then(|| units.r.clone()));
             // The rule computes J r and z, and on an update step learns from their errors.
             rule.step(
                 units,
@@ -152,6 +173,12 @@ impl Learner for Rate {
                 squared_error += misses.map(|miss| miss * miss).sum::<f64>();
             }
         })?;
+        courses.extend(is_kept.then(|| Course {
+            first_state,
+            input: trial.input.clone(),
+            rates,
+            last_state: units.x.to_vec(),
+        }));
         Ok(Some(squared_error / samples as f64).filter(|error| error.is_finite()))
     }
 
@@ -165,6 +192,10 @@ impl Learner for Rate {
 
     fn readout_with(&self, alpha: f64) -> Result<Option<DMatrix<f32>>> {
         self.rule.readout_with(alpha)
+    }
+
+    fn courses(&self) -> &[Course] {
+        &self.courses
     }
 
     fn state(&self) -> &[f32] {

@@ -78,6 +78,11 @@ pub trait Rule: Send {
         0.0
     }
 
+    /// Whether the units move just as they will in a test, whatever has been learned.
+    fn is_reservoir(&self) -> bool {
+        false
+    }
+
     /// Called before each training trial, with the units as the trial will find them.
     fn begin_trial(&mut self, _index: usize, _trial: &Trial, _units: &Units) {}
 

@@ -36,6 +36,15 @@ const STEP: f64 = 3.0;
 const LEARNING_STEP: f64 = 7.0;
 const SOLVE: f64 = 5e3;
 
+/// The most batches that cover the settings of a method, and that then close in on the best.
+#[derive(Clone, Copy, Debug)]
+struct Batches {
+    spread: usize,
+    refined: usize,
+}
+
+const BATCHES: Batches = Batches { spread: 8, refined: 24 };
+
 /// How much a search may do.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
@@ -43,9 +52,8 @@ pub struct Effort {
     /// The steps for which a method that learns step by step is trained.
     steps: f64,
     microseconds: f64,
-    /// The most batches that cover the settings of a method, and that then close in on the best.
-    spread: usize,
-    refined: usize,
+    /// Those of a search whose error is good enough already.
+    batches_when_good: Batches,
     /// That of a reservoir's `J`.
     density: f64,
     /// Whether one batch comes first, where a linear model leaves little to gain.
@@ -57,8 +65,7 @@ impl Effort {
         rows: 60_000,
         steps: 40_000.0,
         microseconds: 16e6,
-        spread: 3,
-        refined: 11,
+        batches_when_good: Batches { spread: 3, refined: 11 },
         density: 0.1,
         glances: true,
     };
@@ -69,7 +76,7 @@ impl Effort {
     pub fn of_format(format: u64) -> Self {
         match format {
             TODAYS_DEFAULTS.. => Self::FULL,
-            _ => Self { spread: 8, refined: 24, density: 1.0, glances: false, ..Self::FULL },
+            _ => Self { batches_when_good: BATCHES, density: 1.0, glances: false, ..Self::FULL },
         }
     }
 }
@@ -202,7 +209,9 @@ impl Tuner {
                 Search { space, best: None, tried: 0 },
                 spent + budget * if searches.is_empty() { 0.3 } else { 0.1 },
             );
-            while search.tried == 0 || spent < limit && search.tried < self.effort.spread * BATCH {
+            while search.tried == 0
+                || spent < limit && search.tried < self.batches(&search).spread * BATCH
+            {
                 let points = search.space.spread(BATCH, search.tried == 0, &mut random);
                 spent += self.try_all(&mut search, &points, threads, &mut refusal)?;
             }
@@ -240,6 +249,10 @@ impl Tuner {
         }
     }
 
+    fn batches(&self, search: &Search) -> Batches {
+        if search.error() < GOOD_ENOUGH { self.effort.batches_when_good } else { BATCHES }
+    }
+
     /// Tries points ever nearer to the best.
     fn refine(
         &self,
@@ -248,10 +261,9 @@ impl Tuner {
         threads: usize,
         random: &mut Stream,
     ) -> Result<()> {
-        let (mut spent, mut batches) = (0.0, 0.0);
+        let (mut spent, mut batches, most) = (0.0, 0.0, self.batches(search).refined as f64);
         while let Some((best, ..)) = &search.best
-            && let done @ ..1.0 =
-                f64::max(spent / budget.max(1.0), batches / self.effort.refined as f64)
+            && let done @ ..1.0 = f64::max(spent / budget.max(1.0), batches / most)
         {
             let reach = 0.25 * libm::pow(0.2, done);
             let points: Vec<Candidate> =

@@ -2,9 +2,11 @@
 
 use std::ops::ControlFlow::Continue;
 
-use super::{assorted, settings};
+use super::{Made, assorted, settings, trained, wave};
 use crate::kernel::Simd;
 use crate::settings::Settings;
+use crate::signal::Signal;
+use crate::task::{Phase, Request, Trial};
 use crate::train::{Speed, Training};
 
 /// Each variant, and how many hints its task has.
@@ -118,5 +120,33 @@ fn a_training_that_is_interrupted_at_any_poll_can_be_saved_and_go_on() {
             resumed.train(|_| Continue(())).unwrap();
             assert!(resumed.trials_done() == 5 && !resumed.diverged(), "{settings:?}");
         }
+    }
+}
+
+#[test]
+fn a_test_along_the_trainings_course_has_the_bits_of_one_that_runs() {
+    // The test goes on past the training's end, and in the second case parts from it before that.
+    for changed in [1000, 150] {
+        let task = Made(move |request: &mut Request| {
+            let (is_test, first) = (request.phase == Phase::Test, 100 * request.index);
+            let steps = if is_test && request.index == 1 { 130 } else { 100 };
+            let signal = |period| {
+                Signal::from_fn(steps, 1, |step, _| {
+                    wave(first + step, period, f64::from(is_test && first + step == changed))
+                })
+            };
+            Trial {
+                reset: first == 0,
+                continues: first > 0,
+                ..Trial::new(signal(37.0), signal(18.5))
+            }
+        });
+        let words = "method=echo-state solver=batch units=90 driven_density=0.1 train_trials=2 warm_up_trials=0";
+        let settings = Settings { test_trials: 3, ..settings(words) };
+        let mut trainer = trained(&task, &settings);
+        let restored =
+            Training::new(&task, &settings).unwrap().restore(&trainer.save().unwrap()).unwrap();
+        assert_eq!([&trainer, &restored].map(|own| own.learner.courses().len()), [2, 0]);
+        assert_eq!(trainer.test().unwrap().error.unwrap(), restored.test().unwrap().error.unwrap());
     }
 }

@@ -146,6 +146,11 @@ impl Rule for EchoState {
         }
     }
 
+    /// A circuit's bias is added at another point of the step, which rounds differently.
+    fn is_reservoir(&self) -> bool {
+        self.circuit.is_none()
+    }
+
     fn output(&self) -> &[f32] {
         if let Solving::Recursive(_, output) = &self.solving { &output.readout.z } else { &[] }
     }
