@@ -132,6 +132,11 @@ def test_the_analyses_take_conditions(rng):
     assert model.lesions(LABELS[:6], counts[:6], repeats=1).errors.min() < 1
 
 
+def test_a_condition_with_one_trial_is_named(counts):
+    with pytest.warns(fullforce.FitWarning, match="cannot be tested: `odd`"):
+        fitted(counts, ["odd", *LABELS[1:]])
+
+
 def test_a_cell_that_drifts_is_named(counts):
     counts[~TEST, :, 4] = 0
     assert "drift would be: `target[4]`." in fitted(counts).report.message
@@ -178,9 +183,10 @@ def test_currents_are_reported_only_on_request(counts):
         (lambda n: fitted(n, [None, *LABELS[1:]]), "has no label"),
         (lambda n: fitted(n, np.arange(120)), "no two trials.*holdout=0"),
         (
-            lambda n: fitted(n, ["odd", *LABELS[1:]], holdout=0.0, folds=2),
-            "`odd` has no trial to train",
+            lambda n: fitted(n[:6], LABELS[:6], holdout=0.0, holdout_trials="0,3"),
+            "`up` has no trial to train",
         ),
+        (lambda n: fitted(n, ["Up.", *LABELS[1:]]), "`Up.` is written once, and `up` elsewhere"),
         (lambda n: fitted(n, groups=AREAS[1:]), "19 values for 20 cells"),
         (lambda n: fitted(n, show_currents=True), "give groups="),
         (lambda n: Recording().fit(n, n[..., :1], conditions=LABELS), "only input"),

@@ -70,6 +70,47 @@ impl TrialConditions {
         Ok(Self { names, label_type, of_trials })
     }
 
+    /// Refuses a condition of one trial that looks like a slip for another, and warns of any other beside many.
+    fn check_lone(&self, layout: &Layout) -> Result<Option<String>> {
+        let mut trials = vec![Vec::new(); self.names.len()];
+        self.of_trials
+            .iter()
+            .enumerate()
+            .for_each(|(trial, &condition)| trials[condition].push(trial));
+        let named = || self.names.iter().zip(&trials);
+        let letters = |name: &str| {
+            name.trim_matches(|letter: char| !letter.is_alphanumeric() && !"+-".contains(letter))
+                .to_lowercase()
+        };
+        let (usual, lone) = (
+            || named().filter(|(_, own)| own.len() > 2),
+            || named().filter(|(_, own)| own.len() == 1),
+        );
+        for (name, own) in lone().filter(|(name, _)| name.parse::<f64>().is_err()) {
+            if let Some(((twin, _), column)) = usual()
+                .find(|(other, _)| letters(other) == letters(name))
+                .zip(layout.table.texts[4].as_ref())
+            {
+                let place = layout
+                    .table
+                    .cell(layout.trials[own[0]].start, &layout.table.names[column.column]);
+                return Err(Error::invalid(
+                    place,
+                    format!("{} is written once, and {} elsewhere", quote(name), quote(twin)),
+                    "correct it",
+                ));
+            }
+        }
+        let lone: Vec<_> = lone().take(8).map(|(name, _)| quote(name)).collect();
+        Ok((!lone.is_empty() && usual().next().is_some()).then(|| {
+            format!(
+                "{}: conditions with only one trial, which cannot be tested: {}",
+                layout.file(),
+                lone.join(", ")
+            )
+        }))
+    }
+
     /// For each condition, its longest trial of those that are not `held` out.
     pub(crate) fn longest_trials(&self, layout: &Layout, held: &[bool]) -> Result<Vec<usize>> {
         let longest = |(condition, name): (usize, &String)| {
@@ -105,6 +146,10 @@ impl Signals {
         }
         let conditions = TrialConditions::find(self, earlier)?;
         self.table.check_cells(self.rows(), self.targets.names.len() + conditions.names.len())?;
+        if earlier.is_none() {
+            let warning = conditions.check_lone(self)?;
+            self.layout.table.warnings.extend(warning);
+        }
         let mut columns = vec![vec![0.0; self.rows()]; conditions.names.len()];
         for (rows, &condition) in self.trials.iter().zip(&conditions.of_trials) {
             columns[condition][rows.clone()].fill(1.0);

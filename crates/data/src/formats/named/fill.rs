@@ -105,7 +105,18 @@ impl<S: Container> Named<S> {
                 resample(&(0..*samples).map(|row| number(column, (0, row))).collect::<Vec<_>>())
             } else {
                 let mut numbers = Vec::with_capacity(table.rows);
-                numbers.extend(rows.places().map(|place| number(column, place)));
+                if let Placement::Own(lengths) = *rows {
+                    // Within a trial the cells are evenly spaced, so two of them place all.
+                    for (trial, &length) in lengths.iter().enumerate() {
+                        let ((values, first), (_, next)) =
+                            (cell(column, (trial, 0)), cell(column, (trial, 1)));
+                        numbers.extend(
+                            (0..length).map(|row| values.number(first + row * (next - first))),
+                        );
+                    }
+                } else {
+                    numbers.extend(rows.places().map(|place| number(column, place)));
+                }
                 numbers
             };
         }

@@ -95,6 +95,22 @@ impl TrialTable {
             self.columns.iter().filter(|(_, kind, _)| *kind == Holds::Numbers).collect();
         let names: Vec<String> = timed.iter().map(|(name, ..)| name.clone()).collect();
         let [at] = find(name, &names).0[..] else {
+            let is_meant = |(own, ..): &&(String, Holds, Values)| own.eq_ignore_ascii_case(name);
+            let mut cells = self
+                .columns
+                .iter()
+                .filter(is_meant)
+                .flat_map(|(.., values)| (0..self.rows).map(|row| (row, values.text(row))));
+            if let Some((row, cell)) = cells.find(|(_, cell)| {
+                !cell.is_empty() && cell.replace(',', ".").parse::<f64>().is_err()
+            }) {
+                let place = format!("{}, trial {}, column {}", self.file, row + 1, quote(name));
+                return Err(Error::invalid(
+                    place,
+                    format!("{} is no time", quote(&cell)),
+                    "write a number, or leave it empty",
+                ));
+            }
             let problem = format!("its trials have no column of times named {}", quote(name));
             let near = suggest(name, names.iter().map(String::as_str));
             return Err(Error::invalid(&self.file, problem, format!("{remedy}; {near}")));
