@@ -77,7 +77,7 @@ experiments:
     extends: comparison
     comparison_inputs: shared
     resting_output: 0
-    replicates: 3
+    replicates: 5
 
 figures:
   fig1: {kind: schematic}
