@@ -79,7 +79,7 @@ def independent(seed: int, keywords: Named) -> Named:
         np.sin(np.arange(BINS)[:, None] / rows + own)
         for rows, own in zip((3, 5, 9), phases, strict=True)
     )
-    return fitted(rng, MEAN_HZ * (1 + waves / 3), 30, keywords)[0].report.details
+    return fitted(rng, MEAN_HZ * (1 + np.asarray(waves) / 3), 30, keywords)[0].report.details
 
 
 def main(first: str = "0", *pairs: str) -> None:

@@ -1,10 +1,12 @@
 """Classifiers, forecasters, recordings, analysis, spikes and files."""
 
+import json
 import pickle
 import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.base import clone, is_classifier
 from sklearn.model_selection import cross_val_score
@@ -127,3 +129,23 @@ def test_only_a_name_that_a_file_lacks_is_a_key_error(tmp_path):
         file["cue,cuee"]
     with pytest.raises(ValueError, match="line 4"):
         file["ha*"]
+
+
+def test_tuning_keeps_the_defaults_where_its_search_suits_only_a_few_events(command):
+    command("example")
+    Path("short.csv").write_text("\n".join(Path("example.csv").read_text().splitlines()[:3001]))
+    train = "train --data short.csv --input cue --target memory,ring --tune --json"
+    assert json.loads(command(train))["verdict"] == "solved"
+
+
+def test_a_tunings_flags_keep_the_calendar(command):
+    dates = pd.date_range("2000-01-01", periods=60, freq="MS")
+    pd.DataFrame({"date": dates, "x": np.sin(np.arange(60))}).to_csv("m.csv", index=False)
+    found = json.loads(command("train --data m.csv --forecast x --readout linear --json"))
+    assert found["tuned"]["time"] == "date"
+
+
+def test_dates_of_a_parquet_file_are_all_spelled_alike(tmp_path):
+    times = pd.date_range("2021-01-01", periods=30, freq="h", tz="Europe/Berlin")
+    pd.DataFrame({"ts": times, "x": 1.0}).to_parquet(tmp_path / "t.parquet")
+    assert list(pd.to_datetime(fullforce.read(tmp_path / "t.parquet")["ts"])) == list(times)

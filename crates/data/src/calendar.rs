@@ -58,6 +58,11 @@ impl Moment {
         elapsed.num_seconds() as f64 * 1e3 + f64::from(elapsed.subsec_nanos()) / 1e6
     }
 
+    /// Whether it is other than midnight.
+    pub fn has_clock(&self) -> bool {
+        self.wall.time() != NaiveTime::MIN
+    }
+
     fn days_in_month(&self) -> u32 {
         self.wall.date().num_days_in_month().into()
     }
@@ -76,13 +81,14 @@ impl Moment {
     }
 }
 
+/// The alternate form has the time of day at midnight too.
 impl fmt::Display for Moment {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         if self.detail == Detail::Duration {
             let days = (self.wall.date() - NaiveDate::default()).num_days();
             return write!(formatter, "{days} days {}", self.wall.time());
         }
-        let clock = (self.wall.time() != NaiveTime::MIN).then_some("%H:%M:%S%.f");
+        let clock = (self.has_clock() || formatter.alternate()).then_some("%H:%M:%S%.f");
         formatter.write_str(&self.spelled(clock))
     }
 }

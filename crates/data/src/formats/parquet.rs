@@ -214,6 +214,13 @@ impl Parquet {
         }
         let kind = chunks[0].dtype();
         let refuse = || {
+            if kind.is_nested() {
+                return Error::invalid(
+                    &place,
+                    "it holds lists or records",
+                    "save each signal as a column",
+                );
+            }
             let remedy = "save it as plain numbers; only time= takes dates and durations";
             Error::invalid(&place, format!("its type is {kind:?}"), remedy)
         };
@@ -266,9 +273,12 @@ impl Parquet {
             .map(|tick_ms| Ok(moments(kind, tick_ms, ticks())))
             .or_else(|| self.periods(column, &chunks, &place));
         if let Some(dates) = dates.filter(|_| !table.is_legacy).transpose()? {
+            let has_clock = dates.iter().flatten().any(Moment::has_clock);
+            let spelled =
+                |date: Moment| if has_clock { format!("{date:#}") } else { date.to_string() };
             let mut dates = dates.iter().enumerate();
             return dates.try_for_each(|(row, date)| {
-                take(table, row, &date.map(|date| date.to_string()).unwrap_or_default())
+                take(table, row, &date.map(spelled).unwrap_or_default())
             });
         }
         let mut rows = 0..;

@@ -117,7 +117,13 @@ impl Spec {
 
     /// The best values for the parameters that are still open. `threads` is 0 for every core.
     pub fn tuned(&self, trials: &Trials, threads: usize) -> Result<Tuned> {
-        Tuner::new(trials, self, Effort::of_format(self.format))?.choose(threads)
+        let mut tuned =
+            Tuner::new(trials, self, Effort::of_format(self.format))?.choose(threads)?;
+        // Even dates are read only where they may set the step, which the choice has now settled.
+        if self.data.time.is_none() && trials.calendar().is_some() {
+            tuned.chosen.data.time = trials.times.as_ref().map(|(name, _)| name.clone());
+        }
+        Ok(tuned)
     }
 
     /// The trials as a task, scaled as for an `earlier` network if there is one, and every setting.

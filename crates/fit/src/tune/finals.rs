@@ -9,7 +9,7 @@ use engine::parallel;
 use engine::settings::{MethodName, Solver};
 use engine::signal::Signal;
 
-use super::space::{Candidate, Space, open};
+use super::space::{Candidate, MOST_STEPS, Space, open};
 use super::{Tried, Tuned, Tuner, best_ridge};
 use crate::{Spec, linear};
 
@@ -218,6 +218,31 @@ pub(super) fn choose(
     }
     best.chosen.data.readout = open(&fixed, readout).filter(|&readout| readout != ReadFrom::Units);
     Ok(best)
+}
+
+/// The network of the defaults, if it is decisively ahead of the linear model. Where the last quarter holds
+/// few events, the search's best may suit that quarter alone.
+pub(super) fn untuned_if_ahead(tuner: &Tuner, threads: usize) -> Result<Option<Tuned>> {
+    let steps = tuner.part.rows() as f64 * tuner.part.row_ms() / tuner.settings.dt_ms;
+    if tuner.options.problem() != Problem::Targets || steps > MOST_STEPS {
+        return Ok(None);
+    }
+    let mut tuned = Tuned { chosen: Spec::default(), error: f64::NAN };
+    let spec = tuner.spec(&tuned, tuner.size());
+    let settings = match tuner.dataset(&spec).and_then(|dataset| spec.settings_for(&dataset)) {
+        Err(Error::Invalid { .. }) => return Ok(None),
+        settings => settings?,
+    };
+    let marks = on_stretches(tuner, &spec, threads, |spec, dataset| {
+        Ok(Marks::from(tuner.run(spec, dataset, &[settings.alpha])?))
+    })?;
+    let is_ahead =
+        matches!(lead(&marks, 0, &linear_marks(tuner, &spec, threads)?, tuner), Lead::Decisive);
+    tuned.chosen.data.tune = Some(Some(false));
+    // The default g depends on whether anything is held out.
+    tuned.chosen.settings.g =
+        open(&tuner.fixed.settings.g, settings.g).filter(|_| settings.driven_file().is_none());
+    Ok(mean_errors(&marks).filter(|_| is_ahead).map(|errors| Tuned { error: errors[0], ..tuned }))
 }
 
 /// `best`, with its ridge chosen again if the search was made with fewer units.

@@ -169,7 +169,12 @@ impl Tuner {
             (Err(Error::Invalid { .. }), Some((linear, _))) => return Ok(linear),
             (search, linear) => (search?, linear.map(|(linear, _)| linear)),
         };
-        finals::choose(self, &search, linear, threads)
+        let is_open = linear.is_some();
+        let chosen = finals::choose(self, &search, linear, threads)?;
+        if is_open && chosen.chosen.data.readout == Some(ReadFrom::Linear) {
+            return Ok(finals::untuned_if_ahead(self, threads)?.unwrap_or(chosen));
+        }
+        Ok(chosen)
     }
 
     /// Whether the best of one batch of the first method is clearly ahead of the linear model.

@@ -12,7 +12,7 @@ use crate::Spec;
 pub(super) type Candidate = [f64; 5];
 
 /// The most steps that one pass over a candidate's rows may take.
-const MOST_STEPS: f64 = 100_000.0;
+pub(super) const MOST_STEPS: f64 = 100_000.0;
 const MOST_STEPS_PER_ROW: f64 = 10.0;
 
 /// In a smaller sparse reservoir, a unit would hear too few others.
