@@ -189,5 +189,8 @@ def test_a_phy_folder_is_fitted_by_its_areas_without_trials_that_lack_a_conditio
     assert {own["from"] for own in found["currents"]} == {f"V{own}" for own in ids}
     events.write_text("\n".join(["go,side", *rows, "90,left"]))
     assert "1 of 41 trials lie before" in command(train, code=2)
-    events.write_text("\n".join(["go,side", rows[0], "#REF!,left", *rows[1:]]))
-    assert "trial 2, column `go`: `#REF!` is no time" in command(train, code=2)
+    events.write_text("\n".join(["go,side", "s,name", *rows]))
+    assert json.loads(command(f"{train} --json"))["bits_per_spike"] == found["bits_per_spike"]
+    events.write_text("\n".join(["go,side", *rows]))
+    said = command(train.replace("--align go", "--align side"), code=2)
+    assert "trial 1, column `side`: `left` is no time" in said

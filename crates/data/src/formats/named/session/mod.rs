@@ -206,7 +206,7 @@ impl<S: Container> Binned<S> {
     fn new(mut store: S, wanted: &Wanted, file: &str) -> Result<Self> {
         let has_events_file = !wanted.binning.events.is_empty();
         let table = match has_events_file {
-            true => TrialTable::of_events(&wanted.binning.events)?,
+            true => TrialTable::of_events(&wanted.binning)?,
             false => TrialTable::of_session(&mut store, file)?,
         };
         let ((trials, warnings), units) = match table.rows > 0 || has_events_file {

@@ -50,9 +50,11 @@ impl TrialTable {
         Ok(table)
     }
 
-    pub fn of_events(path: &str) -> Result<Self> {
+    pub fn of_events(Binning { events: path, align, .. }: &Binning) -> Result<Self> {
         let mut wanted = Wanted::new(&DataOptions::default());
         (wanted.targets, wanted.has_clock) = (vec!["*".to_owned()], true);
+        // The event's name tells the header from the rows about it.
+        wanted.inputs = Vec::from_iter((!align.is_empty()).then(|| align.clone()));
         with_source(Path::new(path), &wanted, |source, blank| {
             let mut events = Self { file: path.to_owned(), ..Self::default() };
             for item in source.items().into_iter().filter(|item| item.columns.len() == 1) {
