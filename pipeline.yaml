@@ -72,12 +72,12 @@ experiments:
   interval-as-worded:
     extends: interval
     interval_layout: paper
-    replicates: 3
+    replicates: 6
   comparison-as-worded:
     extends: comparison
     comparison_inputs: shared
     resting_output: 0
-    replicates: 5
+    replicates: 6
 
 figures:
   fig1: {kind: schematic}

@@ -1,8 +1,10 @@
 //! `publish` and `verify`.
 
 use std::collections::HashMap;
-use std::fs;
+use std::{fs, io};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use sha2::{Digest, Sha256};
 
 use crate::pipeline::{SMALL, contents, counts, project};
@@ -154,11 +156,16 @@ fn a_pages_table_keeps_the_points_that_its_where_names() {
     }
 }
 
+/// The crate carries data/, and crates.io takes 10 MiB at most. The rest of it packs to about 0.5 MB.
 #[test]
-fn the_published_results_fit_in_25_mb() {
+fn the_published_results_fit_in_32_mb_and_in_a_crate() {
+    let mut packed = GzEncoder::new(Vec::new(), Compression::default());
     let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/data")).unwrap();
-    let bytes: u64 = files.map(|file| file.unwrap().metadata().unwrap().len()).sum();
-    assert!(bytes < 25_000_000, "{bytes}");
+    let pack =
+        |file: io::Result<fs::DirEntry>| io::copy(&mut fs::File::open(file?.path())?, &mut packed);
+    let bytes = files.map(pack).sum::<io::Result<u64>>().unwrap();
+    let packed = packed.finish().unwrap().len();
+    assert!(bytes < 32_000_000 && packed < 9_800_000, "{bytes}, and {packed} packed");
 }
 
 #[test]
