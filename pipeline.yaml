@@ -72,12 +72,12 @@ experiments:
   interval-as-worded:
     extends: interval
     interval_layout: paper
-    replicates: 6
+    replicates: 8
   comparison-as-worded:
     extends: comparison
     comparison_inputs: shared
     resting_output: 0
-    replicates: 6
+    replicates: 8
 
 figures:
   fig1: {kind: schematic}
