@@ -10,9 +10,9 @@
 #show regex("[\d.]+ %"): box
 #let horizontalrule = line(length: 100%, stroke: 0.4pt)
 
-// The captions have their own numbers.
+// The captions have their own numbers. The figures are so many that floats would fall pages behind their text.
 #set figure(numbering: none)
-#show figure.where(kind: image): set figure(placement: auto)
+#show figure.where(kind: image): set block(spacing: 1.4em)
 #show figure.where(kind: table): set block(breakable: true)
 #show image: set text(font: "Liberation Sans")
 #show figure.caption: it => align(left, text(size: 9pt, it.body))
