@@ -119,6 +119,23 @@ fn bad_cells_are_refused_with_their_place_and_a_remedy() {
 }
 
 #[test]
+fn a_mistyped_number_beside_a_label_is_refused_in_any_row() {
+    let with = |at: usize, extra: &str| {
+        let mut rows = vec!["1.25,left", "1234.5,left", "-3,right", "4.125,right"];
+        rows.insert(at, extra);
+        format!("y,side\n{}\n", rows.join("\n"))
+    };
+    for (at, side) in (0..=4).flat_map(|at| [(at, "left"), (at, "right")]) {
+        let place = format!("line {}, column `y`", at + 2);
+        assert_refused(with(at, &format!("1O.5,{side}")), "target=y", &[&place, "`1O.5`"]);
+    }
+    for (at, extra) in [(0, "mV,name"), (0, "mV,left"), (0, "float,text"), (4, "saved by,the rig")]
+    {
+        assert_eq!(targets(&load(with(at, extra), "target=y holdout=0").unwrap()), [Y], "{extra}");
+    }
+}
+
+#[test]
 fn bad_times_trials_and_names_are_refused() {
     assert_refused(CLEAN.replace("\n2,", "\n1,"), OPTIONS, &["line 4, column `t_ms`", "repeats"]);
     assert_refused(CLEAN.replace("\n2,", "\n0,"), OPTIONS, &["line 4", "backwards"]);

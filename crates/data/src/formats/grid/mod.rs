@@ -10,6 +10,7 @@ mod numbered;
 mod sample;
 mod sheet;
 mod stack;
+mod vocabulary;
 
 pub(super) use cell::Cell;
 use engine::error::{Error, Result};
