@@ -66,18 +66,16 @@ experiments:
       task_hint: [false, true]
       test_delays: [trained, extrapolated]
     replicates: 10
-  # The other layout: one input and rest at 0, as the paper words it. Its verdicts are to come from replicates
+  # The other layout: one input and rest at 0, as the paper words it. Its verdicts come from replicates
   # 1 to 10, by the checks of claims 7a to 8d with only the experiment changed. No network is left out.
   # This rule came after replicates 1 to 3, and before any of the others.
   interval-as-worded:
     extends: interval
     interval_layout: paper
-    replicates: 8
   comparison-as-worded:
     extends: comparison
     comparison_inputs: shared
     resting_output: 0
-    replicates: 8
 
 figures:
   fig1: {kind: schematic}
@@ -265,5 +263,3 @@ profiles:
     experiments:
       long-training: {replicates: 200}
       noise-large: {replicates: 200}
-      interval-as-worded: {replicates: 10}
-      comparison-as-worded: {replicates: 10}
