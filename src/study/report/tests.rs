@@ -323,6 +323,8 @@ fn a_claims_row_gives_our_value_and_says_if_its_verdict_needs_the_layout() {
         ]
     );
     assert!(all.contains("| p | 25 % at N = 5 \\| &lt;b> | 4 |  | not replicated |"), "{all}");
+    // Wilson's interval for 1 of 4.
+    assert!(all.contains("| p, number, other layout |  | 0.25 (0.046 to 0.70) |"), "{all}");
     let twice = three_layouts(&format!("claims:\n{}{}", claims[0], claim("s", "a", "b")));
     assert!(twice["claims.md"].contains("|  | the test of p |"));
     assert!(!three_layouts(&format!("claims:\n{}", claims[0]))["claims.md"].contains("root seed"));

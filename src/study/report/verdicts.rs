@@ -178,12 +178,16 @@ pub(super) fn choices(choices: &[Choice], results: &Results) -> Result<String> {
     Ok(table(&["we chose", "instead of", "why", "verdicts under the earlier choice"], rows))
 }
 
-/// A row for each check.
+/// A row for each check, and then for each in the other layout.
 pub(super) fn claims(judgements: &[Judgement]) -> String {
-    let rows = judgements.iter().flat_map(|judgement| {
-        judgement.checks().map(|(question, check, finding)| {
+    let own = judgements.iter().map(|own| (own.claim, &own.claim.checks, &own.findings, ""));
+    let other = judgements
+        .iter()
+        .map(|own| (own.claim, &own.claim.other_layout, &own.in_other_layout, ", other layout"));
+    let rows = own.chain(other).flat_map(|(claim, checks, findings, layout)| {
+        checks.iter().zip(findings).map(move |((question, check), finding)| {
             vec![
-                format!("{}, {question}", judgement.claim.name),
+                format!("{}, {question}{layout}", claim.name),
                 check.paper.clone(),
                 finding.ours(),
                 finding.basis.clone(),
