@@ -3,6 +3,7 @@
 use engine::error::{Error, Result};
 use engine::text::quote;
 
+use super::text::is_number;
 use super::units::{is_time_name, unit_ms_in_name};
 use super::{DESCRIBED_TEXT, Format, Holds, Item, Table, fill};
 use crate::select::{Chosen, Wanted};
@@ -32,12 +33,17 @@ pub(super) fn find(
         Holds::Numbers if !item.shapes.is_empty() => {
             fits(item) && is_time_name(&item.name) && unit_ms_in_name(&item.name).is_some()
         }
-        Holds::Numbers => is_time_name(&item.name),
+        Holds::Numbers | Holds::Text => is_time_name(&item.name),
         Holds::Dates => true,
         _ => false,
     };
     let mut clocks = Vec::new();
     for item in items.iter().filter(|item| is_clock(item)) {
+        // One mistyped time makes a column text. It is still the clock, and reading it will name the cell.
+        if item.kind == Holds::Text {
+            clocks.extend(is_mostly_numbers(source, blank, item).then(|| item.name.clone()));
+            continue;
+        }
         let mut table = blank.clone();
         let is_read = fill(
             source,
@@ -70,4 +76,14 @@ pub(super) fn find(
         ));
     }
     Ok(clocks.pop())
+}
+
+fn is_mostly_numbers(source: &mut dyn Format, blank: &Table, item: &Item) -> bool {
+    let (mut table, mut chosen) = (blank.clone(), Chosen::default());
+    chosen.texts[0] = Some(item.columns.start);
+    item.shapes.is_empty()
+        && fill(source, &chosen, &mut table).is_ok()
+        && table.texts[0].as_ref().is_some_and(|texts| {
+            2 * (0..table.rows).filter(|&row| is_number(texts.at(row))).count() > table.rows
+        })
 }

@@ -8,6 +8,23 @@ fn wave(row: usize) -> usize {
 }
 
 #[test]
+fn a_mistyped_time_is_refused_and_does_not_cost_a_file_its_clock() {
+    let times = ["0", "10", "20", "30", "40"];
+    let file = |name: &str, times: [&str; 5]| {
+        let rows = times.iter().zip(1..).map(|(time, y)| format!("{time},{}.5\n", y * y));
+        format!("{name},y\n{}", rows.collect::<String>())
+    };
+    for at in 0..5 {
+        let mut typed = times;
+        typed[at] = "2O";
+        let place = format!("line {}, column `time_ms`", at + 2);
+        assert_refused(file("time_ms", typed), "target=y", &[&place, "`2O`"]);
+    }
+    let words = load(file("time", ["am", "pm", "am", "pm", "12"]), "target=y holdout=0").unwrap();
+    assert_eq!(words.signals.positions, [0.0, 1.0, 2.0, 3.0, 4.0]);
+}
+
+#[test]
 fn a_column_that_is_named_as_a_clock_is_the_clock() {
     let timed =
         |name: &str| table(&format!("y,{name}"), 30, |row| format!("{},{}", wave(row), 4 * row));

@@ -119,20 +119,26 @@ fn bad_cells_are_refused_with_their_place_and_a_remedy() {
 }
 
 #[test]
-fn a_mistyped_number_beside_a_label_is_refused_in_any_row() {
+fn a_mistyped_number_is_refused_in_any_row_and_notes_and_units_are_not() {
     let with = |at: usize, extra: &str| {
         let mut rows = vec!["1.25,left", "1234.5,left", "-3,right", "4.125,right"];
         rows.insert(at, extra);
         format!("y,side\n{}\n", rows.join("\n"))
     };
-    for (at, side) in (0..=4).flat_map(|at| [(at, "left"), (at, "right")]) {
+    let known = ["1O,left", "about 2,right", "(12),left"];
+    let mistyped =
+        known.into_iter().chain(["2.O5,end", "O.5,end", "2.5O,", "(0.5),end", "0.5-,end"]);
+    for (extra, at) in mistyped.flat_map(|extra| (0..=4).map(move |at| (extra, at))) {
         let place = format!("line {}, column `y`", at + 2);
-        assert_refused(with(at, &format!("1O.5,{side}")), "target=y", &[&place, "`1O.5`"]);
+        assert_refused(with(at, extra), "target=y", &[&place, extra.split(',').next().unwrap()]);
     }
-    for (at, extra) in [(0, "mV,name"), (0, "mV,left"), (0, "float,text"), (4, "saved by,the rig")]
-    {
+    let above = ["mV,name", "mV,left", "float,text", "2.5 V,", "[0.1 mV],", "470nm,name"]
+        .map(|row| (0, row));
+    let below = ["saved by,the rig", "1.2.3,version", "See p. 12,"].map(|row| (4, row));
+    for (at, extra) in above.into_iter().chain(below) {
         assert_eq!(targets(&load(with(at, extra), "target=y holdout=0").unwrap()), [Y], "{extra}");
     }
+    assert_refused(format!("{CLEAN}(4.0),(0.5),(0.3)\n"), "target=y", &["line 6"]);
 }
 
 #[test]

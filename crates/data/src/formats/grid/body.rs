@@ -74,7 +74,7 @@ impl GridLayout<'_> {
             && cells.get(self.names.len()).is_some_and(|cell| cell.is_empty())
     }
 
-    /// Whether a row has no value, and words where the others have values, or in the margin, but no sample's label.
+    /// Whether a row has no value, and words where the others have values, or in the margin, and is no mistyped sample.
     pub(super) fn is_note(&self, cells: &[Cell]) -> bool {
         let is_words = |&at: &usize| cells.get(at).is_some_and(|cell| cell.is_words());
         self.names.len() > 1
@@ -83,7 +83,7 @@ impl GridLayout<'_> {
                     && is_words(&0)
                     && cells[1..].iter().all(|cell| cell.is_empty()))
             && cells.iter().all(|cell| cell.is_empty() || cell.is_words())
-            && !self.vocabulary.labels(cells)
+            && !self.marks.show_sample(cells)
     }
 
     /// Refuses a row whose cells cannot be matched to the header's.

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use super::cell::is_comment;
 use super::clocks::Clocks;
+use super::mistyped::Marks;
 use super::numbered::{self, Numbered};
 use super::sample::{Row, Sampled, sample};
 use super::stack::joined_names;
-use super::vocabulary::Vocabulary;
 use super::{Records, header};
 use crate::formats::text::{Lines, Notation, SPACES, is_number};
 use crate::formats::units::unit_ms_alone;
@@ -25,7 +25,7 @@ pub(super) struct GridLayout<'a> {
     pub header_cells: usize,
     /// The columns that mostly hold numbers or dates.
     pub valued: Vec<usize>,
-    pub vocabulary: Vocabulary<'a>,
+    pub marks: Marks<'a>,
     /// The milliseconds in each unit of time that stands below a name, with its column.
     pub units_ms: Vec<(usize, f64)>,
     pub notation: Notation,
@@ -134,10 +134,10 @@ pub(super) fn attempt<'a>(
         names.remove(0);
         was_corrected = true;
     }
-    let vocabulary = Vocabulary::of(data, &shape);
+    let marks = Marks::of(data, &shape);
     let is_lower = |row: &&Row| {
         header::is_lower(row, &shape, data.first(), wanted)
-            && (wanted.is_legacy || !vocabulary.labels(&row.cells))
+            && (wanted.is_legacy || row.is_setting() || !marks.show_sample(&row.cells))
     };
     let lower: Vec<&Row> =
         rows[start..].iter().take(MOST_LOWER_HEADERS).take_while(is_lower).collect();
@@ -199,7 +199,7 @@ pub(super) fn attempt<'a>(
     let layout = GridLayout {
         header_cells: header.map_or(0, |row| rows[row].cells.len()),
         valued: [&shape.numeric[..], &shape.dated].concat(),
-        vocabulary,
+        marks,
         units_ms: (0..names.len()).filter_map(unit_ms).collect(),
         clocks: Clocks::find(&names, &body, notation),
         numbered: numbered.map(|numbered| (numbered, from(first_typical))),

@@ -6,11 +6,11 @@ mod cell;
 mod clocks;
 mod header;
 mod layout;
+mod mistyped;
 mod numbered;
 mod sample;
 mod sheet;
 mod stack;
-mod vocabulary;
 
 pub(super) use cell::Cell;
 use engine::error::{Error, Result};
