@@ -134,7 +134,8 @@ fn a_mistyped_number_is_refused_in_any_row_and_notes_and_units_are_not() {
     }
     let above = ["mV,name", "mV,left", "float,text", "2.5 V,", "[0.1 mV],", "470nm,name"]
         .map(|row| (0, row));
-    let below = ["saved by,the rig", "1.2.3,version", "See p. 12,"].map(|row| (4, row));
+    let below = ["saved by,the rig", "1.2.3,version", "See p. 12,", "toward the door,left"]
+        .map(|row| (4, row));
     for (at, extra) in above.into_iter().chain(below) {
         assert_eq!(targets(&load(with(at, extra), "target=y holdout=0").unwrap()), [Y], "{extra}");
     }

@@ -4,8 +4,6 @@ use std::collections::HashSet;
 
 use super::cell::Cell;
 use super::sample::{Row, Sampled};
-use crate::formats::text::is_number;
-use crate::formats::units::is_unit;
 
 /// What gives away a sample that has no number.
 pub(super) struct Marks<'a> {
@@ -28,26 +26,25 @@ impl<'a> Marks<'a> {
         Self { valued, labels }
     }
 
-    /// Whether a row has nearly a number where one belongs, or a sample's label and no unit there.
+    /// Whether a row has nearly a decimal where a number belongs, or any digit there and a sample's
+    /// label. A label alone may start a legend.
     pub(super) fn show_sample(&self, cells: &[Cell]) -> bool {
-        let values =
-            || self.valued.iter().filter_map(|&at| cells.get(at)).filter(|cell| cell.is_words());
         let is_label =
             |(at, cell): (usize, &Cell)| cell.says(|text| self.labels.contains(&(at, text)));
-        values().any(|cell| cell.says(is_nearly_a_decimal))
-            || cells.iter().enumerate().any(is_label)
-                && !values()
-                    .any(|cell| cell.says(|text| is_unit(text) && !is_number(unbracketed(text))))
+        let is_labelled = cells.iter().enumerate().any(is_label);
+        let is_mistyped = |text: &str| {
+            is_nearly_a_decimal(text) || is_labelled && text.contains(|c: char| c.is_ascii_digit())
+        };
+        self.valued
+            .iter()
+            .filter_map(|&at| cells.get(at))
+            .any(|cell| cell.is_words() && cell.says(is_mistyped))
     }
-}
-
-fn unbracketed(text: &str) -> &str {
-    text.trim_matches(['(', ')', '[', ']'])
 }
 
 /// `2.O5` and `(0.5)` are. A range or a scale such as `2.5 V` is not, and nor is `1.2.3`.
 fn is_nearly_a_decimal(text: &str) -> bool {
-    let text = unbracketed(text);
+    let text = text.trim_matches(['(', ')', '[', ']']);
     let digits = text.chars().filter(char::is_ascii_digit).count();
     let has_unit = text.ends_with(|last: char| last.is_alphabetic() && !"Oo".contains(last));
     text.matches(['.', ',']).count() == 1
