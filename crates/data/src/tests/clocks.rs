@@ -11,8 +11,7 @@ fn wave(row: usize) -> usize {
 fn a_mistyped_time_is_refused_and_does_not_cost_a_file_its_clock() {
     let times = ["0", "10", "20", "30", "40"];
     let file = |name: &str, times: [&str; 5]| {
-        let rows = times.iter().zip(1..).map(|(time, y)| format!("{time},{}.5\n", y * y));
-        format!("{name},y\n{}", rows.collect::<String>())
+        table(&format!("{name},y"), 5, |row| format!("{},{}.5", times[row], (row + 1).pow(2)))
     };
     for at in 0..5 {
         let mut typed = times;

@@ -63,8 +63,10 @@ impl GridLayout<'_> {
         }
         // A sample that is commented out still took its time.
         let is_valued = |&at: &usize| at == 0 || cells.get(at).is_some_and(|cell| !cell.is_words());
-        let was_sample =
-            width > 1 && cells.len() == width && !is_words() && self.valued.iter().all(is_valued);
+        let was_sample = width > 1
+            && cells.len() == width
+            && !is_words()
+            && self.marks.valued.iter().all(is_valued);
         if was_sample { RowRole::Empty } else { RowRole::Nothing }
     }
 
@@ -78,7 +80,7 @@ impl GridLayout<'_> {
     pub(super) fn is_note(&self, cells: &[Cell]) -> bool {
         let is_words = |&at: &usize| cells.get(at).is_some_and(|cell| cell.is_words());
         self.names.len() > 1
-            && (self.valued.iter().any(is_words)
+            && (self.marks.valued.iter().any(is_words)
                 || self.names[0].is_empty()
                     && is_words(&0)
                     && cells[1..].iter().all(|cell| cell.is_empty()))

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::Records;
 use super::cell::{Cell, is_comment};
+use super::mistyped::Marks;
 use super::sample::{Row, Sampled};
 use crate::formats::units::{is_time_name, is_unit};
 use crate::select::Wanted;
@@ -61,8 +62,14 @@ fn holds_units(row: &Row) -> bool {
 }
 
 /// Whether a row between the names and the data holds units or the like, and is no sample whose
-/// numbers are missing.
-pub(super) fn is_lower(row: &Row, shape: &Sampled, first: Option<&Row>, wanted: &Wanted) -> bool {
+/// numbers are missing or mistyped.
+pub(super) fn is_lower(
+    row: &Row,
+    shape: &Sampled,
+    marks: &Marks,
+    first: Option<&Row>,
+    wanted: &Wanted,
+) -> bool {
     let is_as_data = |(column, cell): (usize, &Cell)| {
         cell.is_missing()
             || shape.dated.contains(&column) && cell.is_date()
@@ -73,7 +80,8 @@ pub(super) fn is_lower(row: &Row, shape: &Sampled, first: Option<&Row>, wanted: 
     // A unit may be `1`.
     let is_units = shape.dated.iter().any(|&column| row.cell(column).says(is_unit));
     let is_setting = shape.is_labelled(row) && row.is_setting();
-    (is_words || is_units || is_setting) && !is_comment(&row.cells)
+    let is_mistyped = !wanted.is_legacy && !row.is_setting() && marks.show_sample(&row.cells);
+    (is_words || is_units || is_setting) && !is_mistyped && !is_comment(&row.cells)
 }
 
 /// Whether each cell of a row is the number of values beneath it.

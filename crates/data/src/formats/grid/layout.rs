@@ -23,8 +23,6 @@ pub(super) struct GridLayout<'a> {
     pub names: Vec<String>,
     /// The cells in the header, with the empty ones at its end.
     pub header_cells: usize,
-    /// The columns that mostly hold numbers or dates.
-    pub valued: Vec<usize>,
     pub marks: Marks<'a>,
     /// The milliseconds in each unit of time that stands below a name, with its column.
     pub units_ms: Vec<(usize, f64)>,
@@ -135,10 +133,7 @@ pub(super) fn attempt<'a>(
         was_corrected = true;
     }
     let marks = Marks::of(data, &shape);
-    let is_lower = |row: &&Row| {
-        header::is_lower(row, &shape, data.first(), wanted)
-            && (wanted.is_legacy || row.is_setting() || !marks.show_sample(&row.cells))
-    };
+    let is_lower = |row: &&Row| header::is_lower(row, &shape, &marks, data.first(), wanted);
     let lower: Vec<&Row> =
         rows[start..].iter().take(MOST_LOWER_HEADERS).take_while(is_lower).collect();
     start += lower.len();
@@ -198,7 +193,6 @@ pub(super) fn attempt<'a>(
     let notation = notation_of(&rows[start..]);
     let layout = GridLayout {
         header_cells: header.map_or(0, |row| rows[row].cells.len()),
-        valued: [&shape.numeric[..], &shape.dated].concat(),
         marks,
         units_ms: (0..names.len()).filter_map(unit_ms).collect(),
         clocks: Clocks::find(&names, &body, notation),

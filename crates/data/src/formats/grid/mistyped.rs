@@ -7,7 +7,8 @@ use super::sample::{Row, Sampled};
 
 /// What gives away a sample that has no number.
 pub(super) struct Marks<'a> {
-    valued: Vec<usize>,
+    /// The columns that mostly hold numbers or dates.
+    pub valued: Vec<usize>,
     /// The words that samples have in their other columns.
     labels: HashSet<(usize, &'a str)>,
 }
