@@ -28,7 +28,7 @@ pub mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use data::{Arrays, Contents, bin_spikes};
+pub use data::{Arrays, Contents, Index, Indexed, LeftOut, bin_spikes};
 pub use engine::REVISION;
 pub use engine::analysis::Check;
 pub use engine::error::{Error, Result};
@@ -44,8 +44,8 @@ pub use engine::train::evaluate::Test;
 pub use engine::train::{Progress, Speed, Training};
 pub use fit::model::{Errors, Model};
 pub use fit::{
-    Analysis, Data, Fit, Parameters, Report, Simulation, Trainer, Verdict, fit, inspect_data,
-    read_data,
+    Analysis, Argument, Data, Fit, Parameters, Report, Simulation, Trainer, Verdict, check_arrays,
+    fit, inspect_data, read_data,
 };
 pub use nalgebra;
 #[cfg(feature = "pipeline")]

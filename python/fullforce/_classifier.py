@@ -1,9 +1,8 @@
 """A network that tells classes apart."""
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,15 +10,15 @@ from numpy.typing import NDArray
 from . import _core, _labels, _sklearn
 from ._keywords import MethodKeywords, TrialStart, documented
 from ._labels import Labels
-from ._parameters import chosen, plain
+from ._outcomes import warn
+from ._parameters import chosen
 from ._probabilities import best_confidence, probabilities
-from ._progress import Bar
 from ._series import Floats, Series
 from ._tasks import Task
 from ._trained import Trained
 
-#: A trial's rows, and its one label or one for each row.
-Labelled = tuple[Floats, list[str]]
+if TYPE_CHECKING:
+    from ._core import _Source
 
 
 @documented
@@ -132,23 +131,31 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         curve: dict[str, Any],
         parameters: dict[str, Any] | None,
     ) -> "Classifier":
-        folds = self._given(also=["calibration_folds"])["calibration_folds"]
-        if not isinstance(folds, int | np.integer) or folds < 0 or folds == 1:
-            raise ValueError(f"calibration_folds: `{folds}` is not valid; give 2 or more, or 0")
-        series.check_forwards()
-        series.check_finite([], self._fills())
+        self._folds()
         given = Labels.of(labels, series, {})
         given.check_classes()
-        labelled = list(zip(series.trials, given.names, strict=True))
         columns = {
             name: _column(name, values) for name, values in curve.items() if values is not None
         }
-        arrays = _arrays(labelled, series.names, given.type, is_order_known, **columns)
-        self._train(arrays, parameters or self._for_arrays(), state={"_labels": None})
-        vars(self)["_labels"] = np.asarray(self._output_labels(), given.dtype)
-        if folds and self.report.verdict != "diverged":
-            self._calibrate(self._unseen_decisions(labelled, int(folds)))
-        return self
+        arrays = _arrays(series, given, is_order_known=is_order_known, **columns)
+        earlier = self._model
+        try:
+            return self._train(arrays, parameters or self._for_arrays(), state={"_labels": None})
+        finally:
+            if self._model is not earlier:
+                vars(self)["_labels"] = np.asarray(self._output_labels(), given.dtype)
+
+    def _folds(self) -> int:
+        folds = self._given(also=["calibration_folds"])["calibration_folds"]
+        if not isinstance(folds, int | np.integer) or folds < 0 or folds == 1:
+            raise ValueError(f"calibration_folds: `{folds}` is not valid; give 2 or more, or 0")
+        return int(folds)
+
+    def _after_training(self, fit: _core.Fit, source: "_Source") -> None:
+        try:
+            self._calibrate(fit.unseen_evidence(source, self._folds()) if self._folds() else [])
+        except ValueError as error:
+            warn(f"predict_proba needs calibrate(), since calibration_folds failed: {error}")
 
     def predict(self, trials: Any) -> Any:
         """A label for each trial. If the training's trials held several decisions, one for each row."""
@@ -187,7 +194,7 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         `fit` does so by itself, so this is for a model from the command line. Give trials that the
         network was not trained on.
         """
-        decisions = self._decisions(self._trained(), self._labelled(trials, labels))
+        decisions = self._trained().evaluate(self._scored(trials, labels), self._reading()).evidence
         if not decisions:
             raise ValueError("labels: no answer is due in these trials; give some with one")
         self._calibrate(decisions)
@@ -226,72 +233,15 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         series = Series.of("trials", inputs, self._named_axes())
         return series.as_trials() if series.is_table else series
 
-    def _labelled(self, trials: Any, labels: Any) -> list[Labelled]:
-        series = self._inputs(trials)
-        known = dict(zip(self._output_labels().tolist(), self._trained().output_names, strict=True))
-        return list(zip(series.trials, Labels.of(labels, series, known).names, strict=True))
-
     def _scored(self, inputs: Any, targets: Any) -> _core.Arrays:
-        return _arrays(self._labelled(inputs, targets), self._trained().input_names, None)
+        series = self._inputs(inputs)
+        known = dict(zip(self._output_labels().tolist(), self._trained().output_names, strict=True))
+        return _arrays(series, Labels.of(targets, series, known))
 
-    def _calibrate(self, decisions: list[tuple[Floats, int]]) -> None:
+    def _calibrate(self, decisions: list[tuple[list[float], int]]) -> None:
         if decisions:
             outputs, truths = map(np.array, zip(*decisions, strict=True))
             self._model = self._trained().with_confidence(best_confidence(outputs, truths))
-
-    def _decisions(self, model: _core.Model, trials: list[Labelled]) -> list[tuple[Floats, int]]:
-        """The outputs of ``model`` where an answer is due, and which of ours is the right one."""
-        ours = self._trained()
-        places = {name: at for at, name in enumerate(ours.output_names)}
-        arrays = _core.Arrays(inputs=[rows for rows, _ in trials], input_names=ours.input_names)
-        decisions: list[tuple[Floats, int]] = []
-        for own, (_, names) in zip(
-            model.evaluate(arrays, self._reading()).outputs, trials, strict=True
-        ):
-            # A fold's training may lack a rare class.
-            outputs = np.zeros((len(own), len(places)))
-            outputs[:, [places[name] for name in model.output_names]] = own
-            names = (names * len(outputs) if len(names) == 1 else names)[: len(outputs)]
-            due = [
-                (row, places[name])
-                for row, name in zip(outputs, names, strict=True)
-                if name in places
-            ]
-            if ours.last_rows is not None:
-                due = [(_at_the_end(outputs, ours.last_rows), truth) for _, truth in due[-1:]]
-            decisions += due
-        return decisions
-
-    def _unseen_decisions(self, trials: list[Labelled], folds: int) -> list[tuple[Floats, int]]:
-        """Those of further networks like this one, each on the fold that it was not trained on."""
-        model, decisions = self._trained(), []
-        parameters = self._of(model)._parameters("custom", ())
-        for name in ("folds", "fold", "holdout_trials", "stratify"):
-            parameters.pop(name, None)
-        parameters |= {
-            "tune": False,
-            "holdout": 0,
-            "epochs": max(1, self._in_use()["epochs"]),
-            "rest_label": model.rest_label or "none",
-            "threads": self.threads,
-        }
-        # Dealt in the order of their labels, so that each fold has its share of every class.
-        parts = _in_pieces(trials[0], folds) if len(trials) == 1 else trials
-        parts = sorted(parts, key=lambda trial: sorted(set(trial[1])))
-        for fold in range(min(folds, len(parts))):
-            rest = [trial for at, trial in enumerate(parts) if at % folds != fold]
-            # Too few trials for a fold are no reason to refuse the fit, and predict_proba explains.
-            with (
-                contextlib.suppress(ValueError),
-                contextlib.closing(Bar(self.progress, "calibrating")) as bar,
-            ):
-                arrays = _arrays(rest, model.input_names, model.label_type)
-                fit = _core.Fit(arrays, plain(parameters), None)
-                fit.train(bar)
-                other = fit.model()
-                if set(other.output_names) <= set(model.output_names):
-                    decisions += self._decisions(other, parts[fold::folds])
-        return decisions
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"labels": self._labels}
@@ -308,20 +258,14 @@ class Classifier(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         return _sklearn.tags("classifier", self._fills())
 
 
-def _arrays(
-    trials: list[Labelled],
-    names: list[str],
-    label_type: str | None,
-    is_order_known: bool = True,
-    **curve: Any,
-) -> _core.Arrays:
-    return _core.Arrays(
-        inputs=[rows for rows, _ in trials],
-        input_names=names,
-        labels=[own for _, own in trials],
-        label_type=label_type,
-        is_order_known=is_order_known,
-        **curve,
+def _arrays(series: Series, labels: Labels, **more: Any) -> _core.Arrays:
+    return series.arrays(
+        *labels.indexes,
+        inputs=series.trials,
+        input_names=series.names,
+        labels=labels.names,
+        label_type=labels.type,
+        **more,
     )
 
 
@@ -338,10 +282,3 @@ def _column(argument: str, values: Any) -> tuple[str, list[Any]]:
 def _at_the_end(outputs: Floats, rows: int) -> Floats:
     mean: Floats = outputs[-rows:].mean(axis=0)
     return mean
-
-
-def _in_pieces(trial: Labelled, count: int) -> list[Labelled]:
-    """One long series with a label for each row, as several."""
-    rows, names = trial
-    size = -(-len(rows) // count)
-    return [(rows[at : at + size], names[at : at + size]) for at in range(0, len(rows), size)]

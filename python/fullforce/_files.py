@@ -33,8 +33,8 @@ def load(path: Path) -> Any:
     Returns
     -------
     Network, Classifier, Forecaster or Recording
-        The kind that was trained, with the keywords that would train it again. It takes time before
-        channels, until you set its ``axes``.
+        The kind that was trained, with the keywords that would train it again. Its ``axes`` are
+        those that it was saved with.
     """
     path = os.path.expanduser(path)
     os.stat(path)

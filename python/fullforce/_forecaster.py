@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _core
 from ._keywords import MethodKeywords, TrialStart, documented
 from ._parameters import plain
 from ._series import Floats, Series
@@ -101,7 +100,7 @@ class Forecaster(Trained, MethodKeywords):  # type: ignore[misc]  # `components`
         if inputs is None:
             return None, None
         series, count = self._inputs(inputs), len(self._trained().output_names)
-        return series, _core.Arrays(
+        return series, series.arrays(
             targets=[trial[:, :count] for trial in series.trials],
             target_names=series.names[:count],
             inputs=[trial[:, count:] for trial in series.trials if series.channels > count],

@@ -43,7 +43,7 @@ _REWORDED = {
     "groups": "Groups of cells by their names, as in `a=m1_*;b=target[0:100]`. `fit` takes a list too.",
     "holdout_trials": "The trials to test on, counting from 0, with commas between.",
     "rest_label": 'The label of the rows in which no answer is due, or "none".',
-    "sample_ms": "The time between rows.",
+    "sample_ms": "The usual time between rows.",
     "stratify": 'Each class is held out alike, unless this is "none".',
     "train_trials": "Training trials, in place of epochs. A trial of the oscillation is one period.",
     "tune": "Choose what is not given, by a search on the training part.",
@@ -101,7 +101,7 @@ class TrainingKeywords:
 class ArrayKeywords:
     """Those of a fit to arrays, which a task has no use for."""
 
-    sample_ms: float | None = chosen("one time step")
+    sample_ms: float | None = chosen("that of a pynapple or Neo series, and else one time step")
     epochs: int | None = chosen("enough for the data's length")
     trial_start: TrialStart | None = chosen('"reset" for arrays, and "carry" for a task')
     fill: Literal["refuse", "interpolate"] = "refuse"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -31,11 +31,13 @@ class Labels:
     type: str | None
     #: That of an array of numbers, which a model file does not keep.
     dtype: Any
+    indexes: list[_frames.Indexed] = field(default_factory=list)
 
     @classmethod
     def of(cls, labels: Any, trials: Series, known: Mapping[Any, str]) -> "Labels":
         """``known`` has a trained network's own name for each of its classes."""
-        return cls._spelled("labels", labels, _of_each_trial(labels, trials), known)
+        each, indexes = _of_each_trial(labels, trials)
+        return replace(cls._spelled("labels", labels, each, known), indexes=indexes)
 
     @classmethod
     def of_list(cls, argument: str, labels: Any, known: Mapping[Any, str]) -> "Labels":
@@ -85,27 +87,21 @@ class Labels:
             )
 
 
-def _of_each_trial(labels: Any, trials: Series) -> list[Any]:
+def _of_each_trial(labels: Any, trials: Series) -> tuple[list[Any], list[_frames.Indexed]]:
     remedy = "give one for each trial, and put one long series in a list"
     if labels is None or np.isscalar(labels):
         raise ValueError(f"labels: it is {labels!r}; {remedy}")
     index, each = _frames.index_of(labels), _items(labels)
     if isinstance(each, np.ndarray) and each.ndim == 2 and "trial" in trials.axes:
         each = each.T if trials.axes.index("time") < trials.axes.index("trial") else each
-    if len(each) != len(trials.trials):
-        raise ValueError(f"labels: there are {len(each)} for {len(trials.trials)} trials; {remedy}")
-    _frames.check_same("labels", index, trials.argument, trials.trial_index)
     found = [np.ravel(_items(own)) if np.ndim(own) else [own] for own in _rows_as_objects(each)]
-    for at, (own, rows) in enumerate(zip(found, trials.lengths, strict=True)):
-        if len(own) not in (1, rows):
-            raise ValueError(
-                f"labels[{at}]: there are {len(own)} for {rows} rows; give the trial one label, or "
-                "one for each row"
-            )
-        if len(own) == rows and trials.time_indexes:
-            own_index, place = _frames.index_of(each[at]), f"{trials.argument}[{at}]"
-            _frames.check_same(f"labels[{at}]", own_index, place, trials.time_indexes[at])
-    return found
+    indexes: list[tuple[str, int | None, Any]] = [("labels", None, index)]
+    indexes += [
+        (f"labels[{at}]", at, _frames.index_of(of_rows))
+        for at, of_rows in enumerate(each)
+        if len(found[at]) > 1
+    ]
+    return found, [(name, at, labelled) for name, at, labelled in indexes if labelled]
 
 
 def _rows_as_objects(each: Any) -> list[Any]:

@@ -207,14 +207,8 @@ class Network(Trained, MethodKeywords):  # type: ignore[misc]  # `components` is
         """
         model = self._trained()
         signals = self._signals(inputs, targets, None, mask).matched(model)
-        lengths, series = signals.targets.lengths, signals.inputs
-        if series is None:
-            trials = [model.evaluate(None, {"samples": rows}).outputs[0] for rows in lengths]
-        else:
-            arrays = _core.Arrays(
-                inputs=series.trials, input_names=series.names, mask=signals.masks
-            )
-            trials = series.padded(model.evaluate(arrays, self._reading()).outputs)
+        lengths, run = signals.targets.lengths, model.evaluate(signals.arrays(), self._reading())
+        trials = signals.targets.padded(run.outputs)
         given, wanted = np.concatenate(trials), np.concatenate(signals.targets.trials)
         if signals.masks:
             wanted[np.concatenate(signals.masks)] = np.nan

@@ -114,6 +114,11 @@ class Report:
         shared = {name: values[name] for name in cls.__dataclass_fields__ if name in values}
         return cls(**shared, details=values, svg=report.svg, _text=report.text)
 
+    @property
+    def left_out(self) -> list[dict[str, Any]]:
+        """What the data have that was not used: ``what`` it is, its ``count`` and the ``reason``."""
+        return list(self.details.get("left_out", []))
+
     def __repr__(self) -> str:
         return self._text
 
@@ -136,9 +141,12 @@ class Run:
         ``(time, units)``, each unit's ``x``, or each neuron's voltage.
     spikes : ndarray or list
         For a spiking network, ``(spikes, 2)``: the time in ms and the neuron. Trials are a list.
+    left_out : list
+        As in a `Report`.
     """
 
     outputs: Any = field(repr=False)
     rates: Any = field(repr=False)
     states: Any = field(repr=False)
     spikes: Any = field(default=None, repr=False)
+    left_out: list[dict[str, Any]] = field(default_factory=list, repr=False)

@@ -115,58 +115,39 @@ class Estimator:
 
 
 def plain(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters with values whose ``str`` the library reads."""
+    """The parameters as Python's own types, or as flat arrays of booleans or floats."""
     return {
-        name: _bits(name, value) if name in _SUBSETS and np.ndim(value) else _plain(value)
+        name: _booleans(name, value) if name in _SUBSETS and np.ndim(value) else _plain(value)
         for name, value in parameters.items()
     }
 
 
-def _bits(name: str, value: Any) -> str:
-    """Booleans as the library spells them: their count, and four to a hexadecimal digit."""
+def _booleans(name: str, value: Any) -> Any:
     each, axes = np.asarray(value), _SUBSETS[name]
     if each.shape != each.shape[:1] * axes or not np.isin(each, (0, 1)).all():
         wanted = "a boolean for each unit" if axes == 1 else "a square matrix of booleans"
         wanted += ", or ranges such as '0:48,60:108'" if axes == 1 else ""
         raise ValueError(f"{name}: it is {each.dtype} of shape {each.shape}; give {wanted}")
-    digits = np.packbits(each.astype(bool)).tobytes().hex()
-    return f"bits:{each.size}:{digits[: -(-each.size // 4)]}"
-
-
-def _subset(text: str, axes: int, units: int) -> Any:
-    if not text.startswith("bits:"):
-        return _number_or_text(text)
-    digits = text.rpartition(":")[2]
-    bits = np.unpackbits(np.frombuffer(bytes.fromhex(digits + "0" * (len(digits) % 2)), np.uint8))
-    return bits[: units**axes].reshape((units,) * axes).astype(bool)
+    return each.astype(bool).ravel()
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
+        return value.astype(float) if value.ndim else value.item()
     return os.fsdecode(value) if isinstance(value, os.PathLike) else value
 
 
 def used_by(model: _core.Model) -> dict[str, Any]:
     """The parameters of a model's training, without those that it left open."""
-    used = {name: value for name, value in model.parameters().items() if value not in ("auto", "")}
-    for name, default, _ in _core.parameters():
-        # A model file holds a number as text if it may also be auto.
-        if default == "auto" and name != "rest_label" and isinstance(used.get(name), str):
-            used[name] = _number_or_text(used[name])
-    for name, axes in _SUBSETS.items():
-        used[name] = None if used[name] == "any" else _subset(used[name], axes, used["units"])
+    used = model.parameters()
+    if np.ndim(used.get("connections")):
+        used["connections"] = used["connections"].reshape(used["units"], -1)
     if model.trials_per_epoch:
         used["sample_ms"] = used["sample_ms"] or model.row_ms
         used["epochs"] = used["epochs"] or None
     return {name: value for name, value in used.items() if value is not None}
-
-
-def _number_or_text(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
 
 
 def describe(kind: type[Estimator], meanings: Mapping[str, str]) -> None:

@@ -108,12 +108,15 @@ class Recording(Trained):
             This network. Its `report` says how the training went.
         """
         signals = self._recorded(rates, inputs, conditions)
-        more = _conditions(conditions, signals.targets, {})
+        more = _conditions(conditions, {})
         if groups is not None:
             if self._given().get("groups"):
                 raise ValueError("groups: the keyword gives them too; leave out one of the two")
             more["groups"] = _names("groups", groups)
-        arrays, data = signals.arrays(check_shape, **more), (rates, inputs, conditions)
+        arrays, data = (
+            signals.arrays(check_shape, *_indexes(conditions), **more),
+            (rates, inputs, conditions),
+        )
         return self._fit(arrays, state={"_data": data}, recorded="*")
 
     def predict(self, rates: Any = None, inputs: Any = None, *, conditions: Any = None) -> Any:
@@ -151,10 +154,8 @@ class Recording(Trained):
         errors: Floats = np.array(self._errors().output_errors, dtype=float)
         return 1 - errors
 
-    @property
-    def n_features_in_(self) -> int:
-        """The number of cells."""
-        return len(self._trained().output_names)
+    def _feature_names(self) -> list[str]:
+        return self._trained().output_names
 
     def currents(
         self, groups: Any, rates: Any = None, inputs: Any = None, *, conditions: Any = None
@@ -212,8 +213,7 @@ class Recording(Trained):
             and np.ndim(rates[0] if isinstance(rates, list | np.ndarray) else 0) == 2
         ):
             raise ValueError("inputs: it has one value for each trial; give those as conditions=")
-        fills = self._fills() or conditions is not None or bool(self.average)
-        return Signals.of(inputs, rates, axes=self._named_axes(), fills=fills, called="rates")
+        return self._signals(inputs, rates, called="rates")
 
     def _cells(self, rates: Any, inputs: Any, conditions: Any) -> tuple[Series, _core.Arrays]:
         model = self._trained()
@@ -243,7 +243,7 @@ class Recording(Trained):
         signals = self._recorded(rates, inputs, conditions)
         cells = signals.targets.matched(model.output_names, "outputs")
         return cells, replace(signals, targets=cells).arrays(
-            **_conditions(conditions, cells, known)
+            True, *_indexes(conditions), **_conditions(conditions, known)
         )
 
     def _blank(self, conditions: list[str], own: Mapping[str, Any]) -> Any:
@@ -267,7 +267,7 @@ class Recording(Trained):
             return super()._scored(inputs, targets)
         return self._cells(targets, None, inputs)[1]
 
-    def _at_input(self, at_input: Any, series: Series | None) -> str:
+    def _at_input(self, at_input: Any, series: Series | None) -> Any:
         if self._trained().conditions is None or at_input is None:
             return super()._at_input(at_input, series)
         return _labels.spelling(at_input)
@@ -288,15 +288,17 @@ def _names(argument: str, labels: Any, known: Mapping[Any, str] | None = None) -
     return [own[0] for own in Labels.of_list(argument, labels, known or {}).names]
 
 
-def _conditions(conditions: Any, cells: Series, known: Mapping[Any, str]) -> dict[str, Any]:
+def _conditions(conditions: Any, known: Mapping[Any, str]) -> dict[str, Any]:
     """The keywords that give them to the library's arrays."""
     if conditions is None:
         return {}
     found = Labels.of_list("conditions", conditions, known)
-    _frames.check_same(
-        "conditions", _frames.index_of(conditions), cells.argument, cells.trial_index
-    )
     return {"conditions": [own[0] for own in found.names], "label_type": found.type}
+
+
+def _indexes(conditions: Any) -> list[_frames.Indexed]:
+    index = _frames.index_of(conditions)
+    return [("conditions", None, index)] if index else []
 
 
 def _members(groups: Any, cells: int) -> dict[Any, list[Any]]:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _axes, _frames
+from . import _axes, _core, _frames
 from ._axes import Axes
+from ._frames import Indexed
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -52,9 +53,7 @@ class Series:
     axes: Axes
     #: A frame's columns.
     names: list[str] = field(default_factory=list)
-    #: The pandas index of each trial's rows, or None; and that of the trials in a table of them.
-    time_indexes: list[Any] = field(default_factory=list)
-    trial_index: Any = None
+    indexes: list[Indexed] = field(default_factory=list)
     #: Once it is matched to a network, where each of its channels was among those given.
     places: list[int] = field(default_factory=list)
 
@@ -68,12 +67,6 @@ class Series:
         for at, part in enumerate(parts):
             if part.layout.nesting is not Nesting.SERIES:
                 raise ValueError(f"{part.argument}: a trial has 3 dimensions; {_SHAPES}")
-            if part.channels != first.channels:
-                raise ValueError(
-                    f"{part.argument}: it has {part.channels} channels, and {first.argument} has "
-                    f"{first.channels}; give every trial the same channels, with time before them "
-                    "unless axes= says otherwise"
-                )
             if first.names:
                 parts[at] = part._reordered(first.names, f"those of {first.argument}")
         return cls(
@@ -82,7 +75,7 @@ class Series:
             Layout(Nesting.LIST, named),
             max((part.axes for part in parts), key=len),
             first.names,
-            [part.time_indexes[0] for part in parts],
+            [(name, at, index) for at, part in enumerate(parts) for name, _, index in part.indexes],
         )
 
     @classmethod
@@ -95,15 +88,18 @@ class Series:
             size == 0 and name != "channel" for name, size in zip(axes, array.shape, strict=True)
         ):
             raise ValueError(f"{argument}: its shape is {array.shape}; {_SHAPES}")
-        labels = (_frames.index_of(value), getattr(value, "columns", None))
-        along = dict(zip(axes, labels, strict=False))
+        columns = getattr(value, "columns", None)
+        along = dict(zip(axes, (_frames.index_of(value), _frames.as_index(columns)), strict=False))
+        labels = dict(zip(axes, (getattr(value, "index", None), columns), strict=False))
         array = _axes.moved(array, axes, _axes.ORDER)
         array = array if "channel" in axes else array[..., None]
+        index = along.get("trial" if "trial" in axes else "time")
         if "trial" in axes:
-            layout, index = Layout(Nesting.STACK, named), _frames.as_index(along.get("trial"))
-            return cls(argument, list(array), layout, axes, trial_index=index)
-        names, index = _frames.names_of(along.get("channel")), _frames.as_index(along["time"])
-        return cls(argument, [array], Layout(Nesting.SERIES, named), axes, names, [index])
+            indexes: list[Indexed] = [(argument, None, index)] if index else []
+            return cls(argument, list(array), Layout(Nesting.STACK, named), axes, [], indexes)
+        names = _frames.names_of(labels.get("channel"))
+        indexes = [(argument, 0, index)] if index else []
+        return cls(argument, [array], Layout(Nesting.SERIES, named), axes, names, indexes)
 
     @property
     def channels(self) -> int:
@@ -126,8 +122,8 @@ class Series:
     def as_trials(self) -> "Series":
         """A table as one channel, with a row for each trial."""
         trials, layout = list(self.trials[0][:, :, None]), Layout(Nesting.STACK)
-        index = self.time_indexes[0]
-        return Series(self.argument, trials, layout, ("trial", "time"), trial_index=index)
+        indexes: list[Indexed] = [(name, None, index) for name, _, index in self.indexes]
+        return Series(self.argument, trials, layout, ("trial", "time"), [], indexes)
 
     def matched(self, names: list[str], role: str) -> "Series":
         """With the channels of a network's ``role``, in its order and under its names."""
@@ -155,50 +151,10 @@ class Series:
             for trial, rows in zip(trials, self.lengths, strict=True)
         ]
 
-    def check_forwards(self) -> None:
-        for at, index in enumerate(self.time_indexes):
-            _frames.check_forwards(self._trial(at), index)
-
-    def check_finite(self, masks: list[Mask], fills: bool) -> None:
-        """Refuses an infinity, and a NaN unless it is masked, is to be filled, or pads a trial."""
-        for at, trial in enumerate(self.trials):
-            bad = np.isinf(trial) if fills else ~np.isfinite(trial)
-            if not bad.any():
-                continue
-            if masks:
-                bad &= ~(masks[at][:, None] & np.isnan(trial))
-            if self.layout.nesting is not Nesting.SERIES:
-                bad[rows_before_padding(trial) or len(trial) :] = False
-            if bad.any():
-                row, channel = np.argwhere(bad)[0]
-                along = {"trial": at, "time": row, "channel": channel}
-                index = ", ".join(str(along[name]) for name in self.axes)
-                place = self._trial(at) if self.layout.nesting is Nesting.LIST else self.argument
-                value = "NaN" if np.isnan(trial[row, channel]) else "infinite"
-                raise ValueError(
-                    f"{place}[{index}] is {value}; correct it, or leave gaps as NaN and mask their "
-                    "rows or give fill='interpolate'"
-                )
-
-    def check_beside(self, other: "Series") -> None:
-        """Refuses trials and times that are not the other's."""
-        if len(self.trials) != len(other.trials):
-            raise ValueError(
-                f"{self.argument}: it has {len(self.trials)} trials and {other.argument} has "
-                f"{len(other.trials)}; give both the same trials"
-            )
-        for at, (own, others) in enumerate(zip(self.lengths, other.lengths, strict=True)):
-            if own != others:
-                raise ValueError(
-                    f"{self._trial(at)}: it has {own} rows and {other.argument} has {others}; "
-                    "give both a row for each time, and transpose any that has channels first"
-                )
-        _frames.check_same(self.argument, self.trial_index, other.argument, other.trial_index)
-        for at, pair in enumerate(zip(self.time_indexes, other.time_indexes, strict=False)):
-            _frames.check_same(self._trial(at), pair[0], other._trial(at), pair[1])
-
-    def _trial(self, at: int) -> str:
-        return self.argument if self.layout.nesting is Nesting.SERIES else f"{self.argument}[{at}]"
+    def arrays(self, *others: Indexed, **parts: Any) -> _core.Arrays:
+        """The library's arrays of these ``parts``, with this one's clock and nesting."""
+        is_recording = self.layout.nesting is Nesting.SERIES
+        return _core.Arrays(is_recording=is_recording, indexes=[*self.indexes, *others], **parts)
 
     def masks(self) -> list[Mask]:
         """As a mask, which is true in the rows to leave out."""
@@ -209,12 +165,6 @@ class Series:
                     "the rows to leave out of learning and of the error"
                 )
         return [trial[:, 0] != 0 for trial in self.trials]
-
-
-def rows_before_padding(trial: Floats) -> int:
-    """The length of a trial without the rows of nothing but NaN at its end."""
-    filled = np.flatnonzero(~np.isnan(trial).all(axis=1))
-    return int(filled[-1]) + 1 if len(filled) else 0
 
 
 def _is_list_of_series(value: Any) -> bool:

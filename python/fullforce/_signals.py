@@ -1,22 +1,22 @@
-"""The arguments of a fit or a score, checked against each other."""
+"""The arguments of a fit or a score, as the library takes them."""
 
-import itertools
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from . import _core
 from ._axes import Axes
+from ._frames import Indexed
 from ._series import Mask, Nesting, Series
 
 
 @dataclass(frozen=True)
 class Signals:
-    """Series that agree on their trials and times."""
+    """A series for each role."""
 
     inputs: Series | None
     targets: Series
     hints: Series | None = None
-    masks: list[Mask] = field(default_factory=list)
+    mask: Series | None = None
 
     @classmethod
     def of(
@@ -27,7 +27,6 @@ class Signals:
         mask: Any = None,
         *,
         axes: Axes,
-        fills: bool,
         called: str = "targets",
     ) -> "Signals":
         """``called`` is the name of the argument that holds the targets."""
@@ -47,13 +46,11 @@ class Signals:
         for name, series in given.items():
             if series.is_table and [series.channels] * series.lengths[0] in trials:
                 given[name] = series.as_trials()
-        for earlier, series in itertools.combinations(given.values(), 2):
-            series.check_beside(earlier)
-        masks = given.pop("mask").masks() if "mask" in given else []
-        for series in given.values():
-            series.check_forwards()
-            series.check_finite(masks, fills)
-        return cls(given.get("inputs"), given[called], given.get("hints"), masks)
+        return cls(given.get("inputs"), given[called], given.get("hints"), given.get("mask"))
+
+    @property
+    def masks(self) -> list[Mask]:
+        return self.mask.masks() if self.mask else []
 
     def matched(self, model: _core.Model) -> "Signals":
         """With the channels of a trained network, in its order."""
@@ -67,11 +64,13 @@ class Signals:
             hints=self.hints and self.hints.matched(model.hint_names, "hints"),
         )
 
-    def arrays(self, check_shape: bool = True, **more: Any) -> _core.Arrays:
+    def arrays(self, check_shape: bool = True, *others: Indexed, **more: Any) -> _core.Arrays:
         inputs, targets, hints = self.inputs, self.targets, self.hints
         # The name tells a loaded network whether its one target had an axis of channels.
         has_axis = targets.channels == 1 and not targets.is_flat
-        return _core.Arrays(
+        return targets.arrays(
+            *(index for role in (inputs, hints, self.mask) if role for index in role.indexes),
+            *others,
             inputs=inputs.trials if inputs else [],
             input_names=inputs.names if inputs else [],
             targets=targets.trials,

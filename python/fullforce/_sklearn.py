@@ -1,5 +1,6 @@
 """What scikit-learn asks of an estimator. The package runs without it."""
 
+import inspect
 from typing import Any, Literal
 
 
@@ -28,3 +29,17 @@ def tags(kind: Literal["regressor", "classifier"] | None, fills: bool) -> Any:
         classifier_tags=ClassifierTags() if kind == "classifier" else None,
         input_tags=InputTags(three_d_array=True, allow_nan=fills),
     )
+
+
+def routing(estimator: Any) -> Any:
+    """A request for every optional argument of the methods that scikit-learn calls."""
+    from sklearn.utils.metadata_routing import MetadataRequest
+
+    request = MetadataRequest(owner=type(estimator).__name__)
+    for method in ("fit", "predict", "score"):
+        for name, argument in inspect.signature(getattr(estimator, method)).parameters.items():
+            if argument.default is None and name != "y":
+                getattr(request, method).add_request(param=name, alias=True)
+    # A pipeline offers weights to every score. None declines them, and refuses any that are given.
+    request.score.add_request(param="sample_weight", alias=None)
+    return request

@@ -109,17 +109,11 @@ class Stream:
         if "label" in about:
             # A decision has no targets, so its inputs stand in for them here.
             trial = {**trial, "targets": trial.get("inputs")}
-        signals = Signals.of(*map(trial.get, _PARTS), axes=within, fills=False)
+        signals = Signals.of(*map(trial.get, _PARTS), axes=within)
         if signals.targets.layout.nesting is not Nesting.SERIES:
             raise ValueError("it holds several trials; yield one at a time")
         steps, roles = signals.targets.lengths[0], (signals.inputs, signals.targets, signals.hints)
-        for role in roles:
-            # The library checks the shape of arrays, but takes a task's trials as they come.
-            if role and role.channels > steps and not (self._axes or role.names):
-                raise ValueError(
-                    f"{role.argument}: {role.channels} channels over {steps} times looks "
-                    "transposed; put time first, or give axes='time,channel' if it is right"
-                )
+        signals.arrays().check()
         inputs, targets, hints = (
             role.trials[0] if role else np.empty((steps, 0)) for role in roles
         )

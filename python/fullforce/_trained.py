@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _axes, _core, _sklearn
+from . import _axes, _core, _frames, _sklearn
 from ._analysis import Components, Curve, FixedPoint, Modes
 from ._keywords import OF_THE_PACKAGE, ArrayKeywords, Path, TrainingKeywords
 from ._outcomes import Report, Run, copied, warn
@@ -90,20 +90,27 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
             warn(warning)
         stream = source if isinstance(source, Stream) else None
         state = {"_stream": stream, "_report": None, "_given_then": self._given(), **(state or {})}
+        report = None
         try:
             with contextlib.closing(Bar(self.progress)) as bar:
                 fit.train(bar)
                 outcome = fit.report()
             report = Report._of(outcome)
             self._take(outcome.model, **state | {"_report": report})
+            if report.verdict != "diverged":
+                self._after_training(fit, source)
         except BaseException as error:
             # A stop keeps what was learned. So does a failure, unless that would cost a fitted model.
-            if self._model is None or not isinstance(error, Exception):
+            is_taken = self._report is not None and self._report is report
+            if not is_taken and (self._model is None or not isinstance(error, Exception)):
                 self._rescue(fit, state)
             raise
         if report.verdict == "diverged":
             warn(report.message)
         return self
+
+    def _after_training(self, fit: _core.Fit, source: "_Source") -> None:
+        """Further work on a network that is already kept."""
 
     def _streamed(self, task: Task, purpose: int) -> Stream:
         given = self._given(also=["seed", "replicate", "trial_start"])
@@ -170,10 +177,9 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         Run
         """
         series, source, parameters = self._request(inputs, samples, sample_ms)
-        silenced = ",".join(map(str, silence if isinstance(silence, Iterable) else [silence]))
-        parameters |= {"noise_per_ms": noise_per_ms, "silence": silenced}
-        if start is not None:
-            parameters["start"] = ",".join(map(str, np.ravel(start).tolist()))
+        silenced = np.ravel(list(silence) if isinstance(silence, Iterable) else silence)
+        state = None if start is None else np.ravel(start)
+        parameters |= {"noise_per_ms": noise_per_ms, "silence": silenced, "start": state}
         run = self._trained().simulate(source, plain(parameters))
         layout, spikes = self._layout(series), run.spikes
         return Run(
@@ -181,6 +187,7 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
             layout.arrange(self._padded(run.rates, series)),
             layout.arrange(self._padded(run.states, series)),
             spikes[0] if spikes and layout.nesting is Nesting.SERIES else spikes or None,
+            run.left_out,
         )
 
     @also_a_keyword
@@ -240,11 +247,11 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
             warn("the search found no fixed or slow point")
         return [copied(FixedPoint, point) for point in points]
 
-    def _at_input(self, at_input: Any, series: Series | None) -> str:
+    def _at_input(self, at_input: Any, series: Series | None) -> Any:
         levels, names = np.ravel([] if at_input is None else at_input), self._trained().input_names
         if series and series.names == names and len(levels) == series.channels:
             levels = levels[series.places]
-        return ",".join(map(str, levels.tolist()))
+        return levels
 
     def modes(self, state: Any) -> Modes:
         """The eigenvalues and eigenvectors of the Jacobian in a state, such as a fixed point's.
@@ -312,7 +319,8 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
             raise ValueError(
                 "keep_learner: this network was loaded without its learner; leave it out"
             )
-        self._trained().save(os.path.expanduser(path), keep_learner)
+        axes = {"axes": ",".join(self._named_axes()) or None}
+        self._trained().save(os.path.expanduser(path), keep_learner, axes)
 
     @property
     def report(self) -> Report:
@@ -357,7 +365,22 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
     @property
     def n_features_in_(self) -> int:
         """The channels of the first argument of `fit`."""
-        return len(self._trained().input_names)
+        return len(self._feature_names())
+
+    @property
+    def feature_names_in_(self) -> NDArray[Any]:
+        """Their names, if they came in a frame whose columns are text."""
+        names = self._feature_names()
+        if _frames.are_unnamed(names) or all(map(str.isdecimal, names)):
+            raise AttributeError("feature_names_in_: this network was fitted without names")
+        return np.array(names, dtype=object)
+
+    def _feature_names(self) -> list[str]:
+        return self._trained().input_names
+
+    def get_metadata_routing(self) -> Any:
+        """Asks scikit-learn's pipelines and searches to pass on arguments such as ``mask``."""
+        return _sklearn.routing(self)
 
     def _trained(self) -> _core.Model:
         if self._model is None:
@@ -377,7 +400,8 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         left_out = ["train_trials", "test_trials"] if model.trials_per_epoch else []
         left_out += ["holdout"] if used.get("folds") or used.get("holdout_trials") else []
         left_out += ["stratify"] if used.get("stratify") != "none" else []
-        network = cls(**{name: value for name, value in used.items() if name not in left_out})
+        used = {name: value for name, value in used.items() if name not in left_out}
+        network = cls(**used | {"axes": model.axes})
         network._take(model, _given_then=network._given())
         return network
 
@@ -393,7 +417,7 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         return str(self.fill).lower() == "interpolate"
 
     def _signals(self, *arguments: Any, called: str = "targets") -> Signals:
-        return Signals.of(*arguments, axes=self._named_axes(), fills=self._fills(), called=called)
+        return Signals.of(*arguments, axes=self._named_axes(), called=called)
 
     def _reading(self, sample_ms: float | None = None) -> dict[str, Any]:
         return plain({"sample_ms": sample_ms, "fill": "interpolate" if self._fills() else None})
@@ -413,16 +437,13 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         if inputs is None:
             return None, None
         series = self._inputs(inputs)
-        return series, _core.Arrays(inputs=series.trials, input_names=series.names)
+        return series, series.arrays(inputs=series.trials, input_names=series.names)
 
     def _inputs(self, inputs: Any) -> Series:
         names, series = self._trained().input_names, self._series(inputs)
         if not names and series.channels:
             raise ValueError("inputs: the network has none; call predict(samples=...) instead")
-        matched = series.matched(names, "inputs")
-        series.check_forwards()
-        series.check_finite([], self._fills())
-        return matched
+        return series.matched(names, "inputs")
 
     def _series(self, inputs: Any) -> Series:
         return Series.of("inputs", inputs, self._named_axes())

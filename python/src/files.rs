@@ -9,7 +9,6 @@ use pyo3::types::PyDict;
 use crate::arguments::named;
 use crate::arrays::from_matrix;
 use crate::calls::released;
-use crate::results::fields;
 
 /// What a data file holds.
 #[pyclass(frozen, module = "fullforce._core")]
@@ -26,7 +25,7 @@ impl Contents {
     /// The fields of `inspect --json`.
     #[getter]
     fn details(&self, py: Python) -> PyResult<Py<PyAny>> {
-        fields(py, &self.0.json())
+        Ok(pythonize::pythonize(py, &self.0)?.unbind())
     }
 
     #[getter]

@@ -12,7 +12,6 @@ use pyo3::types::PyDict;
 use crate::arguments::{data, named};
 use crate::calls::{POLL_INTERVAL, attached, released};
 use crate::model::Model;
-use crate::results::fields;
 
 /// A tested model, and how it did: as fields, in words and as a figure.
 #[pyclass(frozen, get_all, module = "fullforce._core")]
@@ -80,12 +79,22 @@ impl Fit {
         self.with(py, fullforce::Fit::model).map(Model)
     }
 
+    fn unseen_evidence(
+        &self,
+        source: &Bound<PyAny>,
+        folds: usize,
+    ) -> PyResult<Vec<(Vec<f64>, usize)>> {
+        let data = data(source);
+        self.with(source.py(), |fit| fit.unseen_evidence(&data, folds))
+    }
+
     fn report(&self, py: Python) -> PyResult<Report> {
         let (svg, report) = self.with(py, |fit| {
             let report = fit.report()?;
             Ok((fullforce::plot::training(&report), report))
         })?;
-        let (details, text) = (fields(py, &report.json())?, report.to_string());
+        let (details, text) =
+            (pythonize::pythonize(py, &report.details())?.unbind(), report.to_string());
         Ok(Report { model: Py::new(py, Model(report.model))?, details, text, svg })
     }
 }

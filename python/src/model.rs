@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pythonize::pythonize;
 
-use crate::arguments::{data, named};
+use crate::arguments::{data, named, to_python};
 use crate::arrays::from_matrix;
 use crate::calls::{released, warn};
 use crate::results::{Components, Curve, Errors, FixedPoint, Simulation};
@@ -47,13 +47,27 @@ impl Model {
     }
 
     /// Unless told, it keeps the learner where the file that it replaces has one.
-    fn save(&self, py: Python, path: PathBuf, keep_learner: Option<bool>) -> PyResult<()> {
-        released(py, || {
-            match keep_learner.unwrap_or_else(|| fullforce::Model::is_resumable_file(&path)) {
-                true => self.0.save(path),
-                false => self.0.without_learner().save(path),
-            }
+    fn save(
+        &self,
+        path: PathBuf,
+        keep_learner: Option<bool>,
+        axes: &Bound<PyDict>,
+    ) -> PyResult<()> {
+        let order = named(axes)?;
+        released(axes.py(), || {
+            let mut model =
+                match keep_learner.unwrap_or_else(|| fullforce::Model::is_resumable_file(&path)) {
+                    true => self.0.clone(),
+                    false => self.0.without_learner(),
+                };
+            model.set_array_axes(&order)?;
+            model.save(path)
         })
+    }
+
+    #[getter]
+    fn axes(&self) -> Option<String> {
+        self.0.array_axes.map(|axes| axes.to_string())
     }
 
     fn to_bytes(&self, py: Python) -> PyResult<Vec<u8>> {
@@ -67,10 +81,8 @@ impl Model {
     /// The value of each parameter that applied to its training, by name.
     fn parameters<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let used = PyDict::new(py);
-        for (name, value) in &self.0.parameters() {
-            if self.0.used(name) {
-                used.set_item(name, pythonize(py, value)?)?;
-            }
+        for (name, value) in self.0.arguments() {
+            used.set_item(name, to_python(py, value)?)?;
         }
         Ok(used)
     }

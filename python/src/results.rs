@@ -2,7 +2,7 @@
 
 use fullforce::nalgebra::DMatrix;
 use numpy::{Complex64, PyArray1, PyArray2, ToPyArray};
-use pyo3::exceptions::PyRuntimeError;
+
 use pyo3::prelude::*;
 
 use crate::arrays::{from_matrix, from_signal};
@@ -15,13 +15,6 @@ fn vector(py: Python, values: &[f64]) -> Vector {
     values.to_pyarray(py).unbind()
 }
 
-/// Dictionaries and lists with the fields that the command's `--json` documents.
-pub(crate) fn fields(py: Python, json: &str) -> PyResult<Py<PyAny>> {
-    let value: serde_json::Value =
-        serde_json::from_str(json).map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-    Ok(pythonize::pythonize(py, &value)?.unbind())
-}
-
 /// A run, with an entry for each trial in each list.
 #[pyclass(frozen, get_all, module = "fullforce._core")]
 pub(crate) struct Simulation {
@@ -32,6 +25,8 @@ pub(crate) struct Simulation {
     spikes: Vec<Matrix>,
     error: Option<f64>,
     accuracy: Option<f64>,
+    evidence: Vec<(Vec<f64>, usize)>,
+    left_out: Py<PyAny>,
 }
 
 impl Simulation {
@@ -48,6 +43,8 @@ impl Simulation {
             spikes: run.spikes.iter().map(spikes).collect(),
             error: run.error,
             accuracy: run.accuracy,
+            evidence: run.evidence,
+            left_out: pythonize::pythonize(py, &run.left_out)?.unbind(),
         })
     }
 }

@@ -43,8 +43,11 @@ fn flag(name: &str) -> String {
 pub(super) fn as_flag(name: &str, value: &str) -> Option<String> {
     let program = super::Arguments::command();
     let mut flags = program.get_subcommands().flat_map(Command::get_arguments);
-    let spelled =
-        if matches!(value, "" | "true") { flag(name) } else { format!("{} {value}", flag(name)) };
+    let spelled = match value {
+        "" | "true" => flag(name),
+        _ if value.starts_with('-') => format!("{} {value}", flag(name)),
+        _ => engine::text::flag(name, value).trim_start().to_owned(),
+    };
     flags.any(|argument| argument.get_id() == name).then_some(spelled)
 }
 

@@ -11,7 +11,7 @@ use fit::{Data, Keep, PREDICTION, Parameters, RunOptions, Simulation};
 use serde_json::json;
 
 use super::flags::{Flags, hide_training, locate};
-use super::{guard_data, print, warn, write};
+use super::{guard_data, note, print, warn, write};
 
 #[derive(Args)]
 #[command(mut_args = hide_training, group = ArgGroup::new("rows").args(["data", "duration_ms", "samples"]).required(true))]
@@ -71,6 +71,7 @@ impl Predict {
         let keep = Keep { rates: self.activity.is_some(), states: self.states.is_some() };
         let simulation = model.run_keeping(&data, &parameters, keep)?;
         simulation.warnings.iter().for_each(|warning| warn(warning));
+        simulation.left_out.iter().for_each(note);
         write(Some(&self.out), |path| simulation.save_outputs(path))?;
         write(self.activity.as_ref(), |path| simulation.save_rates(path))?;
         write(self.states.as_ref(), |path| simulation.save_states(path))?;
@@ -81,7 +82,9 @@ impl Predict {
             .map(|share| format!("accuracy {:.1} %", 100.0 * share))
             .or(error.map(|error| format!("error {}", brief(error))));
         match score {
-            _ if self.json => print(json!({"error": error, "accuracy": accuracy})),
+            _ if self.json => print(
+                json!({"error": error, "accuracy": accuracy, "left_out": simulation.left_out}),
+            ),
             Some(score) if self.out.is_file() && !self.out.starts_with("/dev") => {
                 print(format_args!("Over all the rows of the file: {score}."))
             }

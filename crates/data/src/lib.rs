@@ -1,55 +1,37 @@
 //! Users' time series: from a file or from arrays to the trials of a [`Task`](engine::task::Task).
 //!
-//! The data pass three stages, each made from the last. `formats` reads any file to a `Table` of named
-//! columns. [`Trials`] checks those and cuts them into trials. [`Dataset`] splits, scales and serves them.
+//! ```text
+//! source -> table -> trials -> problem -> dataset
+//! ```
+//!
+//! Each stage is a folder that uses only those before it. `contents` describes a file by trying them.
 
-mod averages;
-mod bins;
-mod bridging;
-mod calendar;
-mod choices;
-mod clock;
-mod conditions;
 mod contents;
 mod dataset;
-mod decisions;
 pub mod example;
 pub mod files;
-mod formats;
-mod gaps;
-mod labels;
-mod layout;
+mod foreign;
 pub mod memory;
 pub mod npz;
 pub mod options;
-mod padding;
 #[cfg(feature = "parquet")]
 pub mod parquet;
-mod pauses;
 mod problem;
-mod resample;
-mod scaling;
-mod select;
-mod signals;
-mod split;
-mod surrogates;
+mod source;
+mod table;
 #[cfg(test)]
 mod tests;
-mod transposed;
 mod trials;
 
-pub use averages::Averages;
-pub use bins::bin_spikes;
-pub use calendar::Calendar;
-pub use choices::Choices;
-pub use clock::on_the_clock;
 pub use contents::{Contents, read_arrays, read_of_each_cell};
-pub use dataset::{Dataset, Part};
-pub use decisions::answer;
-pub use formats::{Arrays, Origin};
+pub use dataset::{Averages, Dataset, EvenRows, Part, SEGMENT_STEPS, Signals, training_part};
 #[cfg(feature = "parquet")]
-pub use formats::{is_expecting_a_panic, sidecar_of};
-pub use layout::Layout;
-pub use select::{Wanted, join, matching};
-pub use signals::{SEGMENT_STEPS, Signals};
-pub use trials::Trials;
+pub use foreign::is_expecting_a_panic;
+pub use problem::{Choices, answer};
+pub use source::cells::calendar::Calendar;
+pub use source::names::{join, matching, pattern_for};
+#[cfg(feature = "parquet")]
+pub use source::sidecar_of;
+pub use source::{Arrays, Index, Indexed, LeftOut, Purpose, Role, Wanted, bin_spikes};
+pub use table::{Clock, Origin, on_the_clock};
+pub use trials::{Timeline, Trials};

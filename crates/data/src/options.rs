@@ -187,26 +187,59 @@ options! {
     }
 }
 
-/// What is asked of a network.
+/// What is asked of a network, with the options that only that problem has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Problem {
+pub enum Problem<'a> {
     Targets,
-    Decision,
-    Forecast,
-    Cells,
+    Decision { rest_label: &'a str, decision_rows: usize },
+    Forecast { ahead: usize },
+    Cells { averages: bool, rescale: bool },
+}
+
+impl Problem<'_> {
+    /// The option that asks for each problem, and those that go with it alone.
+    const OPTIONS: [(&'static str, &'static [&'static str]); 4] = [
+        ("target", &[]),
+        ("label", &["rest_label", "decision_rows", "against"]),
+        ("forecast", &["ahead"]),
+        ("recorded", &["rescale", "condition", "average"]),
+    ];
+
+    /// The option that asks for it.
+    pub fn option(self) -> &'static str {
+        let at = match self {
+            Self::Targets => 0,
+            Self::Decision { .. } => 1,
+            Self::Forecast { .. } => 2,
+            Self::Cells { .. } => 3,
+        };
+        Self::OPTIONS[at].0
+    }
+
+    pub fn is_decision(self) -> bool {
+        matches!(self, Self::Decision { .. })
+    }
+
+    pub fn is_forecast(self) -> bool {
+        matches!(self, Self::Forecast { .. })
+    }
+
+    pub fn is_cells(self) -> bool {
+        matches!(self, Self::Cells { .. })
+    }
 }
 
 impl DataOptions {
-    pub fn problem(&self) -> Problem {
-        let kinds = [
-            (&self.label, Problem::Decision),
-            (&self.forecast, Problem::Forecast),
-            (&self.recorded, Problem::Cells),
-        ];
-        kinds
-            .into_iter()
-            .find(|(columns, _)| !columns.is_empty())
-            .map_or(Problem::Targets, |(_, problem)| problem)
+    pub fn problem(&self) -> Problem<'_> {
+        if !self.label.is_empty() {
+            Problem::Decision { rest_label: &self.rest_label, decision_rows: self.decision_rows }
+        } else if !self.forecast.is_empty() {
+            Problem::Forecast { ahead: self.ahead }
+        } else if !self.recorded.is_empty() {
+            Problem::Cells { averages: self.averages(), rescale: self.rescale }
+        } else {
+            Problem::Targets
+        }
     }
 
     /// Whether the network learns the averages of recorded cells.
@@ -215,7 +248,7 @@ impl DataOptions {
     }
 
     pub fn is_tuned(&self) -> bool {
-        self.tune.unwrap_or(matches!(self.problem(), Problem::Decision | Problem::Forecast))
+        self.tune.unwrap_or(self.problem().is_decision() || self.problem().is_forecast())
     }
 
     /// Whether the test error is taken on data that were not learned from.
@@ -276,7 +309,7 @@ impl DataOptions {
         let defaults = Self::default();
         let is_set = |name: &&str| self.get(name) != defaults.get(name);
         let rivals: [&[&str]; 7] = [
-            &["target", "label", "forecast", "recorded"],
+            &Problem::OPTIONS.map(|(option, _)| option),
             &["holdout_trials", "folds"],
             &["holdout_trials", "stratify"],
             &["hint", "factors", "recorded"],
@@ -295,20 +328,11 @@ impl DataOptions {
                 ));
             }
         }
-        let needs = [
-            ("rest_label", "label"),
-            ("decision_rows", "label"),
-            ("against", "label"),
-            ("by", "against"),
-            ("ahead", "forecast"),
-            ("rescale", "recorded"),
-            ("condition", "recorded"),
-            ("average", "recorded"),
-            ("fold", "folds"),
-        ];
-        if let Some((name, needed)) =
-            needs.iter().find(|(name, needed)| is_set(name) && !is_set(needed))
-        {
+        let needs =
+            Problem::OPTIONS.into_iter().chain([("against", &["by"][..]), ("folds", &["fold"])]);
+        let mut needs =
+            needs.flat_map(|(needed, names)| names.iter().map(move |name| (name, needed)));
+        if let Some((name, needed)) = needs.find(|(name, needed)| is_set(name) && !is_set(needed)) {
             return Err(Error::invalid(
                 name,
                 format!("it goes with {needed}="),
@@ -319,7 +343,7 @@ impl DataOptions {
             ("folds", "1 leaves nothing to train on".to_owned(), "give 2 or more")
         } else if self.fold > self.folds {
             ("fold", format!("there is no fold {} of {}", self.fold, self.folds), "count from 1")
-        } else if self.problem() == Problem::Cells && self.is_tuned() {
+        } else if self.problem().is_cells() && self.is_tuned() {
             ("tune", "a fit to recorded cells has no search".to_owned(), "leave it out")
         } else {
             return Ok(());

@@ -15,8 +15,7 @@ use polars_parquet::write::{
 };
 use polars_utils::mmap::{MemReader, MemSlice};
 
-use crate::formats::MOST_FILE_BYTES;
-use crate::formats::foreign::guarded;
+use crate::foreign::{MOST_FILE_BYTES, guarded};
 
 /// A column, in the pieces in which it was stored.
 pub type Chunks = Vec<Box<dyn Array>>;

@@ -14,14 +14,20 @@ pub fn shell_word(text: &str) -> String {
     format!("'{}'", text.replace('\'', r"'\''"))
 }
 
-/// A parameter as a part of a shell's command, with a space before it.
+/// A parameter as a part of a command, with a space before it. POSIX shells, PowerShell and cmd.exe all
+/// take double quotes, round anything that none of them expands.
 pub fn flag(name: &str, value: &str) -> String {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_.,/".contains(letter);
+    let value = value.replace(char::is_control, "?");
+    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_./".contains(letter);
+    let is_expanded =
+        value.contains(['"', '`', '$', '!']) || value.contains(r"\\") || value.ends_with('\\');
     let join = if value.starts_with('-') { '=' } else { ' ' };
-    let is_word = !value.is_empty() && value.chars().all(is_plain);
-    let value =
-        if is_word { value.to_owned() } else { shell_word(&value.replace(char::is_control, "?")) };
-    format!(" --{}{join}{value}", name.replace('_', "-"))
+    let word = match is_expanded {
+        _ if !value.is_empty() && value.chars().all(is_plain) => value,
+        true if !cfg!(windows) => shell_word(&value),
+        _ => format!("\"{value}\""),
+    };
+    format!(" --{}{join}{word}", name.replace('_', "-"))
 }
 
 /// Such as `1 seed` or `5 seeds`.
@@ -56,7 +62,7 @@ pub fn inert(text: &str) -> Cow<'_, str> {
 }
 
 /// Rewrites each parameter in a message, written `name=` or `name=value`, as `spell(name, value)`
-/// gives it. What is in backticks is the user's own text, and stays.
+/// gives it. What is in backticks is the user's own text, and stays, unless it is all of a value.
 pub fn respelled(message: &str, spell: &dyn Fn(&str, &str) -> Option<String>) -> String {
     let respell = |word: &str| {
         let core = word.trim_start_matches('(').trim_end_matches([',', ';', '.', ')']);
@@ -65,14 +71,23 @@ pub fn respelled(message: &str, spell: &dyn Fn(&str, &str) -> Option<String>) ->
             || value.parse::<f64>().is_ok();
         Some(word.replacen(core, &spell(name, value).filter(|_| is_value)?, 1))
     };
-    let mut is_quoted = false;
-    let words = message.split_inclusive([' ', '\n']).map(|word| {
-        let (bare, was_quoted) = (word.trim_end(), is_quoted);
-        is_quoted ^= word.matches('`').count() % 2 == 1;
-        let spelled = respell(bare).filter(|_| !was_quoted);
-        spelled.map_or_else(|| word.to_owned(), |spelled| spelled + &word[bare.len()..])
-    });
-    words.collect()
+    let words = |text: &str| -> String {
+        let word = |word: &str| {
+            let bare = word.trim_end();
+            respell(bare).map_or_else(|| word.to_owned(), |spelled| spelled + &word[bare.len()..])
+        };
+        text.split_inclusive([' ', '\n']).map(word).collect()
+    };
+    let (mut parts, mut spelled) = (message.split('`'), String::new());
+    while let Some(plain) = parts.next() {
+        let Some(quoted) = parts.next() else { return spelled + &words(plain) };
+        let (before, last) = plain.split_at(plain.rfind([' ', '\n']).map_or(0, |space| space + 1));
+        spelled += &match last.strip_suffix('=').and_then(|name| spell(name, quoted)) {
+            Some(parameter) => words(before) + &parameter,
+            None => format!("{}`{quoted}`", words(plain)),
+        };
+    }
+    spelled
 }
 
 #[cfg(test)]
@@ -83,6 +98,17 @@ mod tests {
         assert_eq!(
             super::respelled("g=1/a.csv: `a g= b` other= (g=), g=1.5.\ng=on", &flag),
             "g=1/a.csv: `a g= b` other= (<g|>), <g|1.5>.\n<g|on>"
+        );
+        assert_eq!(super::respelled("g=1 time=`Day no` g=2", &flag), "<g|1> <time|Day no> <g|2>");
+    }
+
+    #[test]
+    fn a_flag_is_quoted_as_every_shell_takes_it() {
+        let flags = ["a.csv", "a,b", "it's [0]", "-5 deg", r"C:\my data"]
+            .map(|value| super::flag("x", value));
+        assert_eq!(
+            flags.concat(),
+            r#" --x a.csv --x "a,b" --x "it's [0]" --x="-5 deg" --x "C:\my data""#
         );
     }
 }

@@ -429,6 +429,7 @@ impl Analysis {
             "currents": self.currents.iter().map(|(from, to, mean)| json!({"from": from, "to": to, "mean": mean})).collect::<Json>(),
             "wiring": self.anatomy.as_ref().map(|own| &own.units),
             "warnings": self.warnings,
+            "left_out": self.run.left_out,
         })
         .to_string()
     }

@@ -1,9 +1,9 @@
-//! A look into a data file, with no network.
+//! A look into data, with no network.
 
 use std::path::Path;
 
 use data::options::DataOptions;
-use data::{Arrays, Contents, read_arrays};
+use data::{Arrays, Contents, Origin, Purpose, Trials, Wanted, read_arrays};
 use engine::error::Result;
 use engine::settings::declare::{Options, Tag};
 
@@ -30,4 +30,12 @@ pub fn inspect_data(path: impl AsRef<Path>, parameters: &Parameters) -> Result<C
 /// trials of `trial`. With them come the warnings on what was assumed.
 pub fn read_data(path: impl AsRef<Path>, parameters: &Parameters) -> Result<(Arrays, Vec<String>)> {
     read_arrays(path.as_ref(), &options(parameters, &[Tag::Opening, Tag::Role])?)
+}
+
+/// Refuses arrays that a fit would, for their shapes, their indexes or a value.
+#[doc(hidden)]
+pub fn check_arrays(arrays: &Arrays) -> Result<()> {
+    let options = DataOptions::default();
+    let wanted = Wanted::new(&options, Purpose::Fit { is_step_open: true });
+    Trials::read(Origin::Arrays(arrays), &wanted, &options, 1.0).map(drop)
 }

@@ -1,6 +1,5 @@
 //! What a test shows beside its error, for each kind of problem: in numbers, words and JSON.
 
-use data::options::Problem;
 use data::{Choices, Dataset, Part};
 use engine::analysis::Firing;
 use engine::signal::Signal;
@@ -45,8 +44,7 @@ impl Findings {
         let (signals, output) = (&dataset.signals, |row: usize, at: usize| outputs.row(row)[at]);
         let choices = |part| signals.choices(|row| dataset.is_in(part, row), output);
         let sums = signals.sums(|row| dataset.is_in(Part::Test, row), output);
-        let cells =
-            (dataset.options.problem() == Problem::Cells).then(|| Cells::of(dataset, outputs));
+        let cells = (dataset.options.problem().is_cells()).then(|| Cells::of(dataset, outputs));
         if !test.diverged {
             test.output_errors = sums.iter().map(|sums| sums.normalised()).collect();
             // The mean over cells would be ruled by those that hardly move.

@@ -11,10 +11,34 @@ use engine::train::work;
 
 use crate::findings::Findings;
 use crate::judge::rivals::Rival;
+use crate::model::Model;
 use crate::start::FitRequest;
 use crate::{Data, Fit, Resources};
 
 impl Fit {
+    /// Trains a network for each fold, and gives it to `look`.
+    pub(crate) fn for_each_fold<T: Send>(
+        &self,
+        data: &Data,
+        request: &FitRequest,
+        folds: usize,
+        look: impl Fn(&Fit, Model) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let room = memory::available_bytes() / work(self.settings()).bytes.max(1);
+        let threads = parallel::or_all_cores(request.resources.threads).min(room as usize);
+        parallel::map(&Vec::from_iter(1..=folds), threads, |&fold| {
+            let mut request = FitRequest {
+                resources: Resources { threads: 1, keep_learner: false },
+                ..request.clone()
+            };
+            request.spec.data.fold = Some(fold);
+            let mut fit = Fit::start(data, request, None)?;
+            fit.train(|_| ControlFlow::Continue(()))?;
+            let model = fit.model_of(fit.trainer.try_network()?)?;
+            look(&fit, model)
+        })
+    }
+
     /// Puts the folds' held-out scores in place of those of the fit to everything.
     pub(crate) fn cross_validate(
         &self,
@@ -23,18 +47,7 @@ impl Fit {
         test: &mut Test,
         findings: &mut Findings,
     ) -> Result<()> {
-        let room = memory::available_bytes() / work(self.settings()).bytes.max(1);
-        let threads = parallel::or_all_cores(self.request.resources.threads).min(room as usize);
-        let request = &self.request;
-        let each = parallel::map(&Vec::from_iter(1..=folds), threads, |&fold| {
-            let mut request = FitRequest {
-                resources: Resources { threads: 1, keep_learner: false },
-                ..request.clone()
-            };
-            request.spec.data.fold = Some(fold);
-            let mut fit = Fit::start(data, request, None)?;
-            fit.train(|_| ControlFlow::Continue(()))?;
-            let mut model = fit.model_of(fit.trainer.try_network()?)?;
+        let each = self.for_each_fold(data, &self.request, folds, |fit, mut model| {
             let (test, mut findings, _) = fit.examine(&mut model)?;
             if let Some((cells, dataset)) = findings.cells.as_mut().zip(fit.dataset()) {
                 cells.explained_shuffled = fit.explained_of_shuffled(dataset)?;

@@ -1,13 +1,15 @@
 //! Parameters by name, as the user gave them.
 
-use std::fmt::Display;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use data::options::DataOptions;
 use engine::error::{Error, Result, suggest};
-use engine::settings::Settings;
-use engine::settings::declare::{ByName, Given, Options, Parameter, Tag, choice, options};
-
-use crate::Spec;
+use engine::settings::declare::{
+    ByName, Given, Options, Parameter, Tag, Value, ValueKind, choice, options,
+};
+use engine::settings::{Activation, MethodName, Settings, Subset, TaskName};
 
 options! {
     /// The parameters of a fit that do not change the network.
@@ -64,6 +66,88 @@ options! {
     }
 }
 
+/// The parameters that name some units or connections.
+pub(crate) const SUBSETS: [&str; 4] = ["excitatory", "connections", "input_units", "output_units"];
+
+/// The value of a parameter, with the type that it was given in.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Argument {
+    Switch(bool),
+    Whole(i128),
+    Number(f64),
+    /// Such as a state, or some units.
+    Numbers(Vec<f64>),
+    /// One for each unit, or for each connection, row after row.
+    Booleans(Arc<[bool]>),
+    /// A name, or any value as the command line writes it.
+    Text(String),
+}
+
+macro_rules! arguments {
+    ($($variant:ident($convert:expr): $($from:ty),+;)*) => {$($(
+        impl From<$from> for Argument {
+            fn from(value: $from) -> Self {
+                Self::$variant($convert(value))
+            }
+        }
+    )+)*};
+}
+
+fn shown(value: impl ToString) -> String {
+    value.to_string()
+}
+
+arguments! {
+    Switch(bool::from): bool;
+    Whole(|whole| whole as i128): i32, i64, u8, u32, u64, usize;
+    Number(f64::from): f64;
+    Numbers(Vec::from): Vec<f64>;
+    Booleans(Arc::from): Vec<bool>;
+    Text(shown): &str, String, &String, f32, std::path::Display<'_>, Activation, MethodName, TaskName;
+    Text(|path| shown(Path::new(&path).display())): &Path, &PathBuf, PathBuf;
+}
+
+impl Argument {
+    /// As the command line would write it, in which `1.0` is no count.
+    pub(crate) fn text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Switch(switch) => switch.to_string().into(),
+            Self::Whole(whole) => whole.to_string().into(),
+            Self::Number(number) => format!("{number:?}").into(),
+            Self::Numbers(all) => {
+                all.iter().map(f64::to_string).collect::<Vec<_>>().join(",").into()
+            }
+            Self::Booleans(each) => format!("{} booleans", each.len()).into(),
+            Self::Text(text) => text.into(),
+        }
+    }
+}
+
+/// The values of some options with their types, but for those that are left open.
+pub(crate) fn arguments_of<T: Options>(
+    options: &T,
+) -> impl Iterator<Item = (&'static str, Argument)> {
+    let defaults: Vec<_> = Given::<T>::defaults().each().collect();
+    defaults.into_iter().filter_map(|(parameter, default)| {
+        let text = options.get(parameter.name).filter(|text| !["", "auto"].contains(&&**text))?;
+        let value = match parameter.kind {
+            _ if SUBSETS.contains(&parameter.name) => match Subset::parse(&text).ok()? {
+                Subset::Any => return None,
+                Subset::Share(share) => share.into(),
+                Subset::Each(each) => Argument::Booleans(each),
+                _ => text.into(),
+            },
+            ValueKind::Switch => (text == "true").into(),
+            ValueKind::Choice | ValueKind::Text => text.into(),
+            _ => match text.parse() {
+                Ok(whole) if default != "auto" => Argument::Whole(whole),
+                _ => Argument::Number(text.parse().ok()?),
+            },
+        };
+        Some((parameter.name, value))
+    })
+}
+
 /// Parameters by the names that pipeline.yaml uses. One that is not given takes its default, or what
 /// suits the data. They are checked when they are used.
 ///
@@ -71,7 +155,7 @@ options! {
 /// let parameters = fullforce::Parameters::new().with("units", 200).with("method", "force");
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Parameters(Vec<(String, String)>);
+pub struct Parameters(Vec<(String, Argument)>);
 
 impl Parameters {
     /// None at all.
@@ -81,9 +165,9 @@ impl Parameters {
 
     /// Sets one, in place of any earlier value.
     #[must_use]
-    pub fn with(mut self, name: &str, value: impl Display) -> Self {
+    pub fn with(mut self, name: &str, value: impl Into<Argument>) -> Self {
         self.0.retain(|(given, _)| given != name);
-        self.0.push((name.to_owned(), value.to_string()));
+        self.0.push((name.to_owned(), value.into()));
         self
     }
 
@@ -99,23 +183,26 @@ impl Parameters {
             .concat()
     }
 
-    fn pairs(&self) -> impl Iterator<Item = (&str, &str)> + Clone {
-        self.0.iter().map(|(name, text)| (name.as_str(), text.as_str()))
+    pub(crate) fn get(&self, name: &str) -> Option<&Argument> {
+        self.0.iter().find(|(given, _)| given == name).map(|(_, value)| value)
     }
 
-    /// Those that belong to `T`, with their types.
+    /// Those that belong to `T`, with their types. Booleans for each unit are left to [`crate::Spec`].
     pub(crate) fn given<T: Options>(&self) -> Result<Given<T>> {
-        ByName::among(self.pairs())
+        let mut given = Given::<T>::default();
+        for (name, value) in &self.0 {
+            let is_subset = matches!(value, Argument::Booleans(_)) && SUBSETS.contains(&&**name);
+            if !is_subset {
+                given.offer(name, &value.text())?;
+            }
+        }
+        Ok(given)
     }
 
     /// The same, with the defaults for the rest.
     #[doc(hidden)]
     pub fn options<T: Options>(&self) -> Result<T> {
         Ok(T::of(&self.given::<T>()?))
-    }
-
-    pub(crate) fn spec(&self) -> Result<Spec> {
-        Spec::among(self.pairs())?.with_files_read("".as_ref())
     }
 
     /// A copy that lacks those of `T`.

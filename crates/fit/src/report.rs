@@ -3,8 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use data::Dataset;
-use data::options::Problem;
+use data::{Dataset, LeftOut};
 use engine::error::Result;
 use engine::kernel::Simd;
 use engine::settings::Settings;
@@ -40,6 +39,8 @@ pub struct Report {
     pub traces: Vec<Trace>,
     /// The steps of the test that are held out.
     pub held_out: Vec<Range<usize>>,
+    /// What the data have that was not used.
+    pub left_out: Vec<LeftOut>,
 }
 
 impl Fit {
@@ -87,6 +88,8 @@ impl Fit {
         );
         let (simd, history) = (self.trainer.simd(), self.history.clone());
         let held_out = self.dataset().map(Dataset::held_out_steps).unwrap_or_default();
+        let left_out =
+            self.dataset().map_or_else(Vec::new, |dataset| dataset.signals.left_out().to_vec());
         Ok(move |model| Report {
             verdict,
             conclusion,
@@ -98,6 +101,7 @@ impl Fit {
             history,
             traces,
             held_out,
+            left_out,
         })
     }
 
@@ -111,7 +115,7 @@ impl Fit {
             (findings.rivals, findings.baseline) =
                 (rivals::to_beat(dataset), rivals::baseline(dataset)?);
             findings.is_in_blocks = rivals::is_in_blocks(dataset);
-            let is_forecast = dataset.options.problem() == Problem::Forecast;
+            let is_forecast = dataset.options.problem().is_forecast();
             findings.persistence =
                 is_forecast.then(|| rivals::last_value(dataset).error()).flatten();
             watch.trace_rows();
@@ -133,6 +137,11 @@ impl Report {
 
     /// The errors, the verdict and the work done, as one JSON object.
     pub fn json(&self) -> String {
+        self.details().to_string()
+    }
+
+    /// The same, before it becomes text.
+    pub fn details(&self) -> serde_json::Value {
         let Self { model, history, test, .. } = self;
         let training = model.errors.as_ref().and_then(|errors| errors.training_errors.as_ref());
         let outputs = model.encoding.outputs.names.iter().enumerate().map(|(output, name)| {
@@ -154,11 +163,12 @@ impl Report {
             "train_trials": model.settings.train_trials,
             "train_steps": history.steps,
             "train_seconds": history.seconds,
+            "left_out": self.left_out,
             "tally": test.tally,
             "percent_correct": test.tally.as_ref().and_then(percent_correct),
         });
         self.findings.json(test).into_iter().for_each(|(name, value)| object[name] = value);
-        object.to_string()
+        object
     }
 
     /// Writes the parameters in the advice as the caller's interface does.
@@ -193,6 +203,7 @@ impl fmt::Display for Report {
                 self.simd.name()
             ),
         };
+        let work = self.left_out.iter().fold(work, |lines, part| format!("{lines}\n{part}"));
         write!(formatter, "{work}\n\n{}\n\n{}", scores.join("\n"), self.conclusion.join("\n"))?;
         self.repeat.iter().try_for_each(|repeat| {
             write!(formatter, "\n\nTo repeat the tuning's choice, add:\n  {repeat}")

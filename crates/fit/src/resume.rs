@@ -64,7 +64,7 @@ pub(crate) fn spec(given: &Spec, model: &Model, data: &Data) -> Result<Spec> {
     // A tuned model goes on with its choice.
     let tune = options.tune;
     options = match data {
-        Data::Arrays(_) => model.options_for_arrays(options.updated(&given.data))?,
+        Data::Arrays(_) => model.options_for_arrays(options.updated(&given.data), data)?,
         _ => options.for_a_file(&given.data)?,
     };
     options.tune = tune;
@@ -76,7 +76,7 @@ pub(crate) fn check_options(options: &DataOptions, model: &Model) -> Result<()> 
     let Some(before) = model.source.as_ref().map(|source| &source.options) else { return Ok(()) };
     let mut settled = DataOptions::parameters().into_iter().filter(|own| own.is(Tag::Settled));
     settled.try_for_each(|own| unchanged(own.name, before, options))?;
-    if options.problem() != before.problem() {
+    if options.problem().option() != before.problem().option() {
         return Err(Error::invalid("model", "it was trained on another kind of problem", AFRESH));
     }
     if options.folds > 0 && options.fold == 0 {

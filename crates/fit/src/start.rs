@@ -37,7 +37,7 @@ impl FitRequest {
             CellOptions::parameters(),
             Resources::parameters(),
         ])?;
-        let spec = parameters.spec()?;
+        let spec = Spec::of(parameters)?;
         check_given(data, &spec)?;
         Ok(Self {
             spec,
@@ -202,7 +202,7 @@ fn load(
     } else if earlier.is_none() {
         *adviser = Tuner::for_advice(&trials, &spec);
     }
-    let content = trials.content(spec.settings().dt_ms)?;
+    let content = trials.signature(spec.settings().dt_ms)?;
     let (mut dataset, settings) = spec.prepare(trials, earlier.map(|model| &model.encoding))?;
     warnings.extend_from_slice(dataset.signals.warnings());
 
@@ -219,7 +219,7 @@ fn load(
         content: Some(content),
         row_ms: dataset.signals.steps_per_row().map(|steps| steps * settings.dt_ms),
         options: dataset.options.clone(),
-        is_legacy: before.is_some_and(|source| source.is_legacy),
+
         learned_before: Vec::new(),
     };
     if let Some((model, before)) = earlier.zip(before) {

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use data::options::Problem;
 use data::{Dataset, Part};
 use engine::analysis::Firing;
 use engine::network::Units;
@@ -54,8 +53,7 @@ impl<'a> Watch<'a> {
         // A constant target leaves its output weights at zero, and has nothing to show.
         let mut shown: Vec<usize> = (0..outputs).collect();
         shown.sort_by_key(|&output| model.network.w.column(output).iter().all(|&w| w == 0.0));
-        if let Some(dataset) = dataset.filter(|dataset| dataset.options.problem() == Problem::Cells)
-        {
+        if let Some(dataset) = dataset.filter(|dataset| dataset.options.problem().is_cells()) {
             let power = |cell: usize| {
                 dataset.signals.targets.columns[cell].iter().map(|rate| rate * rate).sum::<f64>()
             };

@@ -7,49 +7,51 @@ use engine::error::{Error, Result};
 use engine::text::quote;
 use nalgebra::DMatrix;
 
-use crate::formats::{Arrays, Origin, read};
 use crate::options::DataOptions;
-use crate::select::{Wanted, join};
+use crate::source::names::join;
+use crate::source::{Arrays, Purpose, Role, Wanted, with_source};
+use crate::table::into_trials;
+use crate::trials::Channels;
 
 /// The columns that `options` name, as the file has them, and what was assumed in reading them.
 pub fn read_arrays(path: &Path, options: &DataOptions) -> Result<(Arrays, Vec<String>)> {
-    let mut wanted = Wanted::new(options);
-    // A clock that cannot be reached does not keep the values from being read.
-    wanted.has_clock = true;
-    let (mut table, chosen) = read(Origin::File(path), &wanted)?;
-    let mut columns = std::mem::take(&mut table.columns).into_iter();
-    let trial_rows = table.trial_rows();
+    let wanted = Wanted::new(options, Purpose::Values);
+    let mut columns = with_source(path, &wanted, &mut |opened| opened.read_wanted(&wanted))?;
+    let trial_rows = into_trials(&mut columns)?;
     let trials = || trial_rows.iter().cloned();
     let mut arrays = Arrays::default();
-    let roles = [
-        (&mut arrays.inputs, &mut arrays.input_names, chosen.inputs),
-        (&mut arrays.targets, &mut arrays.target_names, chosen.targets),
-        (&mut arrays.hints, &mut arrays.hint_names, chosen.hints),
-    ];
-    for (matrices, names, places) in roles.into_iter().filter(|(_, _, places)| !places.is_empty()) {
+    for (matrices, names, role) in [
+        (&mut arrays.inputs, &mut arrays.input_names, Role::Input),
+        (&mut arrays.targets, &mut arrays.target_names, Role::Target),
+        (&mut arrays.hints, &mut arrays.hint_names, Role::Hint),
+    ] {
+        let Channels { names: found, columns } = Channels::of(columns.remove(role));
+        if found.is_empty() {
+            continue;
+        }
         *matrices = trials()
             .map(|rows| {
-                DMatrix::from_vec(rows.len(), places.len(), vec![0.0; rows.len() * places.len()])
+                DMatrix::from_vec(rows.len(), found.len(), vec![0.0; rows.len() * found.len()])
             })
             .collect();
         // Each column is freed once it is copied, so that the values are not held twice.
-        for (at, column) in columns.by_ref().take(places.len()).enumerate() {
+        for (at, column) in columns.into_iter().enumerate() {
             matrices
                 .iter_mut()
                 .zip(trials())
                 .for_each(|(matrix, rows)| matrix.column_mut(at).copy_from_slice(&column[rows]));
         }
-        *names = places.iter().map(|&place| table.names[place].clone()).collect();
+        *names = found;
     }
-    if let Some(mask) = chosen.mask.and(columns.last()) {
+    if let Some(mask) = columns.get(Role::Mask).map(|mask| mask.numbers()) {
         arrays.mask =
             trials().map(|rows| mask[rows].iter().map(|&mark| mark != 0.0).collect()).collect();
     }
-    if let Some(labels) = &table.texts[0] {
+    if let Some((_, labels)) = columns.labels(Role::Label) {
         arrays.labels =
             trials().map(|rows| rows.map(|row| labels.at(row).to_owned()).collect()).collect();
     }
-    Ok((arrays, table.warnings))
+    Ok((arrays, columns.notes.warnings))
 }
 
 /// For each of these `cells`, its value in a column of the file's table of units, or in an array

@@ -9,9 +9,9 @@ use engine::text::{flag, rounded};
 
 use super::{ClockColumn, Contents, Listed, MOST_SURVEYED};
 use crate::dataset::Dataset;
-use crate::formats::Origin;
 use crate::options::DataOptions;
-use crate::select::{is_index, join};
+use crate::source::names::{is_index, pattern_for};
+use crate::table::Origin;
 
 /// The targets that are tried before giving up.
 const MOST_TRIED: usize = 4;
@@ -31,8 +31,8 @@ pub(super) fn suggest(
         Ok(Some(format!("fullforce train{}{flags}", flag("data", &contents.file))))
     };
     if let Some(spikes) = &contents.spikes {
-        let labels = spikes.labels.iter().map(|name| ("label", pattern(name)));
-        let series = spikes.series.iter().map(|name| ("target", pattern(name)));
+        let labels = spikes.labels.iter().map(|name| ("label", pattern_for(name)));
+        let series = spikes.series.iter().map(|name| ("target", pattern_for(name)));
         let decoded = labels
             .take(MOST_TRIED)
             .chain(series.take(MOST_TRIED))
@@ -90,9 +90,15 @@ fn targets(contents: &Contents) -> Vec<&Listed> {
 /// The ways to read a target, from the one that uses most of what the file says.
 fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Vec<Pairs> {
     let is_wide = matches!(target.shape[..], [rows, columns] if rows > 1 && columns > rows && target.rows.is_none());
-    let channels = if is_wide { target.shape[0] } else { target.channels };
-    let name = if channels > 8 { format!("{}[0]", target.name) } else { target.name.clone() };
-    let mut base = vec![("target", pattern(&name))];
+    let other_order = target
+        .likelier_axes
+        .as_deref()
+        .or((is_wide && contents.format != "NWB").then_some("channel,time"));
+    let (channels, varying) =
+        if other_order.is_some() { (usize::MAX, 0) } else { (target.channels, target.varying) };
+    let name =
+        if channels > 8 { format!("{}[{varying}]", target.name) } else { target.name.clone() };
+    let mut base = vec![("target", pattern_for(&name))];
     // What is missing may be only the padding of trials.
     let mut fills = Vec::from_iter(
         (target.missing.unwrap_or(0) == 0 || target.trials.is_some()).then(Vec::new),
@@ -107,7 +113,7 @@ fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Ve
             vec![steps(target.sample_ms), by_row]
         }
         Some(ClockColumn { column, step, sample_ms }) => {
-            let mut flags = vec![("time", pattern(column))];
+            let mut flags = vec![("time", pattern_for(column))];
             let (unit, unit_ms) = if *step >= Some(1.0) { ("ms", 1.0) } else { ("s", 1e3) };
             flags.extend(sample_ms.is_none().then(|| ("time_unit", unit.to_owned())));
             flags.extend(steps(sample_ms.or(step.map(|step| unit_ms * step))));
@@ -118,16 +124,14 @@ fn candidates(contents: &Contents, target: &Listed, options: &DataOptions) -> Ve
     let trials = contents
         .trials
         .iter()
-        .map(|(column, _)| vec![("trial", pattern(column))])
+        .map(|(column, _)| vec![("trial", pattern_for(column))])
         .chain([Vec::new()]);
-    let named = |axes: &str| vec![("axes", axes.to_owned())];
-    let orders = match target.shape.len() {
-        _ if options.axes.is_given() => vec![named(&options.axes.to_string())],
-        2 if is_wide && contents.format != "NWB" => vec![named("channel,time")],
-        2 => vec![Vec::new(), named("channel,time")],
-        3 => vec![Vec::new(), named("trial,channel,time")],
-        _ => vec![Vec::new()],
-    };
+    let axes = options
+        .axes
+        .is_given()
+        .then(|| options.axes.to_string())
+        .or(other_order.map(str::to_owned));
+    let orders = vec![Vec::from_iter(axes.map(|axes| ("axes", axes)))];
     let either = |so_far: Vec<Pairs>, ways: Vec<Pairs>| {
         so_far.iter().flat_map(|flags| ways.iter().map(|way| [&flags[..], way].concat())).collect()
     };
@@ -140,12 +144,6 @@ fn steps(sample_ms: Option<f64>) -> Pairs {
     slow.into_iter()
         .flat_map(|ms| [("dt_ms", ms.to_string()), ("tau_ms", (10.0 * ms).to_string())])
         .collect()
-}
-
-/// What chooses a column, without the control codes in its name. Any white space matches a space.
-fn pattern(name: &str) -> String {
-    let spaced = name.replace(|letter: char| letter.is_control() && letter.is_whitespace(), " ");
-    join(&[spaced.replace(char::is_control, "*")])
 }
 
 fn runs(path: &Path, flags: &Pairs) -> Result<bool> {

@@ -9,14 +9,20 @@ use std::path::Path;
 
 pub use arrays::{read_arrays, read_of_each_cell};
 use engine::error::{Error, Result};
-use engine::text::{counted, quote};
+use engine::text::{counted, quote, rounded};
 use serde::Serialize;
 use spikes::Spikes;
 
-use crate::formats::{Format, Holds, Item, SPIKE_TIMES, Table, fill, unit_ms_in_name, with_source};
-use crate::options::{DataOptions, TimeUnit};
-use crate::select::{Chosen, MOST_CHANNELS, Wanted, matching};
-use crate::{clock, pauses};
+use crate::options::{Axes, DataOptions};
+use crate::source::cells::units::{is_time_name, unit_ms_in_name};
+use crate::source::limits::MOST_CHANNELS;
+use crate::source::names::matching;
+use crate::source::spacing::{PAUSE, intervals, usual_step};
+use crate::source::{
+    Columns, Holds, Item, Notes, Opened, Purpose, Role, SPIKE_TIMES, Wanted, with_source,
+};
+use crate::table::{Clock, into_trials};
+use crate::trials::{Channels, transposed};
 
 /// Arrays are read to count their gaps only while they have this many values in all.
 const MOST_SURVEYED: usize = 20_000_000;
@@ -37,6 +43,11 @@ struct Listed {
     /// The time between its rows, by the clock that the file keeps beside it.
     sample_ms: Option<f64>,
     problem: Option<String>,
+    /// The order of its axes, if they look transposed.
+    likelier_axes: Option<String>,
+    /// The first of its channels that is not constant.
+    #[serde(skip)]
+    varying: usize,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -61,7 +72,8 @@ pub struct Contents {
     spikes: Option<Spikes>,
     lines_above: Option<u32>,
     lines_skipped: Option<u32>,
-    warnings: Vec<String>,
+    #[serde(flatten)]
+    notes: Notes,
     command: Option<String>,
     /// Every channel and array that a list of columns can mean.
     #[serde(skip)]
@@ -72,15 +84,10 @@ pub struct Contents {
 
 /// Without the pauses.
 fn mean_step(times: &[f64]) -> Option<f64> {
-    let longest = pauses::PAUSE
-        * pauses::usual_step(times, std::slice::from_ref(&(0..times.len())))
-            .unwrap_or(f64::INFINITY);
-    let steps = times
-        .windows(2)
-        .map(|pair| pair[1] - pair[0])
-        .filter(|&step| step > 0.0 && step <= longest);
+    let longest = PAUSE * usual_step(times);
+    let steps = intervals(times).filter(|&step| step > 0.0 && step <= longest);
     let (sum, count) = steps.fold((0.0, 0.0), |(sum, count), step| (sum + step, count + 1.0));
-    Some(engine::text::rounded(sum / count, 9)).filter(|step| step.is_finite())
+    Some(rounded(sum / count, 9)).filter(|step| step.is_finite())
 }
 
 /// Whether the last word or part of a name is one of these.
@@ -92,54 +99,28 @@ fn is_called(item: &Item, words: &[&str]) -> bool {
 
 impl Contents {
     pub fn of(path: &Path, options: &DataOptions) -> Result<Self> {
-        let mut wanted = Wanted::new(options);
-        (wanted.targets, wanted.is_survey) = (vec!["*".to_owned()], true);
-        let mut contents = with_source(path, &wanted, |source, blank| {
-            let items = source.items();
-            let mut contents =
-                Self { file: blank.file.clone(), format: blank.format.clone(), ..Self::default() };
-            let time = items.iter().find(|item| {
-                let has_unit = item.columns.len() == 1 && unit_ms_in_name(&item.name).is_some();
-                let is_named =
-                    is_called(item, &["time", "t", "times", "timestamp", "date", "year"])
-                        || has_unit && item.shapes.is_empty() && item.columns.start == 0;
-                item.kind == Holds::Dates || item.kind == Holds::Numbers && is_named
-            });
-            let trial = items.iter().find(|item| is_called(item, &["trial", "trials"]));
-            contents.items = items.iter().map(listed).collect();
-            contents.names = source.names();
-            contents.names.extend(items.iter().map(|item| item.name.clone()));
-            // Bins have their own clock and trials, and may come from series of any size.
-            if wanted.binning.is_given() {
-                return Ok(Self { is_binned: true, ..contents });
-            }
-            contents.survey(source, &blank, &items);
-            let mut attempt = |chosen: Chosen| {
-                let mut table = blank.clone();
-                fill(source, &chosen, &mut table).ok().map(|()| table)
+        let wanted = Wanted::new(options, Purpose::Survey).with(Role::Target, "*");
+        let mut contents = with_source(path, &wanted, &mut |opened| {
+            let items = opened.source.items();
+            let mut contents = Self {
+                file: opened.file.to_owned(),
+                format: opened.format.to_owned(),
+                sheets: opened.source.sheets().to_vec(),
+                items: items.iter().map(listed).collect(),
+                names: opened
+                    .names
+                    .iter()
+                    .chain(items.iter().map(|item| &item.name))
+                    .cloned()
+                    .collect(),
+                // Bins have their own clock and trials, and may come from series of any size.
+                is_binned: wanted.binning.is_given(),
+                ..Self::default()
             };
-            contents.clock = time.and_then(|item| {
-                let mut table =
-                    attempt(Chosen { time: Some(item.columns.start), ..Chosen::default() })?;
-                clock::read_dates(&mut table, item.columns.start, TimeUnit::Auto);
-                let (step, unit_ms) = (
-                    mean_step(&table.columns[0]),
-                    clock::known_unit_ms(&table, &item.name, TimeUnit::Auto),
-                );
-                Some(ClockColumn {
-                    column: item.name.clone(),
-                    step,
-                    sample_ms: step
-                        .zip(unit_ms)
-                        .map(|(step, unit)| engine::text::rounded(step * unit, 9)),
-                })
-            });
-            contents.trials = trial.and_then(|item| {
-                let table =
-                    attempt(Chosen { trial: Some(item.columns.start), ..Chosen::default() })?;
-                Some((item.name.clone(), table.trials.len()))
-            });
-            contents.sheets = source.sheets().to_vec();
+            if !contents.is_binned {
+                contents.survey(opened, &items, &wanted);
+                contents.find_clock_and_trials(opened, &items, &wanted)?;
+            }
             Ok(contents)
         })?;
         if contents.is_binned {
@@ -147,7 +128,9 @@ impl Contents {
         }
         if contents.items.iter().any(|item| item.name == SPIKE_TIMES) {
             match Spikes::of(path, options) {
-                Err(error @ Error::Invalid { .. }) => contents.warnings.push(error.to_string()),
+                Err(error @ Error::Invalid { .. }) => {
+                    contents.notes.warnings.push(error.to_string())
+                }
                 spikes => contents.spikes = spikes?,
             }
         }
@@ -159,39 +142,98 @@ impl Contents {
         matching(list, &self.names, "", "").is_ok()
     }
 
+    /// The likeliest columns for them. One that cannot be read as such gets a warning.
+    fn find_clock_and_trials(
+        &mut self,
+        opened: &mut Opened,
+        items: &[Item],
+        wanted: &Wanted,
+    ) -> Result<()> {
+        let time = items.iter().find(|item| {
+            let is_first_of_table = item.shapes.is_empty() && item.columns.start == 0;
+            let is_named = is_called(item, &["time", "t", "times", "timestamp", "date", "year"])
+                || item.columns.len() == 1
+                    && (is_time_name(&item.name)
+                        || is_first_of_table && unit_ms_in_name(&item.name).is_some());
+            item.kind == Holds::Dates
+                || matches!(item.kind, Holds::Numbers | Holds::Mistyped) && is_named
+        });
+        let trial = items.iter().find(|item| is_called(item, &["trial", "trials"]));
+        let clock = time.map(|item| {
+            let mut columns = opened.read_item(item, Role::Time, wanted)?;
+            into_trials(&mut columns)?;
+            let times = columns.remove(Role::Time).swap_remove(0);
+            let has_unit =
+                Clock::of(times.clone(), &columns, &DataOptions::default(), true).is_ok();
+            let clock = Clock::of(times, &columns, &DataOptions::default(), false)?;
+            let step = clock.times().and_then(mean_step);
+            let sample_ms =
+                step.filter(|_| has_unit).map(|step| rounded(step * clock.unit_ms(), 9));
+            Ok(ClockColumn { column: item.name.clone(), step, sample_ms })
+        });
+        self.clock = self.or_warned(clock.transpose())?;
+        let trials = trial.map(|item| {
+            let trials = into_trials(&mut opened.read_item(item, Role::Trial, wanted)?)?;
+            Ok((item.name.clone(), trials.len()))
+        });
+        self.trials = self.or_warned(trials.transpose())?;
+        Ok(())
+    }
+
+    fn or_warned<T>(&mut self, found: Result<Option<T>>) -> Result<Option<T>> {
+        let Err(error @ Error::Invalid { .. }) = found else { return found };
+        self.notes.warnings.push(error.to_string());
+        Ok(None)
+    }
+
+    /// Takes note of the items at `places`, whose channels these are.
+    fn note(&mut self, places: &[usize], mut columns: Columns) -> Result<()> {
+        let trials = into_trials(&mut columns)?;
+        let Channels { names, columns: values } = Channels::of(columns.remove(Role::Target));
+        let (mut names, mut values) = (names.into_iter(), values.into_iter());
+        for &at in places {
+            let listed = &mut self.items[at];
+            let group = Channels {
+                names: names.by_ref().take(listed.channels).collect(),
+                columns: values.by_ref().take(listed.channels).collect(),
+            };
+            let varies = |column: &Vec<f64>| {
+                let mut given = column.iter().filter(|value| !value.is_nan());
+                given.next().is_some_and(|first| given.any(|value| value != first))
+            };
+            listed.missing =
+                Some(group.columns.iter().flatten().filter(|value| value.is_nan()).count());
+            listed.varying = group.columns.iter().position(varies).unwrap_or(0);
+            (listed.rows, listed.trials) =
+                (Some(columns.rows), columns.get(Role::Trial).map(|_| trials.len()));
+            listed.sample_ms = columns.get(Role::Time).and_then(|clock| mean_step(clock.numbers()));
+            let smooth =
+                || transposed::sign(&trials, &group, columns.layout.basis).map(|(_, axes)| axes);
+            listed.likelier_axes =
+                columns.layout.doubted.or_else(smooth).as_ref().map(Axes::to_string);
+        }
+        if let [first, .., last] = columns.places.sources[..] {
+            (self.lines_above, self.lines_skipped) =
+                (Some(first), Some((last - first + 1).saturating_sub(columns.rows as u32)));
+        }
+        self.notes.add(&columns.notes);
+        Ok(())
+    }
+
     /// Reads the numbers: all of a table's at once if it can, and otherwise each item's.
-    fn survey(&mut self, source: &mut dyn Format, blank: &Table, items: &[Item]) {
+    fn survey(&mut self, opened: &mut Opened, items: &[Item], wanted: &Wanted) {
         let numeric: Vec<usize> = (0..items.len())
             .filter(|&at| items[at].kind == Holds::Numbers && !items[at].columns.is_empty())
             .filter(|&at| items[at].name != SPIKE_TIMES)
             .collect();
-        let is_table = items.iter().all(|item| item.shapes.is_empty());
-        let mut read = |contents: &mut Self, places: &[usize]| -> Result<()> {
-            let targets = places.iter().flat_map(|&at| items[at].columns.clone()).collect();
-            let mut table = blank.clone();
-            fill(source, &Chosen { targets, ..Chosen::default() }, &mut table)?;
-            let (mut columns, lines) = (table.columns.iter(), table.lines());
-            for &at in places {
-                let own = columns.by_ref().take(items[at].columns.len());
-                let listed = &mut contents.items[at];
-                listed.missing = Some(own.flatten().filter(|value| value.is_nan()).count());
-                (listed.rows, listed.trials) =
-                    (Some(table.rows), Some(table.trials.len()).filter(|&count| count > 0));
-                listed.sample_ms = table.own_times_ms.as_deref().and_then(mean_step);
-            }
-            if let Some((first, last)) = lines.first().zip(lines.last()) {
-                (contents.lines_above, contents.lines_skipped) =
-                    (Some(first - 1), Some((last - first + 1).saturating_sub(table.rows as u32)));
-            }
-            contents.warnings.extend(
-                table
-                    .warnings
-                    .iter()
-                    .filter(|new| !contents.warnings.contains(new))
-                    .cloned()
-                    .collect::<Vec<_>>(),
-            );
-            Ok(())
+        let (is_table, held_bytes) =
+            (items.iter().all(|item| item.shapes.is_empty()), opened.held_bytes);
+        let mut read = |contents: &mut Self, places: &[usize]| {
+            let chosen = places
+                .iter()
+                .flat_map(|&at| items[at].columns.clone())
+                .map(|at| (Role::Target, at));
+            contents.note(places, opened.read(&chosen.collect(), wanted)?)
         };
         if is_table && numeric.chunks(MOST_CHANNELS).all(|places| read(self, places).is_ok()) {
             return;
@@ -201,7 +243,7 @@ impl Contents {
             let size =
                 |shape: &Vec<usize>| shape.iter().fold(1, |all, size| size.saturating_mul(all));
             let values = items[at].shapes.iter().map(size).fold(0, usize::saturating_add);
-            let cost = if is_table { blank.held_bytes as usize / 50 } else { values };
+            let cost = if is_table { held_bytes / 50 } else { values };
             if let Some(less) = left.checked_sub(cost) {
                 left = less;
                 self.items[at].problem = read(self, &[at]).err().map(|error| error.to_string());
@@ -217,7 +259,7 @@ impl Contents {
     /// Writes the parameters in its messages as the caller's interface does.
     pub fn spelled(mut self, respell: impl Fn(&str) -> String) -> Self {
         let problems = self.items.iter_mut().filter_map(|item| item.problem.as_mut());
-        self.warnings.iter_mut().chain(problems).for_each(|text| *text = respell(text));
+        self.notes.warnings.iter_mut().chain(problems).for_each(|text| *text = respell(text));
         self
     }
 }
@@ -225,7 +267,7 @@ impl Contents {
 fn listed(item: &Item) -> Listed {
     let (kind, problem) = match &item.kind {
         Holds::Numbers => ("numbers", None),
-        Holds::Text => ("text", None),
+        Holds::Text | Holds::Mistyped => ("text", None),
         Holds::Dates => ("dates", None),
         Holds::Unusable(problem, _) => ("unusable", Some(problem.clone())),
     };
@@ -250,6 +292,9 @@ impl fmt::Display for Listed {
         parts.extend(self.sample_ms.map(|ms| format!("every {ms} ms")));
         parts.extend(
             self.missing.filter(|&count| count > 0).map(|count| format!("{count} missing")),
+        );
+        parts.extend(
+            self.likelier_axes.as_ref().map(|axes| format!("but its axes look like {axes}")),
         );
         parts.extend(self.problem.clone());
         write!(formatter, "  {}: {}", quote(&self.name), parts.join(", "))
@@ -297,7 +342,8 @@ impl fmt::Display for Contents {
         lines.extend(self.lines_above.zip(self.lines_skipped).map(|(above, skipped)| {
             format!("Lines passed over: {above} above the data, and {skipped} among them.")
         }));
-        lines.extend(self.warnings.iter().map(|warning| format!("warning: {warning}")));
+        lines.extend(self.notes.left_out.iter().map(ToString::to_string));
+        lines.extend(self.notes.warnings.iter().map(|warning| format!("warning: {warning}")));
         lines.extend(self.command.as_ref().map(|command| {
             format!("\nTo start from, with your own columns and times:\n  {command}")
         }));

@@ -8,9 +8,8 @@ use engine::text::{counted, quote, rounded};
 use serde::Serialize;
 
 use super::MOST_SURVEYED;
-use crate::formats::{Holds, fill, with_source};
 use crate::options::DataOptions;
-use crate::select::{Chosen, Wanted};
+use crate::source::{Column, Holds, Purpose, Role, Wanted, with_source};
 
 #[derive(Clone, Debug, Serialize)]
 pub(super) struct Spikes {
@@ -30,25 +29,23 @@ pub(super) struct Spikes {
 
 impl Spikes {
     pub fn of(path: &Path, options: &DataOptions) -> Result<Option<Self>> {
-        let mut wanted = Wanted::new(options);
-        wanted.targets = vec!["units".to_owned()];
-        with_source(path, &wanted, |source, mut table| {
-            let items = source.items();
+        let wanted = Wanted::new(options, Purpose::Values).with(Role::Target, "units");
+        with_source(path, &wanted, &mut |opened| {
+            let items = opened.source.items();
             let Some(units) = items.iter().find(|item| item.name == "units") else {
                 return Ok(None);
             };
             let values: usize = units.shapes.iter().map(|shape| shape[0] * shape[1]).sum();
+            let mut counts = Vec::new();
             if values <= MOST_SURVEYED && !units.columns.is_empty() {
-                let chosen =
-                    Chosen { targets: units.columns.clone().collect(), ..Chosen::default() };
-                fill(source, &chosen, &mut table)?;
+                counts = opened.read_item(units, Role::Target, &wanted)?.remove(Role::Target);
             }
-            let rate = |counts: &Vec<f64>| {
-                let seen = || counts.iter().filter(|count| !count.is_nan());
+            let rate = |counts: &Column| {
+                let seen = || counts.numbers().iter().filter(|count| !count.is_nan());
                 1e3 * seen().sum::<f64>() / (seen().count() as f64 * options.bin_ms)
             };
             let mut rates: Vec<f64> =
-                table.columns.iter().map(rate).filter(|rate| !rate.is_nan()).collect();
+                counts.iter().map(rate).filter(|rate| !rate.is_nan()).collect();
             rates.sort_by(f64::total_cmp);
             let named = |rank: usize, kinds: &[Holds]| {
                 let own = items

@@ -6,7 +6,7 @@ use engine::error::{Error, Result};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr, WriteOptions, WriterBuilder};
 
 use super::damaged;
-use crate::formats::foreign::guarded;
+use crate::foreign::guarded;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 /// npyz allocates whatever length a header claims.

@@ -15,6 +15,8 @@ use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipArchive, ZipWriter};
 
+pub use crate::foreign::damaged;
+
 /// The most that an archive may unpack to. The largest network and its learner need 6.4 GB.
 pub const MOST_UNPACKED_BYTES: u64 = 8 << 30;
 
@@ -183,14 +185,6 @@ impl<'a> Reader<'a> {
         let size = entry.size();
         read(&mut entry, size, &place)
     }
-}
-
-pub fn damaged(place: &str, cause: impl std::fmt::Display) -> Error {
-    Error::invalid(
-        place,
-        format!("the file is damaged or of another kind ({cause})"),
-        "check that it is the right file, and copy or save it again",
-    )
 }
 
 /// A training's state as an .npz file.

@@ -60,7 +60,7 @@ fn a_pause_splits_the_recording_and_is_not_run_through() {
     assert_eq!((dataset.steps(Part::Training), dataset.steps(Part::Test)), (80, 100));
     assert!(dataset.signals.warnings()[0].contains("line 42: time jumps from 39 to 60040"));
     // No forecast is learned across it.
-    let uncounted = load(&text, "forecast=y holdout=0").unwrap().signals.uncounted;
+    let uncounted = load(&text, "forecast=y holdout=0").unwrap().signals.posed.uncounted;
     assert_eq!(uncounted[38..41], [false, true, false]);
 }
 
@@ -68,8 +68,7 @@ fn read(text: &str, options: &str) -> Result<Trials> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
     let options = parsed(options)?;
-    let mut wanted = Wanted::new(&options);
-    wanted.is_step_open = true;
+    let wanted = Wanted::new(&options, Purpose::Fit { is_step_open: true });
     Trials::open(Origin::File(file.path()), &wanted, &options, 1.0)
 }
 
@@ -90,9 +89,9 @@ fn months_quarters_years_and_days_are_even_steps_that_go_on_as_dates() {
         let dates: Vec<&str> = dates.split(' ').collect();
         let text = table(&format!("{name},y"), 4, |row| format!("{},{}", dates[row], wave(row)));
         let trials = read(&text, &format!("forecast=y time={name}")).unwrap();
-        let (times, step) = (&trials.times.as_ref().unwrap().1, trials.row_ms());
+        let (times, step) = (trials.clock.times().unwrap(), trials.row_ms());
         assert_eq!(*times, [0.0, step, 2.0 * step, 3.0 * step], "{name}");
-        assert_eq!(trials.calendar().unwrap().date(4.0 * step), next);
+        assert_eq!(trials.clock.calendar().unwrap().date(4.0 * step), next);
     }
 }
 
@@ -108,5 +107,5 @@ fn rows_that_a_forecast_lacks_are_gaps() {
     let is_missing: Vec<bool> =
         trials.targets.columns[0].iter().map(|value| value.is_nan()).collect();
     assert_eq!(is_missing, [false, false, false, true, true, false, false]);
-    assert_eq!(trials.calendar().unwrap().date(trials.times.as_ref().unwrap().1[4]), "2000-05");
+    assert_eq!(trials.clock.calendar().unwrap().date(trials.clock.time(4)), "2000-05");
 }

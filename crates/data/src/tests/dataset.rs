@@ -120,7 +120,7 @@ fn a_models_columns_are_found_in_any_order() {
     let first = load(table("a,b", 20, |row| format!("{row},{}", row % 3)), "target=*").unwrap();
     let mut swapped =
         load(table("b,a", 20, |row| format!("{},{row}", row % 3)), "target=*").unwrap();
-    swapped.signals.targets.columns =
+    swapped.signals.posed.targets.columns =
         vec![(0..20).map(|row| f64::from(row % 3)).collect(), (0..20).map(f64::from).collect()];
     swapped.signals.encode(&first.encoding, &[false; 20]).unwrap();
     assert_eq!(swapped.signals.targets.names, ["a", "b"]);

@@ -125,16 +125,15 @@ fn a_mistyped_number_is_refused_in_any_row_and_notes_and_units_are_not() {
         rows.insert(at, extra);
         format!("y,side\n{}\n", rows.join("\n"))
     };
-    let known = ["1O,left", "about 2,right", "(12),left"];
+    let known = ["1O,left", "about 2,right", "(12),left", "missed,left"];
     let mistyped =
         known.into_iter().chain(["2.O5,end", "O.5,end", "2.5O,", "(0.5),end", "0.5-,end"]);
     for (extra, at) in mistyped.flat_map(|extra| (0..=4).map(move |at| (extra, at))) {
         let place = format!("line {}, column `y`", at + 2);
         assert_refused(with(at, extra), "target=y", &[&place, extra.split(',').next().unwrap()]);
     }
-    let above = ["mV,name", "mV,left", "float,text", "2.5 V,", "[0.1 mV],", "470nm,name"]
-        .map(|row| (0, row));
-    let below = ["saved by,the rig", "1.2.3,version", "See p. 12,", "toward the door,left"]
+    let above = ["mV,name", "float,text", "2.5 V,", "[0.1 mV],", "470nm,name"].map(|row| (0, row));
+    let below = ["saved by,the rig", "1.2.3,version", "See p. 12,", "\ntoward the door,left"]
         .map(|row| (4, row));
     for (at, extra) in above.into_iter().chain(below) {
         assert_eq!(targets(&load(with(at, extra), "target=y holdout=0").unwrap()), [Y], "{extra}");

@@ -49,18 +49,8 @@ fn links_are_followed_and_a_pattern_takes_each_array_once() {
     for name in ["latest/y", "raw/near", "far", "y", "raw/*"] {
         assert_eq!(read("links.h5", &format!("target={name}")).columns, table(), "{name}");
     }
-    let unlinked = read("links.h5", "target=y");
-    assert!(!unlinked.is_corrected && !unlinked.is_linked);
     assert_refusal("links.h5", "target=lost", &["a link to `lost.h5:/y`"]);
     assert_refusal("links.h5", "target=raw/itself", &["a link"]);
-}
-
-#[test]
-fn values_in_another_file_are_marked_so_that_a_key_can_follow_them() {
-    assert!(
-        read("links.h5", "target=far").is_linked && read("layouts.h5", "target=virtual").is_linked
-    );
-    assert!(!read("layouts.h5", "target=gzip").is_linked);
 }
 
 #[test]
@@ -79,7 +69,6 @@ fn netcdf_is_unpacked_and_its_marks_are_missing_values() {
             values[0] == first && values[1].is_nan() && values[2] == last,
             "{name}: {values:?}"
         );
-        assert_eq!(table.is_corrected, name != "plain", "{name}");
     }
     assert_refusal("netcdf.nc", "target=worded", &["`worded`", "`scale_factor` is not a number"]);
 }

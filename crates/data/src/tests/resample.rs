@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use engine::rng::Purpose;
 use engine::settings::Settings;
 
-use crate::resample::resample;
+use crate::dataset::resample;
 
 /// The largest difference, away from the ends, between `expected` and resampled `signal`.
 fn miss(positions: &[f64], signal: impl Fn(f64) -> f64, expected: impl Fn(f64) -> f64) -> f64 {

@@ -33,10 +33,10 @@ fn read(bytes: impl AsRef<[u8]>, options: &str) -> Signals {
 #[test]
 fn a_label_does_not_shift_the_names() {
     let header = "Step=\t2 ms\nTitles=\tleft arm\tright\nRange=\t2.0 V\t800.0 mV\nTop=\t*\t7.5\n";
-    assert!(read(table(header, "{a}\t{b}"), "target=left_arm,right").table.was_corrected);
+    read(table(header, "{a}\t{b}"), "target=left_arm,right");
     assert_eq!(read(table(header, "{a}\t{b}"), "target=*").targets.names, ["left arm", "right"]);
     let timed = table(header, "{t}\t{a}\t{b}").replace("206.25", "206.25\t#1 lights on");
-    assert!(!read(timed, "target=left_arm,right").table.was_corrected);
+    read(timed, "target=left_arm,right");
     read(table(header, "{a}\t{b}").replace("220.25", "220.25\t#2 off"), "target=left_arm,right");
     read(table("A:,B,unused\n", "{a},{b},"), "target=A:,B");
     read(table("", "a= {a} b= {b}"), "target=column2,column4");
@@ -45,7 +45,7 @@ fn a_label_does_not_shift_the_names() {
 #[test]
 fn a_row_of_counts_is_no_sample_unless_it_miscounts() {
     let counted = read(table("2 channels\nA\tB\t\n12\t12\t\n", "{a}\t{b}\t"), "target=A,B");
-    assert!(counted.table.was_corrected);
+    assert_eq!((counted.left_out()[0].count, counted.left_out().len()), (2, 1));
     read(table("sec\tA\tB\n\t12\t12\n", "{t}\t{a}\t{b}"), "target=A,B time=sec");
     let sample = load(table("A,B\n12,13\n", "{a},{b}"), "target=A,B").unwrap();
     assert_eq!(targets(&sample)[1][0], 13.0);
@@ -54,7 +54,7 @@ fn a_row_of_counts_is_no_sample_unless_it_miscounts() {
 #[test]
 fn a_first_row_with_a_gap_is_no_header() {
     let dataset = load(table("NaN\t5.5\n", "{a}\t{b}"), "target=* fill=interpolate").unwrap();
-    assert_eq!((targets(&dataset)[1][0], dataset.signals.table.was_corrected), (5.5, true));
+    assert_eq!(targets(&dataset)[1][0], 5.5);
     assert_refused(table("5.5,\n", "{a},{b}"), "target=column2", &["line 1", "missing"]);
     assert_eq!(read(table(",400,450\n", "{t},{a},{b}"), "target=*").targets.names, ["400", "450"]);
 }

@@ -8,7 +8,6 @@ mod picture;
 mod words;
 
 pub use currents::Current;
-use data::options::Problem;
 use data::{Dataset, Part};
 use engine::error::{Error, Result};
 use engine::settings::declare::{Given, Options};
@@ -82,8 +81,7 @@ pub(crate) fn groups_of(
     dataset: Option<&Dataset>,
     given: &Given<CellOptions>,
 ) -> Result<Vec<CellGroup>> {
-    let Some(dataset) = dataset.filter(|dataset| dataset.options.problem() == Problem::Cells)
-    else {
+    let Some(dataset) = dataset.filter(|dataset| dataset.options.problem().is_cells()) else {
         return refuse(given, |_| true, "it goes with recorded=", "give that too, or leave it out")
             .map(|()| Vec::new());
     };

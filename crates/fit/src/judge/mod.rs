@@ -5,7 +5,7 @@
 
 pub(crate) mod rivals;
 
-use data::options::{Problem, ReadFrom};
+use data::options::ReadFrom;
 use engine::statistics::wilson;
 use engine::task::{FEWEST_DETERMINED, Tally};
 use engine::text::{brief, quote};
@@ -130,7 +130,7 @@ pub(crate) fn judge(model: &Model, test: &Test, findings: &Findings) -> Judgemen
                 .then(|| "It does not fit even its training data well.".to_owned()),
         );
     }
-    if options.is_some_and(|options| options.problem() == Problem::Cells) && !holds_out {
+    if options.is_some_and(|options| options.problem().is_cells()) && !holds_out {
         lines.push(
             "Many J fit so short a recording: weigh the fit against its controls before reading J."
                 .to_owned(),

@@ -34,7 +34,7 @@ impl Rival {
     ) -> Self {
         let sums = dataset.signals.sums(|row| dataset.is_in(Part::Test, row), output);
         let errors = match dataset.options.problem() {
-            Problem::Cells => vec![ErrorSums::explained(&sums).map(|share| 1.0 - share)],
+            Problem::Cells { .. } => vec![ErrorSums::explained(&sums).map(|share| 1.0 - share)],
             _ => sums.iter().map(ErrorSums::normalised).collect(),
         };
         Self { name, errors, accuracy: None }
@@ -63,8 +63,8 @@ impl Rival {
 /// The ones that a network must beat, beside the targets' mean. A fit to recorded cells makes its own.
 pub(crate) fn to_beat(dataset: &Dataset) -> Vec<Rival> {
     let mut rivals = match dataset.options.problem() {
-        Problem::Decision => return Vec::from_iter(guess_from_the_time(dataset)),
-        Problem::Forecast => {
+        Problem::Decision { .. } => return Vec::from_iter(guess_from_the_time(dataset)),
+        Problem::Forecast { .. } => {
             let season =
                 seasons(dataset).map(|rows| repeating("repeating the last season", dataset, &rows));
             [last_value(dataset)].into_iter().chain(season).collect()
@@ -75,7 +75,7 @@ pub(crate) fn to_beat(dataset: &Dataset) -> Vec<Rival> {
         Problem::Targets if dataset.signals.trials.len() == 1 && dataset.own_inputs() > 0 => {
             vec![trend(dataset)]
         }
-        Problem::Targets | Problem::Cells => Vec::new(),
+        Problem::Targets | Problem::Cells { .. } => Vec::new(),
     };
     rivals
         .iter_mut()
@@ -96,25 +96,21 @@ pub(crate) fn baseline(dataset: &Dataset) -> Result<Option<Rival>> {
         return Ok(None);
     }
     let Some(linear) = linear::fit(dataset)? else {
-        let is_fair = signals.trials.len() > 1 && problem != Problem::Decision;
+        let is_fair = signals.trials.len() > 1 && !problem.is_decision();
         return Ok(is_fair.then(|| {
-            trial_average(
-                "the training trials' average",
-                dataset,
-                usize::from(problem == Problem::Cells),
-            )
+            trial_average("the training trials' average", dataset, usize::from(problem.is_cells()))
         }));
     };
     let outputs = dataset.outputs_of(&linear);
     let output = |row: usize, at: usize| outputs[row * linear.outputs() + at];
     Ok(match problem {
-        Problem::Decision => {
+        Problem::Decision { .. } => {
             let answer = |rows: &Range<usize>| {
                 data::answer(rows.end - 1..rows.end, linear.outputs(), output)
             };
             of_answers("a shrinkage linear discriminant on the inputs' means", dataset, answer)
         }
-        Problem::Forecast => {
+        Problem::Forecast { .. } => {
             Some(Rival::of_outputs("an autoregression", dataset, |row, at| output(row, at) as f32))
         }
         _ => Some(Rival::of_outputs("ridge regression on recent inputs", dataset, |row, at| {

@@ -18,9 +18,9 @@ const MOST_INPUTS: usize = 1024;
 pub(crate) fn fit(dataset: &Dataset) -> Result<Option<Linear>> {
     match dataset.options.problem() {
         _ if !(1..=MOST_INPUTS).contains(&dataset.own_inputs()) => Ok(None),
-        Problem::Cells => Ok(None),
-        Problem::Decision => discriminant::fit(dataset),
-        Problem::Targets | Problem::Forecast => regression::fit(dataset),
+        Problem::Cells { .. } => Ok(None),
+        Problem::Decision { .. } => discriminant::fit(dataset),
+        Problem::Targets | Problem::Forecast { .. } => regression::fit(dataset),
     }
 }
 
@@ -30,7 +30,7 @@ pub(crate) fn add_to(dataset: Dataset) -> Result<Dataset> {
     if readout == ReadFrom::Units || dataset.encoding.linear.is_some() {
         return Ok(dataset);
     }
-    let is_decision = dataset.options.problem() == Problem::Decision;
+    let is_decision = dataset.options.problem().is_decision();
     let Some(mut linear) = fit(&dataset)?.filter(|_| !is_decision || readout == ReadFrom::Linear)
     else {
         let problem = format!(

@@ -2,7 +2,7 @@
 
 use std::iter::Sum;
 
-use data::Dataset;
+use data::{Dataset, EvenRows};
 use engine::error::Result;
 use engine::interrupt;
 use engine::kernel::{Cholesky, Simd, Triangle, Vector};
@@ -96,12 +96,12 @@ fn lengths(dataset: &Dataset, samples: usize) -> Vec<usize> {
 /// For each length and fold, the sums over the samples that have at least so long a past.
 fn sums(
     dataset: &Dataset,
+    even: &EvenRows,
     samples: &[(usize, usize)],
     lengths: &[usize],
 ) -> Result<Vec<Vec<Sums>>> {
     let (simd, signals) = (Simd::detect()?, &dataset.signals);
-    let (inputs, targets) =
-        (&signals.inputs.columns[..dataset.own_inputs()], &signals.targets.columns);
+    let (inputs, targets) = (&even.columns, &signals.targets.columns);
     let mut all = Vec::<Vec<Sums>>::new();
     for (at, &rows) in lengths.iter().enumerate().rev() {
         let (features, below) =
@@ -112,8 +112,9 @@ fn sums(
             let own = &samples[fold * samples.len() / FOLDS..(fold + 1) * samples.len() / FOLDS];
             for &(row, _) in own.iter().filter(|(_, past)| (rows..below).contains(past)) {
                 interrupt::poll(row, features)?;
-                let past = (0..rows)
-                    .flat_map(|back| inputs.iter().map(move |column| column[row - back] as f32));
+                let past = (0..rows).flat_map(|back| {
+                    inputs.iter().map(move |column| column[even.places[row] - back] as f32)
+                });
                 x.iter_mut().zip([1.0].into_iter().chain(past)).for_each(|(x, value)| *x = value);
                 let y: Vec<f32> = targets.iter().map(|column| column[row] as f32).collect();
                 yy += y.iter().map(|&y| f64::from(y) * f64::from(y)).sum::<f64>();
@@ -134,8 +135,15 @@ fn sums(
 }
 
 pub(super) fn fit(dataset: &Dataset) -> Result<Option<Linear>> {
+    let signals = &dataset.signals;
+    let inputs = signals.input_rows(dataset.own_inputs(), &(0..signals.rows()));
+    let even = EvenRows::of(&inputs, &signals.positions, signals.steps_per_row());
     // Each row that counts, and the length of its past.
-    let rows = dataset.training_rows().into_iter().flat_map(|rows| rows.zip(1..));
+    let places = &even.places;
+    let rows = dataset
+        .training_rows()
+        .into_iter()
+        .flat_map(|rows| rows.clone().map(move |row| (row, 1 + places[row] - places[rows.start])));
     let samples: Vec<(usize, usize)> =
         rows.filter(|(row, _)| !dataset.signals.uncounted[*row]).collect();
     let stride = samples.len().div_ceil(MOST_SAMPLES).max(1) | 1;
@@ -143,7 +151,7 @@ pub(super) fn fit(dataset: &Dataset) -> Result<Option<Linear>> {
     let lengths = lengths(dataset, samples.len());
     // `last` has the weights that each fold gets from the others, in the latest stage.
     let (mut stages, mut last) = (Vec::new(), Vec::new());
-    for (&rows, folds) in lengths.iter().zip(sums(dataset, &samples, &lengths)?) {
+    for (&rows, folds) in lengths.iter().zip(sums(dataset, &even, &samples, &lengths)?) {
         let others = |fold: usize| {
             folds
                 .iter()

@@ -101,8 +101,16 @@ pub(super) fn read(bytes: &[u8], file: &str) -> Result<Model> {
     if text.len() != 1 {
         return Err(damaged(file, "`meta` is not one string"));
     }
-    let meta::Described { settings, encoding, starts_at_rest, source, errors, weights, is_circuit } =
-        meta::read(&text.text(0), file)?;
+    let meta::Described {
+        settings,
+        encoding,
+        starts_at_rest,
+        source,
+        errors,
+        weights,
+        is_circuit,
+        array_axes,
+    } = meta::read(&text.text(0), file)?;
     let network = arrays::network(&mut reader, &settings, (&encoding, is_circuit), file)?;
     let learner = Some(reader.state(LEARNER)?).filter(|state| !state.is_empty());
     let mut model = Model {
@@ -114,6 +122,7 @@ pub(super) fn read(bytes: &[u8], file: &str) -> Result<Model> {
         errors,
         learner,
         is_edited: false,
+        array_axes,
     };
     let channels = (model.own_inputs(), model.encoding.outputs.len());
     model

@@ -1,11 +1,11 @@
 //! The JSON that describes a model.
 
 use data::npz::damaged;
-use data::options::{DataOptions, FROZEN_OPTIONS, TrialStart};
+use data::options::{Axes, DataOptions, FROZEN_OPTIONS, TrialStart};
 use engine::error::{Error, Result};
 use engine::network::{Answers, Conditions, Encoding, Linear, Pulse, Scales};
 use engine::settings::Settings;
-use engine::settings::declare::{ByName, Given, Options, Parameter};
+use engine::settings::declare::{ByName, Given, Options, Parameter, Value as _};
 use engine::settings::formats::{FROZEN_SETTINGS, Frozen};
 use engine::text::quote;
 use engine::train::evaluate::Test;
@@ -16,6 +16,8 @@ use super::Model;
 use crate::Verdict;
 
 const FORMAT_VERSION: u64 = 3;
+/// The version of the rules by which data files are read.
+const READING: u64 = 4;
 /// Without a linear readout, and with one.
 const KINDS: [[&str; 2]; 3] =
     [["rate", "rate+linear"], ["spiking", "spiking+linear"], ["circuit", "circuit+linear"]];
@@ -34,8 +36,6 @@ pub struct Source {
     pub content: Option<String>,
     /// The time between rows, if it was even. Format 1 lacks it.
     pub row_ms: Option<f64>,
-    /// Whether it was read as formats 1 and 2 read files. See [`data::Wanted::is_legacy`].
-    pub is_legacy: bool,
     /// The other data, and other parts of these, that it was trained on before it was resumed.
     pub learned_before: Vec<Learned>,
 }
@@ -104,6 +104,7 @@ pub(super) struct Described {
     /// A hash of the arrays. Format 1 lacks it.
     pub weights: Option<String>,
     pub is_circuit: bool,
+    pub array_axes: Option<Axes>,
 }
 
 #[derive(Deserialize)]
@@ -118,6 +119,7 @@ struct Meta {
     linear: Option<Linear>,
     conditions: Option<Conditions>,
     weights: Option<String>,
+    array_axes: Option<String>,
     settings: Map<String, Value>,
     data: Option<SourceMeta>,
     errors: Option<Errors>,
@@ -138,8 +140,7 @@ struct SourceMeta {
     first_trial: usize,
     content: Option<String>,
     row_ms: Option<f64>,
-    /// Formats 1 and 2 lack it.
-    reading: Option<u64>,
+
     #[serde(default)]
     learned_before: Vec<Learned>,
 }
@@ -156,7 +157,7 @@ pub(super) fn write(model: &Model) -> Value {
             "content": source.content,
             "row_ms": source.row_ms,
             "learned_before": source.learned_before,
-            "reading": if source.is_legacy { 2 } else { 3 },
+            "reading": READING,
         })
     });
     json!({
@@ -174,6 +175,7 @@ pub(super) fn write(model: &Model) -> Value {
         "linear": linear,
         "conditions": conditions,
         "weights": super::file::weights_hash(model),
+        "array_axes": model.array_axes.map(|axes| axes.to_string()),
         "settings": to_json(&model.settings),
         "data": data,
         "errors": model.errors,
@@ -214,7 +216,6 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
              first_trial,
              content,
              row_ms,
-             reading,
              learned_before,
          }| {
             from_json(&FROZEN_OPTIONS, &options).map(|options| Source {
@@ -224,7 +225,7 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
                 first_trial,
                 content,
                 row_ms,
-                is_legacy: reading < Some(3),
+
                 learned_before,
             })
         },
@@ -271,6 +272,11 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
         errors: meta.errors,
         weights: meta.weights,
         is_circuit,
+        array_axes: meta
+            .array_axes
+            .map(|axes| Axes::parse_at("array_axes", &axes))
+            .transpose()
+            .map_err(in_file)?,
     })
 }
 

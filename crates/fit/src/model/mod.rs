@@ -10,14 +10,13 @@ mod tests;
 
 use std::path::Path;
 
-use data::Wanted;
 use data::files::{expand_home, read_limited};
 use data::npz::{MOST_UNPACKED_BYTES, Writer};
-use data::options::DataOptions;
+use data::options::{Axes, DataOptions};
 use engine::archive::State;
 use engine::error::{Error, Result};
 use engine::network::{Encoding, Linear, Network, Scales};
-use engine::settings::declare::Options;
+
 use engine::settings::{Method, MethodName, Settings, TaskName};
 use engine::signal::Signal;
 use engine::task::Task;
@@ -27,6 +26,7 @@ pub use file::{MODEL_FILE, is_model};
 pub use meta::{Errors, Learned, Source};
 use nalgebra::DMatrix;
 
+use crate::parameters::{Argument, arguments_of};
 use crate::predict::{Keep, Predictor, RunRequest};
 use crate::{Analysis, Data, Parameters, Simulation, Trainer, analyse, resume, retest};
 
@@ -43,6 +43,8 @@ pub struct Model {
     pub learner: Option<State>,
     /// Whether its file's weights were not those that it was saved with.
     pub is_edited: bool,
+    /// The order of the axes of the arrays that Python gives it, if that is not the usual one.
+    pub array_axes: Option<Axes>,
 }
 
 /// A network of your own, unscaled and untrained, to save or to run on data.
@@ -75,6 +77,7 @@ impl From<Network> for Model {
             errors: None,
             learner: None,
             is_edited: false,
+            array_axes: None,
         }
     }
 }
@@ -120,6 +123,7 @@ impl Model {
             errors: self.errors.clone(),
             learner: None,
             is_edited: self.is_edited,
+            array_axes: self.array_axes,
         }
     }
 
@@ -244,10 +248,18 @@ impl Model {
         retest::test(self, data, parameters)
     }
 
-    /// Whether a parameter is none of those that only other methods and tasks have.
+    /// The value of each parameter that its training used and did not leave open.
     #[doc(hidden)]
-    pub fn used(&self, parameter: &str) -> bool {
-        Settings::parameter(parameter).is_none() || self.settings.get(parameter).is_some()
+    pub fn arguments(&self) -> Vec<(&'static str, Argument)> {
+        let options = self.source.iter().flat_map(|source| arguments_of(&source.options));
+        arguments_of(&self.settings).chain(options).collect()
+    }
+
+    /// Keeps the order of the axes in which Python gives it arrays, as the parameter `axes` says.
+    #[doc(hidden)]
+    pub fn set_array_axes(&mut self, parameters: &Parameters) -> Result<()> {
+        self.array_axes = parameters.given::<DataOptions>()?.axes.filter(|axes| axes.is_given());
+        Ok(())
     }
 
     /// Its linear readout, for rows that are so many steps apart.
@@ -297,15 +309,16 @@ impl Model {
         reading::data_options(self)
     }
 
-    pub(crate) fn options_for_arrays(&self, options: DataOptions) -> Result<DataOptions> {
-        reading::for_arrays(self, options)
-    }
-
-    /// The columns that `options` name, to be read as the training read its own.
-    pub(crate) fn wanted(&self, options: &DataOptions) -> Wanted {
-        let mut wanted = Wanted::new(options);
-        wanted.is_legacy = self.source.as_ref().is_some_and(|source| source.is_legacy);
-        wanted
+    pub(crate) fn options_for_arrays(
+        &self,
+        options: DataOptions,
+        data: &Data,
+    ) -> Result<DataOptions> {
+        reading::for_arrays(
+            self,
+            options,
+            matches!(data, Data::Arrays(arrays) if arrays.has_times()),
+        )
     }
 
     /// Writes the model file, which is afterwards either whole or as it was before. It replaces only
@@ -350,13 +363,6 @@ impl Model {
     /// The `meta` entry of the file.
     pub fn meta(&self) -> serde_json::Value {
         meta::write(self)
-    }
-
-    /// The settings and the data options in that entry, which cost no pass over the weights.
-    #[doc(hidden)]
-    pub fn parameters(&self) -> serde_json::Map<String, serde_json::Value> {
-        let options = self.source.iter().flat_map(|source| meta::to_json(&source.options));
-        meta::to_json(&self.settings).into_iter().chain(options).collect()
     }
 
     /// Everything but the arrays, as the JSON of the file's `meta`.

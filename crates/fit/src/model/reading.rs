@@ -21,20 +21,25 @@ pub(super) fn data_options(model: &Model) -> Option<DataOptions> {
         join(&hints.names);
     match options.problem() {
         Problem::Targets => options.target = join(&outputs.names),
-        Problem::Cells => options.recorded = join(&outputs.names),
-        Problem::Forecast => {
+        Problem::Cells { .. } => options.recorded = join(&outputs.names),
+        Problem::Forecast { .. } => {
             (options.forecast, options.input) =
                 (join(&outputs.names), join(own.get(outputs.len()..)?))
         }
-        Problem::Decision => {}
+        Problem::Decision { .. } => {}
     }
     Some(options)
 }
 
 /// Arrays have no columns to name. In place of a time column, their rows are as far apart as
-/// those of the training.
-pub(super) fn for_arrays(model: &Model, mut options: DataOptions) -> Result<DataOptions> {
-    if !options.time.is_empty() {
+/// those of the training, unless they have times of their own.
+pub(super) fn for_arrays(
+    model: &Model,
+    mut options: DataOptions,
+    has_times: bool,
+) -> Result<DataOptions> {
+    let is_timed = has_times && !options.time.is_empty();
+    if !options.time.is_empty() && !is_timed {
         options.sample_ms =
             model.source.as_ref().and_then(|source| source.row_ms).ok_or_else(|| {
                 let problem = format!(
@@ -44,7 +49,7 @@ pub(super) fn for_arrays(model: &Model, mut options: DataOptions) -> Result<Data
                 Error::invalid("sample_ms", problem, "give the time between rows")
             })?;
     }
-    if options.sample_ms == 0.0 {
+    if options.sample_ms == 0.0 && !is_timed {
         // The file may have kept a clock beside its columns.
         let own = model.source.as_ref().and_then(|source| source.row_ms);
         options.sample_ms =
@@ -56,6 +61,7 @@ pub(super) fn for_arrays(model: &Model, mut options: DataOptions) -> Result<Data
         of_files.iter().map(|(own, default)| (own.name, default.as_str())),
     )?;
     cleared.label = None;
+    cleared.time.take_if(|_| is_timed);
     cleared.stratify.take_if(|_| options.stratify == "none");
     Ok(options.with(&cleared))
 }

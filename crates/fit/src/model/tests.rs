@@ -5,6 +5,8 @@ use engine::settings::declare::ByName;
 use engine::task::paper_task;
 use serde_json::{Value, json};
 
+use engine::settings::declare::Options;
+
 use super::*;
 
 fn small() -> Settings {

@@ -1,6 +1,6 @@
 //! A forecast that runs on its own output.
 
-use data::options::{DataOptions, Problem};
+use data::options::DataOptions;
 use data::{Signals, on_the_clock};
 use engine::error::{Error, Result};
 use engine::signal::Signal;
@@ -16,7 +16,7 @@ pub(super) fn steps_per_row(
     options: &DataOptions,
 ) -> Result<usize> {
     let steps = on_the_clock(signals.steps_per_row().unwrap_or(f64::NAN));
-    let (problem, remedy) = if options.problem() != Problem::Forecast {
+    let (problem, remedy) = if !options.problem().is_forecast() {
         ("the model is no forecast".to_owned(), "train it with forecast=")
     } else if model.own_inputs() > model.encoding.outputs.len() {
         (

@@ -9,7 +9,7 @@ mod simulation;
 use std::ops::Range;
 
 use data::options::{DataOptions, Problem, TrialStart};
-use data::{Origin, Signals, Trials, answer, memory};
+use data::{Origin, Purpose, Role, Signals, Trials, Wanted, answer, memory};
 use engine::error::{Error, Result};
 use engine::kernel::Simd;
 use engine::network::{FreeRun, Linear, TRIALS_TOGETHER};
@@ -117,7 +117,12 @@ impl<'a> Predictor<'a> {
             silenced: request::silenced(self.model, &self.run.silence)?,
             draw: 0,
         };
-        let simulation = self.run_perturbed(&perturbation, self.keep)?;
+        let mut simulation = self.run_perturbed(&perturbation, self.keep)?;
+        if let Some(signals) =
+            self.signals().filter(|signals| !signals.absent.is_empty() && self.run.generate == 0)
+        {
+            simulation.drop_absent_rows(signals);
+        }
         let Simulation { outputs, rates, states, .. } = &simulation;
         let is_finite = outputs.iter().flatten().all(|z| z.is_finite())
             && rates.iter().chain(states).flat_map(Signal::values).all(|value| value.is_finite());
@@ -151,6 +156,7 @@ impl<'a> Predictor<'a> {
             },
             encoding,
             linear: self.linear.as_ref(),
+            steps_per_row: self.linear.as_ref().and_then(|_| self.signals()?.steps_per_row()),
             keep,
             start: request::start(model, &self.run.start)?,
             reset: self.options.trial_start == TrialStart::Reset,
@@ -187,6 +193,8 @@ impl<'a> Predictor<'a> {
             error: None,
             accuracy: None,
             warnings,
+            left_out: self.signals().map_or_else(Vec::new, |signals| signals.left_out().to_vec()),
+            evidence: Vec::new(),
             index,
             names,
         };
@@ -199,7 +207,7 @@ impl<'a> Predictor<'a> {
     fn play(&self, signals: &Signals, rows: &mut Runner) -> Result<()> {
         let encoding = &self.model.encoding;
         let rates = |given: &Range<usize>| {
-            let trial = signals.trials.partition_point(|rows| rows.end <= given.start);
+            let trial = signals.trial_of(given.start);
             if let Some((known, condition)) =
                 encoding.conditions.as_ref().zip(signals.condition_of(trial))
             {
@@ -263,10 +271,12 @@ impl<'a> Predictor<'a> {
             return;
         };
         let (scales, trials) = (&self.model.encoding.outputs, &signals.trials);
-        let output = |row: usize, at: usize| {
-            let trial = trials.partition_point(|rows| rows.end <= row);
-            scales.apply(at, simulation.outputs[trial][(row - trials[trial].start, at)]) as f32
+        let restored = |row: usize, at: usize| {
+            let trial = signals.trial_of(row);
+            simulation.outputs[trial][(row - trials[trial].start, at)]
         };
+        let output = |row: usize, at: usize| scales.apply(at, restored(row, at)) as f32;
+        simulation.evidence = signals.evidence(|_| true, restored);
         let sums = signals.sums(|_| true, output);
         simulation.accuracy = signals.choices(|_| true, output).map(|choices| choices.accuracy());
         simulation.error = match self.model.is_of_cells() {
@@ -292,12 +302,13 @@ fn read(
     (request, kinds): (&RunRequest, &str),
     warnings: &mut Vec<String>,
 ) -> Result<Signals> {
-    let mut scored = model.wanted(options);
-    scored.optional = [&request.reading.trial, &request.reading.mask].map(Option::is_none);
-    scored.hints.clear();
-    scored.texts[1..4].clone_from_slice(&[kinds, "", ""].map(str::to_owned));
-    let mut unscored = scored.clone();
-    (unscored.targets, unscored.texts[0]) = (Vec::new(), String::new());
+    let mut scored = Wanted::new(options, Purpose::Model).with(Role::Stratify, kinds);
+    scored = [Role::Hint, Role::Against, Role::By]
+        .into_iter()
+        .fold(scored, |all, role| all.with(role, ""));
+    scored.optional.extend(request.reading.trial.is_none().then_some(Role::Trial));
+    scored.optional.extend(request.reading.mask.is_none().then_some(Role::Mask));
+    let unscored = scored.clone().with(Role::Target, "").with(Role::Label, "");
     let attempt = |wanted| {
         let dt_ms = model.settings.dt_ms;
         Signals::for_model(
@@ -307,7 +318,8 @@ fn read(
             dt_ms,
         )
     };
-    let needs_targets = matches!(options.problem(), Problem::Forecast | Problem::Cells);
+    let needs_targets =
+        matches!(options.problem(), Problem::Forecast { .. } | Problem::Cells { .. });
     let signals = match attempt(&scored) {
         Err(Error::Invalid { place, problem, .. })
             if !needs_targets && matches!(origin, Origin::File(_)) =>
@@ -330,7 +342,7 @@ fn read(
         ));
     }
     warnings.extend_from_slice(signals.warnings());
-    if !options.trial.is_empty() && signals.trial_name.is_none() {
+    if !options.trial.is_empty() && signals.trial_name().is_none() {
         warnings.push(format!("with no column `{}`, the file is one trial", options.trial));
     }
     Ok(signals)

@@ -73,7 +73,7 @@ impl RunRequest {
             _ => own.updated(&self.reading),
         };
         if matches!(data, Data::Arrays(_)) || self.run.samples.is_some() {
-            model.options_for_arrays(options)
+            model.options_for_arrays(options, data)
         } else {
             Ok(options)
         }

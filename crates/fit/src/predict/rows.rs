@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use data::Layout;
+use data::{EvenRows, Timeline};
 use engine::error::{Error, Result};
 use engine::network::{Encoding, FreeRun, Lane, Linear, Noise, Units};
 use engine::rng::Purpose;
@@ -18,6 +18,8 @@ pub(crate) struct Runner<'a> {
     pub settings: Settings,
     pub encoding: &'a Encoding,
     pub linear: Option<&'a Linear>,
+    /// The usual steps between the rows of the data, in which it counts.
+    pub steps_per_row: Option<f64>,
     pub keep: Keep,
     pub reset: bool,
     /// The state from which each trial starts, if the user gives one.
@@ -75,7 +77,7 @@ impl<'a> Runner<'a> {
         for ((trial, ending), mut samplers) in trials.iter().zip(endings).zip(samplers) {
             let steps = ending.output.steps();
             (0..steps).for_each(|step| samplers[0].push(encoding, ending.output.row(step)));
-            let linear = self.linear_outputs(&trial.columns);
+            let linear = self.linear_outputs(&trial.columns, trial.positions);
             Running { rows: self, noise: None, steps, linear, samplers }
                 .finish(0..trial.positions.len(), 0);
         }
@@ -83,19 +85,19 @@ impl<'a> Runner<'a> {
     }
 
     /// Makes one entry of those of each trial's runs.
-    pub(crate) fn join_into_trials(&mut self, layout: &Layout) {
-        if layout.runs.len() == layout.trials.len() {
+    pub(crate) fn join_into_trials(&mut self, timeline: &Timeline) {
+        if timeline.runs.len() == timeline.trials.len() {
             return;
         }
-        fn join<T>(runs: &mut Vec<T>, layout: &Layout, stack: impl Fn(&[T]) -> T) {
-            let first_run = |row: usize| layout.runs.partition_point(|run| run.start < row);
-            let each = layout
+        fn join<T>(runs: &mut Vec<T>, timeline: &Timeline, stack: impl Fn(&[T]) -> T) {
+            let first_run = |row: usize| timeline.runs.partition_point(|run| run.start < row);
+            let each = timeline
                 .trials
                 .iter()
                 .filter_map(|rows| runs.get(first_run(rows.start)..first_run(rows.end)));
             *runs = each.map(stack).collect();
         }
-        join(&mut self.outputs, layout, |runs| {
+        join(&mut self.outputs, timeline, |runs| {
             let values: Vec<f64> =
                 runs.iter().flat_map(|run| Vec::from(run.transpose().data)).collect();
             DMatrix::from_row_slice(values.len() / runs[0].ncols(), runs[0].ncols(), &values)
@@ -104,18 +106,20 @@ impl<'a> Runner<'a> {
             let values = runs.iter().flat_map(Signal::values).copied().collect();
             Signal::from_values(runs.iter().map(Signal::steps).sum(), runs[0].channels(), values)
         };
-        join(&mut self.rates, layout, stack);
-        join(&mut self.states, layout, stack);
+        join(&mut self.rates, timeline, stack);
+        join(&mut self.states, timeline, stack);
         let Some(spikes) = &mut self.spikes else { return };
-        for (own, run) in spikes.iter_mut().zip(&layout.runs) {
-            let start_ms = layout.ms_into_trial(run.start);
+        for (own, run) in spikes.iter_mut().zip(&timeline.runs) {
+            let start_ms = timeline.ms_into_trial(run.start);
             own.iter_mut().for_each(|(time_ms, _)| *time_ms += start_ms);
         }
-        join(spikes, layout, <[_]>::concat);
+        join(spikes, timeline, <[_]>::concat);
     }
 
-    fn linear_outputs(&self, columns: &[&[f64]]) -> Vec<f64> {
-        self.linear.map(|linear| linear.run(columns)).unwrap_or_default()
+    fn linear_outputs(&self, columns: &[&[f64]], positions: &[f64]) -> Vec<f64> {
+        self.linear
+            .map(|linear| EvenRows::of(columns, positions, self.steps_per_row).outputs_of(linear))
+            .unwrap_or_default()
     }
 
     fn noise(&self, trial: usize) -> Option<Noise> {
@@ -138,7 +142,7 @@ impl<'a> Runner<'a> {
         self.spikes.iter_mut().for_each(|trials| trials.push(Vec::new()));
         Ok(Running {
             samplers: self.samplers(positions)?,
-            linear: self.linear_outputs(columns),
+            linear: self.linear_outputs(columns, positions),
             rows: self,
             noise,
             steps: 0,

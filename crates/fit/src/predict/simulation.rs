@@ -7,7 +7,7 @@ use std::path::Path;
 
 use data::files::{Output, Sink, extension};
 use data::npz::Writer;
-use data::{Calendar, Signals};
+use data::{Calendar, LeftOut, Signals};
 use engine::error::Result;
 use engine::network::Scales;
 use engine::signal::Signal;
@@ -41,6 +41,11 @@ pub struct Simulation {
     pub accuracy: Option<f64>,
     /// What the user should know about how the data were taken.
     pub warnings: Vec<String>,
+    /// What the data have that the run did not use.
+    pub left_out: Vec<LeftOut>,
+    /// If the data have the labels, the outputs that gave each answer, and the right class.
+    #[doc(hidden)]
+    pub evidence: Vec<(Vec<f64>, usize)>,
     pub(crate) index: Index,
     pub(crate) names: Vec<String>,
 }
@@ -74,11 +79,14 @@ impl Index {
             .iter()
             .enumerate()
             .filter_map(|(trial, rows)| Some((signals.label(trial)?.to_owned(), rows.len())));
-        let trials = signals.trial_name.clone().map(|name| (name, labels.collect()));
-        match signals.times.clone() {
-            Some((time_name, times)) => {
-                Self { trials, time_name, times, calendar: signals.calendar() }
-            }
+        let trials = signals.trial_name().map(|name| (name.to_owned(), labels.collect()));
+        match signals.clock.name().zip(signals.clock.times()) {
+            Some((name, times)) => Self {
+                trials,
+                time_name: name.to_owned(),
+                times: times.to_vec(),
+                calendar: signals.clock.calendar(),
+            },
             None => Self { trials, ..Self::of_steps(&signals.positions, dt_ms) },
         }
     }
@@ -174,6 +182,26 @@ impl Index {
 }
 
 impl Simulation {
+    /// Takes out the rows that were put in for the data's absent ones.
+    pub(super) fn drop_absent_rows(&mut self, signals: &Signals) {
+        let is_given = |row: &usize| signals.absent.binary_search(row).is_err();
+        for (trial, rows) in signals.trials.iter().enumerate() {
+            let kept: Vec<usize> =
+                rows.clone().filter(is_given).map(|row| row - rows.start).collect();
+            self.outputs[trial] = self.outputs[trial].select_rows(&kept);
+            for signal in
+                [self.rates.get_mut(trial), self.states.get_mut(trial)].into_iter().flatten()
+            {
+                *signal = Signal::from_fn(kept.len(), signal.channels(), |row, at| {
+                    signal.row(kept[row])[at]
+                });
+            }
+            self.index.trials.iter_mut().for_each(|(_, trials)| trials[trial].1 = kept.len());
+        }
+        self.index.times =
+            (0..signals.rows()).filter(is_given).map(|row| self.index.times[row]).collect();
+    }
+
     /// CSV with the trial and the time of each row, and these columns.
     pub fn table<'a>(&self, names: &[String], rows: impl Iterator<Item = &'a [f64]>) -> Vec<u8> {
         let mut bytes = Vec::new();

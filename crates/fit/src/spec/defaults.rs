@@ -45,7 +45,7 @@ pub(super) fn of_the_problem(mut spec: Spec, trials: &Trials) -> Result<Spec> {
         }
         given.method.spiking.factor_source = Some(FactorSource::Hints);
     }
-    if options.problem() != Problem::Cells {
+    if !options.problem().is_cells() {
         return Ok(spec);
     }
     let (cells, row_ms) = (trials.targets.names.len().max(1), trials.row_ms());
@@ -76,8 +76,7 @@ pub(super) fn of_the_problem(mut spec: Spec, trials: &Trials) -> Result<Spec> {
             "leave out one of the two",
         ));
     }
-    let are_counts =
-        spec.format >= TODAYS_DEFAULTS && options.rescale && trials.targets.are_counts();
+    let are_counts = spec.format >= TODAYS_DEFAULTS && options.rescale && trials.are_counts;
     let is_noise = are_counts && trials.trials.len() > 1 && trials.inputs.names.is_empty();
     let averages = *spec.data.average.get_or_insert(options.averages() || is_noise);
     if are_counts || averages && options.rescale {

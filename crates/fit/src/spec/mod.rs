@@ -7,16 +7,17 @@ mod defaults;
 
 use std::path::Path;
 
-use data::options::{DataOptions, Problem};
-use data::{Dataset, Origin, Trials, Wanted};
+use data::options::DataOptions;
+use data::{Dataset, Origin, Purpose, Trials, Wanted};
 pub(crate) use defaults::trials_of_backprop;
-use engine::error::Result;
+use engine::error::{Error, Result};
 use engine::network::Encoding;
 use engine::settings::declare::{ByName, Given, Options};
 use engine::settings::formats::TODAYS_DEFAULTS;
-use engine::settings::{Settings, TaskName};
+use engine::settings::{Settings, Subset, TaskName};
 
 use crate::model::Model;
+use crate::parameters::{Argument, Parameters, SUBSETS};
 use crate::tune::{Effort, Tuned, Tuner};
 use crate::{array_file, linear};
 
@@ -45,16 +46,39 @@ impl Spec {
         })
     }
 
-    /// With the content of each file of units or connections. Their paths start at `folder`.
-    pub fn with_files_read(mut self, folder: &Path) -> Result<Self> {
+    pub(crate) fn of(parameters: &Parameters) -> Result<Self> {
+        let mut spec = Self {
+            settings: parameters.given::<Settings>()?,
+            data: parameters.given::<DataOptions>()?,
+            ..Self::default()
+        };
+        for (name, subset) in SUBSETS.into_iter().zip(spec.subsets()) {
+            match parameters.get(name) {
+                Some(Argument::Booleans(each)) => *subset = Some(Subset::Each(each.clone())),
+                Some(given) if name.ends_with("_units") && given.text().trim() == "1" => {
+                    let remedy = "write 0:1 for one unit, or 1.0 for a share that is all of them";
+                    return Err(Error::invalid(name, "1 can be a count or a share", remedy));
+                }
+                _ => {}
+            }
+        }
+        spec.with_files_read("".as_ref())
+    }
+
+    /// In the order of [`SUBSETS`].
+    fn subsets(&mut self) -> [&mut Option<Subset>; 4] {
         let given = &mut self.settings;
-        let subsets = [
+        [
             &mut given.excitatory,
             &mut given.connections,
             &mut given.input_units,
             &mut given.output_units,
-        ];
-        subsets
+        ]
+    }
+
+    /// With the content of each file of units or connections. Their paths start at `folder`.
+    pub fn with_files_read(mut self, folder: &Path) -> Result<Self> {
+        self.subsets()
             .into_iter()
             .flatten()
             .try_for_each(|subset| array_file::read_subset(subset, folder))?;
@@ -102,11 +126,12 @@ impl Spec {
     pub fn read(&self, origin: Origin, earlier: Option<&Model>) -> Result<Trials> {
         let (settings, options) = (self.settings(), self.options());
         settings.check_values()?;
-        let mut wanted =
-            earlier.map_or_else(|| Wanted::new(&options), |model| model.wanted(&options));
-        wanted.is_fitting = earlier.is_none();
-        wanted.is_step_open = self.settings.dt_ms.is_none()
-            && (options.is_tuned() || options.problem() == Problem::Cells);
+        let is_step_open =
+            self.settings.dt_ms.is_none() && (options.is_tuned() || options.problem().is_cells());
+        let wanted = Wanted::new(
+            &options,
+            earlier.map_or(Purpose::Fit { is_step_open }, |_| Purpose::Model),
+        );
         Trials::open(origin, &wanted, &options, settings.dt_ms)
     }
 
@@ -120,8 +145,8 @@ impl Spec {
         let mut tuned =
             Tuner::new(trials, self, Effort::of_format(self.format))?.choose(threads)?;
         // Even dates are read only where they may set the step, which the choice has now settled.
-        if self.data.time.is_none() && trials.calendar().is_some() {
-            tuned.chosen.data.time = trials.times.as_ref().map(|(name, _)| name.clone());
+        if self.data.time.is_none() && trials.clock.calendar().is_some() {
+            tuned.chosen.data.time = trials.clock.name().map(str::to_owned);
         }
         Ok(tuned)
     }

@@ -123,9 +123,10 @@ pub(super) fn linear_alone(tuner: &Tuner, threads: usize) -> Result<Option<(Tune
         fixed.dt_ms.unwrap_or(row_ms / fixed.tau_ms.map_or(1.0, |tau_ms| (row_ms / tau_ms).ceil()));
     (settings.dt_ms, settings.tau_ms) =
         (open(&fixed.dt_ms, dt_ms), open(&fixed.tau_ms, 10.0 * dt_ms));
-    data.sample_ms = (part.times.is_none() && tuner.options.sample_ms == 0.0).then_some(row_ms);
+    data.sample_ms =
+        (part.clock.name().is_none() && tuner.options.sample_ms == 0.0).then_some(row_ms);
     // A discriminant has seen the most at a decision's last row.
-    let is_decision = tuner.options.problem() == Problem::Decision;
+    let is_decision = tuner.options.problem().is_decision();
     data.decision_rows = open(&fixed_data.decision_rows, 1).filter(|_| is_decision);
 
     let mut tuned = Tuned { chosen, error: f64::NAN };
@@ -166,7 +167,7 @@ pub(super) fn choose(
     if fixed == Some(ReadFrom::Units) {
         return at_full_size(tuner, finalist, best);
     }
-    let is_decision = tuner.options.problem() == Problem::Decision;
+    let is_decision = tuner.options.problem().is_decision();
     let ridges =
         if space.is_batch() { space.ridges_from(finalist.alpha) } else { vec![finalist.alpha] };
     let readouts = match fixed {
@@ -273,7 +274,7 @@ fn lead(network: &[Option<Marks>], set: usize, linear: &[Option<Marks>], tuner: 
         .iter()
         .zip(linear)
         .filter_map(|(network, linear)| network.as_ref().zip(linear.as_ref()));
-    if tuner.options.problem() == Problem::Decision {
+    if tuner.options.problem().is_decision() {
         let hits =
             pairs.flat_map(|(network, linear)| network.hits[set].iter().zip(&linear.hits[0]));
         let gains: Vec<f64> = hits

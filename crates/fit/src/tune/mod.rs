@@ -93,6 +93,7 @@ impl Tuned {
     pub fn in_words(&self) -> String {
         let pair = |(name, text): (&str, String)| match text.parse::<f64>() {
             Ok(small @ f64::MIN_POSITIVE..1e-3) => format!("{name}={small:e}"),
+            _ if name == "time" => format!("time=`{}`", data::pattern_for(&text)),
             _ => format!("{name}={text}"),
         };
         self.chosen.each().map(pair).collect::<Vec<_>>().join(" ")
@@ -128,7 +129,7 @@ pub struct Tuner {
 impl Tuner {
     pub fn new(trials: &Trials, spec: &Spec, effort: Effort) -> Result<Self> {
         let options = spec.options();
-        let (part, mut base) = (trials.training_part(&options, effort.rows)?, spec.clone());
+        let (part, mut base) = (data::training_part(trials, &options, effort.rows)?, spec.clone());
         // With no input there is nothing to carry over to, so the network is judged on what it learned.
         let is_alone = part.inputs.names.is_empty() && options.problem() == Problem::Targets;
         base.data.holdout = Some(if is_alone { 0.0 } else { JUDGING_SHARE });

@@ -45,8 +45,7 @@ impl Space {
     /// That of the user's method, or else of those that suit the data, the cheapest first.
     pub(super) fn of_methods(tuner: &Tuner) -> Vec<Self> {
         let (part, fixed) = (&tuner.part, &tuner.fixed.settings);
-        let has_input =
-            !part.inputs.names.is_empty() || tuner.options.problem() == Problem::Forecast;
+        let has_input = !part.inputs.names.is_empty() || tuner.options.problem().is_forecast();
         let methods = match (fixed.method.name, has_input && part.hints.names.is_empty()) {
             (Some(method), _) => vec![method],
             (None, true) => vec![MethodName::EchoState, MethodName::FullForce],
@@ -167,7 +166,8 @@ impl Space {
         settings.driven_density =
             open(&fixed.settings.driven_density, tuner.effort.density).filter(|_| is_sparse);
         // With no clock, a row is a step until the step is changed.
-        data.sample_ms = (part.times.is_none() && options.sample_ms == 0.0).then_some(self.row_ms);
+        data.sample_ms =
+            (part.clock.name().is_none() && options.sample_ms == 0.0).then_some(self.row_ms);
         if self.has_input {
             data.input_scale =
                 open(&fixed.data.input_scale, rounded(between(0.01, 30.0, input), 2));
@@ -181,7 +181,7 @@ impl Space {
             // Held-out trials lose their first rows too, so there every candidate must lose the same.
             let shortest = part.trials.iter().map(|rows| rows.len()).min().unwrap_or(0) as f64;
             let rows = match (options.problem(), part.trials.len()) {
-                (Problem::Decision, _) | (Problem::Targets, 2..) => 0.0,
+                (Problem::Decision { .. }, _) | (Problem::Targets, 2..) => 0.0,
                 (_, 2..) => 50.0,
                 _ => (10.0 * tau_ms / self.row_ms).max(100.0),
             };

@@ -50,17 +50,17 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
         (label.as_str(), Mark::Line(series_stroke(index), series_colour(index)))
     });
     let is_error = figure.shown == Shown::Error;
-    let is_all = |problem| {
+    let is_all = |is_meant: fn(Problem) -> bool| {
         all().all(|summary| {
-            summary.point.dataset().is_some_and(|data| data.options.problem() == problem)
+            summary.point.dataset().is_some_and(|data| is_meant(data.options.problem()))
         })
     };
-    let is_of_decisions = is_all(Problem::Decision);
+    let is_of_decisions = is_all(|problem| problem.is_decision());
     // A pulse task can get every trial right with an error above the line, and a forecast can fail below it.
     let can_be_solved = |experiment: &Experiment| {
         is_error
             && !is_of_decisions
-            && !is_all(Problem::Forecast)
+            && !is_all(|problem| problem.is_forecast())
             && !experiment.points.iter().any(|point| point.is_scored())
     };
     let solved = figure
@@ -71,7 +71,7 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
     canvas.legend(legend.take(MOST_LABELS).chain([("one network", Mark::Dot(GREY))]).chain(solved));
     let (subject, label) = match figure.shown {
         Shown::Error if is_of_decisions => ("The wrong answers of", "share of wrong answers"),
-        Shown::Error if is_all(Problem::Cells) => {
+        Shown::Error if is_all(|problem| problem.is_cells()) => {
             ("The variance that is left by", "share of the variance left")
         }
         Shown::Error => ("Test error of", ERROR_LABEL),
