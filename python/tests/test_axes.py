@@ -49,11 +49,11 @@ def test_channels_may_come_first_in_a_series_a_list_a_frame_and_a_task(series, t
     flipped = itertools.repeat((inputs.T, targets.T))
     expected = fullforce.train(itertools.repeat(series), **tiny)
     assert np.array_equal(fullforce.train(flipped, axes="channel,time", **tiny).J, expected.J)
-    with pytest.raises(ValueError, match="task, trial 0: inputs: 400 channels over 2 times"):
+    with pytest.raises(ValueError, match="task, trial 0: inputs: as 2 times of 400 channels"):
         fullforce.train(flipped, **tiny)
 
 
-def test_axes_that_do_not_fit_are_refused_and_a_place_is_in_their_order(series):
+def test_axes_that_do_not_fit_are_refused_and_a_place_names_its_row_and_column(series):
     inputs, targets = (part.T.copy() for part in series)
     for axes in ("time", "cell,time", "time,time", "trial,channel"):
         with pytest.raises(ValueError, match=f"axes: '{axes}' is not a valid value"):
@@ -61,5 +61,29 @@ def test_axes_that_do_not_fit_are_refused_and_a_place_is_in_their_order(series):
     with pytest.raises(ValueError, match=r"targets: its shape is \(1, 2, 400\), and axes="):
         small(axes="channel,time").fit(inputs[None], targets[None])
     inputs[1, 7] = np.nan
-    with pytest.raises(ValueError, match=r"inputs\[1, 7\] is NaN"):
+    with pytest.raises(ValueError, match=r"row 7, column `input\[1\]`"):
         small(axes="channel,time").fit(inputs, targets)
+
+
+def test_a_model_file_keeps_the_axes_and_the_command_still_reads_a_table(command, series):
+    inputs, targets = (part.reshape(20, 20, 2) for part in series)
+    net = small(axes="time,trial,channel").fit(inputs, targets)
+    net.save("m.npz")
+    assert np.array_equal(fullforce.load("m.npz").predict(inputs), net.predict(inputs))
+    pd.DataFrame(series[0], columns=["input[0]", "input[1]"]).to_csv("a.csv")
+    command("predict m.npz --data a.csv --out z.csv")
+
+
+def test_a_short_trial_of_many_channels_is_taken_where_only_its_rows_agree():
+    rng = np.random.default_rng(1)
+    trials = itertools.repeat((rng.normal(size=(6, 30)), rng.normal(size=(6, 9))))
+    assert fullforce.train(trials, units=5, train_trials=1, test_trials=1).u_in.shape == (5, 30)
+
+
+def test_inspect_suggests_a_channel_that_varies_and_no_other_order_for_a_right_array(command):
+    rates = np.sin(np.arange(300)[:, None] / np.random.default_rng(1).uniform(3, 9, 20))
+    rates[:, 0] = 0
+    np.savez("right.npz", rates=rates)
+    np.savez("turned.npz", rates=rates.T[1:])
+    assert command("inspect right.npz").endswith('--target "rates[1]" --sample-ms 1\n')
+    assert command("inspect turned.npz").endswith('--axes "channel,time"\n')

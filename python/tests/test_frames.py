@@ -105,8 +105,11 @@ def test_an_index_that_runs_backwards_or_differs_is_refused(series, index):
     assert np.array_equal(net.J, Network(units=5, epochs=1).fit(*series).J)
     swapped = inputs.iloc[[0, 1, 3, 2, *range(4, 400)]]
     for call, message in [
-        (lambda: net.fit(inputs[::-1], targets[::-1]), "runs backwards in row 1"),
-        (lambda: net.predict([inputs, swapped]), r"inputs\[1\]: its index runs backwards in row 3"),
+        (
+            lambda: net.fit(inputs[::-1], targets[::-1]),
+            "row 1, column `index`: time runs backwards",
+        ),
+        (lambda: net.predict([inputs, swapped]), "trial 1, row 3, .* runs backwards"),
         (lambda: net.fit(inputs[:-1], targets[1:]), "inputs: its index has .* in row 0"),
         (lambda: net.score(series[0][1:], targets[1:], (inputs[0] > 0)[:-1]), "mask: its index"),
     ]:

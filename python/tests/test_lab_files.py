@@ -1,6 +1,8 @@
 """Files with the marks of the programs that wrote them are read as those mean them."""
 
 import datetime
+import subprocess
+import sys
 
 import h5py
 import numpy as np
@@ -97,3 +99,13 @@ def test_padding_is_dropped_beside_a_value_for_each_trial(command):
     np.savez("a.npz", x=x, y=x[:, :, 0], cond=np.arange(4))
     command(f"train --data a.npz --input x,cond --target y --sample-ms 1 {QUICK}")
     assert "--fill" not in command("inspect a.npz")
+
+
+def test_the_flags_that_repeat_a_forecast_name_its_clock_in_any_spelling(command):
+    months = pd.period_range("2000-01", periods=120, freq="M")
+    pd.DataFrame({"Month of sale": months, "y": WAVES[:, 0]}).to_csv("a.csv", index=False)
+    words = "train --data a.csv --forecast y --units 5"
+    report = command(words).splitlines()
+    line = f"{sys.executable} -m fullforce {words} {report[-1]}"
+    again = subprocess.run(line, shell=True, check=True, capture_output=True, text=True)
+    assert '--time "Month of sale"' in report[-1] and report[4] in again.stdout.splitlines()

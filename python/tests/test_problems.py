@@ -34,7 +34,7 @@ def test_a_classifier_tunes_takes_a_label_for_each_row_and_suits_scikit_learn(tm
         assert net.lesions(trials, rows, repeats=2).accuracies[0, 0] == 1
     assert is_classifier(net) and clone(net).get_params() == net.get_params()
     assert cross_val_score(fullforce.Classifier(**RESERVOIR), trials, lean, cv=2).min() > 0.9
-    with pytest.raises(ValueError, match="labels: there are 3 for 40"):
+    with pytest.raises(ValueError, match="labels: it has 3 values for 40"):
         net.fit(trials, [1, 2, 3])
 
 

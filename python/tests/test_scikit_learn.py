@@ -4,9 +4,13 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
+import sklearn
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 from fullforce import Classifier, Forecaster, Network, Recording
@@ -99,3 +103,18 @@ def test_an_unfitted_network_raises_scikit_learns_error_and_needs_no_scikit_lear
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )
     assert said.stderr.strip().endswith("has not been trained; call fit or train first")
+
+
+def test_metadata_are_routed_and_a_frames_names_are_kept(series):
+    inputs, targets, mask = (
+        pd.DataFrame(series[0], columns=["a", "b"]),
+        series[1],
+        np.arange(400) < 99,
+    )
+    scaled = StandardScaler().fit_transform(inputs)
+    alone = Network(**QUICK).fit(scaled, targets, mask=mask)
+    with sklearn.config_context(enable_metadata_routing=True):
+        routed = make_pipeline(StandardScaler(), Network(**QUICK)).fit(inputs, targets, mask=mask)
+        assert routed.score(inputs, targets) == alone.score(scaled, targets)
+    assert list(Network(**QUICK).fit(inputs, targets).feature_names_in_) == ["a", "b"]
+    assert not hasattr(alone, "feature_names_in_")

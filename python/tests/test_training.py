@@ -44,7 +44,7 @@ def test_a_tasks_faults_reach_the_caller(series):
         fullforce.train(failing, **tiny)
     with pytest.raises(ValueError, match="task: it ended after 2 trials"):
         fullforce.train(iter([series] * 2), **tiny)
-    with pytest.raises(ValueError, match="task, trial 1: inputs: it has 9 rows"):
+    with pytest.raises(ValueError, match="task, trial 1: targets: .* 9 in inputs"):
         fullforce.train([series, (series[0][:9], series[1])], **tiny)
     with pytest.warns(fullforce.FitWarning, match="starts again after 2 trials"):
         fullforce.train([series] * 2, **tiny)

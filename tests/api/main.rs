@@ -4,6 +4,7 @@ mod analysis;
 mod cells;
 mod first_try;
 mod fit;
+mod layers;
 mod own_task;
 mod properties;
 mod trainer;

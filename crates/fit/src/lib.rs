@@ -1,198 +1,35 @@
 //! What a user asks for: fit a network to data or to a task, judge it, and run it on new inputs.
 
-mod advice;
 mod analyse;
-mod anatomy;
+
 mod array_file;
-mod calibration;
 mod cells;
 mod files;
 mod findings;
-mod folds;
+mod fitting;
+mod given;
 mod judge;
 mod linear;
 pub mod model;
 mod parameters;
-mod plan;
 mod predict;
-mod report;
 mod resume;
 mod retest;
+mod rivals;
 mod spec;
-mod start;
 mod trainer;
 mod tune;
-mod watch;
+mod verdict;
 
-use std::ops::{ControlFlow, Range};
-use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::Instant;
+pub use analyse::{Analysis, AnalysisOptions, Anatomy, Curve, Part};
 
-pub use analyse::{Analysis, AnalysisOptions, Curve, Part};
-pub use anatomy::Anatomy;
 pub use cells::{Cells, Current, Picture, Shown, WITHHELD};
-use data::options::TrialStart;
-use data::{Arrays, Dataset, Origin};
-use engine::analysis::Check;
-use engine::error::Result;
-use engine::network::Network;
-use engine::settings::Settings;
-use engine::task::{FallibleTask, Phase};
-use engine::train::Progress;
 pub use files::{check_arrays, inspect_data, read_data};
 pub use findings::Findings;
-pub use judge::Verdict;
-use model::{Model, Source};
+pub use fitting::{Fit, History, NEURONS_SHOWN, Report, Trace, error_table, fit};
+pub use given::Data;
 pub use parameters::{Argument, CellOptions, Parameters, Resources, RunOptions};
 pub use predict::{Keep, PREDICTION, Simulation};
-pub use report::{Report, error_table};
 pub use spec::Spec;
 pub use trainer::Trainer;
-use tune::Tuned;
-pub use watch::{NEURONS_SHOWN, Trace};
-
-/// The learning curve has about this many points for each call of [`Fit::train`].
-const MOST_CURVE_POINTS: usize = 400;
-
-/// What a network is fitted to, or run on.
-#[derive(Clone)]
-#[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "a fit has one, and callers build it by hand")]
-pub enum Data {
-    /// A data file, whose columns the parameters `input`, `target` and so on choose.
-    File(PathBuf),
-    /// Trials in memory.
-    Arrays(Arrays),
-    /// A task of your own, which is taken unscaled. Only a fit can use it.
-    Task(Arc<dyn FallibleTask>),
-    /// No data. A fit takes the paper's task that the parameter `task` names, and a prediction runs
-    /// alone for `duration_ms` or `samples`.
-    None,
-}
-
-impl Data {
-    fn origin(&self) -> Option<Origin<'_>> {
-        match self {
-            Self::File(path) => Some(Origin::File(path)),
-            Self::Arrays(arrays) => Some(Origin::Arrays(arrays)),
-            Self::Task(_) | Self::None => None,
-        }
-    }
-}
-
-/// Trains a network to the end and tests it. [`Fit`] does the same in steps.
-pub fn fit(data: &Data, parameters: &Parameters) -> Result<Report> {
-    let mut fit = Fit::new(data, parameters)?;
-    fit.train(|_| ControlFlow::Continue(()))?;
-    fit.report()
-}
-
-/// A network in training on data, which it scales, resamples and splits, or on a task.
-pub struct Fit {
-    trainer: Trainer<'static>,
-    data: Option<(Arc<Dataset>, Source)>,
-    /// The trials that were done before, by the model that this resumes.
-    resumed_after: Option<usize>,
-    request: start::FitRequest,
-    /// Of recorded cells.
-    groups: Vec<cells::groups::CellGroup>,
-    /// What the tuning chose, or else a short search to advise by.
-    tuned: Option<Tuned>,
-    adviser: Option<tune::Tuner>,
-    /// The data once more, if each of their folds is to be fitted.
-    folded: Option<Data>,
-    warnings: Vec<String>,
-    history: History,
-    /// The network of a report that did not get to its end, which may have cost a long solve.
-    solved: Option<Network>,
-}
-
-/// What has happened in the training, without the warm-up.
-#[derive(Clone, Debug, Default)]
-pub struct History {
-    steps: u64,
-    seconds: f64,
-    /// The steps done, and the mean squared error while learning since the point before.
-    pub curve: Vec<(f64, f64)>,
-}
-
-impl Fit {
-    /// Ways in which the result could mean less than it seems to.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    /// Every setting, with those that the data decided.
-    pub fn settings(&self) -> &Settings {
-        self.trainer.settings()
-    }
-
-    /// The training trials that are still to do.
-    pub fn trials_left(&self) -> Range<usize> {
-        self.trainer.trials_done()..self.settings().train_trials
-    }
-
-    /// Checks in seconds whether the driven network suits the data.
-    pub fn check(&self) -> Result<Check> {
-        let mut check = self.trainer.check()?;
-        // The data are scaled already, so advice on their size would mislead.
-        if self.data.is_some() && !check.advice.is_empty() {
-            check.advice = self.search_advice(None)?;
-        }
-        Ok(check)
-    }
-
-    /// Trains as [`Trainer::train`] does.
-    pub fn train(&mut self, mut observer: impl FnMut(&Progress) -> ControlFlow<()>) -> Result<()> {
-        self.solved = None;
-        let (left, history) = (self.trials_left(), &mut self.history);
-        let (trials_per_point, mut errors) = (left.len().div_ceil(MOST_CURVE_POINTS), Vec::new());
-        let mut since = Instant::now();
-        self.trainer.train(|progress| {
-            if progress.phase == Phase::Train {
-                history.seconds += since.elapsed().as_secs_f64();
-                history.steps += progress.steps as u64;
-                errors.extend(progress.mean_squared_error);
-            }
-            if !errors.is_empty()
-                && (errors.len() >= trials_per_point || progress.trials_done == left.end)
-            {
-                let mean = errors.iter().sum::<f64>() / errors.len() as f64;
-                history.curve.push((history.steps as f64, mean));
-                errors.clear();
-            }
-            since = Instant::now();
-            observer(progress)
-        })
-    }
-
-    /// The network as it now stands, untested. With the parameter `keep_learner` it can be resumed.
-    pub fn model(&mut self) -> Result<Model> {
-        let network = self.solved.take().unwrap_or_else(|| self.trainer.network());
-        self.model_of(network)
-    }
-
-    /// From now on, the model can be resumed.
-    pub fn keep_learner(&mut self) {
-        self.request.resources.keep_learner = true;
-    }
-
-    fn model_of(&mut self, network: Network) -> Result<Model> {
-        let learner =
-            self.request.resources.keep_learner.then(|| self.trainer.save()).transpose()?;
-        let model = Model { learner, ..Model::of(&self.trainer, network) };
-        let Some((dataset, source)) = &self.data else { return Ok(model) };
-        let starts_at_rest = source.options.trial_start == TrialStart::Reset;
-        Ok(Model {
-            encoding: dataset.encoding.clone(),
-            starts_at_rest,
-            source: Some(source.clone()),
-            ..model
-        })
-    }
-
-    fn dataset(&self) -> Option<&Dataset> {
-        self.data.as_ref().map(|(dataset, _)| &**dataset)
-    }
-}
+pub use verdict::Verdict;

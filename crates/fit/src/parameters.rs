@@ -187,7 +187,7 @@ impl Parameters {
         self.0.iter().find(|(given, _)| given == name).map(|(_, value)| value)
     }
 
-    /// Those that belong to `T`, with their types. Booleans for each unit are left to [`crate::Spec`].
+    /// Those that belong to `T`, with their types. Booleans for each unit are left to `Spec`.
     pub(crate) fn given<T: Options>(&self) -> Result<Given<T>> {
         let mut given = Given::<T>::default();
         for (name, value) in &self.0 {

@@ -4,12 +4,22 @@ use data::options::DataOptions;
 use engine::error::{Error, Result};
 use engine::settings::declare::{Given, Options, Tag};
 use engine::settings::{Settings, TaskName};
+use engine::task::Task;
 use engine::train::{Held, Speed};
 
+use crate::given::Data;
 use crate::model::{Learned, Model, Source};
-use crate::{Data, Spec, Trainer};
+use crate::spec::Spec;
+use crate::trainer::Trainer;
 
 const AFRESH: &str = "leave it out, or train afresh";
+
+impl Model {
+    /// Takes up the training where it stopped, bit for bit. Go on with [`engine::train::Training::train_until`].
+    pub fn resume<'a>(&self, task: &'a dyn Task) -> Result<Trainer<'a>> {
+        trainer(self, Held::Borrowed(task), &self.settings, Speed::detect()?)
+    }
+}
 
 /// Refuses a model that cannot go on, or not on this kind of data.
 pub(crate) fn check_data(model: &Model, data: &Data) -> Result<()> {

@@ -9,11 +9,21 @@ use engine::task::paper_task;
 use engine::train::evaluate::Test;
 use engine::train::{Held, Speed};
 
+use crate::given::Data;
 use crate::model::Model;
-use crate::{Data, Parameters, Trainer, resume};
+use crate::parameters::Parameters;
+use crate::resume;
+use crate::trainer::Trainer;
 
-/// See [`Model::test`].
-pub(crate) fn test(model: &Model, data: &Data, parameters: &Parameters) -> Result<Test> {
+impl Model {
+    /// Tests the network on new trials of a task of your own, or with [`Data::None`] of the paper's
+    /// task that it learned. The parameters may change the test, as `test_trials` does.
+    pub fn test(&self, data: &Data, parameters: &Parameters) -> Result<Test> {
+        test(self, data, parameters)
+    }
+}
+
+fn test(model: &Model, data: &Data, parameters: &Parameters) -> Result<Test> {
     parameters.only(&[Settings::parameters()])?;
     let given = parameters.given::<Settings>()?;
     if given.train_trials.is_some() {

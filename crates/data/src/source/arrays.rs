@@ -163,6 +163,7 @@ impl Arrays {
         } else if !self.is_recording {
             columns.form = Form::Trials;
         }
+        self.add_labels(&lengths, &mut columns)?;
         let times = index::times(&self.indexes, &lengths)?;
         let has_seconds = matches!(times, Some(Times::Numbers(_, Unit::Sure(_))));
         let name = if has_seconds { "time_s" } else { "index" };
@@ -191,7 +192,6 @@ impl Arrays {
                 return Err(Error::invalid(role.name() + "s", problem, remedy));
             }
         }
-        self.add_labels(&lengths, &mut columns)?;
         Ok(columns)
     }
 
@@ -204,21 +204,31 @@ impl Arrays {
         let singly =
             |values: &[String]| values.iter().map(|value| vec![value.clone()]).collect::<Vec<_>>();
         let mut add = |role: Role, name: &str, each: &[Vec<String>], label_type| {
-            let fits = |(labels, &rows): (&Vec<String>, &usize)| [1, rows].contains(&labels.len());
-            if each.len() != lengths.len() || !each.iter().zip(lengths).all(fits) {
-                let (place, remedy) = match role {
-                    Role::Label => {
-                        ("labels".to_owned(), "give each trial one, or one for each row")
-                    }
-                    Role::Condition => ("conditions".to_owned(), "give each trial one"),
-                    _ => (role.name(), "give each trial one"),
-                };
-                let (values, trials) =
-                    (counted(each.len(), "value"), counted(lengths.len(), "trial"));
+            let place = if matches!(role, Role::Label | Role::Condition) {
+                role.name() + "s"
+            } else {
+                role.name()
+            };
+            if each.len() != lengths.len() {
+                let problem = format!(
+                    "it has {} for {}",
+                    counted(each.len(), "value"),
+                    counted(lengths.len(), "trial")
+                );
                 return Err(Error::invalid(
                     place,
-                    format!("it has {values} for {trials}, or they do not fit their rows"),
-                    remedy,
+                    problem,
+                    "give each trial one, and put one long series in a list",
+                ));
+            }
+            if let Some(at) =
+                (0..each.len()).find(|&at| ![1, lengths[at]].contains(&each[at].len()))
+            {
+                let problem = format!("there are {} for {} rows", each[at].len(), lengths[at]);
+                return Err(Error::invalid(
+                    format!("{place}[{at}]"),
+                    problem,
+                    "give the trial one label, or one for each row",
                 ));
             }
             let (mut labels, mut first) = (Labels { label_type, ..Labels::default() }, 0);

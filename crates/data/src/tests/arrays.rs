@@ -64,6 +64,12 @@ fn arrays_that_look_transposed_are_refused_unless_the_order_is_known() {
             "along the channels",
         ),
         (cube([1, 300, 80], |[_, t, c], _| wave(c, t)), "along the channels"),
+        (
+            cube([40, 20, 300], |[_, cell, ms], noise| {
+                f64::from(noise < -0.9 + 0.08 * wave(ms / 8.0, cell))
+            }),
+            "average over trials",
+        ),
         (cube([60, 30, 2], |[k, t, c], _| wave(k, 2.0 * t + c)), "along the trials"),
     ] {
         let error = fit(&arrays, "").unwrap_err().to_string();
@@ -98,4 +104,35 @@ fn ordinary_arrays_are_taken_in_silence() {
             "{kind}"
         );
     }
+}
+
+#[test]
+fn the_clock_or_the_one_axis_that_arrays_share_settles_their_order() {
+    let mut writer = crate::npz::Writer::in_memory();
+    let values = |count: u32| (0..count).map(|at| f64::from(at * at % 17)).collect::<Vec<_>>();
+    for (name, shape) in [
+        ("x", [3, 40]),
+        ("y", [2, 40]),
+        ("wide", [12, 53]),
+        ("less", [12, 17]),
+        ("long", [50, 3]),
+        ("longer", [60, 3]),
+    ] {
+        writer.f64(name, &shape, &values((shape[0] * shape[1]) as u32));
+    }
+    writer.f64("stamps", &[40], &(0..40).map(f64::from).collect::<Vec<_>>());
+    let bytes = writer.finish();
+    for (options, rows, channels, axes) in [
+        ("input=x target=y", 40, 2, "channel,time"),
+        ("target=x time=stamps time_unit=ms", 40, 3, "channel,time"),
+        ("input=wide target=less", 12, 17, "auto"),
+    ] {
+        let dataset = load(&bytes, options).unwrap();
+        assert_eq!(
+            (dataset.signals.rows(), targets(&dataset).len(), &*dataset.options.axes.to_string()),
+            (rows, channels, axes)
+        );
+    }
+    assert_refused(&bytes, "target=x", &["transposed"]);
+    assert_refused(&bytes, "input=long target=longer", &["equal lengths"]);
 }

@@ -19,6 +19,10 @@ fn a_mistyped_time_is_refused_and_does_not_cost_a_file_its_clock() {
         let place = format!("line {}, column `time_ms`", at + 2);
         assert_refused(file("time_ms", typed), "target=y", &[&place, "`2O`"]);
     }
+    let mut dates = table("day,y", 9, |row| format!("2001-02-1{row},{}", wave(row)));
+    assert_refused(dates.replace("02-10", "O2-10"), "target=y", &["line 2", "O2-10"]);
+    dates = dates.replace("02-14", "O2-14");
+    assert_refused(dates, "target=y", &["line 6", "O2-14"]);
     let words = load(file("time", ["am", "pm", "am", "pm", "12"]), "target=y holdout=0").unwrap();
     assert_eq!(words.signals.positions, [0.0, 1.0, 2.0, 3.0, 4.0]);
 }
@@ -108,4 +112,28 @@ fn rows_that_a_forecast_lacks_are_gaps() {
         trials.targets.columns[0].iter().map(|value| value.is_nan()).collect();
     assert_eq!(is_missing, [false, false, false, true, true, false, false]);
     assert_eq!(trials.clock.calendar().unwrap().date(trials.clock.time(4)), "2000-05");
+}
+
+#[test]
+fn a_date_for_each_trial_is_no_clock_and_yields_to_one() {
+    let text = table("k,day,t_ms,y", 20, |row| {
+        format!("{},2001-02-1{},{},{}", row / 10, row / 10, 2 * row, wave(row))
+    });
+    assert_eq!(load(&text, "target=y").unwrap().signals.positions[19], 38.0);
+    let untimed = text.replace("t_ms", "x");
+    assert_eq!(load(&untimed, "target=y trial=k").unwrap().signals.positions[19], 9.0);
+    assert_refused(&untimed, "target=y", &["`day`", "repeats", "trial="]);
+}
+
+#[test]
+fn the_content_follows_all_that_bears_on_a_fit_and_a_models_signature_only_its_values() {
+    let text = table("k,s,y", 20, |row| format!("t{},s{},{}", row / 5, row / 10, wave(row)));
+    let hashes = |text: &str| {
+        let trials = read(text, "target=y trial=k stratify=s").unwrap();
+        (trials.content(1.0).unwrap(), trials.signature(1.0).unwrap())
+    };
+    assert_eq!(hashes(&text.replace(',', ";")), hashes(&text));
+    for changed in [text.replace("s1", "s0"), text.replace("t1", "t7")] {
+        assert!(hashes(&changed).0 != hashes(&text).0 && hashes(&changed).1 == hashes(&text).1);
+    }
 }

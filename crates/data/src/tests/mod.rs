@@ -8,6 +8,7 @@ mod dataset;
 mod files;
 #[cfg(feature = "containers")]
 mod hdf5;
+mod left_out;
 mod problems;
 mod resample;
 mod rigs;

@@ -30,3 +30,18 @@ fn an_empty_row_is_a_missing_value_unless_no_time_is_lost() {
     assert_eq!(rows(with(",,"), "target=y sample_ms=2 trial=k").unwrap(), 11);
     assert_eq!(rows(with(""), "target=y sample_ms=2").unwrap(), 11);
 }
+
+#[test]
+fn a_name_that_spells_a_truth_or_a_first_sample_with_a_gap_moves_no_header() {
+    let row = |row: usize| {
+        format!("{row}.5,{},{}", if row < 3 { "NA" } else { "7.5" }, ["wet", "dry"][row % 2])
+    };
+    for (header, name) in [("NO,dust,sky", "NO"), ("405,dust,sky", "405"), ("", "column1")] {
+        let signals = load(table(header, 20, row), &format!("target={name}")).unwrap().signals;
+        assert_eq!((signals.rows(), signals.left_out().len()), (20, 0), "{header}");
+    }
+    assert_eq!(
+        load(table("NO", 20, |row| format!("{row}.5")), "target=*").unwrap().signals.targets.names,
+        ["NO"]
+    );
+}

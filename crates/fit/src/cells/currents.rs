@@ -22,7 +22,7 @@ pub struct Current {
 }
 
 /// `rates` are the network's at each row, of which `first_rows` are the first trial.
-pub(super) fn of(
+pub(crate) fn of(
     j: &DMatrix<f32>,
     controls: &[[DMatrix<f32>; 2]],
     groups: &[CellGroup],

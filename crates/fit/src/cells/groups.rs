@@ -7,7 +7,7 @@ use engine::error::{Error, Result};
 use engine::text::counted;
 use nalgebra::DMatrix;
 
-use crate::Data;
+use crate::given::Data;
 
 /// There is a current for each pair, so a column with a value for each cell is surely a mistake.
 const MOST_FROM_A_COLUMN: usize = 32;

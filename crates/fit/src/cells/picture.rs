@@ -40,7 +40,7 @@ pub struct Shown {
 
 impl Picture {
     /// `outputs` are the network's, at each row.
-    pub(super) fn of(
+    pub(crate) fn of(
         dataset: &Dataset,
         averages: &Averages,
         outputs: &Signal,

@@ -5,7 +5,10 @@ use engine::train::evaluate::Test;
 use serde_json::{Value, json};
 
 use super::{Cells, Current, Gains};
-use crate::findings::percent;
+
+pub(crate) fn percent(share: f64) -> String {
+    format!("{:.1} %", 100.0 * share)
+}
 
 /// What stands in place of the currents. docs/spikes.md has the measurements.
 pub const WITHHELD: &str = "The currents between groups are not reported: in tests on known networks, fits like this one did not recover them reliably.";

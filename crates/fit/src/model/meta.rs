@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Number, Value, json};
 
 use super::Model;
-use crate::Verdict;
+use crate::verdict::Verdict;
 
 const FORMAT_VERSION: u64 = 3;
 /// The version of the rules by which data files are read.

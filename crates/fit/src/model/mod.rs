@@ -19,16 +19,15 @@ use engine::network::{Encoding, Linear, Network, Scales};
 
 use engine::settings::{Method, MethodName, Settings, TaskName};
 use engine::signal::Signal;
-use engine::task::Task;
+
+use engine::train::Training;
 use engine::train::evaluate::Test;
-use engine::train::{Held, Speed, Training};
 pub use file::{MODEL_FILE, is_model};
 pub use meta::{Errors, Learned, Source};
 use nalgebra::DMatrix;
 
-use crate::parameters::{Argument, arguments_of};
-use crate::predict::{Keep, Predictor, RunRequest};
-use crate::{Analysis, Data, Parameters, Simulation, Trainer, analyse, resume, retest};
+use crate::given::Data;
+use crate::parameters::{Argument, Parameters, arguments_of};
 
 /// A trained network with its settings and scaling: what a model file holds.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,11 +100,6 @@ impl Model {
         Ok(Self { learner: Some(trainer.save()?), ..Self::new(trainer) })
     }
 
-    /// Takes up the training where it stopped, bit for bit. Go on with [`Training::train_until`].
-    pub fn resume<'a>(&self, task: &'a dyn Task) -> Result<Trainer<'a>> {
-        resume::trainer(self, Held::Borrowed(task), &self.settings, Speed::detect()?)
-    }
-
     /// Whether it holds what [`Self::resume`] needs.
     pub fn is_resumable(&self) -> bool {
         self.learner.is_some()
@@ -168,33 +162,6 @@ impl Model {
             .saturating_sub(usize::from(bias || self.encoding.pulse.is_some()))
     }
 
-    /// The outputs for each trial of `data`, with a row for each of its rows, in the units of the
-    /// training targets. The data are read as the training read its own, unless `parameters` say
-    /// otherwise. Those can also give `duration_ms`, `samples`, `pulse`, `generate`, `noise_per_ms` and `silence`.
-    pub fn predict(&self, data: &Data, parameters: &Parameters) -> Result<Vec<DMatrix<f64>>> {
-        Ok(self.run_keeping(data, parameters, Keep::OUTPUTS)?.outputs)
-    }
-
-    /// The same, with every unit's rate and state, the answers, and the score if the data have targets.
-    pub fn simulate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
-        self.run_keeping(data, parameters, Keep::ALL)
-    }
-
-    /// The same, without the rates and the states, which take much memory.
-    pub fn evaluate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
-        self.run_keeping(data, parameters, Keep::OUTPUTS)
-    }
-
-    #[doc(hidden)]
-    pub fn run_keeping(
-        &self,
-        data: &Data,
-        parameters: &Parameters,
-        keep: Keep,
-    ) -> Result<Simulation> {
-        Predictor::new(self, data, &RunRequest::new(data, parameters)?, keep, "")?.run()
-    }
-
     /// The output for one trial of `input`, with a row for each time step and no noise.
     ///
     /// Unlike [`Network::run`], this takes and gives the units of the data that the model was
@@ -233,19 +200,6 @@ impl Model {
         let restored =
             |step, channel| outputs.restore(channel, f64::from(z.row(step)[channel])) as f32;
         Ok(Signal::from_fn(z.steps(), z.channels(), restored))
-    }
-
-    /// Runs the network on `data` as [`Self::predict`] does, and takes it apart. With [`Data::None`]
-    /// it runs on the paper's task that it learned, or alone. The parameters are those of
-    /// `fullforce analyse`.
-    pub fn analyse(&self, data: &Data, parameters: &Parameters) -> Result<Analysis> {
-        analyse::analyse(self, data, parameters)
-    }
-
-    /// Tests the network on new trials of a task of your own, or with [`Data::None`] of the paper's
-    /// task that it learned. The parameters may change the test, as `test_trials` does.
-    pub fn test(&self, data: &Data, parameters: &Parameters) -> Result<Test> {
-        retest::test(self, data, parameters)
     }
 
     /// The value of each parameter that its training used and did not leave open.

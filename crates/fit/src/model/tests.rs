@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use engine::settings::declare::Options;
 
 use super::*;
+use crate::trainer::Trainer;
 
 fn small() -> Settings {
     Settings {

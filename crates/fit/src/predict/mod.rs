@@ -18,15 +18,45 @@ use engine::settings::declare::Options;
 use engine::signal::Signal;
 use engine::statistics::mean;
 use engine::train::evaluate::ErrorSums;
+use nalgebra::DMatrix;
 pub use request::Keep;
 pub(crate) use request::RunRequest;
 use rows::{Runner, Whole};
 use simulation::Index;
 pub use simulation::{PREDICTION, Simulation};
 
-use crate::Data;
+use crate::given::Data;
 use crate::model::Model;
-use crate::parameters::RunOptions;
+use crate::parameters::{Parameters, RunOptions};
+
+impl Model {
+    /// The outputs for each trial of `data`, with a row for each of its rows, in the units of the
+    /// training targets. The data are read as the training read its own, unless `parameters` say
+    /// otherwise. Those can also give `duration_ms`, `samples`, `pulse`, `generate`, `noise_per_ms` and `silence`.
+    pub fn predict(&self, data: &Data, parameters: &Parameters) -> Result<Vec<DMatrix<f64>>> {
+        Ok(self.run_keeping(data, parameters, Keep::OUTPUTS)?.outputs)
+    }
+
+    /// The same, with every unit's rate and state, the answers, and the score if the data have targets.
+    pub fn simulate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
+        self.run_keeping(data, parameters, Keep::ALL)
+    }
+
+    /// The same, without the rates and the states, which take much memory.
+    pub fn evaluate(&self, data: &Data, parameters: &Parameters) -> Result<Simulation> {
+        self.run_keeping(data, parameters, Keep::OUTPUTS)
+    }
+
+    #[doc(hidden)]
+    pub fn run_keeping(
+        &self,
+        data: &Data,
+        parameters: &Parameters,
+        keep: Keep,
+    ) -> Result<Simulation> {
+        Predictor::new(self, data, &RunRequest::new(data, parameters)?, keep, "")?.run()
+    }
+}
 
 enum Played {
     Data(Box<Signals>),

@@ -5,9 +5,9 @@ use data::options::{DataOptions, TrialStart};
 use engine::error::{Error, Result};
 use engine::settings::declare::{Given, Options, Parameter, Tag, Value};
 
+use crate::given::Data;
 use crate::model::Model;
-use crate::parameters::{RunOptions, refuse, refuse_columns};
-use crate::{Data, Parameters};
+use crate::parameters::{Parameters, RunOptions, refuse, refuse_columns};
 
 /// The limit on the numbers in one prediction, and on the steps of one that has no data.
 pub(crate) const MOST_VALUES: f64 = 2e8;

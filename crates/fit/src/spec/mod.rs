@@ -18,8 +18,9 @@ use engine::settings::{Settings, Subset, TaskName};
 
 use crate::model::Model;
 use crate::parameters::{Argument, Parameters, SUBSETS};
-use crate::tune::{Effort, Tuned, Tuner};
-use crate::{array_file, linear};
+
+use crate::array_file;
+use crate::linear;
 
 /// The parameters that were given. The others are `None`, and follow the task, the data or the tuner.
 #[derive(Clone, Debug)]
@@ -138,17 +139,6 @@ impl Spec {
     /// With the values that recorded cells or given factors settle.
     pub fn fitted_to(&self, trials: &Trials) -> Result<Self> {
         defaults::of_the_problem(self.clone(), trials)
-    }
-
-    /// The best values for the parameters that are still open. `threads` is 0 for every core.
-    pub fn tuned(&self, trials: &Trials, threads: usize) -> Result<Tuned> {
-        let mut tuned =
-            Tuner::new(trials, self, Effort::of_format(self.format))?.choose(threads)?;
-        // Even dates are read only where they may set the step, which the choice has now settled.
-        if self.data.time.is_none() && trials.clock.calendar().is_some() {
-            tuned.chosen.data.time = trials.clock.name().map(str::to_owned);
-        }
-        Ok(tuned)
     }
 
     /// The trials as a task, scaled as for an `earlier` network if there is one, and every setting.

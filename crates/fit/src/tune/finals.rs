@@ -11,7 +11,8 @@ use engine::signal::Signal;
 
 use super::space::{Candidate, MOST_STEPS, Space, open};
 use super::{Tried, Tuned, Tuner, best_ridge};
-use crate::{Spec, linear};
+use crate::linear;
+use crate::spec::Spec;
 
 const STRETCHES: usize = 4;
 /// A network must be ahead of the linear model by this many standard errors of the decisions.

@@ -23,7 +23,8 @@ use engine::train::{Held, Speed, work};
 use finals::{Finalist, Room};
 use space::{Candidate, Space};
 
-use crate::{Spec, Trainer};
+use crate::spec::Spec;
+use crate::trainer::Trainer;
 
 const BATCH: usize = 8;
 const JUDGING_SHARE: f64 = 0.25;
@@ -97,6 +98,19 @@ impl Tuned {
             _ => format!("{name}={text}"),
         };
         self.chosen.each().map(pair).collect::<Vec<_>>().join(" ")
+    }
+}
+
+impl Spec {
+    /// The best values for the parameters that are still open. `threads` is 0 for every core.
+    pub fn tuned(&self, trials: &Trials, threads: usize) -> Result<Tuned> {
+        let mut tuned =
+            Tuner::new(trials, self, Effort::of_format(self.format))?.choose(threads)?;
+        // Even dates are read only where they may set the step, which the choice has now settled.
+        if self.data.time.is_none() && trials.clock.calendar().is_some() {
+            tuned.chosen.data.time = trials.clock.name().map(str::to_owned);
+        }
+        Ok(tuned)
     }
 }
 

@@ -6,7 +6,7 @@ use engine::settings::{MethodName, Solver};
 use engine::text::rounded;
 
 use super::{Tuned, Tuner, is_batch};
-use crate::Spec;
+use crate::spec::Spec;
 
 /// The time constant, g, the scale of the input, that of the bias, and the ridge.
 pub(super) type Candidate = [f64; 5];

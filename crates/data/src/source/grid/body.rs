@@ -159,6 +159,14 @@ pub(super) fn read(
     let is_summary = |text: &str| {
         SUMMARIES.iter().any(|word| text.trim_end_matches(':').eq_ignore_ascii_case(word))
     };
+    let refuse_summary = |word: Cell, line: u32| {
+        let problem = format!("the row {} is a summary, not a sample", quote(&word.label()));
+        Error::invalid(
+            format!("{file}, {noun} {line}"),
+            problem,
+            "remove it, and any others below the samples",
+        )
+    };
     // The first row that starts as a summary does. One whose word comes again is a sample with that label.
     let (mut summary, mut recurs) = (None::<(Cell, u32, usize)>, false);
     // Below an empty row, a row with no number is a note whatever its words, as a legend is.
@@ -182,6 +190,9 @@ pub(super) fn read(
                 if let Some(&word) = cells.iter().take(2).find(|cell| cell.says(is_summary)) {
                     recurs |= summary.is_some_and(|(first, ..)| first == word);
                     summary.get_or_insert((word, line, reader.columns.rows));
+                    if numbers.iter().any(|&at| cells.get(at) == Some(&word)) {
+                        return Err(refuse_summary(word, line));
+                    }
                 }
                 reader.push(line, &cells)?;
                 is_set_apart = false;
@@ -194,9 +205,7 @@ pub(super) fn read(
     if let Some((word, line, _)) =
         summary.filter(|&(.., row)| !recurs && reader.columns.rows - row <= MOST_SUMMARIES)
     {
-        let problem = format!("the row {} is a summary, not a sample", quote(&word.label()));
-        let remedy = "remove it, and any others below the samples";
-        return Err(Error::invalid(format!("{file}, {noun} {line}"), problem, remedy));
+        return Err(refuse_summary(word, line));
     }
     let (below, notes) =
         (waiting.iter().filter(|(_, cells)| !cells.is_empty()), &mut reader.columns.notes);

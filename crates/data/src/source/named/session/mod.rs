@@ -329,7 +329,7 @@ impl<S: Container> Container for Binned<S> {
 
     /// A trial keeps its number in the file, whichever others are left out.
     fn finish(&self, columns: &mut Columns) {
-        if self.trials.len() > 1 {
+        if columns.form == Form::Trials {
             columns.label_trials(self.trials.iter().map(|(row, _)| row + 1));
         }
         let times =

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use data::Part;
 use engine::error::{Error, Result};
 
-use crate::{Data, Fit};
+use super::Fit;
+use crate::given::Data;
 
 impl Fit {
     /// The outputs that gave each answer, and the right class, from a further fit for each of so many

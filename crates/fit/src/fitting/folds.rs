@@ -9,11 +9,13 @@ use engine::statistics::mean;
 use engine::train::evaluate::Test;
 use engine::train::work;
 
+use super::Fit;
+use super::start::FitRequest;
 use crate::findings::Findings;
-use crate::judge::rivals::Rival;
+use crate::given::Data;
 use crate::model::Model;
-use crate::start::FitRequest;
-use crate::{Data, Fit, Resources};
+use crate::parameters::Resources;
+use crate::rivals::Rival;
 
 impl Fit {
     /// Trains a network for each fold, and gives it to `look`.

@@ -11,11 +11,16 @@ use engine::settings::{InnateOptions, Method, MethodName, Settings, TaskName};
 use engine::task::{FallibleTask, Phase, draw, paper_task};
 use engine::train::{Held, Speed};
 
+use super::{Fit, History};
+use crate::cells;
+use crate::given::Data;
 use crate::model::{Model, Source};
-use crate::parameters::{CellOptions, Resources, refuse, refuse_columns};
+use crate::parameters::{CellOptions, Parameters, Resources, refuse, refuse_columns};
+use crate::resume;
+use crate::spec::Spec;
 use crate::spec::trials_of_backprop;
+use crate::trainer::Trainer;
 use crate::tune::{Tuned, Tuner};
-use crate::{Data, Fit, History, Parameters, Spec, Trainer, cells, resume};
 
 /// From this size on, a second thread for the driven network repays its hand-overs.
 const UNITS_FOR_TWO_THREADS: usize = 200;

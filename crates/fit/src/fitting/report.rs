@@ -12,11 +12,13 @@ use engine::text::counted;
 use engine::train::evaluate::Test;
 use serde_json::json;
 
+use super::watch::{Trace, Watch};
+use super::{Fit, History};
 use crate::findings::Findings;
-use crate::judge::{Verdict, judge, percent_correct, rivals};
+use crate::judge::{judge, percent_correct};
 use crate::model::{Errors, Model};
-use crate::watch::{Trace, Watch};
-use crate::{Fit, History};
+use crate::rivals;
+use crate::verdict::Verdict;
 
 const MOST_OUTPUTS_SHOWN: usize = 100;
 

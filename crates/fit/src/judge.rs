@@ -3,17 +3,16 @@
 //! A verdict rests on data that neither the fit nor the tuner saw, on the worst output, and on
 //! beating a model that has no dynamics.
 
-pub(crate) mod rivals;
-
 use data::options::ReadFrom;
 use engine::statistics::wilson;
 use engine::task::{FEWEST_DETERMINED, Tally};
 use engine::text::{brief, quote};
 use engine::train::evaluate::{SOLVED, Test};
 
-use crate::cells::Gains;
-use crate::findings::{Findings, percent};
+use crate::cells::{Gains, percent};
+use crate::findings::Findings;
 use crate::model::Model;
+use crate::verdict::Verdict;
 
 /// Under this share of a rival's error, nine tenths of what that leaves is explained.
 pub(crate) const LEARNED: f64 = 0.1;
@@ -30,28 +29,6 @@ const ANSWERED: f64 = 0.75;
 /// Answers are learned only if guessing would do as well less often than this.
 const LUCK: f64 = 1e-3;
 const MOST_NAMED: usize = 8;
-
-/// What a test says about a network. An error is that of the worst output, as a share of what the best
-/// model with no dynamics leaves. A decision is judged by its accuracy against chance.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Verdict {
-    /// The error is under 0.01.
-    Solved,
-    /// It is under 0.1.
-    Learned,
-    /// It is under 0.5.
-    Partial,
-    /// It is 0.5 or more.
-    Failed,
-    /// The state stopped being finite.
-    Diverged,
-    /// A target does not vary in the test, or there are too few trials.
-    Undefined,
-    /// Nothing was held out, so the test says nothing about new data.
-    Untested,
-}
 
 impl Verdict {
     fn of_share(share: f64) -> Self {
@@ -338,7 +315,7 @@ fn of_errors(model: &Model, test: &Test, findings: &Findings, on: &str) -> (Verd
         .baseline
         .as_ref()
         .filter(|_| findings.cells.is_some())
-        .and_then(rivals::Rival::error);
+        .and_then(crate::rivals::Rival::error);
     if verdict.is_success() && average.is_some() && average <= test.error {
         lines.push("The trials' average does as well, so this shows nothing about how the cells work together.".to_owned());
     }

@@ -3,7 +3,7 @@
 use data::Part;
 use engine::text::counted;
 
-use crate::Fit;
+use super::Fit;
 
 impl Fit {
     /// How the data were understood and how long the training will be, a line each.

@@ -7,10 +7,11 @@ use engine::statistics::mean;
 use engine::text::brief;
 use engine::train::evaluate::Test;
 
-use crate::Fit;
+use super::Fit;
 use crate::findings::Findings;
-use crate::judge::{Judgement, LEARNED, Verdict};
+use crate::judge::{Judgement, LEARNED};
 use crate::model::Model;
+use crate::verdict::Verdict;
 
 /// A search must reach this share of the error to be worth following.
 const WORTH_FOLLOWING: f64 = 0.7;

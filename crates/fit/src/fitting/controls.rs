@@ -19,9 +19,11 @@ use engine::train::{Held, Speed, work};
 use engine::{interrupt, parallel};
 use nalgebra::DMatrix;
 
-use super::groups::{CellGroup, current, pairs};
-use super::{MOST_ROWS, explained};
-use crate::{Fit, Spec, Trainer};
+use super::Fit;
+use crate::cells::groups::{CellGroup, current, pairs};
+use crate::cells::{MOST_ROWS, explained};
+use crate::spec::Spec;
+use crate::trainer::Trainer;
 
 /// A control starts from a random `J` as large as the fitted one, but short of chaos.
 const LARGEST_GAIN: f64 = 0.9;
