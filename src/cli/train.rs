@@ -96,7 +96,7 @@ impl Train {
         }
 
         let report = match (train_with_progress(&mut fit).and_then(|()| fit.report()), stopped) {
-            (Err(error), Some(path)) => return Err(rescue(fit, &path, error)),
+            (Err(error), Some(path)) => return Err(rescue(fit, &path, &self.files(), error)),
             (outcome, _) => outcome?.spelled(|text| respelled(text, &as_flag)),
         };
         // One output that cannot be written does not cost the others.
@@ -106,6 +106,14 @@ impl Train {
         });
         let printed = if self.json { print(report.json()) } else { print(report) };
         saved.and(drawn).and(printed)
+    }
+
+    /// The flags that name what this training reads and writes.
+    fn files(&self) -> String {
+        let events = self.options.get("events").map(PathBuf::from);
+        let files = [("data", &self.data), ("events", &events), ("out", &self.out)];
+        let given = files.iter().filter_map(|(name, path)| Some((name, path.as_ref()?)));
+        given.map(|(name, path)| flag(name, &path.to_string_lossy())).collect()
     }
 
     fn check_outputs(&self, stopped: Option<&Path>) -> Result<()> {
@@ -133,7 +141,7 @@ fn stopped_name(out: &Path) -> PathBuf {
 }
 
 /// Saves a network whose training or report `error` has cut short, and gives the error to end with.
-fn rescue(mut fit: Fit, path: &Path, error: Error) -> Error {
+fn rescue(mut fit: Fit, path: &Path, files: &str, error: Error) -> Error {
     let (done, is_signal) = (fit.trials_left().start, matches!(error, Error::Interrupted));
     if is_signal {
         note("stopping to save the network");
@@ -142,9 +150,14 @@ fn rescue(mut fit: Fit, path: &Path, error: Error) -> Error {
     }
     fit.keep_learner();
     let (file, left) = (path.to_string_lossy(), fit.trials_left().len());
-    let more = flag("resume", &file) + &flag("train_trials", &left.to_string());
-    let saved =
-        format!("stopped after {done} trials; saved {file}, untested; to go on, train with{more}");
+    let mut more = flag("resume", &file) + files + &flag("train_trials", &left.to_string());
+    // The folds' own networks are not saved, so only the network for all the data goes on.
+    if fit.cross_validates() {
+        more += " --folds 0 --holdout 0";
+    }
+    let saved = format!(
+        "stopped after {done} trials; saved {file}, untested; to go on: fullforce train{more}"
+    );
     match (fit.model().and_then(|model| model.save(path)), is_signal) {
         (Ok(()), true) => Error::Check(saved),
         (Err(failure), true) => failure,

@@ -84,8 +84,10 @@ fn a_hang_up_that_is_ignored_stays_ignored() {
 fn a_fold_that_is_refused_does_not_cost_the_trained_network() {
     let row = |t: i32| format!("{},{}\n", t % 7, if t < 50 { t % 5 } else { 0 });
     let folder = with_file(&("u,y\n".to_owned() + &(0..200).map(row).collect::<String>()));
-    folder
-        .run("train --data d.csv --input u --target y --units 5 --epochs 1 --folds 2 --out n.npz")
-        .is_refused(&["saved n.stopped.npz"]);
-    assert_eq!(folder.json("inspect n.stopped.npz")["resumable"], true);
+    let refused = folder
+        .run("train --data d.csv --input u --target y --units 5 --epochs 1 --folds 2 --out n.npz");
+    let suggested = refused.stderr.lines().find_map(|line| line.split_once("go on: fullforce "));
+    folder.run(suggested.unwrap().1).succeeds();
+    refused.is_refused(&["saved n.stopped.npz"]);
+    assert_eq!(folder.json("inspect n.npz")["settings"]["train_trials"], 1);
 }

@@ -256,6 +256,11 @@ impl DataOptions {
         self.holdout > 0.0 || self.folds > 0 || !self.holdout_trials.is_empty()
     }
 
+    /// Whether every fold is fitted and scored, beside the fit to all the data.
+    pub fn cross_validates(&self) -> bool {
+        self.folds > 0 && self.fold == 0
+    }
+
     /// These options with the given ones. A new source of times puts the old one aside.
     #[must_use]
     pub fn updated(mut self, given: &Given<Self>) -> Self {

@@ -89,7 +89,7 @@ pub(crate) fn check_options(options: &DataOptions, model: &Model) -> Result<()> 
     if options.problem().option() != before.problem().option() {
         return Err(Error::invalid("model", "it was trained on another kind of problem", AFRESH));
     }
-    if options.folds > 0 && options.fold == 0 {
+    if options.cross_validates() {
         return Err(Error::invalid(
             "folds",
             "the folds' own networks were not kept",

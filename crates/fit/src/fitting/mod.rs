@@ -87,6 +87,11 @@ impl Fit {
         self.trainer.trials_done()..self.settings().train_trials
     }
 
+    /// Whether the report trains a network for each fold.
+    pub fn cross_validates(&self) -> bool {
+        self.folded.is_some()
+    }
+
     /// Checks in seconds whether the driven network suits the data.
     pub fn check(&self) -> Result<Check> {
         let mut check = self.trainer.check()?;

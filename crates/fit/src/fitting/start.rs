@@ -104,8 +104,7 @@ impl Fit {
             Some(model) => resume::trainer(model, task, &settings, speed)?,
             None => Trainer::holding(task, &settings, speed)?,
         };
-        let has_folds =
-            dataset.is_some_and(|dataset| dataset.options.folds > 0 && dataset.options.fold == 0);
+        let has_folds = dataset.is_some_and(|dataset| dataset.options.cross_validates());
         Ok(Self {
             trainer,
             data: loaded,
