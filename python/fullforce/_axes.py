@@ -28,16 +28,16 @@ def of_array(argument: str, shape: tuple[int, ...], named: Axes) -> Axes:
     """The axes of one array. It may lack that of channels, as a mask or a single target does."""
     if not named or len(shape) == 1:
         return _USUAL[len(shape)]
-    for own in (named, tuple(name for name in named if name != "channel")):
-        if len(own) == len(shape):
-            return own
+    for axes in (named, tuple(name for name in named if name != "channel")):
+        if len(axes) == len(shape):
+            return axes
     raise ValueError(
         f"{argument}: its shape is {shape}, and axes= gives it only {','.join(named)}; name every "
         "axis, as in axes='trial,channel,time'"
     )
 
 
-def moved(array: NDArray[Any], own: Axes, order: Axes) -> NDArray[Any]:
-    """A view of an array with its ``own`` axes in this ``order``, and then any that it leaves out."""
-    wanted = [name for name in order if name in own] + [name for name in own if name not in order]
-    return array.transpose([own.index(name) for name in wanted])
+def moved(array: NDArray[Any], axes: Axes, order: Axes) -> NDArray[Any]:
+    """A view of an array with its ``axes`` axes in this ``order``, and then any that it leaves out."""
+    wanted = [name for name in order if name in axes] + [name for name in axes if name not in order]
+    return array.transpose([axes.index(name) for name in wanted])

@@ -85,7 +85,8 @@ class DataFile(Mapping[str, Any]):
         trials = [np.array(trial) for trial in read.labels]
         is_counts = bool(self._bins) and name == "units"
         trials += [
-            own[:, 0] if own.shape[1] == 1 and not is_counts else own for own in read.numbers
+            trial[:, 0] if trial.shape[1] == 1 and not is_counts else trial
+            for trial in read.numbers
         ]
         del read
         if len(trials) == 1:
@@ -145,8 +146,8 @@ class DataFile(Mapping[str, Any]):
         meant = [item for path, item in self._items.items() if f"/{name}/" in f"/{path}/"]
         if name and not meant:
             raise KeyError(name)
-        own = next((item["sample_ms"] for item in meant if item["sample_ms"]), None)
-        found: float | None = own or self._clock.get("sample_ms")
+        stated_ms = next((item["sample_ms"] for item in meant if item["sample_ms"]), None)
+        found: float | None = stated_ms or self._clock.get("sample_ms")
         return found
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -159,7 +160,7 @@ class DataFile(Mapping[str, Any]):
 def _stacked(trials: list[Any]) -> Any:
     """Empties the list as it goes, so that the values are not held twice."""
     stack = np.empty(
-        (len(trials), *trials[0].shape), np.result_type(*{own.dtype for own in trials})
+        (len(trials), *trials[0].shape), np.result_type(*{trial.dtype for trial in trials})
     )
     while trials:
         stack[len(trials) - 1] = trials[-1]

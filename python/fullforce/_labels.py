@@ -63,7 +63,7 @@ class Labels:
                 types.setdefault(kind, label)
             return spelled[type(label), label]
 
-        names = [[name(label, trial) for label in own] for trial, own in enumerate(each)]
+        names = [[name(label, trial) for label in of_trial] for trial, of_trial in enumerate(each)]
         if "float" in types:
             types.pop("integer", None)
         if len(types) > 1:
@@ -76,7 +76,7 @@ class Labels:
 
     def check_classes(self) -> None:
         """Refuses labels from which no classes can be learned."""
-        names = [name for own in self.names for name in own if name]
+        names = [name for of_trial in self.names for name in of_trial if name]
         distinct = set(names)
         if len(distinct) == 1:
             raise ValueError(f"labels: there is one class, `{names[0]}`; give two or more")
@@ -94,7 +94,10 @@ def _of_each_trial(labels: Any, trials: Series) -> tuple[list[Any], list[_frames
     index, each = _frames.index_of(labels), _items(labels)
     if isinstance(each, np.ndarray) and each.ndim == 2 and "trial" in trials.axes:
         each = each.T if trials.axes.index("time") < trials.axes.index("trial") else each
-    found = [np.ravel(_items(own)) if np.ndim(own) else [own] for own in _rows_as_objects(each)]
+    found = [
+        np.ravel(_items(of_trial)) if np.ndim(of_trial) else [of_trial]
+        for of_trial in _rows_as_objects(each)
+    ]
     indexes: list[tuple[str, int | None, Any]] = [("labels", None, index)]
     indexes += [
         (f"labels[{at}]", at, _frames.index_of(of_rows))
@@ -106,7 +109,10 @@ def _of_each_trial(labels: Any, trials: Series) -> tuple[list[Any], list[_frames
 
 def _rows_as_objects(each: Any) -> list[Any]:
     """NumPy would turn a plain list of numbers and text into text alone."""
-    return [np.array(own, dtype=object) if isinstance(own, list | tuple) else own for own in each]
+    return [
+        np.array(of_trial, dtype=object) if isinstance(of_trial, list | tuple) else of_trial
+        for of_trial in each
+    ]
 
 
 def _items(labels: Any) -> Any:

@@ -283,9 +283,9 @@ def _with_keywords_of(kind: Callable[Keywords, Network]) -> Callable[[Any], _Tra
     """Shows type checkers and ``help`` the keywords that a function hands on."""
 
     def decorate(function: Any) -> Any:
-        own = inspect.signature(function)
-        parameters = [own.parameters["task"], *inspect.signature(kind).parameters.values()]
-        function.__signature__ = own.replace(parameters=parameters)
+        declared = inspect.signature(function)
+        parameters = [declared.parameters["task"], *inspect.signature(kind).parameters.values()]
+        function.__signature__ = declared.replace(parameters=parameters)
         return function
 
     return decorate

@@ -12,7 +12,7 @@ Outcome = TypeVar("Outcome")
 
 def copied(kind: type[Outcome], found: object, **changed: Any) -> Outcome:
     """A dataclass with the attributes of the library's result of that kind."""
-    names = [own.name for own in fields(kind)]  # type: ignore[arg-type]
+    names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     return kind(**{name: getattr(found, name) for name in names if name not in changed}, **changed)
 
 

@@ -179,9 +179,9 @@ class Recording(Trained):
         """
         weights = self.J.astype(float)
         cells = _members(groups, len(weights))
-        for name, own in cells.items():
-            if not own or not all(
-                isinstance(at, int | np.integer) and 0 <= at < len(weights) for at in own
+        for name, members in cells.items():
+            if not members or not all(
+                isinstance(at, int | np.integer) and 0 <= at < len(weights) for at in members
             ):
                 raise ValueError(f"groups[{name!r}]: give some cells from 0 to {len(weights) - 1}")
         model, (series, run) = self._trained(), self._run(rates, inputs, conditions)
@@ -217,48 +217,50 @@ class Recording(Trained):
 
     def _cells(self, rates: Any, inputs: Any, conditions: Any) -> tuple[Series, _core.Arrays]:
         model = self._trained()
-        own = model.conditions
-        if own is None and conditions is not None:
+        stored = model.conditions
+        if stored is None and conditions is not None:
             raise ValueError("conditions: the network was fitted without; give them to fit too")
-        if own is not None and conditions is None and _is_flat(rates):
+        if stored is not None and conditions is None and _is_flat(rates):
             rates, conditions = None, rates
         if rates is None and conditions is None:
             rates, inputs, conditions = self._data
         if rates is None and conditions is None:
-            if own is None:
+            if stored is None:
                 raise ValueError(
                     "rates: a network that was loaded does not hold its data; give them"
                 )
-            conditions = _labels.classes(own["names"], own["label_type"])
-        if own is None:
+            conditions = _labels.classes(stored["names"], stored["label_type"])
+        if stored is None:
             signals = self._signals(inputs, rates, called="rates").matched(model)
             return signals.targets, signals.arrays()
         known = dict(
             zip(
-                _labels.classes(own["names"], own["label_type"]).tolist(), own["names"], strict=True
+                _labels.classes(stored["names"], stored["label_type"]).tolist(),
+                stored["names"],
+                strict=True,
             )
         )
         if rates is None:
-            rates = self._blank(_names("conditions", conditions, known), own)
+            rates = self._blank(_names("conditions", conditions, known), stored)
         signals = self._recorded(rates, inputs, conditions)
         cells = signals.targets.matched(model.output_names, "outputs")
         return cells, replace(signals, targets=cells).arrays(
             True, *_indexes(conditions), **_conditions(conditions, known)
         )
 
-    def _blank(self, conditions: list[str], own: Mapping[str, Any]) -> Any:
+    def _blank(self, conditions: list[str], stored: Mapping[str, Any]) -> Any:
         """Trials that are as long as the training's of those conditions. Their values are not used."""
-        rows = dict(zip(own["names"], own["rows"], strict=True))
+        rows = dict(zip(stored["names"], stored["rows"], strict=True))
         nesting = Nesting.STACK if len(set(rows.values())) == 1 else Nesting.LIST
         # The library refuses an unknown condition.
-        lengths = [rows.get(name, own["rows"][0]) for name in conditions]
+        lengths = [rows.get(name, stored["rows"][0]) for name in conditions]
         trials = [np.zeros((length, self.n_features_in_)) for length in lengths]
         return Layout(nesting, self._named_axes()).arrange(trials)
 
     def _source(self, inputs: Any) -> tuple[Series | None, "_Source"]:
         """In `simulate` and the analyses, the first argument is the conditions, or else the rates."""
-        own = self._trained().conditions
-        if own is not None and len(own["names"]) > 1:
+        stored = self._trained().conditions
+        if stored is not None and len(stored["names"]) > 1:
             return self._cells(None, None, inputs)
         return self._cells(inputs, None, None)
 
@@ -285,7 +287,7 @@ def _is_flat(value: Any) -> bool:
 
 
 def _names(argument: str, labels: Any, known: Mapping[Any, str] | None = None) -> list[str]:
-    return [own[0] for own in Labels.of_list(argument, labels, known or {}).names]
+    return [of_trial[0] for of_trial in Labels.of_list(argument, labels, known or {}).names]
 
 
 def _conditions(conditions: Any, known: Mapping[Any, str]) -> dict[str, Any]:
@@ -293,7 +295,7 @@ def _conditions(conditions: Any, known: Mapping[Any, str]) -> dict[str, Any]:
     if conditions is None:
         return {}
     found = Labels.of_list("conditions", conditions, known)
-    return {"conditions": [own[0] for own in found.names], "label_type": found.type}
+    return {"conditions": [of_trial[0] for of_trial in found.names], "label_type": found.type}
 
 
 def _indexes(conditions: Any) -> list[_frames.Indexed]:
@@ -303,7 +305,7 @@ def _indexes(conditions: Any) -> list[_frames.Indexed]:
 
 def _members(groups: Any, cells: int) -> dict[Any, list[Any]]:
     if isinstance(groups, Mapping):
-        return {name: list(own) for name, own in groups.items()}
+        return {name: list(members) for name, members in groups.items()}
     names = _names("groups", groups)
     if len(names) != cells:
         raise ValueError(

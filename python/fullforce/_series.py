@@ -34,11 +34,11 @@ class Layout:
 
     def arrange(self, trials: list[NDArray[Any]]) -> Any:
         """Each trial is ``(time,)`` or ``(time, channels)``."""
-        own = _axes.ORDER[: trials[0].ndim + 1]
+        axes = _axes.ORDER[: trials[0].ndim + 1]
         if self.nesting is Nesting.STACK:
             stack = np.ma.stack if any(map(np.ma.isMaskedArray, trials)) else np.stack
-            return _axes.moved(stack(trials), own, self.named)
-        trials = [_axes.moved(trial, own[1:], self.named) for trial in trials]
+            return _axes.moved(stack(trials), axes, self.named)
+        trials = [_axes.moved(trial, axes[1:], self.named) for trial in trials]
         return trials[0] if self.nesting is Nesting.SERIES else trials
 
 

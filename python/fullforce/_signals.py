@@ -42,7 +42,11 @@ class Signals:
             if value is not None
         }
         # Trials that say so outright settle how a table of two dimensions is meant.
-        trials = [own.lengths for own in given.values() if own.layout.nesting is not Nesting.SERIES]
+        trials = [
+            signal.lengths
+            for signal in given.values()
+            if signal.layout.nesting is not Nesting.SERIES
+        ]
         for name, series in given.items():
             if series.is_table and [series.channels] * series.lengths[0] in trials:
                 given[name] = series.as_trials()

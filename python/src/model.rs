@@ -154,7 +154,7 @@ impl Model {
 
     #[getter]
     fn label_type<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        Ok(pythonize(py, &self.0.encoding.answers.as_ref().and_then(|own| own.label_type))?)
+        Ok(pythonize(py, &self.0.encoding.answers.as_ref().and_then(|answers| answers.label_type))?)
     }
 
     /// Those of a fit to averages: their `names`, `label_type` and `rows`.
@@ -170,7 +170,7 @@ impl Model {
 
     fn with_confidence(&self, confidence: f64) -> Self {
         let mut model = self.0.clone();
-        model.encoding.answers.iter_mut().for_each(|own| own.confidence = Some(confidence));
+        model.encoding.answers.iter_mut().for_each(|answers| answers.confidence = Some(confidence));
         Self(model)
     }
 

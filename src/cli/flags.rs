@@ -18,7 +18,7 @@ pub(super) struct Flags<T> {
 
 impl<T> Flags<T> {
     pub(super) fn get(&self, name: &str) -> Option<&str> {
-        self.given.iter().find(|(own, _)| *own == name).map(|(_, text)| text.trim())
+        self.given.iter().find(|(given, _)| *given == name).map(|(_, text)| text.trim())
     }
 
     /// `parameters`, with those that the command line gives.
@@ -30,7 +30,8 @@ impl<T> Flags<T> {
 /// Keeps a flag out of the help if it is a data option that only training has a use for.
 pub(super) fn hide_training(flag: Arg) -> Arg {
     let name = flag.get_id().as_str();
-    let is_hidden = DataOptions::parameter(name).is_some_and(|own| !own.is(Tag::Reading));
+    let is_hidden =
+        DataOptions::parameter(name).is_some_and(|parameter| !parameter.is(Tag::Reading));
     flag.hide(is_hidden)
 }
 

@@ -14,7 +14,7 @@ fn options(parameters: &Parameters, used: &[Tag]) -> Result<DataOptions> {
     let given = parameters.given::<DataOptions>()?;
     refuse(
         &given,
-        |own| !used.iter().any(|&tag| own.is(tag)),
+        |parameter| !used.iter().any(|&tag| parameter.is(tag)),
         "reading a file has no use for it",
         "leave it out",
     )?;

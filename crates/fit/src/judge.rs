@@ -259,8 +259,8 @@ fn of_errors(model: &Model, test: &Test, findings: &Findings, on: &str) -> (Verd
         |(at, error): (usize, &Option<f64>)| {
             let rivals =
                 findings.rivals.iter().filter_map(|rival| Some((rival.errors[at]?, rival.name)));
-            let (least, rival) = rivals.fold((1.0, "a constant at the mean"), |best, own| {
-                if own.0 < best.0 { own } else { best }
+            let (least, rival) = rivals.fold((1.0, "a constant at the mean"), |best, next| {
+                if next.0 < best.0 { next } else { best }
             });
             Some((at, (*error)? / least, least, rival))
         };
@@ -281,7 +281,7 @@ fn of_errors(model: &Model, test: &Test, findings: &Findings, on: &str) -> (Verd
     let is_unscored = |&at: &usize| {
         findings.cells.is_none()
             && errors[at].is_none()
-            && training.is_some_and(|own| own[at].is_some())
+            && training.is_some_and(|errors| errors[at].is_some())
     };
     let (verdict, unscored) =
         (Verdict::of_share(share), Vec::from_iter((0..errors.len()).filter(is_unscored)));
@@ -319,8 +319,11 @@ fn of_errors(model: &Model, test: &Test, findings: &Findings, on: &str) -> (Verd
     if verdict.is_success() && average.is_some() && average <= test.error {
         lines.push("The trials' average does as well, so this shows nothing about how the cells work together.".to_owned());
     }
-    let as_bad: Vec<usize> =
-        shares.iter().filter(|own| Verdict::of_share(own.1) == verdict).map(|own| own.0).collect();
+    let as_bad: Vec<usize> = shares
+        .iter()
+        .filter(|share| Verdict::of_share(share.1) == verdict)
+        .map(|share| share.0)
+        .collect();
     if !verdict.is_success() && as_bad.len() < shares.len() {
         lines.push(format!(
             "That is the verdict on {}; the other outputs do better.",
@@ -331,7 +334,7 @@ fn of_errors(model: &Model, test: &Test, findings: &Findings, on: &str) -> (Verd
     if verdict == Verdict::Failed
         && holds_out
         && findings.cells.is_none()
-        && training.is_some_and(|own| own[worst] >= Some(FAILED))
+        && training.is_some_and(|errors| errors[worst] >= Some(FAILED))
     {
         lines.push("It failed on the training part too.".to_owned());
     }

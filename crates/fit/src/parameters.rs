@@ -176,7 +176,7 @@ impl Parameters {
         fn list<T: Options>() -> Vec<(&'static str, String, &'static str)> {
             Given::<T>::defaults()
                 .each()
-                .map(|(own, default)| (own.name, default, own.help.trim()))
+                .map(|(parameter, default)| (parameter.name, default, parameter.help.trim()))
                 .collect()
         }
         [list::<Settings>(), list::<DataOptions>(), list::<CellOptions>(), list::<Resources>()]
@@ -231,8 +231,8 @@ pub(crate) fn refuse(
 ) -> Result<()> {
     given
         .each()
-        .find(|(own, _)| useless(own))
-        .map_or(Ok(()), |(own, _)| Err(Error::invalid(own.name, problem, remedy)))
+        .find(|(parameter, _)| useless(parameter))
+        .map_or(Ok(()), |(parameter, _)| Err(Error::invalid(parameter.name, problem, remedy)))
 }
 
 /// Refuses the options that choose a file's columns, since arrays come with their roles.
@@ -242,7 +242,7 @@ pub(crate) fn refuse_columns(given: &Given<DataOptions>) -> Result<()> {
     let problem = "it applies to the columns of a file, and these are arrays";
     refuse(
         &given,
-        |own| own.is(Tag::File),
+        |parameter| parameter.is(Tag::File),
         problem,
         "leave it out; sample_ms= gives the time between rows",
     )

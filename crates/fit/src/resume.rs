@@ -42,8 +42,10 @@ pub(crate) fn check_data(model: &Model, data: &Data) -> Result<()> {
 /// The model's settings, with the changes that leave what it has learned valid.
 pub(crate) fn settings(given: &Given<Settings>, model: &Model) -> Result<Settings> {
     let settings = model.settings.clone().with(given);
-    let fixed = Settings::parameters().into_iter().filter(|own| !own.is(Tag::Test));
-    fixed.map(|own| own.name).try_for_each(|name| unchanged(name, &model.settings, &settings))?;
+    let fixed = Settings::parameters().into_iter().filter(|parameter| !parameter.is(Tag::Test));
+    fixed
+        .map(|parameter| parameter.name)
+        .try_for_each(|name| unchanged(name, &model.settings, &settings))?;
     settings.method.refuse_others(&given.method).map(|()| settings)
 }
 
@@ -84,8 +86,9 @@ pub(crate) fn spec(given: &Spec, model: &Model, data: &Data) -> Result<Spec> {
 /// Refuses options that a model's scaling and its outputs have settled.
 pub(crate) fn check_options(options: &DataOptions, model: &Model) -> Result<()> {
     let Some(before) = model.source.as_ref().map(|source| &source.options) else { return Ok(()) };
-    let mut settled = DataOptions::parameters().into_iter().filter(|own| own.is(Tag::Settled));
-    settled.try_for_each(|own| unchanged(own.name, before, options))?;
+    let mut settled =
+        DataOptions::parameters().into_iter().filter(|parameter| parameter.is(Tag::Settled));
+    settled.try_for_each(|parameter| unchanged(parameter.name, before, options))?;
     if options.problem().option() != before.problem().option() {
         return Err(Error::invalid("model", "it was trained on another kind of problem", AFRESH));
     }
@@ -147,16 +150,16 @@ fn is_same_data(before: &Source, now: &Source) -> bool {
 
 /// All else that the model has learned from. It refuses to hold out rows that are among those.
 pub(crate) fn learned_before(before: &Source, now: &Source) -> Result<Vec<Learned>> {
-    let (mut last, own) = (Learned::of(before), Learned::of(now));
+    let (mut last, present) = (Learned::of(before), Learned::of(now));
     if is_same_data(before, now) {
-        last.content.clone_from(&own.content);
+        last.content.clone_from(&present.content);
     }
     let mut all = before.learned_before.clone();
     all.extend((!all.contains(&last)).then_some(last));
-    all.retain(|earlier| *earlier != own);
+    all.retain(|earlier| *earlier != present);
     let overlaps = |earlier: &Learned| {
-        earlier.content == own.content
-            && (earlier.split != own.split || earlier.holdout < own.holdout)
+        earlier.content == present.content
+            && (earlier.split != present.split || earlier.holdout < present.holdout)
     };
     if now.options.holds_out() && all.iter().any(overlaps) {
         let problem = "the model has already learned from rows that would now be held out";

@@ -57,11 +57,12 @@ fn test(model: &Model, data: &Data, parameters: &Parameters) -> Result<Test> {
     settings.task.refuse_others(&given.task)?;
     let task = Held::Shared(task);
     let trainer = Trainer::holding(task.clone(), &settings, Speed::detect()?)?;
-    let (found, own) = (trainer.channels(), (model.network.u_in.ncols(), model.network.w.ncols()));
-    if (found.inputs, found.outputs) != own {
+    let (found, trained) =
+        (trainer.channels(), (model.network.u_in.ncols(), model.network.w.ncols()));
+    if (found.inputs, found.outputs) != trained {
         let problem = format!(
             "it has {} inputs and {} targets, and the network {} and {}",
-            found.inputs, found.outputs, own.0, own.1
+            found.inputs, found.outputs, trained.0, trained.1
         );
         return Err(Error::invalid("task", problem, "give the kind of task that it learned"));
     }

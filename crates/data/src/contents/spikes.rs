@@ -48,10 +48,13 @@ impl Spikes {
                 counts.iter().map(rate).filter(|rate| !rate.is_nan()).collect();
             rates.sort_by(f64::total_cmp);
             let named = |rank: usize, kinds: &[Holds]| {
-                let own = items
+                let listed = items
                     .iter()
                     .filter(|item| item.shapes[0].len() == rank && kinds.contains(&item.kind));
-                own.map(|item| item.name.clone()).filter(|name| name != "units").collect::<Vec<_>>()
+                listed
+                    .map(|item| item.name.clone())
+                    .filter(|name| name != "units")
+                    .collect::<Vec<_>>()
             };
             let is_time = |name: &String| {
                 name.split(['_', ' ']).any(|word| ["id", "time", "ms", "s"].contains(&word))

@@ -58,7 +58,7 @@ impl Tally {
     }
 
     fn mean(&self, added: f64) -> f64 {
-        let total = |part: usize| self.0.iter().flatten().map(|own| own[part]).sum::<f64>();
+        let total = |part: usize| self.0.iter().flatten().map(|sums| sums[part]).sum::<f64>();
         (total(0) + added) / total(1).max(1.0)
     }
 
@@ -167,7 +167,7 @@ impl Averages {
         {
             interrupt::check()?;
             let seen = Tally::of(signals, conditions, cell, |trial| {
-                folds[trial].is_some_and(|own| own != fold)
+                folds[trial].is_some_and(|its_fold| its_fold != fold)
             });
             let unseen = Tally::of(signals, conditions, cell, |trial| {
                 folds[trial] == Some(fold) && dealt[conditions.of_trials[trial]] > 1
@@ -176,11 +176,11 @@ impl Averages {
             for of_width in scores.chunks_mut(PRIORS.len()) {
                 let smoothed = seen.smoothed(of_width[0].0);
                 for (_, prior, score) in of_width {
-                    for (own, [sum, count]) in
+                    for (cell_sums, [sum, count]) in
                         smoothed.0.iter().flatten().zip(unseen.0.iter().flatten())
                     {
                         // The log-likelihood, Poisson or normal, without the terms that all candidates share.
-                        let rate = drawn_to(mean, *prior, own);
+                        let rate = drawn_to(mean, *prior, cell_sums);
                         *score += if is_counts {
                             sum * libm::log(rate) - count * rate
                         } else {
@@ -222,7 +222,9 @@ impl Averages {
             let tally = Tally::of(signals, conditions, cell, &among);
             let mean = tally.mean(self.half_spike);
             for (rates, rows) in rates.iter_mut().zip(tally.smoothed(self.width_rows).0) {
-                rates.push(rows.iter().map(|own| drawn_to(mean, self.prior, own)).collect());
+                rates.push(
+                    rows.iter().map(|cell_sums| drawn_to(mean, self.prior, cell_sums)).collect(),
+                );
             }
         }
         Ok(rates)

@@ -186,7 +186,7 @@ impl Dataset {
             column
                 .iter_mut()
                 .zip(outputs.chunks(linear.outputs()))
-                .for_each(|(target, own)| *target -= own[at]);
+                .for_each(|(target, of_linear)| *target -= of_linear[at]);
         }
         (self.linear, self.encoding.linear) = (Some((outputs, left)), Some(linear));
         self
@@ -194,18 +194,20 @@ impl Dataset {
 
     /// Makes the model's outputs of those of its units. Each row may have several sets of them.
     pub fn add_linear(&self, outputs: &mut Signal) {
-        let Some((linear, (own, _))) = self.encoding.linear.as_ref().zip(self.linear.as_ref())
+        let Some((linear, (of_linear, _))) =
+            self.encoding.linear.as_ref().zip(self.linear.as_ref())
         else {
             return;
         };
         for run in &self.signals.runs {
             for row in run.clone() {
-                let own = own[row * linear.outputs()..][..linear.outputs()].iter().cycle();
-                outputs
-                    .row_mut(row)
-                    .iter_mut()
-                    .zip(own)
-                    .for_each(|(units, &own)| *units = linear.joined(row - run.start, own, *units));
+                let of_linear =
+                    of_linear[row * linear.outputs()..][..linear.outputs()].iter().cycle();
+                outputs.row_mut(row).iter_mut().zip(of_linear).for_each(
+                    |(units, &linear_value)| {
+                        *units = linear.joined(row - run.start, linear_value, *units)
+                    },
+                );
             }
         }
     }

@@ -89,15 +89,15 @@ pub(crate) fn resample(
     is_causal: bool,
 ) -> Signal {
     // Where each step has a row of its own and no other is near, it reads that row.
-    let own = &positions[rows.clone()];
+    let places = &positions[rows.clone()];
     let near =
-        bracket(own, steps.start as f64 - REACH).0..=bracket(own, steps.end as f64 + REACH).1;
-    if own[0].fract() == 0.0
-        && steps.start as f64 >= own[0]
-        && steps.end as f64 <= own[own.len() - 1] + 1.0
-        && near.into_iter().all(|row| own[row] == own[0] + row as f64)
+        bracket(places, steps.start as f64 - REACH).0..=bracket(places, steps.end as f64 + REACH).1;
+    if places[0].fract() == 0.0
+        && steps.start as f64 >= places[0]
+        && steps.end as f64 <= places[places.len() - 1] + 1.0
+        && near.into_iter().all(|row| places[row] == places[0] + row as f64)
     {
-        let first = rows.start + steps.start - own[0] as usize;
+        let first = rows.start + steps.start - places[0] as usize;
         return Signal::from_fn(steps.len(), columns.len(), |step, at| {
             columns[at][first + step] as f32
         });

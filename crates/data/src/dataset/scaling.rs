@@ -263,7 +263,8 @@ pub(crate) fn fit_to_averages(
     options: &DataOptions,
     activation: Activation,
 ) {
-    let values = |cell: usize| averages.rates.iter().flat_map(move |own| &own[cell]).copied();
+    let values =
+        |cell: usize| averages.rates.iter().flat_map(move |condition| &condition[cell]).copied();
     let each: Vec<Channel> = (0..cells.len()).map(|cell| Channel::of(values(cell))).collect();
     let floor = |cell: &Channel| {
         if averages.is_counts { 0.0 } else { cell.least - 0.1 * (cell.most - cell.least) }

@@ -56,13 +56,13 @@ impl Dataset {
                 }
             }
         };
-        let own = if encoding.conditions.is_some() { 0 } else { self.own_inputs() };
+        let signal_count = if encoding.conditions.is_some() { 0 } else { self.own_inputs() };
         let mut whole = Trials {
             timeline: signals.timeline.clone(),
             are_counts: signals.are_counts,
             inputs: Channels {
-                names: signals.inputs.names[..own].to_vec(),
-                columns: signals.inputs.columns[..own].to_vec(),
+                names: signals.inputs.names[..signal_count].to_vec(),
+                columns: signals.inputs.columns[..signal_count].to_vec(),
             },
             targets: signals.targets.clone(),
             hints: Channels::default(),
@@ -71,7 +71,7 @@ impl Dataset {
         restore(
             &mut whole.targets,
             &encoding.outputs,
-            self.averages.as_ref().is_some_and(|own| own.is_counts),
+            self.averages.as_ref().is_some_and(|averages| averages.is_counts),
         );
         [0, 1].map(|half| {
             let dealt = kinds.values().flat_map(|trials| {

@@ -100,8 +100,8 @@ fn write(path: &Path, spikes: &[Vec<f64>]) -> Written<()> {
     let areas = Vec::from_iter((0..UNITS).map(|unit| if unit < UNITS / 2 { "PMd" } else { "M1" }));
     column(&units.write_vlen_strings("location", &areas)?, "VectorData", "the unit's area")?;
     column(&numbers(&units, "spike_times", &spikes.concat())?, "VectorData", "in seconds")?;
-    let ends = spikes.iter().scan(0, |end, own| {
-        *end += own.len() as u64;
+    let ends = spikes.iter().scan(0, |end, of_unit| {
+        *end += of_unit.len() as u64;
         Some(*end)
     });
     let index = numbers(&units, "spike_times_index", &ends.collect::<Vec<_>>())?;
@@ -137,7 +137,9 @@ pub fn session() -> Result<Vec<u8>> {
         for (step, rates) in rates[trial % DIRECTIONS].iter().enumerate() {
             let fired =
                 spikes.iter_mut().zip(rates).filter(|(_, hz)| random.uniform(0.0, 1e3) < **hz);
-            fired.for_each(|(own, _)| own.push(((trial * PERIOD + step) as f64 + 0.5) / 1e3));
+            fired.for_each(|(of_unit, _)| {
+                of_unit.push(((trial * PERIOD + step) as f64 + 0.5) / 1e3)
+            });
         }
     }
     // The library writes only to a path.

@@ -46,7 +46,7 @@ pub fn answer(rows: Range<usize>, classes: usize, output: impl Fn(usize, usize) 
 
 impl Choices {
     pub fn correct(&self) -> usize {
-        self.made.iter().filter(|own| own.truth == own.answer).count()
+        self.made.iter().filter(|choice| choice.truth == choice.answer).count()
     }
 
     pub fn accuracy(&self) -> f64 {
@@ -60,7 +60,7 @@ impl Choices {
     /// The counts of each answer, in a row for each true class.
     pub fn confusion(&self) -> Vec<Vec<usize>> {
         let mut counts = vec![vec![0; self.classes.len()]; self.classes.len()];
-        self.made.iter().for_each(|own| counts[own.truth][own.answer] += 1);
+        self.made.iter().for_each(|choice| counts[choice.truth][choice.answer] += 1);
         counts
     }
 
@@ -86,12 +86,13 @@ impl Choices {
                 bins = made.chunks(made.len().div_ceil(MOST_LEVELS)).collect();
             }
             let level = |bin: &&[(f64, bool)]| {
-                bin[0].0 + bin.iter().map(|own| own.0 - bin[0].0).sum::<f64>() / bin.len() as f64
+                bin[0].0
+                    + bin.iter().map(|point| point.0 - bin[0].0).sum::<f64>() / bin.len() as f64
             };
             Psychometric {
                 by: by.to_owned(),
                 levels: bins.iter().map(level).collect(),
-                hits: bins.iter().map(|bin| bin.iter().filter(|own| own.1).count()).collect(),
+                hits: bins.iter().map(|bin| bin.iter().filter(|point| point.1).count()).collect(),
                 trials: bins.iter().map(|bin| bin.len()).collect(),
             }
         };

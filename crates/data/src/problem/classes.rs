@@ -19,8 +19,9 @@ pub(super) fn make_targets(
     earlier: Option<&Encoding>,
     held: &[bool],
 ) -> Result<()> {
-    let classes =
-        labels::distinct(posed.decisions.each.iter().map(|own| own.label.clone()).collect());
+    let classes = labels::distinct(
+        posed.decisions.each.iter().map(|decision| decision.label.clone()).collect(),
+    );
     // A model may be given no labels to be scored by.
     let Some(place) = posed.labels(Role::Label).map(|(name, _)| name.to_owned()) else {
         return Ok(());
@@ -55,7 +56,7 @@ pub(super) fn make_targets(
         columns
             .iter_mut()
             .enumerate()
-            .for_each(|(own, column)| column[rows.clone()].fill(f64::from(own == class)));
+            .for_each(|(other, column)| column[rows.clone()].fill(f64::from(other == class)));
         posed.uncounted[rows.clone()].copy_from_slice(&posed.timeline.masked[rows.clone()]);
     }
     let untaught =

@@ -84,15 +84,15 @@ impl TrialConditions {
                 .to_lowercase()
         };
         let (usual, lone) = (
-            || named().filter(|(_, own)| own.len() > 2),
-            || named().filter(|(_, own)| own.len() == 1),
+            || named().filter(|(_, members)| members.len() > 2),
+            || named().filter(|(_, members)| members.len() == 1),
         );
-        for (name, own) in lone().filter(|(name, _)| name.parse::<f64>().is_err()) {
+        for (name, members) in lone().filter(|(name, _)| name.parse::<f64>().is_err()) {
             if let Some(((twin, _), (column, _))) = usual()
                 .find(|(other, _)| letters(other) == letters(name))
                 .zip(timeline.labels(Role::Condition))
             {
-                let place = timeline.cell(timeline.trials[own[0]].start, column);
+                let place = timeline.cell(timeline.trials[members[0]].start, column);
                 return Err(Error::invalid(
                     place,
                     format!("{} is written once, and {} elsewhere", quote(name), quote(twin)),
@@ -113,10 +113,10 @@ impl TrialConditions {
         held: &[bool],
     ) -> Result<Vec<Range<usize>>> {
         let longest = |(condition, name): (usize, &String)| {
-            let own = (0..timeline.trials.len()).rev().filter(|&trial| {
+            let alike = (0..timeline.trials.len()).rev().filter(|&trial| {
                 self.of_trials[trial] == condition && !held[timeline.trials[trial].start]
             });
-            own.map(|trial| timeline.trials[trial].clone()).max_by_key(Range::len).ok_or_else(
+            alike.map(|trial| timeline.trials[trial].clone()).max_by_key(Range::len).ok_or_else(
                 || {
                     let problem = format!("the condition {} has no trial to train on", quote(name));
                     Error::invalid(

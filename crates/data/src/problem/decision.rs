@@ -45,8 +45,8 @@ impl Decisions {
         for (runs, rows) in
             trials.iter_mut().zip(&timeline.trials).filter(|_| timeline.trials.len() > 1)
         {
-            if let [(own, label), (_, blank)] = &runs[..]
-                && own.len() == 1
+            if let [(labelled, label), (_, blank)] = &runs[..]
+                && labelled.len() == 1
                 && blank.is_empty()
             {
                 *runs = vec![(rows.clone(), label.clone())];
@@ -61,7 +61,9 @@ impl Decisions {
             (None, "auto") if has_blanks => None,
             (None, "auto") => labels::resting(&trials),
             (None, "none") => None,
-            (None, label) if trials.iter().flatten().any(|(_, own)| *own == canonical(label)) => {
+            (None, label)
+                if trials.iter().flatten().any(|(_, written)| *written == canonical(label)) =>
+            {
                 Some(canonical(label))
             }
             (None, label) => {
@@ -131,14 +133,15 @@ impl Decisions {
         {
             return Some(column.at(timeline.trials[trial].end - 1));
         }
-        let last = self.each[..self.each.partition_point(|own| own.trial <= trial)].last()?;
+        let last =
+            self.each[..self.each.partition_point(|decision| decision.trial <= trial)].last()?;
         (last.trial == trial).then_some(&last.label)
     }
 
     /// Refuses a column for the psychometric curve that has no numbers.
     pub(crate) fn check_against(&self, timeline: &Timeline) -> Result<()> {
         let Some((name, column)) = timeline.labels(Role::Against) else { return Ok(()) };
-        let rows = self.each.iter().map(|own| own.rows.end - 1);
+        let rows = self.each.iter().map(|decision| decision.rows.end - 1);
         let Some(row) = rows
             .into_iter()
             .find(|&row| !column.at(row).replace(',', ".").parse().is_ok_and(f64::is_finite))

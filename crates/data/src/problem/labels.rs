@@ -53,9 +53,12 @@ pub(crate) fn runs(
 /// The label that lies between any two others, and that every trial has.
 pub(crate) fn resting(trials: &[Vec<LabelRun>]) -> Option<String> {
     let mut rows: BTreeMap<&str, usize> = BTreeMap::new();
-    trials.iter().flatten().for_each(|(own, label)| *rows.entry(label).or_default() += own.len());
+    trials
+        .iter()
+        .flatten()
+        .for_each(|(labelled, label)| *rows.entry(label).or_default() += labelled.len());
     let pairs = || trials.iter().flat_map(|runs| runs.windows(2));
-    let is_in = |runs: &[LabelRun], label: &str| runs.iter().any(|(_, own)| own == label);
+    let is_in = |runs: &[LabelRun], label: &str| runs.iter().any(|(_, written)| written == label);
     let parts_all = |label: &&str| {
         trials.iter().all(|runs| is_in(runs, label)) && pairs().all(|pair| is_in(pair, label))
     };
@@ -77,13 +80,13 @@ pub(crate) fn check_strays(timeline: &Timeline, trials: &[Vec<LabelRun>]) -> Res
         trials.iter().filter(|runs| runs.iter().filter(|(_, label)| !label.is_empty()).count() > 1)
     };
     let is_usual = |label: &str| runs[label].len() > 2;
-    let lone = runs.iter().find_map(|(label, own)| {
-        let [rows] = own[..] else { return None };
+    let lone = runs.iter().find_map(|(label, places)| {
+        let [rows] = places[..] else { return None };
         let twin = runs
             .keys()
             .find(|other| is_usual(other) && other.to_lowercase() == label.to_lowercase());
-        let is_inside =
-            rows.len() == 1 && changing().any(|runs| runs.iter().any(|(own, _)| own == rows));
+        let is_inside = rows.len() == 1
+            && changing().any(|runs| runs.iter().any(|(labelled, _)| labelled == rows));
         let problem = match twin {
             Some(twin) => {
                 format!("{} is written once, and {} elsewhere", quote(label), quote(twin))

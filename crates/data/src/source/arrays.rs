@@ -87,19 +87,21 @@ impl Arrays {
             let problem = format!("{} trials pass the limit of {MOST_TRIALS}", lengths.len());
             return Err(Error::invalid(first, problem, "use fewer"));
         }
-        for (name, own) in given {
-            if own.len() != lengths.len() {
+        for (name, trial_rows) in given {
+            if trial_rows.len() != lengths.len() {
                 let problem = format!(
                     "it has {}, and {first} has {}",
-                    counted(own.len(), "trial"),
+                    counted(trial_rows.len(), "trial"),
                     lengths.len()
                 );
                 return Err(Error::invalid(name, problem, "give both the same trials"));
             }
-            if let Some(trial) = (0..own.len()).find(|&trial| own[trial] != lengths[trial]) {
+            if let Some(trial) =
+                (0..trial_rows.len()).find(|&trial| trial_rows[trial] != lengths[trial])
+            {
                 let problem = format!(
                     "trial {trial} has {}, and {} in {first}",
-                    counted(own[trial], "row"),
+                    counted(trial_rows[trial], "row"),
                     lengths[trial]
                 );
                 return Err(Error::invalid(

@@ -92,8 +92,8 @@ pub(crate) fn find(pattern: &str, names: &[String]) -> (Vec<usize>, bool) {
         // `x[0:300]` is its first 300, as in Python.
         &|name| {
             range.as_ref().is_some_and(|(array, range)| {
-                let (own, channel) = (array_of(name), &name[array_of(name).len()..]);
-                has_parts(own, array)
+                let (base, channel) = (array_of(name), &name[array_of(name).len()..]);
+                has_parts(base, array)
                     && channel
                         .trim_matches(['[', ']'])
                         .parse()

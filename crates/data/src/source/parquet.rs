@@ -91,10 +91,11 @@ fn moments(
 
 /// The frequency of a column of pandas' periods, such as `M` or `Q-DEC`.
 fn period(kind: &Type) -> Option<String> {
-    let Type::Extension(own) = kind else { return None };
-    let metadata: serde_json::Value =
-        serde_json::from_str(own.metadata.as_ref().filter(|_| own.name == "pandas.period")?)
-            .ok()?;
+    let Type::Extension(extension) = kind else { return None };
+    let metadata: serde_json::Value = serde_json::from_str(
+        extension.metadata.as_ref().filter(|_| extension.name == "pandas.period")?,
+    )
+    .ok()?;
     Some(metadata["freq"].as_str()?.to_owned())
 }
 

@@ -113,7 +113,7 @@ impl Corner {
         let trials = &trials[..trials.len().min(MOST_SEEN)];
         let rows = trials.iter().map(Range::len).min().unwrap_or(0).min(MOST_SEEN);
         let columns = &group.columns[..group.columns.len().min(MOST_SEEN)];
-        let rows_of_all = trials.iter().flat_map(|own| own.start..own.start + rows);
+        let rows_of_all = trials.iter().flat_map(|trial| trial.start..trial.start + rows);
         let raw: Vec<f64> =
             rows_of_all.flat_map(|row| columns.iter().map(move |column| column[row])).collect();
         Self::new([trials.len(), rows, columns.len()], raw)

@@ -35,7 +35,7 @@ impl Anatomy {
         let mean = |unit: usize, part: fn(f32, f32) -> f32| {
             rates
                 .iter()
-                .flat_map(|own| own.channel(unit))
+                .flat_map(|current| current.channel(unit))
                 .map(|r| f64::from(part(r, 0.0)))
                 .sum::<f64>()
                 / rows
@@ -60,7 +60,7 @@ impl Anatomy {
                     .flat_map(|(parts, &weight)| parts.map(|r| r * f64::from(weight)))
             };
             let [excitation, inhibition] =
-                [f64::max, f64::min].map(|part| currents().map(|own| part(own, 0.0)).sum());
+                [f64::max, f64::min].map(|part| currents().map(|current| part(current, 0.0)).sum());
             Unit {
                 unit,
                 area: 1 + starts.partition_point(|&start| start <= unit),
@@ -70,7 +70,7 @@ impl Anatomy {
             }
         };
         let mut units: Vec<Unit> = (0..count).map(unit).collect();
-        units.sort_by_key(|own| (own.area, own.excitatory != Some(true)));
+        units.sort_by_key(|unit| (unit.area, unit.excitatory != Some(true)));
         Ok(Self {
             j: DMatrix::from_fn(count, count, |to, from| j[(units[to].unit, units[from].unit)]),
             units,

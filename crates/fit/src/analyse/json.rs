@@ -9,13 +9,13 @@ use super::points::Placed;
 impl Analysis {
     /// Everything that was found, as one JSON object.
     pub fn json(&self) -> String {
-        let components = self.components.as_ref().map(|own| {
+        let components = self.components.as_ref().map(|found| {
             let kept = self.trajectories.first().and_then(|(_, rows)| rows.first()).map_or(0, Vec::len);
             json!({
-                "variances": own.variances,
-                "participation_ratio": own.participation_ratio(),
-                "mean": own.mean.as_slice(),
-                "axes": own.axes.column_iter().take(kept).map(|axis| json!(axis.as_slice())).collect::<Json>(),
+                "variances": found.variances,
+                "participation_ratio": found.participation_ratio(),
+                "mean": found.mean.as_slice(),
+                "axes": found.axes.column_iter().take(kept).map(|axis| json!(axis.as_slice())).collect::<Json>(),
                 "trajectories": self.trajectories.iter().map(|(_, rows)| json!(rows)).collect::<Json>(),
             })
         });
@@ -42,7 +42,7 @@ impl Analysis {
             "lesions": lesions,
             "noise": noise,
             "currents": self.currents.iter().map(|(from, to, mean)| json!({"from": from, "to": to, "mean": mean})).collect::<Json>(),
-            "wiring": self.anatomy.as_ref().map(|own| &own.units),
+            "wiring": self.anatomy.as_ref().map(|anatomy| &anatomy.units),
             "warnings": self.warnings,
             "left_out": self.run.left_out,
         })

@@ -64,11 +64,11 @@ pub(super) fn find(
 
 /// The inputs in the network's units, from a list in the user's.
 pub(super) fn input_at(model: &Model, list: &str) -> Result<Vec<f64>> {
-    if let Some(names) = model.encoding.conditions.as_ref().map(|own| &own.names) {
+    if let Some(names) = model.encoding.conditions.as_ref().map(|conditions| &conditions.names) {
         let is_meant = |name: &String| {
             list.is_empty()
                 || name == list
-                || name.parse::<f64>().is_ok_and(|own| list.parse() == Ok(own))
+                || name.parse::<f64>().is_ok_and(|number| list.parse() == Ok(number))
         };
         let condition = names.iter().position(is_meant).ok_or_else(|| {
             let problem = format!("the model knows no condition {}", quote(list));

@@ -42,7 +42,7 @@ pub(crate) fn of(
         changes
             .iter()
             .flat_map(|rates| current(j, &all, &all, rates))
-            .map(|own| own * own)
+            .map(|value| value * value)
             .sum::<f64>()
             .sqrt()
     };
@@ -52,15 +52,17 @@ pub(crate) fn of(
         let mut squares = 0.0;
         for row in rows() {
             interrupt::poll(row, j.nrows())?;
-            squares +=
-                current(j, &to.1, &from.1, rates.row(row)).iter().map(|own| own * own).sum::<f64>();
+            squares += current(j, &to.1, &from.1, rates.row(row))
+                .iter()
+                .map(|value| value * value)
+                .sum::<f64>();
         }
         let spread = |rates: &Vec<f32>| {
             let mean =
                 |j| current(j, &to.1, &from.1, rates).iter().sum::<f64>() / to.1.len() as f64;
             let each = others.iter().map(|(other, factor)| factor * mean(other));
-            each.fold([mean(j); 3], |[own, least, most], other| {
-                [own, least.min(other), most.max(other)]
+            each.fold([mean(j); 3], |[first, least, most], other| {
+                [first, least.min(other), most.max(other)]
             })
         };
         Ok(Current {

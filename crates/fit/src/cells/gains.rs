@@ -59,11 +59,12 @@ impl Gains {
                     let flat = fit(mean);
                     gain.network +=
                         fit(scales.restore(cell, f64::from(outputs.row(row)[cell]))) - flat;
-                    let own =
+                    let gained =
                         fit(scales
                             .restore(cell, averages.rates[*condition][cell][row - rows.start]))
                             - flat;
-                    (gain.average, of_cells[cell]) = (gain.average + own, of_cells[cell] + own);
+                    (gain.average, of_cells[cell]) =
+                        (gain.average + gained, of_cells[cell] + gained);
                     gain.size += if averages.is_counts { seen * LN_2 } else { -flat };
                 }
             }

@@ -53,9 +53,11 @@ fn by_value(values: &[String], cells: &[String]) -> Result<Vec<CellGroup>> {
 fn listed(list: &str, cells: &[String]) -> Result<Vec<CellGroup>> {
     let group = |part: &str| match part
         .split_once('=')
-        .filter(|(name, own)| !name.trim().is_empty() && !own.trim().is_empty())
+        .filter(|(name, members)| !name.trim().is_empty() && !members.trim().is_empty())
     {
-        Some((name, own)) => Ok((name.trim().to_owned(), matching(own, cells, "groups", "cell")?)),
+        Some((name, members)) => {
+            Ok((name.trim().to_owned(), matching(members, cells, "groups", "cell")?))
+        }
         None => Err(Error::invalid(
             "groups",
             format!("`{part}` is not a name and its cells"),

@@ -50,7 +50,7 @@ impl Picture {
         let is_tested = |trial: usize| dataset.is_in(Part::Test, signals.trials[trial].start);
         let tested = averages.of_trials(signals, is_tested)?;
         let spread = |cell: usize| {
-            let rates = || averages.rates.iter().flat_map(|own| &own[cell]);
+            let rates = || averages.rates.iter().flat_map(|condition| &condition[cell]);
             let mean = rates().sum::<f64>() / rates().count() as f64;
             rates().map(|rate| (rate - mean) * (rate - mean)).sum::<f64>()
         };
@@ -66,8 +66,10 @@ impl Picture {
                 scales.restore(cells[at], rate(row, cells[at])) as f32
             })
         };
-        let taught =
-            averages.rates.iter().map(|own| signal(length, &cells, &|row, cell| own[cell][row]));
+        let taught = averages
+            .rates
+            .iter()
+            .map(|condition| signal(length, &cells, &|row, cell| condition[cell][row]));
         let components = Components::of(Simd::detect()?, &taught.collect::<Vec<_>>())?;
         let path = |rates: Signal| {
             let place = |row: usize| {
@@ -79,14 +81,14 @@ impl Picture {
             (0..rates.steps()).filter_map(place).collect()
         };
         let shown = |(condition, name): (usize, &String)| {
-            let own = (0..signals.trials.len())
+            let members = (0..signals.trials.len())
                 .filter(|&trial| is_tested(trial) && conditions.of_trials[trial] == condition);
-            let own = || own.clone().map(|trial| &signals.trials[trial]);
-            let longest = own().max_by_key(|rows| rows.len())?;
+            let members = || members.clone().map(|trial| &signals.trials[trial]);
+            let longest = members().max_by_key(|rows| rows.len())?;
             let average = |row: usize, cell: usize| tested[condition][cell][row];
             let network =
                 |row: usize, cell: usize| f64::from(outputs.row(longest.start + row)[cell]);
-            let trials = own().take(MOST_TRIALS).map(|rows| {
+            let trials = members().take(MOST_TRIALS).map(|rows| {
                 signal(rows.len(), few, &|row, cell| {
                     signals.targets.columns[cell][rows.start + row]
                 })

@@ -42,7 +42,7 @@ impl Gains {
 
 impl Cells {
     pub(crate) fn json(&self, test: &Test) -> Vec<(&'static str, Value)> {
-        let current = |own: &Current| json!({"from": own.from, "to": own.to, "rms": own.rms});
+        let current = |flow: &Current| json!({"from": flow.from, "to": flow.to, "rms": flow.rms});
         let by_cell = test.output_errors.iter().map(|error| json!(error.map(|error| 1.0 - error)));
         let mut fields = vec![
             ("explained", json!(self.explained)),
@@ -98,12 +98,12 @@ impl Cells {
             "These currents are the model's own, and may be far from those of the cells:".to_owned()
         }));
         let clean = |name: &String| name.replace(char::is_control, " ");
-        lines.extend(self.currents.iter().map(|own| {
+        lines.extend(self.currents.iter().map(|flow| {
             format!(
                 "Current from {} to {} (rms): {}",
-                clean(&own.from),
-                clean(&own.to),
-                brief(own.rms)
+                clean(&flow.from),
+                clean(&flow.to),
+                brief(flow.rms)
             )
         }));
         lines

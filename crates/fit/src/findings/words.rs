@@ -34,9 +34,9 @@ impl Findings {
             );
         }
         for rival in self.baseline.iter().filter(|_| self.gains().is_none()).chain(
-            self.rivals
-                .iter()
-                .filter(|own| self.cells.is_none() && own.error().is_some_and(|error| error < 1.0)),
+            self.rivals.iter().filter(|rival| {
+                self.cells.is_none() && rival.error().is_some_and(|error| error < 1.0)
+            }),
         ) {
             let score = match (rival.accuracy, rival.error()) {
                 (Some(accuracy), _) => percent(accuracy),

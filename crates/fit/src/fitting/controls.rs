@@ -80,27 +80,28 @@ impl Fit {
 
 /// The fit of this `number`, counting from 0, to some of the dataset's trials.
 fn control(
-    own: &Settings,
+    fitted: &Settings,
     dataset: &Dataset,
     trials: &Trials,
     gain: f64,
     number: usize,
 ) -> Result<DMatrix<f32>> {
     let mut options = dataset.options.clone();
-    options.epochs = (own.train_trials / dataset.trials_per_epoch()).max(1);
+    options.epochs = (fitted.train_trials / dataset.trials_per_epoch()).max(1);
     (options.holdout, options.folds, options.fold) = (0.0, 0, 0);
     options.holdout_trials.clear();
-    let mut spec = Spec { settings: own.as_given(), data: options.as_given(), ..Spec::default() };
+    let mut spec =
+        Spec { settings: fitted.as_given(), data: options.as_given(), ..Spec::default() };
     let given = &mut spec.settings;
-    given.replicate = Some(own.replicate.wrapping_add(number as u64 + 1).max(1));
-    if own.driven_file.is_empty() {
-        given.g = Some(own.g.max(gain));
+    given.replicate = Some(fitted.replicate.wrapping_add(number as u64 + 1).max(1));
+    if fitted.driven_file.is_empty() {
+        given.g = Some(fitted.g.max(gain));
     }
     if number % 2 == 1 {
-        given.tau_ms = Some(2.0 * own.tau_ms);
+        given.tau_ms = Some(2.0 * fitted.tau_ms);
         // Cells that are the rates themselves have settled the activation.
         if options.rescale {
-            given.activation = Some(if own.activation == Activation::Softplus {
+            given.activation = Some(if fitted.activation == Activation::Softplus {
                 Activation::Sigmoid
             } else {
                 Activation::Softplus

@@ -57,32 +57,37 @@ impl Fit {
             Ok((test, findings))
         })?;
         let over_folds = |value: &dyn Fn(&Test, &Findings) -> Option<f64>| {
-            mean(&each.iter().map(|(test, own)| value(test, own)).collect::<Vec<_>>())
+            mean(&each.iter().map(|(test, fold)| value(test, fold)).collect::<Vec<_>>())
         };
         test.diverged |= each.iter().any(|(test, _)| test.diverged);
         for (output, error) in test.output_errors.iter_mut().enumerate() {
             *error = over_folds(&|test, _| test.output_errors[output]);
         }
         test.error = over_folds(&|test, _| test.error).filter(|_| !test.diverged);
-        findings.persistence = over_folds(&|_, own| own.persistence);
+        findings.persistence = over_folds(&|_, fold| fold.persistence);
         if let Some(cells) = &mut findings.cells {
             cells.explained = test.error.map(|error| 1.0 - error);
-            cells.explained_shuffled = over_folds(&|_, own| own.cells.as_ref()?.explained_shuffled);
-            let tested = each.iter().filter_map(|(_, own)| own.gains());
+            cells.explained_shuffled =
+                over_folds(&|_, fold| fold.cells.as_ref()?.explained_shuffled);
+            let tested = each.iter().filter_map(|(_, fold)| fold.gains());
             cells.gains.iter_mut().for_each(|gains| {
-                gains.trials = tested.clone().flat_map(|own| own.trials.clone()).collect()
+                gains.trials = tested.clone().flat_map(|fold| fold.trials.clone()).collect()
             });
         }
         let joined = |rival: &Rival| {
-            let same = |own: &'_ Findings| {
-                own.rivals.iter().chain(&own.baseline).find(|own| own.name == rival.name).cloned()
+            let same = |fold: &'_ Findings| {
+                fold.rivals
+                    .iter()
+                    .chain(&fold.baseline)
+                    .find(|other| other.name == rival.name)
+                    .cloned()
             };
             let decisions =
-                |own: &Findings| own.choices.as_ref().map_or(0, |choices| choices.made.len());
+                |fold: &Findings| fold.choices.as_ref().map_or(0, |choices| choices.made.len());
             Rival::over_folds(
                 &each
                     .iter()
-                    .filter_map(|(_, own)| Some((same(own)?, decisions(own))))
+                    .filter_map(|(_, fold)| Some((same(fold)?, decisions(fold))))
                     .collect::<Vec<_>>(),
             )
         };
@@ -91,13 +96,13 @@ impl Fit {
         if let Some(choices) = &mut findings.choices {
             choices.made = each
                 .iter()
-                .flat_map(|(_, own)| &own.choices)
-                .flat_map(|own| own.made.clone())
+                .flat_map(|(_, fold)| &fold.choices)
+                .flat_map(|choices| choices.made.clone())
                 .collect();
         }
         findings.folds = each
             .iter()
-            .map(|(test, own)| (test.error, own.choices.as_ref().map(|own| own.accuracy())))
+            .map(|(test, fold)| (test.error, fold.choices.as_ref().map(|made| made.accuracy())))
             .collect();
         Ok(())
     }

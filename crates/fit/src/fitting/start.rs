@@ -91,11 +91,13 @@ impl Fit {
             (Data::Task(task), _) => task.clone(),
             _ => Arc::new(paper_task(&settings)?),
         };
-        if let (Method::Backprop(own), None, None) =
+        if let (Method::Backprop(backprop), None, None) =
             (&settings.method, dataset, spec.settings.train_trials)
         {
-            settings.train_trials =
-                trials_of_backprop(own, draw(&*task, &settings, Phase::Train, 0, None)?.steps());
+            settings.train_trials = trials_of_backprop(
+                backprop,
+                draw(&*task, &settings, Phase::Train, 0, None)?.steps(),
+            );
         }
         let resumed_after = earlier.map(|model| model.settings.train_trials);
         settings.train_trials += resumed_after.unwrap_or(0);

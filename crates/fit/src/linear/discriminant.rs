@@ -23,7 +23,8 @@ pub(super) fn fit(dataset: &Dataset) -> Result<Option<Linear>> {
                 .start
                 .max(due.end.saturating_sub(rows));
             let inputs = signals.input_rows(dataset.own_inputs(), &(start..due.end));
-            let means = inputs.iter().map(|own| own.iter().sum::<f64>() / own.len() as f64);
+            let means =
+                inputs.iter().map(|column| column.iter().sum::<f64>() / column.len() as f64);
             (DVector::from_iterator(inputs.len(), means), *class)
         };
         decisions.iter().map(sample).collect()
@@ -54,7 +55,7 @@ fn wrong_in_folds(samples: &[Sample], classes: usize) -> Result<usize> {
                 .iter()
                 .enumerate()
                 .filter(move |(at, _)| (at % FOLDS == fold) == is_own)
-                .map(|(_, own)| *own)
+                .map(|(_, member)| *member)
         };
         let Some(weights) = weights(&part(false).collect::<Vec<_>>(), classes)? else { continue };
         let stage = Stage { from_row: 0, rows: 1, weights };
@@ -85,7 +86,9 @@ fn weights(samples: &[&Sample], classes: usize) -> Result<Option<DMatrix<f64>>> 
         samples.iter().map(|(means, class)| means - centres.column(*class)).collect();
     // The inputs are scaled to about 1, so this floor is far under any real spread.
     let spread = |at: usize| {
-        (deviations.iter().map(|own| own[at] * own[at]).sum::<f64>() / count).sqrt().max(1e-6)
+        (deviations.iter().map(|deviation| deviation[at] * deviation[at]).sum::<f64>() / count)
+            .sqrt()
+            .max(1e-6)
     };
     let spreads = DVector::from_fn(inputs, |at, _| spread(at));
 

@@ -109,8 +109,9 @@ fn sums(
         let of_fold = |fold: usize| {
             let (mut moments, mut yy, mut x) =
                 (Moments::new(simd, features, targets.len()), 0.0, Vector::zeros(features));
-            let own = &samples[fold * samples.len() / FOLDS..(fold + 1) * samples.len() / FOLDS];
-            for &(row, _) in own.iter().filter(|(_, past)| (rows..below).contains(past)) {
+            let held_out =
+                &samples[fold * samples.len() / FOLDS..(fold + 1) * samples.len() / FOLDS];
+            for &(row, _) in held_out.iter().filter(|(_, past)| (rows..below).contains(past)) {
                 interrupt::poll(row, features)?;
                 let past = (0..rows).flat_map(|back| {
                     inputs.iter().map(move |column| column[even.places[row] - back] as f32)

@@ -104,14 +104,14 @@ pub(super) fn read_past(
     (inputs, outputs): (usize, usize),
     file: &str,
 ) -> Result<()> {
-    let own: Vec<usize> =
+    let widths: Vec<usize> =
         linear.stages.iter().map(|stage| linear.features(stage, inputs)).collect();
-    let (array, features) = (reader.array("w_past")?, own.iter().copied().max().unwrap_or(0));
-    if array.header.shape != [own.len(), features, outputs] || array.is_text() {
+    let (array, features) = (reader.array("w_past")?, widths.iter().copied().max().unwrap_or(0));
+    if array.header.shape != [widths.len(), features, outputs] || array.is_text() {
         return Err(damaged(file, "the shape of `w_past` does not fit `meta`"));
     }
     for (at, stage) in linear.stages.iter_mut().enumerate() {
-        stage.weights = DMatrix::from_fn(own[at], outputs, |row, output| {
+        stage.weights = DMatrix::from_fn(widths[at], outputs, |row, output| {
             array.number((at * features + row) * outputs + output)
         });
     }

@@ -34,7 +34,7 @@ pub(super) fn write(model: &Model) -> Vec<u8> {
     let matrices =
         model.arrays().map(|(name, matrix)| (name, matrix.shape().into(), matrix.as_slice()));
     for (name, shape, values) in
-        matrices.chain(model.vectors().map(|(name, own)| (name, [own.len(), 1], own)))
+        matrices.chain(model.vectors().map(|(name, vector)| (name, [vector.len(), 1], vector)))
     {
         // A double array may be stored as singles, which keeps the largest J under the format's
         // limit of 2 GB.

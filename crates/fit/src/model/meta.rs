@@ -242,7 +242,10 @@ pub(super) fn read(text: &str, file: &str) -> Result<Described> {
             .linear
             .as_ref()
             .is_none_or(|linear| linear.is_sound() && meta.start_pulse.is_none())
-        && meta.conditions.as_ref().is_none_or(|own| own.is_sound(inputs.len(), settings.units))
+        && meta
+            .conditions
+            .as_ref()
+            .is_none_or(|conditions| conditions.is_sound(inputs.len(), settings.units))
         && !outputs.is_empty()
         && meta.errors.as_ref().is_none_or(has_each_output)
         && meta.start_pulse.is_none_or(|pulse| inputs.len() == 1 && pulse.period_steps != Some(0));

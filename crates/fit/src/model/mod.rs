@@ -189,12 +189,12 @@ impl Model {
             let columns: Vec<Vec<f64>> = (0..self.own_inputs())
                 .map(|at| input.channel(at).map(f64::from).collect())
                 .collect();
-            let own = linear.run(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>());
-            for (row, own) in own.chunks(outputs.len()).enumerate() {
+            let of_linear = linear.run(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>());
+            for (row, of_linear) in of_linear.chunks(outputs.len()).enumerate() {
                 z.row_mut(row)
                     .iter_mut()
-                    .zip(own)
-                    .for_each(|(z, &own)| *z = linear.joined(row, own, *z));
+                    .zip(of_linear)
+                    .for_each(|(z, &of_linear)| *z = linear.joined(row, of_linear, *z));
             }
         }
         let restored =
@@ -237,7 +237,7 @@ impl Model {
         [("x", x), ("b", b), ("c", c)]
             .into_iter()
             .take(if self.is_circuit() { 3 } else { 1 })
-            .map(|(name, own)| (name, own.as_slice()))
+            .map(|(name, vector)| (name, vector.as_slice()))
     }
 
     /// Whether it has other units or wiring than the paper's.

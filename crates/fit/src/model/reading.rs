@@ -13,9 +13,9 @@ use super::Model;
 pub(super) fn data_options(model: &Model) -> Option<DataOptions> {
     let Encoding { inputs, outputs, hints, .. } = &model.encoding;
     let mut options = model.source.as_ref()?.options.clone();
-    let own = &inputs.names[..model.own_inputs()];
+    let signal_names = &inputs.names[..model.own_inputs()];
     if model.encoding.conditions.is_none() {
-        options.input = join(own);
+        options.input = join(signal_names);
     }
     *(if options.factors.is_empty() { &mut options.hint } else { &mut options.factors }) =
         join(&hints.names);
@@ -24,7 +24,7 @@ pub(super) fn data_options(model: &Model) -> Option<DataOptions> {
         Problem::Cells { .. } => options.recorded = join(&outputs.names),
         Problem::Forecast { .. } => {
             (options.forecast, options.input) =
-                (join(&outputs.names), join(own.get(outputs.len()..)?))
+                (join(&outputs.names), join(signal_names.get(outputs.len()..)?))
         }
         Problem::Decision { .. } => {}
     }
@@ -51,14 +51,16 @@ pub(super) fn for_arrays(
     }
     if options.sample_ms == 0.0 && !is_timed {
         // The file may have kept a clock beside its columns.
-        let own = model.source.as_ref().and_then(|source| source.row_ms);
-        options.sample_ms =
-            own.filter(|row_ms| (row_ms / model.settings.dt_ms - 1.0).abs() > 1e-9).unwrap_or(0.0);
+        let trained_ms = model.source.as_ref().and_then(|source| source.row_ms);
+        options.sample_ms = trained_ms
+            .filter(|row_ms| (row_ms / model.settings.dt_ms - 1.0).abs() > 1e-9)
+            .unwrap_or(0.0);
     }
     let defaults = Given::<DataOptions>::defaults();
-    let of_files: Vec<_> = defaults.each().filter(|(own, _)| own.is(Tag::File)).collect();
+    let of_files: Vec<_> =
+        defaults.each().filter(|(parameter, _)| parameter.is(Tag::File)).collect();
     let mut cleared = Given::<DataOptions>::parse(
-        of_files.iter().map(|(own, default)| (own.name, default.as_str())),
+        of_files.iter().map(|(parameter, default)| (parameter.name, default.as_str())),
     )?;
     cleared.label = None;
     cleared.time.take_if(|_| is_timed);

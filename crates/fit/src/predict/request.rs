@@ -45,15 +45,20 @@ impl RunRequest {
             ));
         }
         let is_alone = matches!(data, Data::None);
-        let is_useless = |own: &Parameter| match own.name {
+        let is_useless = |parameter: &Parameter| match parameter.name {
             "duration_ms" => !is_alone || run.samples.is_some(),
             "samples" | "pulse" => !is_alone,
             "sample_ms" => is_alone && run.samples.is_none(),
             "fill" | "generate" => is_alone,
-            _ => is_alone && own.is(Tag::File),
+            _ => is_alone && parameter.is(Tag::File),
         };
         let (problem, remedy) = ("this prediction has no use for it", "leave it out");
-        refuse(&reading, |own| !own.is(Tag::Reading) || is_useless(own), problem, remedy)?;
+        refuse(
+            &reading,
+            |parameter| !parameter.is(Tag::Reading) || is_useless(parameter),
+            problem,
+            remedy,
+        )?;
         refuse(&run, is_useless, problem, remedy)?;
         if let Data::Arrays(_) = data {
             refuse_columns(&reading)?;
@@ -63,14 +68,14 @@ impl RunRequest {
 
     /// How the data are read: as the training read its own, but for what is given.
     pub(super) fn options(&self, model: &Model, data: &Data) -> Result<DataOptions> {
-        let own = model.data_options().unwrap_or_else(|| DataOptions {
+        let stored = model.data_options().unwrap_or_else(|| DataOptions {
             input: if !model.encoding.inputs.is_empty() { "*" } else { "" }.to_owned(),
             trial_start: if model.starts_at_rest { TrialStart::Reset } else { TrialStart::Carry },
             ..DataOptions::default()
         });
         let options = match data {
-            Data::File(_) => own.for_a_file(&self.reading)?,
-            _ => own.updated(&self.reading),
+            Data::File(_) => stored.for_a_file(&self.reading)?,
+            _ => stored.updated(&self.reading),
         };
         if matches!(data, Data::Arrays(_)) || self.run.samples.is_some() {
             model.options_for_arrays(options, data)

@@ -109,9 +109,9 @@ impl<'a> Runner<'a> {
         join(&mut self.rates, timeline, stack);
         join(&mut self.states, timeline, stack);
         let Some(spikes) = &mut self.spikes else { return };
-        for (own, run) in spikes.iter_mut().zip(&timeline.runs) {
+        for (of_run, run) in spikes.iter_mut().zip(&timeline.runs) {
             let start_ms = timeline.ms_into_trial(run.start);
-            own.iter_mut().for_each(|(time_ms, _)| *time_ms += start_ms);
+            of_run.iter_mut().for_each(|(time_ms, _)| *time_ms += start_ms);
         }
         join(spikes, timeline, <[_]>::concat);
     }

@@ -44,7 +44,7 @@ pub(super) fn guess_from_the_time(dataset: &Dataset) -> Option<Rival> {
         let mut votes = vec![0.0; signals.targets.names.len()];
         known
             .iter()
-            .filter(|own| distance(own) <= reach + 1e-6)
+            .filter(|sample| distance(sample) <= reach + 1e-6)
             .for_each(|(_, class)| votes[*class] += 1.0);
         data::answer(0..1, votes.len(), |_, class| votes[class])
     };

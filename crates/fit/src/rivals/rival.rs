@@ -36,9 +36,9 @@ impl Rival {
     pub(crate) fn over_folds(folds: &[(Self, usize)]) -> Option<Self> {
         let (first, _) = folds.first()?;
         let errors = (0..first.errors.len())
-            .map(|at| mean(&folds.iter().map(|(own, _)| own.errors[at]).collect::<Vec<_>>()));
+            .map(|at| mean(&folds.iter().map(|(rival, _)| rival.errors[at]).collect::<Vec<_>>()));
         let right: Option<f64> =
-            folds.iter().map(|(own, count)| Some(own.accuracy? * *count as f64)).sum();
+            folds.iter().map(|(rival, count)| Some(rival.accuracy? * *count as f64)).sum();
         let count: usize = folds.iter().map(|(_, count)| count).sum();
         Some(Self {
             name: first.name,

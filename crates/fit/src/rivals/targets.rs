@@ -40,7 +40,7 @@ pub(super) fn trials_differ(dataset: &Dataset) -> bool {
         inputs(rows)
             .iter()
             .zip(inputs(&signals.trials[0]))
-            .any(|(own, first)| own.iter().zip(first).any(|(a, b)| a != b))
+            .any(|(column, first)| column.iter().zip(first).any(|(a, b)| a != b))
     };
     signals.trials[1..].iter().any(differs)
 }

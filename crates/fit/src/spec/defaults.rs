@@ -82,8 +82,9 @@ pub(super) fn of_the_problem(mut spec: Spec, trials: &Trials) -> Result<Spec> {
     if are_counts || averages && options.rescale {
         given.activation.get_or_insert(Activation::Softplus);
     }
-    let is_large =
-        averages && options.rescale && given.activation.is_some_and(|own| !own.is_bounded());
+    let is_large = averages
+        && options.rescale
+        && given.activation.is_some_and(|activation| !activation.is_bounded());
     given.alpha.get_or_insert(if is_large { RIDGE_OF_AVERAGES } else { 0.01 });
     if trials.trials.len() == 1 {
         spec.data.holdout.get_or_insert(0.0);
@@ -99,11 +100,11 @@ pub(super) fn of_the_dataset(mut spec: Spec, dataset: &Dataset) -> Result<Spec> 
         let problem = "only the paper's tasks have a hint of their own";
         return Err(Error::invalid("task_hint", problem, "name hint columns with hint="));
     }
-    if let Method::Backprop(own) = &before.method
+    if let Method::Backprop(backprop) = &before.method
         && dataset.signals.trials.len() == 1
         && has_input
     {
-        let steps = (before.steps_in(WINDOW_TAUS) as usize).min(own.window_steps).max(20);
+        let steps = (before.steps_in(WINDOW_TAUS) as usize).min(backprop.window_steps).max(20);
         spec.settings.method.backprop.window_steps.get_or_insert(steps);
     }
     let is_current = spec.format >= TODAYS_DEFAULTS;
@@ -141,9 +142,9 @@ pub(super) fn of_the_dataset(mut spec: Spec, dataset: &Dataset) -> Result<Spec> 
 }
 
 /// How long backpropagation trains on a task whose trials are this long, unless the user says.
-pub(crate) fn trials_of_backprop(own: &BackpropOptions, trial_steps: usize) -> usize {
-    let windows = trial_steps.div_ceil(own.window_steps);
-    (ENOUGH_BATCHES * own.batch_trials)
+pub(crate) fn trials_of_backprop(backprop: &BackpropOptions, trial_steps: usize) -> usize {
+    let windows = trial_steps.div_ceil(backprop.window_steps);
+    (ENOUGH_BATCHES * backprop.batch_trials)
         .div_ceil(windows)
         .min(MOST_STEPS_OF_BACKPROP.div_ceil(trial_steps))
 }

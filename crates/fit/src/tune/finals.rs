@@ -98,7 +98,7 @@ fn mean_errors(marks: &[Option<Marks>]) -> Option<Vec<f64>> {
     let ridges = scored.clone().next()?.errors.len();
     Some(
         (0..ridges)
-            .map(|set| scored.clone().map(|own| own.errors[set]).sum::<f64>() / count)
+            .map(|set| scored.clone().map(|mark| mark.errors[set]).sum::<f64>() / count)
             .collect(),
     )
 }
@@ -138,14 +138,17 @@ pub(super) fn linear_alone(tuner: &Tuner, threads: usize) -> Result<Option<(Tune
     } else {
         Vec::new()
     };
-    let wrong =
-        marks.iter().flatten().flat_map(|own| &own.hits[0]).filter(|is_right| !**is_right).count()
-            as f64;
+    let wrong = marks
+        .iter()
+        .flatten()
+        .flat_map(|mark| &mark.hits[0])
+        .filter(|is_right| !**is_right)
+        .count() as f64;
     let Some(errors) = mean_errors(&marks) else {
         return Ok(is_asked.then_some((tuned, Room::None)));
     };
     tuned.error = errors[0];
-    let decisions = marks.iter().flatten().map(|own| own.hits[0].len()).sum::<usize>() as f64;
+    let decisions = marks.iter().flatten().map(|mark| mark.hits[0].len()).sum::<usize>() as f64;
     let room = match is_decision {
         _ if is_asked => Room::None,
         true if wrong <= CLEARLY * wrong.sqrt() => Room::None,
@@ -188,23 +191,23 @@ pub(super) fn choose(
         let marks = marks_of(&spec, readout)?;
         let Some(errors) = mean_errors(&marks) else { continue };
         // The search's ridge stays, unless another is materially better.
-        let own =
+        let scores =
             ridges.iter().position(|&alpha| alpha == finalist.alpha).map(|set| (set, errors[set]));
-        let (set, error) = own
-            .filter(|own| own.1 < MATERIAL * best_ridge(&errors).1)
+        let (set, error) = scores
+            .filter(|score| score.1 < MATERIAL * best_ridge(&errors).1)
             .unwrap_or(best_ridge(&errors));
         if winner.as_ref().is_none_or(|(_, _, least, _)| error < 0.9 * least) {
             winner = Some((readout, set, error, marks));
         }
     }
     let mut readout = ReadFrom::Units;
-    if let Some((own, set, error, marks)) = winner {
-        readout = own;
+    if let Some((source, set, error, marks)) = winner {
+        readout = source;
         if let Some(linear) = linear {
             let rival = if is_decision { tuner.spec(&linear, tuner.size()) } else { spec.clone() };
             match lead(&marks, set, &linear_marks(tuner, &rival, threads)?, tuner) {
                 Lead::None => return Ok(linear),
-                Lead::Slight if own == ReadFrom::Units => readout = ReadFrom::Mean,
+                Lead::Slight if source == ReadFrom::Units => readout = ReadFrom::Mean,
                 Lead::Slight | Lead::Decisive => {}
             }
         }
@@ -258,7 +261,7 @@ fn at_full_size(
     }
     match tuner.judge(space, point, &space.ridges(None), tuner.settings.units) {
         Err(Error::Invalid { .. }) => Ok(best),
-        outcome => outcome.map(|(_, own, _)| own),
+        outcome => outcome.map(|(_, found, _)| found),
     }
 }
 

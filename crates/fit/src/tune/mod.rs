@@ -324,8 +324,8 @@ impl Tuner {
         let mut cost = 0.0;
         for (point, outcome) in points.iter().zip(judged) {
             match outcome {
-                Ok((alpha, choice, own)) => {
-                    cost += own;
+                Ok((alpha, choice, spent)) => {
+                    cost += spent;
                     if choice.error < search.error() {
                         search.best = Some((*point, alpha, choice));
                     }
@@ -437,8 +437,8 @@ impl Tried {
             .map(|set| {
                 choices(set)
                     .iter()
-                    .flat_map(|own| &own.made)
-                    .map(|own| own.answer == own.truth)
+                    .flat_map(|choices| &choices.made)
+                    .map(|choice| choice.answer == choice.truth)
                     .collect()
             })
             .collect()

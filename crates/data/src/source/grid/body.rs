@@ -51,8 +51,8 @@ pub(super) fn is_remark(cell: Cell) -> bool {
 impl GridLayout<'_> {
     fn role(&self, cells: &[Cell]) -> RowRole {
         let (width, is_sheet) = (self.names.len(), self.body.separator().is_none());
-        let own = if self.has_note_beside(cells) { &cells[..width] } else { cells };
-        if own.iter().all(|cell| cell.is_empty()) {
+        let within = if self.has_note_beside(cells) { &cells[..width] } else { cells };
+        if within.iter().all(|cell| cell.is_empty()) {
             return match cells.len() {
                 0 if width > 1 && !is_sheet => RowRole::Blank,
                 // pandas writes `""` for a missing value in a lone column.

@@ -32,17 +32,18 @@ pub(super) fn judge(rows: &[Row], notation: Notation, wanted: &Wanted) -> Option
     let has_fractions =
         |&column: &usize| values(below, column).iter().any(|value| value.fract() != 0.0);
     // Wavelengths, say: each is its own, and far from all that stands below it.
-    let own: Vec<f64> = columns.iter().flat_map(|&column| values(&rows[..1], column)).collect();
+    let candidates: Vec<f64> =
+        columns.iter().flat_map(|&column| values(&rows[..1], column)).collect();
     let stands_out = |(at, (&value, &column)): (usize, (&f64, &usize))| {
-        !own[..at].contains(&value)
+        !candidates[..at].contains(&value)
             && (is_named || value.fract() == 0.0 && has_fractions(&column))
             && !is_among(value, &values(below, column))
     };
     if columns.len() > 1
-        && own.len() == first.width()
+        && candidates.len() == first.width()
         && below.len() >= TELLING_ROWS
-        && own.iter().zip(&columns).enumerate().all(stands_out)
-        && own.iter().all(|&value| value > 1.0)
+        && candidates.iter().zip(&columns).enumerate().all(stands_out)
+        && candidates.iter().all(|&value| value > 1.0)
     {
         return Some(Numbered::Names);
     }
@@ -60,7 +61,7 @@ pub(super) fn judge(rows: &[Row], notation: Notation, wanted: &Wanted) -> Option
     let fits = columns
         .iter()
         .zip(start..)
-        .all(|(&column, own)| is_among(own as f64, &values(below, column)));
+        .all(|(&column, number)| is_among(number as f64, &values(below, column)));
     let is_telling =
         columns.len() >= TELLING_COLUMNS[usize::from(!columns.iter().any(has_fractions))];
     if is_named {

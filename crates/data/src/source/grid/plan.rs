@@ -45,9 +45,9 @@ impl GridLayout<'_> {
         } else if self.names[0] != unnamed(1) {
             return Ok(());
         }
-        let (given, own) = (names.len(), self.names.len());
-        if given != own {
-            return Err(format!("it names {given} columns, and the table has {own}"));
+        let (given, width) = (names.len(), self.names.len());
+        if given != width {
+            return Err(format!("it names {given} columns, and the table has {width}"));
         }
         self.names = names;
         Ok(())

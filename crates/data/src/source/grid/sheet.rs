@@ -52,9 +52,9 @@ impl Sheet {
             |(_, stored): &&(CellPlace, StoredCell)| matches!(stored, StoredCell::Typed(_));
         let mut rows: Vec<u32> = self.cells.iter().filter(is_typed).map(|(at, _)| at.0).collect();
         rows.dedup();
-        let own = self.cells.len();
+        let written = self.cells.len();
         for &((top, column), (bottom, _)) in merged {
-            let found = self.cells[..own].binary_search_by_key(&(top, column), |(at, _)| *at);
+            let found = self.cells[..written].binary_search_by_key(&(top, column), |(at, _)| *at);
             let Ok(first) = found else { continue };
             let below = &rows[rows.partition_point(|&row| row <= top)..];
             for &row in below.iter().take_while(|&&row| row <= bottom) {

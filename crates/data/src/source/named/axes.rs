@@ -38,7 +38,8 @@ impl ArrayLayout {
         } else {
             vec!["trial", "time", "channel"]
         };
-        let without = |axis| order.iter().copied().filter(|own| *own != axis).collect::<Vec<_>>();
+        let without =
+            |axis| order.iter().copied().filter(|other| *other != axis).collect::<Vec<_>>();
         // Beside an array of trials, one with the same trials and times is one channel.
         let cubes = entries.iter().flat_map(|entry| &entry.shapes).filter(|shape| shape.len() == 3);
         let in_trials: HashSet<Vec<usize>> = cubes
@@ -54,7 +55,7 @@ impl ArrayLayout {
             .collect();
         let layout = |entry: &Entry, shape: &Vec<usize>| {
             let is_part = entry.shapes.len() > 1;
-            let own = match shape[..] {
+            let usual = match shape[..] {
                 [_] => vec!["time"],
                 [_, _] if !is_part && in_trials.contains(shape) => without("channel"),
                 // Vectors are how MATLAB and its readers hold one channel.
@@ -67,7 +68,7 @@ impl ArrayLayout {
             let stated = match entry.meaning.order {
                 Some(Order::RowPerTrial) => ["time", "channel"],
                 _ if axes.is_given() || shape.len() < 2 => {
-                    return Self { is_stated: true, ..Self::new(entry, shape, &own) };
+                    return Self { is_stated: true, ..Self::new(entry, shape, &usual) };
                 }
                 Some(Order::TimeFirst) => ["time", "channel"],
                 Some(Order::ChannelFirst) => ["channel", "time"],
@@ -78,7 +79,7 @@ impl ArrayLayout {
                         ..Self::new(entry, shape, &["channel", "time", "trial"])
                     };
                 }
-                None => return Self::new(entry, shape, &own),
+                None => return Self::new(entry, shape, &usual),
             };
             let flat = Self::new(entry, &[shape[0], size_of_shape(&shape[1..])], &stated);
             let channel_axis = flat.channel_axis.filter(|_| shape.len() == 2);
@@ -92,7 +93,7 @@ impl ArrayLayout {
 
     fn new(entry: &Entry, shape: &[usize], axes: &[&str]) -> Self {
         let fits = axes.len() == shape.len();
-        let place = |axis| axes.iter().position(|own| *own == axis).filter(|_| fits);
+        let place = |axis| axes.iter().position(|other| *other == axis).filter(|_| fits);
         let places = ["trial", "time", "channel"].map(place);
         let [trials, rows, channels] = places.map(|place| Some(shape[place?]));
         let stride = |place: usize| {
@@ -115,8 +116,8 @@ impl ArrayLayout {
         let mut narrow = Self { channels, ..self.clone() };
         if let (Some(axis), Some(strides)) = (self.channel_axis, &mut narrow.strides) {
             narrow.shape[axis] = channels;
-            let own = strides[2];
-            let outer = strides[..2].iter_mut().filter(|stride| **stride > own);
+            let channel_stride = strides[2];
+            let outer = strides[..2].iter_mut().filter(|stride| **stride > channel_stride);
             outer.for_each(|stride| *stride = *stride / self.channels * channels);
         }
         narrow

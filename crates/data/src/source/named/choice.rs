@@ -18,11 +18,11 @@ impl<S: Container> Named<S> {
         // An array that links lead to is taken once, by its own path if that is among them.
         let entry = |column: &usize| &self.entries[self.columns[*column].0];
         let mut paths = HashMap::new();
-        for own in found.iter().map(entry) {
+        for array in found.iter().map(entry) {
             let first = paths
-                .entry(own.meaning.original.as_ref().unwrap_or(&own.name))
-                .or_insert(&own.name);
-            *first = if own.meaning.original.is_none() { &own.name } else { first };
+                .entry(array.meaning.original.as_ref().unwrap_or(&array.name))
+                .or_insert(&array.name);
+            *first = if array.meaning.original.is_none() { &array.name } else { first };
         }
         let kept: HashSet<_> = paths.into_values().collect();
         found.retain(|column| kept.contains(&entry(column).name));

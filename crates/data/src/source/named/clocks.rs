@@ -66,12 +66,14 @@ impl<S: Container> Named<S> {
             }
             clocks.push(times);
         }
-        let mut timed = used.iter().zip(&clocks).filter_map(|(&at, own)| Some((at, own.as_ref()?)));
+        let mut timed =
+            used.iter().zip(&clocks).filter_map(|(&at, clock)| Some((at, clock.as_ref()?)));
         let Some((one, times)) = timed.next() else { return Ok(None) };
-        let differs = |own: &[f64]| {
-            own.len() != times.len() || own.iter().zip(times).any(|(a, b)| (a - b).abs() > SAME_MS)
+        let differs = |other_times: &[f64]| {
+            other_times.len() != times.len()
+                || other_times.iter().zip(times).any(|(a, b)| (a - b).abs() > SAME_MS)
         };
-        let Some((other, _)) = timed.find(|(_, own)| differs(own)) else {
+        let Some((other, _)) = timed.find(|(_, other_times)| differs(other_times)) else {
             if wants_clock {
                 columns.add_clock_ms(times.clone());
             }

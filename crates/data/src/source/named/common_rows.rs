@@ -9,7 +9,7 @@ const DENSE: f64 = 1.5;
 
 /// The last sample that is not after a time, and whether it is at that time.
 fn sample_at(times: &[f64], time: f64) -> (usize, bool) {
-    let sample = times.partition_point(|&own| own <= time + SAME_MS).saturating_sub(1);
+    let sample = times.partition_point(|&stamp| stamp <= time + SAME_MS).saturating_sub(1);
     (sample, (times[sample] - time).abs() <= SAME_MS)
 }
 
@@ -59,7 +59,7 @@ impl CommonRows {
         let is_dense = self.step.is_finite() && self.step > DENSE * usual_step(clock);
         let reach = self.step / 2.0 + SAME_MS;
         let value = move |values: &[f64], time: f64| {
-            let before = |time: f64| clock.partition_point(|&own| own < time);
+            let before = |time: f64| clock.partition_point(|&stamp| stamp < time);
             let near =
                 if is_dense { &values[before(time - reach)..before(time + reach)] } else { &[] };
             if !near.is_empty() {

@@ -42,8 +42,9 @@ impl<S: Container> Named<S> {
     pub(super) fn pick(&self, entry: usize, columns: impl Iterator<Item = usize>) -> Option<Pick> {
         let layout = self.layout(entry, 0);
         let axis = layout.channel_axis.filter(|_| self.store.can_pick(entry))?;
-        let own = columns.map(|column| self.columns[column]).filter(|(own, _)| *own == entry);
-        let channels = Vec::from_iter(own.map(|(_, channel)| channel).collect::<BTreeSet<_>>());
+        let wanted =
+            columns.map(|column| self.columns[column]).filter(|(wanted, _)| *wanted == entry);
+        let channels = Vec::from_iter(wanted.map(|(_, channel)| channel).collect::<BTreeSet<_>>());
         (1..layout.listed_channels()).contains(&channels.len()).then_some(Pick { axis, channels })
     }
 
@@ -72,9 +73,11 @@ impl<S: Container> Named<S> {
         let cell = |column: usize, (trial, row): (usize, usize)| {
             let (part, channel) = (self.part(entry, trial), self.columns[column].1);
             let index = match &picked {
-                Some((layout, kept)) => {
-                    layout.index(trial, row, kept.partition_point(|&own| own < channel))
-                }
+                Some((layout, kept)) => layout.index(
+                    trial,
+                    row,
+                    kept.partition_point(|&kept_channel| kept_channel < channel),
+                ),
                 None => self.layouts[entry][part].index(trial, row, channel),
             };
             (&values[part], index)

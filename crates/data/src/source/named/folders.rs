@@ -92,7 +92,8 @@ impl Folder {
         if path.join("spike_times.npy").is_file() {
             return Ok(Some((Self::of_phy(path, file)?, "Phy")));
         }
-        let root = Some(path.join("suite2p")).filter(|own| own.is_dir()).unwrap_or(path.to_owned());
+        let root =
+            Some(path.join("suite2p")).filter(|inner| inner.is_dir()).unwrap_or(path.to_owned());
         let numbered = |entry: std::fs::DirEntry| {
             let plane: usize = entry.file_name().to_str()?.strip_prefix("plane")?.parse().ok()?;
             Some((plane, entry.path()))
@@ -157,12 +158,12 @@ impl Folder {
     fn of_suite2p(planes: &[PathBuf], file: &str) -> Result<Self> {
         let (mut cells, mut all_regions) = (Vec::<Vec<f64>>::new(), 0);
         for plane in planes {
-            let [own, neuropil, is_cell] =
+            let [traces, neuropil, is_cell] =
                 ["F.npy", "Fneu.npy", "iscell.npy"].map(|name| array(&plane.join(name)));
-            let (own, neuropil, is_cell) = (own?, neuropil?, is_cell?);
-            let [regions, frames] = match (&own.header.shape[..], &is_cell.header.shape[..]) {
+            let (traces, neuropil, is_cell) = (traces?, neuropil?, is_cell?);
+            let [regions, frames] = match (&traces.header.shape[..], &is_cell.header.shape[..]) {
                 (&[regions, frames], &[marked, 2])
-                    if marked == regions && neuropil.header.shape == own.header.shape =>
+                    if marked == regions && neuropil.header.shape == traces.header.shape =>
                 {
                     [regions, frames]
                 }
@@ -181,7 +182,7 @@ impl Folder {
             all_regions += regions;
             let trace = |region: usize| {
                 (region * frames..(region + 1) * frames)
-                    .map(|at| own.number(at) - NEUROPIL * neuropil.number(at))
+                    .map(|at| traces.number(at) - NEUROPIL * neuropil.number(at))
                     .collect()
             };
             cells

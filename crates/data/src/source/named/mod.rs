@@ -115,11 +115,11 @@ impl<S: Container> Named<S> {
 
     /// How an entry fits the trials of `main`. A label prefers to be one for each trial.
     fn spread(&self, entry: usize, main: usize, is_label: bool, file: &str) -> Result<Spread> {
-        let (trials, own) = (self.trials(main), self.trials(entry));
+        let (trials, its_trials) = (self.trials(main), self.trials(entry));
         let parts = self.layouts[main].len().max(self.layouts[entry].len());
         let rows = |entry, trial| self.layout(entry, trial).rows;
-        let is_short = own.is_none() && trials == Some(rows(entry, 0));
-        let unequal = match own.is_none() || own == trials {
+        let is_short = its_trials.is_none() && trials == Some(rows(entry, 0));
+        let unequal = match its_trials.is_none() || its_trials == trials {
             true => (0..parts).find(|&trial| rows(entry, trial) != rows(main, trial)),
             false => Some(0),
         };
@@ -128,7 +128,7 @@ impl<S: Container> Named<S> {
             _ if is_short && (is_label || is_per_trial || unequal.is_some()) => Ok(Spread::Trials),
             None => Ok(Spread::Rows),
             Some(trial) => {
-                let [main, own] = [main, entry].map(|entry| match self.layouts[entry].len() {
+                let [main, other] = [main, entry].map(|entry| match self.layouts[entry].len() {
                     1 => self.layout(entry, trial).describe(),
                     all => format!(
                         "{} in trial {} of {all}",
@@ -137,7 +137,7 @@ impl<S: Container> Named<S> {
                     ),
                 });
                 let remedy = "give them equal lengths in time, and name their order with axes=";
-                Err(Error::invalid(file, format!("{main} and {own}"), remedy))
+                Err(Error::invalid(file, format!("{main} and {other}"), remedy))
             }
         }
     }
@@ -237,7 +237,7 @@ impl<S: Container> Format for Named<S> {
     }
 
     fn items(&self) -> Vec<Item> {
-        let first = |entry| self.columns.partition_point(|&(own, _)| own < entry);
+        let first = |entry| self.columns.partition_point(|&(other, _)| other < entry);
         let item = |(at, entry): (usize, &Entry)| Item {
             name: entry.name.clone(),
             kind: entry.kind.clone(),

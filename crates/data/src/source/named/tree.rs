@@ -117,12 +117,12 @@ impl<H> Flat<H> {
     }
 
     fn add_arrays(&mut self, name: &str, nodes: Vec<Branch<H>>, is_text: bool) {
-        let (mut shapes, mut handles, mut own) = (Vec::new(), Vec::new(), Meaning::default());
+        let (mut shapes, mut handles, mut joined) = (Vec::new(), Vec::new(), Meaning::default());
         for node in nodes {
             let Branch::Array { shape, meaning, handle, .. } = node else { continue };
             shapes.push(shape);
             handles.push(handle);
-            own = meaning;
+            joined = meaning;
         }
         // Cells of single values are one vector, such as a label for each trial.
         if shapes.len() > 1 && shapes.iter().all(|shape| size_of_shape(shape) == 1) {
@@ -133,7 +133,7 @@ impl<H> Flat<H> {
             _ if is_text => Holds::Text,
             _ => Holds::Numbers,
         };
-        self.push(name, kind, shapes, own, handles);
+        self.push(name, kind, shapes, joined, handles);
     }
 
     fn push(

@@ -26,7 +26,7 @@ impl<'a> Attributes<'a> {
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
-        self.names.iter().any(|own| own == name)
+        self.names.iter().any(|known| known == name)
     }
 
     /// Empty if there is no such text.

@@ -81,7 +81,9 @@ fn picked_in_blocks(dataset: &H5Dataset, pick: &Pick, block_values: usize) -> Re
             for (to_middle, from_middle) in &middle {
                 let to = (to_outer * shape[1] + to_middle) * shape[2];
                 let from = (from_outer * block[1] + from_middle) * block[2];
-                inner.iter().for_each(|(own, read_at)| values[to + own] = read[from + read_at]);
+                inner
+                    .iter()
+                    .for_each(|(offset, read_at)| values[to + offset] = read[from + read_at]);
             }
         }
     }

@@ -108,8 +108,8 @@ impl TimeSeries {
             }
         }
         let within = size_of_shape(shape.get(2..).unwrap_or_default()).max(1);
-        for (values, own) in values.chunks_mut(within).zip(each.iter().cycle()) {
-            values.iter_mut().for_each(|value| *value = *value * (own * factor) + offset);
+        for (values, gain) in values.chunks_mut(within).zip(each.iter().cycle()) {
+            values.iter_mut().for_each(|value| *value = *value * (gain * factor) + offset);
         }
         Ok(())
     }

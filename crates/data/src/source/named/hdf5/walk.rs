@@ -177,13 +177,14 @@ impl Walk<'_> {
         };
         let (is_text, is_linked) =
             (matches!(form, Form::Text | Form::Characters(_)), route.links > 0);
-        let own = series.map_or_else(Meaning::default, |(series, is_data)| series.meaning(is_data));
+        let of_series =
+            series.map_or_else(Meaning::default, |(series, is_data)| series.meaning(is_data));
         let attributes = Attributes::of_dataset(&dataset, self.place)?;
         let meaning = Meaning {
             original: is_linked.then(|| route.original.clone()),
             is_stepped: attributes.text("continuity") == "step",
             unit_ms: netcdf::unit_ms(&attributes),
-            ..own
+            ..of_series
         };
         drop(attributes);
         let handle = Variable { dataset: (!is_empty).then_some(dataset), form };

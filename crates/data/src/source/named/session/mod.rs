@@ -281,8 +281,9 @@ impl<S: Container> Binned<S> {
         let trial = |(_, bins): &Trial| {
             let weights = bins.weights(&times_s, longest_s);
             weights.iter().flatten().for_each(|&(sample, _)| is_used[sample] = true);
-            let rows =
-                weights.iter().flat_map(|own| (0..channels).map(|channel| mean(own, channel)));
+            let rows = weights
+                .iter()
+                .flat_map(|unit_weights| (0..channels).map(|channel| mean(unit_weights, channel)));
             Values::Numbers(rows.collect())
         };
         let means = self.trials.iter().map(trial).collect();

@@ -47,7 +47,7 @@ impl TrialTable {
                 || entry
                     .name
                     .strip_suffix("_index")
-                    .is_some_and(|own| named(own.to_owned()).is_some());
+                    .is_some_and(|text| named(text.to_owned()).is_some());
             // A file lists an array of one value as unusable.
             let is_usable = table.rows == 1 || !matches!(entry.kind, Holds::Unusable(..));
             if !is_ragged && is_usable && entry.shapes == [[table.rows]] {
