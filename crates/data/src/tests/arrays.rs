@@ -109,7 +109,7 @@ fn ordinary_arrays_are_taken_in_silence() {
 #[test]
 fn the_clock_or_the_one_axis_that_arrays_share_settles_their_order() {
     let mut writer = crate::npz::Writer::in_memory();
-    let values = |count: u32| (0..count).map(|at| f64::from(at * at % 17)).collect::<Vec<_>>();
+    let values = |count: u32| (0..count).map(|at| f64::from(at * at % 19)).collect::<Vec<_>>();
     for (name, shape) in [
         ("x", [3, 40]),
         ("y", [2, 40]),

@@ -156,7 +156,7 @@ fn check_given(data: &Data, Spec { settings, data: options, .. }: &Spec) -> Resu
             ("test_trials", "the data decide the test", "choose it with holdout=")
         }
         _ if options.holdout.is_some()
-            && (options.folds.is_some() || options.holdout_trials.is_some()) =>
+            && (options.folds > Some(0) || options.holdout_trials.is_some()) =>
         {
             (
                 "holdout",
