@@ -139,8 +139,8 @@ def test_a_pipeline_a_polars_frame_and_a_saved_model_give_the_same_bits(rng, tmp
         f"version: 3\nseed: 1\nexperiments: {{e: {experiment}}}"
     )
     command("run")
-    table = pd.read_csv("figures/e.csv", float_precision="round_trip")
-    assert table.median_error[0] == net.report.test_error
+    table = pd.read_csv("figures/e.csv", dtype=str)
+    assert float(table.median_error[0]) == net.report.test_error
     net.save("m.npz")
     command("predict m.npz", data="a.csv", out="z.npz")
     assert np.array_equal(np.load("z.npz")["output"][:, 0], net.predict(frame[["b", "a"]]))

@@ -191,9 +191,9 @@ def test_a_phy_folder_is_fitted_by_its_areas_without_trials_that_lack_a_conditio
     assert "1 of 41 trials lie before" in command(train, code=2)
     events.write_text("\n".join(["go,side", "s,name", *rows]))
     assert json.loads(command(f"{train} --json"))["bits_per_spike"] == found["bits_per_spike"]
-    for place, typed in [("line 2", ["O.5,left", *rows]), ("trial 41", [*rows, "O.5,left"])]:
+    for place, typed in [("line 2", ["O.5,left", *rows]), ("line 42", [*rows, "O.5,left"])]:
         events.write_text("\n".join(["go,side", *typed]))
-        assert f"{place}, column `go`: `O.5` is no" in command(train, code=2)
+        assert f"{place}, column `go`: `O.5` is not a number" in command(train, code=2)
     events.write_text("\n".join(["go,side", *rows]))
     said = command(train.replace("--align go", "--align side"), code=2)
     assert "trial 1, column `side`: `left` is no time" in said
