@@ -33,7 +33,7 @@ verify:
 
 # rustfmt does not find the files that a registry's macro declares, so it is given them all.
 lint:
-	rustfmt --edition 2024 --check $$(find crates src tests benches examples fuzz python/src web/engine -name '*.rs')
+	rustfmt --edition 2024 --check build.rs $$(find crates src tests benches examples fuzz python/src web/engine -name '*.rs')
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --package fullforce --all-targets --no-default-features -- -D warnings
 
@@ -103,7 +103,7 @@ WASM_FEATURES_relaxed = +simd128,+relaxed-simd
 WASM_FEATURES_plain = +simd128
 ENGINE_SOURCES = Cargo.toml Cargo.lock $(shell find crates/engine web/engine -type f)
 
-site: target/site/relaxed.wasm target/site/plain.wasm target/site/tour.ipynb $(SITE_TOOLS)
+site: target/site/relaxed.wasm target/site/plain.wasm target/site/tour.ipynb $(SITE_TOOLS) web/node_modules/.package-lock.json
 	PATH="$(CURDIR)/target/site/tools/bin:$$PATH" node web/build/site.js
 
 target/site/tools/ready:
@@ -138,6 +138,7 @@ bench: package
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(PYTHON) benches/compare.py
 	$(PYTHON) benches/scaling.py
 	$(PYTHON) benches/from_python.py
+	$(PYTHON) benches/stages.py
 	$(PYTHON) -m pip install --quiet -r benches/requirements.txt
 	$(PYTHON) benches/first_try.py
 	$(PYTHON) benches/currents.py

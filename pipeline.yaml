@@ -1,6 +1,6 @@
 # The replication: the paper's eight figures, the experiments behind them, and how each claim is judged.
 # docs/pipeline.md describes every key.
-version: 3
+version: 4
 # Root seed 1 is for exploring. Root seed 2 gives the verdicts, by rules and sizes that came before its runs.
 seed: 2
 

@@ -6,8 +6,8 @@ use data::npz::Reader;
 use data::{Dataset, Origin};
 
 use crate::study::experiment::Pipeline;
-use crate::study::pipeline::published::Published;
 use crate::study::report::{KINDS, Page};
+use crate::study::store::published::Published;
 use crate::{Data, Model, Parameters, Settings};
 
 /// Gives `read` a file that holds `bytes`.
@@ -113,13 +113,11 @@ pub fn pipeline(bytes: &[u8]) -> bool {
         && Pipeline::parse(top, Path::new("p.yaml"), &included, KINDS).is_ok()
 }
 
-/// What a run reads back: provenance.json, runs.csv and a page, with `NEXT` between.
+/// What a run reads back: provenance.json, an older runs.csv and a page, with `NEXT` between.
 pub fn published(bytes: &[u8]) -> bool {
     let parts = parts(bytes);
     let part = |index: usize| parts.get(index).copied().unwrap_or_default();
-    let read = |name: &str| {
-        Ok(String::from_utf8_lossy(part(usize::from(name.ends_with(".csv")))).into_owned())
-    };
+    let read = |name: &str| Ok(part(usize::from(name.ends_with(".csv"))).to_vec().into());
     let pipeline = Pipeline::parse("version: 2\nexperiments: {a: {}}", Path::new(""), &[], KINDS)
         .expect("it is valid");
     let page = as_file(part(2), |path| Page::read(path, &pipeline.profiles[0]));

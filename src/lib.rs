@@ -49,7 +49,12 @@ pub use fit::{
 };
 pub use nalgebra;
 #[cfg(feature = "pipeline")]
-pub use study::project::published_table;
+pub use study::{
+    experiment::{OwnTask, OwnTasks, TrialStream},
+    graph::Progress as StudyProgress,
+    project::{RunOptions as StudyOptions, Study, published_columns, published_table},
+    table::{Column, Table, Values},
+};
 
 /// Figures of a fit, as SVG.
 #[cfg(feature = "plots")]

@@ -17,6 +17,7 @@ from ._outcomes import FitWarning, Report, Run, Test
 from ._recording import Recording
 from ._results import results
 from ._spikes import bin_spikes
+from ._study import Study
 
 __version__: str = _VERSION
 __all__ = [
@@ -32,6 +33,7 @@ __all__ = [
     "Recording",
     "Report",
     "Run",
+    "Study",
     "Test",
     "bin_spikes",
     "load",

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
+from ._study import Source
 from ._tasks import Trial
 
 __all__ = [
@@ -20,8 +21,10 @@ __all__ = [
     "Model",
     "Report",
     "Simulation",
+    "Study",
     "bin_spikes",
     "parameters",
+    "published_columns",
     "published_table",
     "run_command",
     "task_ignores",
@@ -118,6 +121,28 @@ class Model:
     def components(self, source: _Source, parameters: _Parameters) -> Components | None: ...
     def fixed_points(self, source: _Source, parameters: _Parameters) -> list[FixedPoint]: ...
     def curve(self, source: _Source, parameters: _Parameters) -> Curve | None: ...
+
+@final
+class Study:
+    def __new__(
+        cls,
+        pipeline: _Path,
+        profile: str,
+        folders: tuple[_Path | None, _Path | None],
+        tasks: dict[str, Source],
+        threads: int,
+    ) -> Study: ...
+    def run(
+        self, options: dict[str, Any], progress: Callable[[float], object]
+    ) -> dict[str, Any]: ...
+    def table(self, name: str) -> dict[str, NDArray[Any]]: ...
+    def network(
+        self,
+        name: str,
+        values: list[tuple[str, str]],
+        replicate: int | None,
+        progress: Callable[[float], object],
+    ) -> Model: ...
 
 @final
 class Fit:
@@ -233,5 +258,6 @@ def bin_spikes(
 ) -> _Singles: ...
 def parameters() -> list[tuple[str, str, str]]: ...
 def task_ignores(task: str, parameter: str) -> bool: ...
+def published_columns(name: str) -> dict[str, NDArray[Any]] | None: ...
 def published_table(name: str) -> str: ...
 def run_command(program: _Path, arguments: list[str]) -> int: ...

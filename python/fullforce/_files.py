@@ -41,6 +41,10 @@ def load(path: Path) -> Any:
     model = _core.Model.load(path)
     if model.is_edited:
         warn(f"{path}: its weights were edited, so its errors are dropped")
+    return estimator_of(model)
+
+
+def estimator_of(model: _core.Model) -> Any:
     used = model.parameters()
     return next((kind for name, kind in _KINDS.items() if used.get(name)), Network)._of(model)
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _core
 
 # These hold names, some of which look like numbers.
-_TEXT = {"key", "run", "check", "claim", "paper", "other_settings"}
+_TEXT = {"claim", "paper"}
 
 
 def results(name: str) -> dict[str, NDArray[Any]]:
@@ -28,6 +28,8 @@ def results(name: str) -> dict[str, NDArray[Any]]:
     dict of ndarray
         Arrays of one length. A number that is undefined, as after a divergence, is NaN.
     """
+    if (columns := _core.published_columns(name)) is not None:
+        return columns
     header, *rows = csv.reader(io.StringIO(_core.published_table(name)))
     return {name: _column(name, [row[at] for row in rows]) for at, name in enumerate(header)}
 

@@ -9,6 +9,7 @@ mod files;
 mod fit;
 mod model;
 mod results;
+mod study;
 mod task;
 
 use std::ffi::OsString;
@@ -16,6 +17,7 @@ use std::path::PathBuf;
 
 use calls::released;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 /// The name, the default and the meaning of each parameter of a fit.
 #[pyfunction]
@@ -34,9 +36,16 @@ fn published_table(py: Python, name: &str) -> PyResult<String> {
     released(py, || fullforce::published_table(name))
 }
 
+#[pyfunction]
+fn published_columns<'py>(py: Python<'py>, name: &str) -> PyResult<Option<Bound<'py, PyDict>>> {
+    let table = released(py, || fullforce::published_columns(name))?;
+    table.map(|table| study::columns(py, &table)).transpose()
+}
+
 /// Runs the command line, which takes over the process. `program` is the script that starts it.
 #[pyfunction]
 fn run_command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
+    fullforce::cli::load_tasks_with(study::tasks_in);
     py.detach(|| {
         fullforce::cli::run(Some(program), ["fullforce".into()].into_iter().chain(arguments))
     })
@@ -55,7 +64,9 @@ mod _core {
     #[pymodule_export]
     use super::results::{Components, Curve, Errors, FixedPoint, Simulation};
     #[pymodule_export]
-    use super::{parameters, published_table, run_command, task_ignores};
+    use super::study::Study;
+    #[pymodule_export]
+    use super::{parameters, published_columns, published_table, run_command, task_ignores};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -27,8 +27,13 @@ fn signal(series: &Series) -> Signal {
 
 impl FallibleTask for Function {
     fn try_trial(&self, request: &mut Request) -> fullforce::Result<Trial> {
+        self.call((request.phase, request.index) == (Phase::Train, 0))
+    }
+}
+
+impl Function {
+    pub(crate) fn call(&self, is_first: bool) -> fullforce::Result<Trial> {
         attached(|py| {
-            let is_first = (request.phase, request.index) == (Phase::Train, 0);
             let returned: Returned = self.0.bind(py).call1((is_first,))?.extract()?;
             let mut trial = Trial::new(signal(&returned.inputs), signal(&returned.targets));
             (trial.hint, trial.reset) = (signal(&returned.hints), returned.reset);

@@ -38,7 +38,9 @@ def test_the_page_on_spikes_runs_as_it_is_written(command, tmp_path, monkeypatch
     )
 
 
-@pytest.mark.parametrize("name", ["Network", "Classifier", "Forecaster", "Recording", "train"])
+@pytest.mark.parametrize(
+    "name", ["Network", "Classifier", "Forecaster", "Recording", "Study", "train"]
+)
 def test_a_docstrings_example_gives_what_it_shows(name):
     text = getattr(fullforce, name).__doc__
     outcome = doctest.DocTestRunner().run(
@@ -53,3 +55,21 @@ def test_the_notebook_runs_and_shows_its_plots(tmp_path):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/svg+xml" in output.get("data", {}) for output in outputs) >= 3
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
+
+
+def test_the_page_on_studies_runs_as_it_is_written(command, capsys):
+    page = (ROOT / "docs/pipeline.md").read_text(encoding="utf-8")
+    first, own = page.split("## The five stages")[0], page.split("### A task of your own")[1]
+    file, printed = Path("pipeline.yaml"), ""
+    for part in (first, own.split("\n### ")[0]):
+        file.write_text("")
+        for language, block in re.findall(r"```(\w+)\n(.*?)```", part, re.DOTALL):
+            if language == "yaml":
+                file.write_text(file.read_text() + block.replace("units: 200", "units: 40"))
+            elif language == "sh":
+                lines = re.findall(r"^fullforce ([^#\n]*)", block, re.MULTILINE)
+                printed += "".join(command(line) for line in lines)
+            else:
+                exec(block, {})  # noqa: S102
+    assert "trained 6 networks" in printed and "trained 0 networks and reused 6" in printed
+    assert "noisy" in capsys.readouterr().out and Path("store/tables/mine.parquet").exists()

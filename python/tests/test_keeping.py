@@ -15,13 +15,16 @@ from fullforce import Classifier, Network, Recording
 FORMAT_2 = Path(__file__).parents[2] / "tests/fixtures/format-2"
 
 
-def test_pickles_of_format_2_predict_and_go_on_with_the_same_bits():
-    kept = pickle.loads((FORMAT_2 / "estimators.pickle").read_bytes())
-    expected = json.loads((FORMAT_2 / "expected.json").read_text())["pickles"]
-    table = np.loadtxt(FORMAT_2 / "trials.csv", delimiter=",", skiprows=1, usecols=range(2, 7))
+@pytest.mark.parametrize(("version", "noise_formula"), [(2, "input"), (3, "demo")])
+def test_stored_pickles_predict_and_go_on_with_the_same_bits(version, noise_formula):
+    folder = FORMAT_2.with_name(f"format-{version}")
+    kept = pickle.loads((folder / "estimators.pickle").read_bytes())
+    expected = json.loads((folder / "expected.json").read_text())["pickles"]
+    table = np.loadtxt(folder / "trials.csv", delimiter=",", skiprows=1, usecols=range(2, 7))
     trials = table.reshape(10, 20, 5)
     cue, hand, cells = trials[:, :, :1], trials[:, :, 1], trials[:, :, 2:]
-    assert kept["network"].report.train_steps == 400 and kept["network"].noise_formula == "input"
+    assert kept["network"].report.train_steps == 400
+    assert kept["network"].noise_formula == noise_formula
     assert expected == {
         "network": kept["network"].predict(cue)[-1].tolist(),
         "classifier": kept["classifier"].predict(cue).tolist(),

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use data::files::{Output, make_writable_folder};
+use data::files::make_writable_folder;
 use data::options::DataOptions;
 use engine::error::Result;
 use fit::model::Model;
 use fit::{AnalysisOptions, Data, PREDICTION, Parameters};
 
 use super::flags::{Flags, hide_training, locate};
-use super::{guard_data, note, print, warn};
+use super::{guard_data, note, print, warn, write_outputs};
 use crate::study::report::PLOT;
 
 #[derive(Args)]
@@ -51,7 +51,7 @@ impl Analyse {
             model.analyse(&self.data.clone().map_or(Data::None, Data::File), &parameters)?;
         analysis.warnings().iter().for_each(|warning| warn(warning));
         let files = plot::analysis::files(&analysis, &model.encoding.outputs.names);
-        Output::write_together(
+        write_outputs(
             files.iter().map(|(name, bytes)| (kind(name), self.out.join(name), &bytes[..])),
         )?;
         let names: Vec<_> = files.iter().map(|(name, _)| *name).collect();

@@ -8,7 +8,7 @@ use engine::error::{Error, Result};
 use fit::model::Model;
 use fit::model::mat::EXPORT;
 
-use super::write;
+use super::{write, write_outputs};
 
 #[derive(Args)]
 pub(super) struct Export {
@@ -28,6 +28,8 @@ impl Export {
         }
         let model = Model::load(&self.model)?;
         Guard::new([&self.model]).claim_for(EXPORT, "--out", &self.out)?;
-        write(Some(&self.out), |path| model.export(path))
+        write(Some(&self.out), |path| {
+            write_outputs([(EXPORT, path.to_owned(), &model.to_mat()[..])])
+        })
     }
 }

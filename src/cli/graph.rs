@@ -1,74 +1,92 @@
-//! `fullforce run --dry-run`: the graph of stages, what is cached, and what the rest would cost.
+//! `fullforce graph` and `run --dry-run`: the stages, what is cached, and what the rest would cost.
 
-use std::collections::HashSet;
+use std::path::PathBuf;
 
+use clap::Args;
 use engine::error::Result;
 use plot::theme::{counted, duration};
 use serde_json::json;
 
-use super::print;
-use crate::study::pipeline::cost;
-use crate::study::project::{Run, Stages};
+use super::store::Lookup;
+use super::{print, write, write_plot};
+use crate::study::graph::Tally;
+use crate::study::project::{Order, Run};
+use crate::study::report::PLOT;
+use crate::study::stages::{NAMES, Test};
+
+#[derive(Args)]
+pub(super) struct Graph {
+    /// Figures or experiments [default: everything].
+    #[arg(value_name = "TARGET")]
+    targets: Vec<String>,
+    #[command(flatten)]
+    lookup: Lookup,
+    /// Draw the graph as SVG, and do not print it.
+    #[arg(long, value_name = "FILE", conflicts_with = "json")]
+    out: Option<PathBuf>,
+    /// Ignore the published results.
+    #[arg(long)]
+    fresh: bool,
+}
+
+impl Graph {
+    pub(super) fn run(&self) -> Result<()> {
+        let project = self.lookup.source.open()?;
+        let order =
+            Order { targets: &self.targets, fresh: self.fresh, dry: true, ..Order::default() };
+        let run = project.plan(project.pipeline.profile(&self.lookup.source.profile)?, order)?;
+        let Some(path) = &self.out else {
+            return show(&run, engine::parallel::or_all_cores(0), self.lookup.json);
+        };
+        project.guard().claim_for(PLOT, "--out", path)?;
+        write(Some(path), |path| {
+            write_plot(path, &run.overview(&run.plan()).svg(&run.profile.name))
+        })
+    }
+}
 
 pub(super) fn show(run: &Run, threads: usize, json: bool) -> Result<()> {
-    let Run { profile, targets, plan, missing, .. } = run;
-    let [planned, to_do] =
-        [plan, missing].map(|plan| plan.needs().map(|need| need.key).collect::<HashSet<_>>());
-    let mut figures = Vec::new();
-    for figure in &targets.figures {
-        let needs = figure.needs();
-        let needs = needs.iter().filter(|need| planned.contains(&need.key));
-        figures.push(Stages::count(&figure.name, needs, |need| to_do.contains(&need.key)));
-    }
-    let (computed, reused) = (missing.jobs.len(), plan.jobs.len() - missing.jobs.len());
-    let (workers, slowness) = if computed == 0 {
-        (1, 1.0)
-    } else {
-        (cost::workers_that_fit(missing, threads)?, cost::slowness()?)
-    };
-    let (core_seconds, seconds) =
-        (missing.nominal_seconds() * slowness, missing.nominal_wall_seconds(workers) * slowness);
-    let bytes = cost::bytes_at_once(missing, workers);
+    let plan = run.plan();
+    let estimate = run.estimate(&plan, threads)?;
     if json {
-        return print(json!({
-            "profile": profile.name, "dry_run": true, "computed": computed, "reused": reused, "figures": figures,
-            "estimated_core_seconds": core_seconds, "estimated_seconds": seconds, "estimated_bytes": bytes,
-        }));
+        return print(json!(estimate));
     }
-
+    let name = &run.profile.name;
     print(format_args!(
-        "profile {}: each stage needs the one beneath it, unless it is cached",
-        profile.name
+        "profile {name}: each stage needs the one beneath it, unless it is cached"
     ))?;
-    for (figure, stages) in targets.figures.iter().zip(&figures) {
-        print(format_args!("plot {}", figure.name))?;
-        let sources: Vec<_> =
-            figure.experiments.iter().map(|experiment| experiment.name.as_str()).collect();
-        let line = |all: usize, to_do: usize| {
-            format!("{all:>7} in all, {:>7} cached, {to_do:>7} to do", all - to_do)
-        };
-        if !sources.is_empty() {
-            print(format_args!("└ aggregate {}", sources.join(", ")))?;
-            print(format_args!("  └ test         {}", line(stages.tests, stages.tests_to_run)))?;
-            print(format_args!(
-                "    └ train      {}",
-                line(stages.networks, stages.networks_to_train)
-            ))?;
-            print(format_args!(
-                "      └ generate {:>7} sets of weights, from their seeds",
-                stages.networks_to_train
-            ))?;
+    let overview = run.overview(&plan);
+    let is_drawn =
+        |name: &String| overview.figures.iter().any(|figure| figure.sources.contains(name));
+    for part in overview
+        .figures
+        .iter()
+        .chain(overview.experiments.iter().filter(|own| !is_drawn(&own.name)))
+    {
+        let sources =
+            Some(&part.sources).filter(|own| !own.is_empty() && **own != [part.name.clone()]);
+        print(format_args!(
+            "{}{}",
+            part.name,
+            sources.map(|own| format!(", from {}", own.join(", "))).unwrap_or_default()
+        ))?;
+        let stages = NAMES.into_iter().zip(part.stages).rev().filter(|(_, tally)| tally.all > 0);
+        for (depth, (stage, Tally { all, kept, to_run, .. })) in stages.enumerate() {
+            let label = format!("{}└ {stage}", "  ".repeat(depth));
+            print(format_args!("{label:18} {all:>7} in all, {kept:>7} cached, {to_run:>7} to do"))?;
         }
     }
     print(format_args!(
-        "would train {} and reuse {reused}; figures share networks",
-        counted(computed, "network")
+        "would train {} and reuse {}, and run {}; figures share networks",
+        counted(estimate.computed, "network"),
+        estimate.reused,
+        counted(plan.tally(Some(Test::NAME)).to_run, "test"),
     ))?;
     print(format_args!(
         "estimate: {} on {} ({} of one core), and {} MiB",
-        duration(seconds),
-        counted(workers, "core"),
-        duration(core_seconds),
-        bytes >> 20
+        duration(estimate.estimated_seconds),
+        counted(estimate.workers, "core"),
+        duration(estimate.estimated_core_seconds),
+        estimate.estimated_bytes >> 20
     ))
 }

@@ -11,14 +11,13 @@ pub(super) const EXIT_CODE: u8 = 130;
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on a signal only sets the flag that this returns, however often it comes, so that the
+/// From now on a signal only sets a flag, however often it comes, so that the
 /// command can save its work.
-pub(super) fn stop_gently() -> &'static AtomicBool {
+pub(super) fn stop_gently() {
     for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up()) {
         // Without the handler a signal ends the program at once, which is no worse than usual.
         let _ = signal_hook::flag::register(signal, INTERRUPTED.clone());
     }
-    &INTERRUPTED
 }
 
 /// SIGHUP, unless it is ignored, as under `nohup`. Safe Rust cannot ask that, but a child inherits it.

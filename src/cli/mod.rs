@@ -5,9 +5,11 @@ mod analyse;
 mod example;
 mod export;
 mod flags;
+mod get;
 mod graph;
 mod inspect;
 mod interrupt;
+mod meter;
 mod predict;
 mod project;
 mod run;
@@ -24,12 +26,15 @@ use std::process::ExitCode;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use data::files::{Guard, expand_home};
+use data::files::{Guard, Output, expand_home};
 use data::sidecar_of;
 use engine::error::{Error, Result};
 use engine::interrupt::interruptible;
 use engine::kernel::Simd;
 use engine::text::respelled;
+pub use project::TaskLoader;
+
+use crate::study::report::PLOT;
 
 /// Train recurrent networks with full-FORCE, and replicate DePasquale et al. (2018).
 #[derive(Parser)]
@@ -45,11 +50,15 @@ enum Command {
     Run(run::RunCommand),
     /// Show how much of a profile is done.
     Status(store::Status),
+    /// Draw the stages of a run, and which of them are cached.
+    Graph(graph::Graph),
+    /// Write one network of an experiment as a model file.
+    Get(get::Get),
     /// Recompute a sample of the published results, and check the figures against them.
     Verify(verify::Verify),
-    /// Add the results of other stores to a store.
+    /// Add the results and networks of other stores to a store.
     Merge(store::Merge),
-    /// Show the stored results that no profile needs, and delete them with --yes.
+    /// Show the stored results and networks that no profile needs, and delete them with --yes.
     Prune(store::Prune),
     /// Write a profile's stored results into data/.
     Publish(store::Publish),
@@ -79,7 +88,12 @@ pub fn main() -> ExitCode {
     ExitCode::from(run(None, std::env::args_os()))
 }
 
-/// The same for these arguments, the program's name first. The caller must own the process: this
+/// From now on, `--tasks` loads a file of tasks in this way.
+pub fn load_tasks_with(loader: TaskLoader) {
+    project::TASK_LOADER.get_or_init(|| loader);
+}
+
+/// The same as [`main`] for these arguments, the program's name first. The caller must own the process: this
 /// takes over its signals and its panic hook, and exits on `--help` or an unknown flag.
 ///
 /// Job scripts call `program`, or else this process's own executable.
@@ -95,12 +109,14 @@ pub fn run(program: Option<PathBuf>, arguments: impl IntoIterator<Item = OsStrin
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
     // A training that is stopped has saved a network, and says so as a failed check.
     let is_training = matches!(command, Command::Train(_));
-    if matches!(command, Command::Run(_) | Command::Verify(_)) {
+    if matches!(command, Command::Run(_) | Command::Get(_) | Command::Verify(_)) {
         Simd::warning().iter().for_each(|warning| warn(warning));
     }
     let outcome = interruptible(interrupt::check, || match command {
         Command::Run(run) => run.run(),
         Command::Status(status) => status.run(),
+        Command::Graph(graph) => graph.run(),
+        Command::Get(get) => get.run(),
         Command::Verify(verify) => verify.run(),
         Command::Merge(merge) => merge.run(),
         Command::Prune(prune) => prune.run(),
@@ -171,4 +187,13 @@ fn write(path: Option<&PathBuf>, save: impl FnOnce(&Path) -> Result<()>) -> Resu
     save(path)?;
     note(format_args!("wrote {}", path.display()));
     Ok(())
+}
+
+/// Writes files, and tells of any that were set aside for them.
+fn write_outputs<'a>(files: impl IntoIterator<Item = (Output, PathBuf, &'a [u8])>) -> Result<()> {
+    Output::write_together(files).map(|warnings| warnings.iter().for_each(|warning| warn(warning)))
+}
+
+fn write_plot(path: &Path, svg: &str) -> Result<()> {
+    write_outputs([(PLOT, path.to_owned(), svg.as_bytes())])
 }

@@ -4,15 +4,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clap::Args;
-use data::files;
 use engine::error::{Error, Result};
 use plot::theme::counted;
 use serde_json::json;
 
 use super::store::Lookup;
-use super::{note, report, warn};
-use crate::study::pipeline::slurm::{SCRIPT, SUBMIT_SCRIPT, Submission, shard_stores};
-use crate::study::pipeline::{Plan, Store, cost};
+use super::{note, report, write_outputs};
+use crate::study::project::slurm::{SCRIPT, SUBMIT_SCRIPT, Submission, shard_stores};
+use crate::study::stages::{self, Train, cost};
+use crate::study::store::{Cache, Results, Store};
 
 #[derive(Args)]
 pub(super) struct Slurm {
@@ -60,14 +60,19 @@ impl Slurm {
     pub(super) fn run(&self, program: Option<PathBuf>) -> Result<()> {
         let project = self.lookup.source.open()?;
         let profile = project.pipeline.profile(&self.lookup.source.profile)?;
-        let plan = Plan::new(profile.targets(&self.targets)?.needs);
-        let folder = absolute(&self.dir)?;
-        let store = Store::read_only(&project.store, warn)?;
-        let known = project.known(&store, self.fresh)?.reusable;
+        let graphs = stages::for_results(profile.targets(&self.targets)?.needs, false)?
+            .split(self.shards.into());
+        let (folder, mut cache) = (absolute(&self.dir)?, project.cache(false, self.fresh)?);
+        cache.redo_live_results();
+        let store = cache.store.as_ref().expect("a project has a store");
         let mut shards = Vec::new();
-        for (index, shard) in plan.split(self.shards.into()).into_iter().enumerate() {
-            let own = Store::read_only(&shard_stores(&folder).join((index + 1).to_string()), warn)?;
-            shards.push(shard.without(&known).without(&own.results));
+        for (index, graph) in graphs.iter().enumerate() {
+            let own = Store::read_only(
+                &shard_stores(&folder).join((index + 1).to_string()),
+                &project.warn,
+            )?;
+            let own = Cache::new(own, Results::default())?;
+            shards.push(graph.plan(|stage| stage.is_kept(&cache) || stage.is_kept(&own)));
         }
 
         let option = |name: &str, path: &Path| {
@@ -79,6 +84,9 @@ impl Slurm {
         }
         if !project.built_in_data {
             run_arguments.push(option("data", &project.data)?);
+        }
+        if let Some(file) = &self.lookup.source.tasks {
+            run_arguments.push(option("tasks", file)?);
         }
         run_arguments.extend(self.fresh.then(|| "--fresh".to_owned()));
         run_arguments.push("--".to_owned());
@@ -103,6 +111,7 @@ impl Slurm {
             data_bytes: cost::data_bytes(&project.pipeline),
             cores: self.jobs.into(),
             shards,
+            budget_bytes: store.networks.usage().2,
             slowness: cost::slowness()?,
         };
         // Every shard reads this store and the last job writes it, so a bad path should fail now.
@@ -112,9 +121,10 @@ impl Slurm {
             .iter()
             .try_for_each(|(name, _)| guard.claim_for(SCRIPT, "dir=", &folder.join(name)))?;
         store.create()?;
-        for (name, script) in submission.scripts() {
-            files::write_atomically(&folder.join(name), script.as_bytes())?;
-        }
+        let scripts = submission.scripts();
+        let scripts =
+            scripts.iter().map(|(name, script)| (SCRIPT, folder.join(name), script.as_bytes()));
+        write_outputs(scripts)?;
 
         let script = self.dir.join(SUBMIT_SCRIPT);
         if self.submit {
@@ -130,18 +140,19 @@ impl Slurm {
                 )));
             }
         }
-        let (busy, networks) = (
-            submission.busy_shards(),
-            submission.shards.iter().map(|shard| shard.jobs.len()).sum::<usize>(),
-        );
+        let busy = submission.busy_shards();
+        let [networks, to_train] = [None, Some(Train::NAME)].map(|name| {
+            submission.shards.iter().map(|shard| shard.tally(name).jobs_to_run).sum::<usize>()
+        });
         let next = if self.submit {
             "submitted".to_owned()
         } else {
             format!("submit with --submit, or run {} with sh", script.display())
         };
         let text = format!(
-            "{} to train in {} of {} shards; {next}",
-            counted(networks, "network"),
+            "{} to train and {} more to test, in {} of {} shards; {next}",
+            counted(to_train, "network"),
+            networks - to_train,
             busy.len(),
             self.shards
         );

@@ -19,7 +19,7 @@ use fit::{CellOptions, Data, Fit, Parameters};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::{Flags, as_flag, locate};
-use super::{guard_data, interrupt, note, print, warn, write};
+use super::{guard_data, interrupt, note, print, warn, write, write_plot};
 use crate::study::report::PLOT;
 
 /// A log file cannot redraw a bar, so it gets a line this often.
@@ -101,9 +101,7 @@ impl Train {
         };
         // One output that cannot be written does not cost the others.
         let saved = write(self.out.as_ref(), |path| report.model.save(path));
-        let drawn = write(self.plot.as_ref(), |path| {
-            PLOT.write(path, |file| file.write_all(plot::training(&report).as_bytes()))
-        });
+        let drawn = write(self.plot.as_ref(), |path| write_plot(path, &plot::training(&report)));
         let printed = if self.json { print(report.json()) } else { print(report) };
         saved.and(drawn).and(printed)
     }

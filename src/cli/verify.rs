@@ -47,8 +47,9 @@ impl Verify {
             true => Extent::All,
             false => Extent::Sample { seconds: self.budget, seed: self.sample_seed },
         };
-        let verified =
-            project.verify(profile, extent, self.out.clone(), &self.workers.execution())?;
+        let verified = self
+            .workers
+            .execute(|execution| project.verify(profile, extent, self.out.clone(), execution))?;
         let Verified { recomputed, networks, out_of_reach, published, published_networks, files } =
             verified;
         let mut text = format!(

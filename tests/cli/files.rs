@@ -104,7 +104,11 @@ fn parquet_labels_that_unpack_past_the_limit_are_refused() {
     folder
         .run("train --data d.parquet --trial k --target y")
         .is_refused(&["column `k`", "the limit is 4096 MiB"]);
-    let empty = data::parquet::write(vec![("y", Float64Array::from_slice([]).boxed())]);
+    let empty = data::parquet::write(
+        vec![("y", Float64Array::from_slice([]).boxed())],
+        "",
+        data::parquet::Packing::None,
+    );
     fs::write(folder.path("d.parquet"), empty.unwrap()).unwrap();
     folder.run("train --data d.parquet --target y").is_refused(&["no rows"]);
 }

@@ -41,7 +41,7 @@ fn a_figures_table_does_not_replace_the_recording_of_its_name() {
 fn no_command_of_a_pipeline_writes_over_any_of_its_inputs() {
     for (file, more, command) in [
         ("d.csv", "profiles: {published: {pages: [d.csv]}}", "run"),
-        ("data/trials.csv", "", "publish"),
+        ("data/trials.parquet", "", "publish"),
         ("slurm/submit.sh", "", "slurm"),
         ("store/segments/d.csv", "", "run"),
         ("store/segments/d.csv", "", "prune --yes"),
@@ -50,7 +50,7 @@ fn no_command_of_a_pipeline_writes_over_any_of_its_inputs() {
     }
     let folder = recording("runs", "d.csv", "");
     ["run", "publish"].iter().for_each(|command| drop(folder.run(command).succeeds()));
-    assert_spares(&folder, "run --out data", "data/runs.csv");
+    assert_spares(&folder, "get runs --out data/runs.parquet", "data/runs.parquet");
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn no_command_writes_over_an_included_file() {
     for (file, more, command) in [
         ("more.yaml", "profiles: {published: {pages: [more.yaml]}}", "run"),
         ("figures/a.csv", "", "run"),
-        ("data/trials.csv", "", "publish"),
+        ("data/trials.parquet", "", "publish"),
         ("slurm/submit.sh", "", "slurm"),
         ("store/segments/more.yaml", "", "prune --yes"),
     ] {
@@ -134,16 +134,10 @@ fn a_command_replaces_what_it_wrote_and_nothing_else_of_that_name() {
     for (command, file) in [
         (format!("{train} --out m.npz"), "m.npz"),
         (format!("{train} --out m"), "m"),
-        (format!("{train} --plot p.svg"), "p.svg"),
         (format!("{predict} --out z.csv"), "z.csv"),
         (format!("{predict} --out z.npz --states x.npz"), "x.npz"),
         ("export n.npz --out n.mat".to_owned(), "n.mat"),
         (analyse.to_owned(), "trajectories.csv"),
-        (analyse.to_owned(), "noise.svg"),
-        ("run".to_owned(), "figures/a.svg"),
-        ("run".to_owned(), "figures/a.csv"),
-        ("slurm".to_owned(), "slurm/submit.sh"),
-        ("slurm".to_owned(), "slurm/shards.sbatch"),
     ] {
         let folder = with_model();
         (0..2).for_each(|_| drop(folder.run(&command).succeeds()));
@@ -151,6 +145,49 @@ fn a_command_replaces_what_it_wrote_and_nothing_else_of_that_name() {
         fs::write(folder.path(file), "time_s,y\n0,1.5\n").unwrap();
         folder.run(&command).is_refused(&[file, "not replaced"]);
         assert_eq!(fs::read_to_string(folder.path(file)).unwrap(), "time_s,y\n0,1.5\n");
+    }
+}
+
+#[test]
+fn a_figure_or_script_that_was_edited_or_is_unknown_is_kept_under_another_name() {
+    for (command, file, kept) in [
+        (format!("{TRAIN} --units 5 --epochs 1 --plot p.svg"), "p.svg", "p.kept-N.svg"),
+        (
+            "analyse n.npz --data d.csv --only noise --repeats 1 --out .".into(),
+            "noise.svg",
+            "noise.kept-N.svg",
+        ),
+        ("export n.npz --out n.mat".into(), "n.mat", "n.kept-N.mat"),
+        ("graph --out g.svg".into(), "g.svg", "g.kept-N.svg"),
+        ("run".into(), "figures/a.svg", "figures/a.kept-N.svg"),
+        ("run".into(), "figures/a.networks.csv", "figures/a.networks.kept-N.csv"),
+        ("slurm".into(), "slurm/submit.sh", "slurm/submit.kept-N.sh"),
+    ] {
+        let (folder, kept) = (with_model(), |number: usize| kept.replace('N', &number.to_string()));
+        (0..2).for_each(|_| drop(folder.run(&command).succeeds()));
+        let ours = fs::read(folder.path(file)).unwrap();
+        for number in 1..=2 {
+            assert!(!folder.path(&kept(number)).exists(), "{command}");
+            let edited = [&ours[..], format!("mine {number}").as_bytes()].concat();
+            fs::write(folder.path(file), &edited).unwrap();
+            let told = folder.run(&command).succeeds().stderr.contains(&kept(number));
+            assert!(told && fs::read(folder.path(&kept(number))).unwrap() == edited, "{command}");
+            assert!(fs::read(folder.path(file)).unwrap() == ours, "{command}");
+        }
+    }
+}
+
+#[test]
+fn figures_that_come_from_elsewhere_and_are_right_stay_as_they_are_and_count_as_ours() {
+    let (theirs, folder) = (crate::pipeline::clean_figures(), crate::pipeline::project(SMALL));
+    fs::create_dir(folder.path("figures")).unwrap();
+    theirs
+        .iter()
+        .for_each(|(name, text)| fs::write(folder.path("figures").join(name), text).unwrap());
+    for pipeline in [SMALL.to_owned(), SMALL.replace("replicates: 3", "replicates: 2")] {
+        fs::write(folder.path("pipeline.yaml"), pipeline).unwrap();
+        assert_eq!(folder.run("run").succeeds().stderr, "");
+        assert!(crate::pipeline::contents(&folder, "figures").keys().eq(theirs.keys()));
     }
 }
 

@@ -13,6 +13,8 @@ mod problems;
 mod publish;
 mod signals;
 mod slurm;
+mod stages;
 mod store;
 mod support;
+mod tables;
 mod train;

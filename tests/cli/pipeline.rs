@@ -20,13 +20,18 @@ pub fn project(pipeline: &str) -> Folder {
     folder
 }
 
-/// The files in a folder, by name.
+/// The files in a folder that are not hidden, by name.
 pub fn contents(folder: &Folder, name: &str) -> BTreeMap<String, String> {
     let read = |entry: std::io::Result<fs::DirEntry>| {
         let entry = entry.unwrap();
-        (entry.file_name().into_string().unwrap(), fs::read_to_string(entry.path()).unwrap())
+        // Bytes that are not text stay apart.
+        let bytes = fs::read(entry.path()).unwrap();
+        let text =
+            String::from_utf8(bytes).unwrap_or_else(|other| format!("{:?}", other.as_bytes()));
+        (entry.file_name().into_string().unwrap(), text)
     };
-    fs::read_dir(folder.path(name)).unwrap().map(read).collect()
+    let files = fs::read_dir(folder.path(name)).unwrap().map(read);
+    files.filter(|(name, _)| !name.starts_with('.')).collect()
 }
 
 /// What an unbroken run of [`SMALL`] draws.
@@ -119,7 +124,7 @@ fn raising_five_replicates_to_ten_trains_five_networks_per_point() {
     )
     .unwrap();
     assert_eq!(folder.json("status")["missing"], 20);
-    assert!(folder.run("run --dry-run").succeeds().stdout.contains("40 in all,      20 cached"));
+    assert!(folder.run("run --dry-run").succeeds().stdout.contains("80 in all,      40 cached"));
     assert_eq!(counts(folder.json("run b")), (20, 20));
 }
 
@@ -219,16 +224,19 @@ fn a_constant_held_out_target_is_undefined_and_not_diverged() {
 }
 
 #[test]
-fn only_innate_runs_on_long_trials_have_keys_that_format_1_did_not() {
-    let experiments = "version: 1\ndefaults: {input: u, target: y, units: 3, epochs: 1, holdout: 0, bias: false}\n\
-        experiments: {a: {sweep: {data: [short.csv, long.csv], method: [innate, force]}}}";
-    let folder = project(experiments);
-    for (name, rows) in [("short.csv", 4000), ("long.csv", 4100)] {
-        let text: String = (0..rows).map(|t| format!("{},{}\n", t % 7, t % 5)).collect();
-        fs::write(folder.path(name), format!("u,y\n{text}")).unwrap();
+fn a_result_on_data_follows_the_values_that_were_read_and_not_the_files_bytes() {
+    let folder = project(
+        "version: 4\nexperiments: {a: {data: d.csv, input: u, target: y, units: 3, epochs: 1}}",
+    );
+    let rows = |separator: char| {
+        (0..200).map(|t| format!("{}{separator}{}\n", t % 7, t % 5)).collect::<String>()
+    };
+    for (text, trained) in [
+        (format!("u,y\n{}", rows(',')), 1),
+        (format!("\u{feff}u;y\n{}", rows(';')).replace('\n', ".0\r\n").replacen(".0", "", 1), 0),
+        (format!("y,u\n{}", rows(',')), 1),
+    ] {
+        fs::write(folder.path("d.csv"), text).unwrap();
+        assert_eq!(folder.json("run")["computed"], trained);
     }
-    let mut run = folder.command("run --json --data");
-    run.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/innate-v1"));
-    let outcome = crate::support::Outcome::of(&mut run).succeeds();
-    assert_eq!(counts(serde_json::from_str(&outcome.stdout).unwrap()), (1, 3));
 }

@@ -1,14 +1,15 @@
 //! `publish` and `verify`.
 
 use std::collections::HashMap;
-use std::{fs, io};
+use std::fs;
+use std::path::Path;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::pipeline::{SMALL, contents, counts, project};
 use crate::support::Folder;
+use crate::tables::{self, Row};
 
 fn published() -> Folder {
     let folder = project(&format!("{SMALL}profiles: {{published: {{pages: [page.md]}}}}"));
@@ -22,15 +23,16 @@ fn published() -> Folder {
     folder
 }
 
-/// An edited row, with its check made anew.
-fn forged(line: &str) -> String {
-    let (cells, mut hasher) = (line.rsplit_once(',').unwrap().0, Sha256::new());
-    for cell in cells.split(',') {
-        hasher.update((cell.len() as u64).to_le_bytes());
-        hasher.update(cell);
-    }
-    let check: String = hasher.finalize()[..3].iter().map(|byte| format!("{byte:02x}")).collect();
-    format!("{cells},{check}")
+/// Makes the check of an edited row anew.
+fn forge(row: &mut Row) {
+    let of_trial =
+        ["delay_ms", "difference", "target_peak_ms", "output_peak_ms", "error", "other_error"];
+    let numbers = if row.contains_key("run") { &of_trial[..] } else { &["test_error"] };
+    let key = u64::from_str_radix(row["key"].as_str().unwrap(), 16).unwrap();
+    let words = numbers.iter().map(|name| row[*name].as_f64().unwrap().to_bits());
+    let words = [8 + 8 * numbers.len() as u64, key].into_iter().chain(words);
+    let hash = Sha256::digest(words.flat_map(u64::to_le_bytes).collect::<Vec<_>>());
+    row["check"] = format!("{:02x}{:02x}", hash[0], hash[1]).into();
 }
 
 #[track_caller]
@@ -81,33 +83,31 @@ fn publish_stops_at_the_first_missing_replicate() {
     let [published, held_back] =
         ["published", "held_back"].map(|name| outcome[name].as_u64().unwrap());
     assert!(published + held_back == 6 && held_back > 0);
-    let runs = &contents(&folder, "data")["runs.csv"];
-    let replicates: Vec<u64> =
-        runs.lines().skip(1).map(|line| line.split(',').nth(6).unwrap().parse().unwrap()).collect();
-    assert_eq!(replicates, (1..=published).collect::<Vec<_>>());
+    let replicates = tables::column(&folder.path("data/runs.parquet"), "replicate");
+    assert_eq!(replicates, (1..=published).map(Value::from).collect::<Vec<_>>());
 }
 
 #[test]
 fn one_altered_digit_fails_verify_by_its_row_even_if_its_check_is_forged() {
     let folder = published();
-    let runs = contents(&folder, "data").remove("runs.csv").unwrap();
-    let line = runs.lines().nth(5).unwrap();
-    let mut cells: Vec<String> = line.split(',').map(String::from).collect();
-    let digit = if cells[7].as_bytes()[6] == b'1' { "2" } else { "1" };
-    cells[7].replace_range(6..7, digit);
-    fs::write(folder.path("data/runs.csv"), runs.replace(line, &cells.join(","))).unwrap();
-    assert_fails(&folder, "verify --budget 0", "runs.csv: line 6 has been altered");
+    let path = folder.path("data/runs.parquet");
+    let mut runs = tables::rows(&path);
+    runs[4]["test_error"] = json!(runs[4]["test_error"].as_f64().unwrap().next_up());
+    tables::replace(&path, &runs);
+    assert_fails(&folder, "verify --budget 0", "runs.parquet: row 4 has been altered");
 
-    fs::write(folder.path("data/runs.csv"), runs.replace(line, &forged(&cells.join(",")))).unwrap();
-    assert_fails(
-        &folder,
-        "verify --all",
-        &format!("runs.csv: line 6 (key {}): published", cells[0]),
-    );
+    forge(&mut runs[4]);
+    tables::replace(&path, &runs);
+    let place =
+        format!("runs.parquet: row 4 (key {}): published", runs[4]["key"].as_str().unwrap());
+    assert_fails(&folder, "verify --all", &place);
     assert_fails(&folder, "run", "two results");
 
-    fs::write(folder.path("data/runs.csv"), runs.replace(&format!("{line}\n"), "")).unwrap();
+    runs.remove(4);
+    tables::replace(&path, &runs);
     assert_fails(&folder, "verify --budget 0", "23 rows");
+    fs::write(&path, &fs::read(&path).unwrap()[..900]).unwrap();
+    assert_fails(&folder, "verify --budget 0", "runs.parquet: it cannot be read");
 }
 
 #[test]
@@ -156,37 +156,47 @@ fn a_pages_table_keeps_the_points_that_its_where_names() {
     }
 }
 
-/// The crate carries data/, and crates.io takes 10 MiB at most. The rest of it packs to about 0.5 MB.
+const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/data");
+
+/// The crate carries data/, and crates.io takes 10 MiB at most. The rest of it packs to about 1 MB.
 #[test]
-fn the_published_results_fit_in_32_mb_and_in_a_crate() {
-    let mut packed = GzEncoder::new(Vec::new(), Compression::default());
-    let files = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/data")).unwrap();
-    let pack =
-        |file: io::Result<fs::DirEntry>| io::copy(&mut fs::File::open(file?.path())?, &mut packed);
-    let bytes = files.map(pack).sum::<io::Result<u64>>().unwrap();
-    let packed = packed.finish().unwrap().len();
-    assert!(bytes < 32_000_000 && packed < 9_800_000, "{bytes}, and {packed} packed");
+fn the_published_results_fit_in_a_crate() {
+    let sizes = fs::read_dir(DATA).unwrap().map(|file| file.unwrap().metadata().unwrap().len());
+    assert!(sizes.sum::<u64>() < 9_000_000);
 }
 
 #[test]
 fn the_published_moduli_are_of_the_solved_networks_and_follow_from_their_eigenvalues() {
-    let rows =
-        |text: &'static str| text.lines().skip(1).map(|row| row.split(',').collect::<Vec<_>>());
-    let number = |cell: &str| cell.parse().unwrap_or(f64::NAN);
-    let errors: HashMap<_, _> =
-        rows(include_str!("../../data/runs.csv")).map(|row| (row[0], number(row[7]))).collect();
+    let pairs = |table: &str, key: &str, number: &str| {
+        let path = Path::new(DATA).join(table).with_extension("parquet");
+        tables::texts(&path, key).into_iter().zip(tables::numbers(&path, number))
+    };
+    let errors: HashMap<_, _> = pairs("runs", "key", "test_error").collect();
     let mut spectra: HashMap<_, Vec<_>> = HashMap::new();
-    for row in rows(include_str!("../../data/spectra.csv")) {
-        spectra.entry(row[1]).or_default().push(number(row[2]).hypot(number(row[3])));
+    for ((run, real), (_, imaginary)) in
+        pairs("spectra", "run", "real").zip(pairs("spectra", "run", "imaginary"))
+    {
+        spectra.entry(run).or_default().push(real.hypot(imaginary));
     }
-    for row in rows(include_str!("../../data/moduli.csv")) {
-        assert_eq!(!row[2].is_empty(), errors[row[1]] < 0.01, "{row:?}");
-        if let Some(mut moduli) = spectra.remove(row[1]) {
+    for (run, median) in pairs("moduli", "run", "median_modulus") {
+        assert_eq!(!median.is_nan(), errors[&run] < 0.01, "{run}");
+        if let Some(mut moduli) = spectra.remove(&run) {
             moduli.sort_by(f64::total_cmp);
-            assert!(((moduli[149] + moduli[150]) / 2.0 - number(row[2])).abs() < 1e-12, "{row:?}");
+            assert!(((moduli[149] + moduli[150]) / 2.0 - median).abs() < 1e-12, "{run}");
         }
     }
     assert!(spectra.is_empty());
+}
+
+#[test]
+fn each_result_names_the_commit_that_computed_it() {
+    let commits = |folder: &Folder| tables::texts(&folder.path("data/runs.parquet"), "commit");
+    assert_eq!(commits(&published()), [env!("FULLFORCE_COMMIT"); 24]);
+    let older = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/store-v1");
+    let folder = project(&fs::read_to_string(Path::new(older).join("pipeline.yaml")).unwrap());
+    crate::support::Outcome::of(folder.command("merge --commit 4009feb").arg(older)).succeeds();
+    folder.run("publish").succeeds();
+    assert_eq!(commits(&folder), ["4009feb"; 2]);
 }
 
 #[test]
@@ -213,54 +223,39 @@ profiles: {published: {without: [undrawn]}, other: {}}",
     for command in ["run --profile other", "publish --profile other", "run", "verify --budget 0"] {
         folder.run(command).succeeds();
     }
-    let data = contents(&folder, "data");
-    let fails_with = |name: &str, edit: &dyn Fn(&mut Vec<String>), part: &str| {
-        let mut lines: Vec<String> = data[name].lines().map(String::from).collect();
-        edit(&mut lines);
-        let rows = lines[1..].iter().map(|line| forged(line) + "\n");
-        let mut provenance: serde_json::Value =
-            serde_json::from_str(&data["provenance.json"]).unwrap();
-        provenance["rows"][name] = rows.len().into();
-        fs::write(folder.path("data/provenance.json"), provenance.to_string()).unwrap();
-        fs::write(
-            folder.path("data").join(name),
-            format!("{}\n{}", lines[0], rows.collect::<String>()),
-        )
-        .unwrap();
+    let fails_with = |table: &str, edit: &dyn Fn(&mut Vec<Row>), part: &str| {
+        let (name, provenance) = (format!("{table}.parquet"), folder.path("data/provenance.json"));
+        let path = folder.path("data").join(&name);
+        let (mut rows, before) =
+            (tables::rows(&path), [&path, &provenance].map(|own| fs::read(own).unwrap()));
+        edit(&mut rows);
+        rows.iter_mut().for_each(forge);
+        tables::replace(&path, &rows);
+        let mut stated: Value = serde_json::from_slice(&before[1]).unwrap();
+        stated["rows"][name] = rows.len().into();
+        fs::write(&provenance, stated.to_string()).unwrap();
         assert_fails(&folder, "verify --budget 0", part);
-        fs::write(folder.path("data").join(name), &data[name]).unwrap();
+        [path, provenance]
+            .iter()
+            .zip(before)
+            .for_each(|(path, bytes)| fs::write(path, bytes).unwrap());
     };
-    let set = |row: usize, column: usize, value: &'static str| {
-        move |lines: &mut Vec<String>| {
-            let mut cells: Vec<&str> = lines[row].split(',').collect();
-            cells[column] = value;
-            lines[row] = cells.join(",");
-        }
+    let set = |column: &'static str, value: Value| {
+        move |rows: &mut Vec<Row>| rows[1][column] = value.clone()
     };
-    let swap = |lines: &mut Vec<String>| {
-        for line in lines {
-            *line = line
-                .replace(",force,", ",?,")
-                .replace(",full-force,", ",force,")
-                .replace(",?,", ",full-force,");
-        }
-    };
-    fails_with("runs.csv", &swap, "it is labelled `oscillation,force,");
+    fails_with("runs", &set("method", json!("force")), "it is labelled `method=force`");
+    fails_with("runs", &set("alpha", Value::Null), "its key is of `alpha=1`");
+    fails_with("runs", &|rows| rows.insert(0, rows[0].clone()), "has 2 rows, and should have 1");
+    fails_with("runs", &|rows| rows.push(rows[0].clone()), "stands apart");
+    fails_with("runs", &|rows| drop(rows.remove(4)), "the replicate before it is missing");
+    fails_with("trials", &|rows| drop(rows.remove(1)), "has 2 rows, and should have 3");
+    fails_with("trials", &set("run", json!("0000000000000000")), "other labels");
+    fails_with("trials", &set("delay_ms", json!(1.0)), "is not that of its seed");
+    fails_with("trials", &set("error", json!(1000.0)), "its trials alone have an error of");
     fails_with(
-        "runs.csv",
-        &|lines| lines.insert(1, lines[1].clone()),
-        "has 2 rows, and should have 1",
-    );
-    fails_with("runs.csv", &|lines| lines.push(lines[1].clone()), "stands apart");
-    fails_with("runs.csv", &|lines| drop(lines.remove(5)), "the replicate before it is missing");
-    fails_with("trials.csv", &|lines| drop(lines.remove(2)), "has 2 rows, and should have 3");
-    fails_with("trials.csv", &set(2, 1, "0000000000000000"), "other labels");
-    fails_with("trials.csv", &set(2, 2, "1"), "is not that of its seed");
-    fails_with("trials.csv", &set(2, 6, "1000"), "its trials alone have an error of");
-    fails_with(
-        "trials.csv",
-        &set(2, 6, "0.01"),
-        "trials.csv: it has changed since it was published",
+        "trials",
+        &set("error", json!(0.01)),
+        "trials.parquet: it has changed since it was published",
     );
 }
 

@@ -27,17 +27,37 @@ fn files(folder: &Folder, name: &str) -> Vec<PathBuf> {
 
 #[test]
 fn runs_that_are_killed_and_damaged_at_random_end_with_the_same_bytes() {
-    let expected = clean_figures();
+    const OUTPUTS: [&str; 6] = [
+        "store/segments",
+        "store/checkpoints",
+        "store/networks",
+        "store/receipts",
+        "store/tables",
+        "figures",
+    ];
+    let tested = format!(
+        "{}    tests: {{lesion: {{silence_share: 0.2}}}}\n    measures: [spectrum]\n",
+        SMALL.replace("version: 3", "version: 4")
+    );
+    let made = |folder: &Folder| {
+        folder.run("run").succeeds();
+        let mut files = ["figures", "store/tables"].map(|name| contents(folder, name));
+        files.iter_mut().for_each(|own| own.retain(|name, _| !name.contains(".kept-")));
+        files
+    };
+    let expected = made(&project(&tested));
     for seed in 0..3 {
-        let (folder, mut random) = (project(SMALL), ChaCha8Rng::seed_from_u64(seed));
+        let (folder, mut random) = (project(&tested), ChaCha8Rng::seed_from_u64(seed));
         for _ in 0..8 {
             let mut child = start(&folder, "run --checkpoint-seconds 0");
-            std::thread::sleep(Duration::from_millis(random.next_u64() % 200));
+            std::thread::sleep(Duration::from_millis(random.next_u64() % 400));
             child.kill().unwrap();
             child.wait().unwrap();
-            let stored =
-                [files(&folder, "store/segments"), files(&folder, "store/checkpoints")].concat();
-            if let Some(path) = stored.get(random.next_u32() as usize % (stored.len() + 1)) {
+            for name in OUTPUTS {
+                let stored = files(&folder, name);
+                let Some(path) = stored.get(random.next_u32() as usize % (stored.len() + 1)) else {
+                    continue;
+                };
                 let mut bytes = fs::read(path).unwrap();
                 let at = random.next_u32() as usize % bytes.len().max(1);
                 match bytes.get_mut(at).filter(|_| random.next_u32() % 2 == 0) {
@@ -47,10 +67,7 @@ fn runs_that_are_killed_and_damaged_at_random_end_with_the_same_bytes() {
                 fs::write(path, bytes).unwrap();
             }
         }
-        folder.run("run").succeeds();
-        let mut figures = contents(&folder, "figures");
-        figures.retain(|name, _| !name.starts_with('.'));
-        assert!(figures == expected, "seed {seed}");
+        assert!(made(&folder) == expected, "seed {seed}");
     }
 }
 
@@ -109,9 +126,9 @@ fn damaged_and_foreign_files_are_named_and_set_aside_and_a_newer_format_is_refus
     assert_eq!(fs::read_to_string(folder.path("store/set-aside/notes.parquet")).unwrap(), "mine");
     assert!(contents(&folder, "figures") == clean_figures());
 
-    let newer = folder.path("store/segments/v3-0123456789abcdef-x.parquet");
+    let newer = folder.path("store/segments/v4-0123456789abcdef-x.parquet");
     fs::write(&newer, "from the future").unwrap();
-    folder.run("run").is_refused(&["format 3", "upgrade"]);
+    folder.run("run").is_refused(&["format 4", "upgrade"]);
     assert!(newer.exists());
 }
 
@@ -122,7 +139,7 @@ fn three_shards_merged_equal_one_run() {
     assert_eq!((1..=3).map(trained).sum::<u64>(), 12);
     assert!(!folder.path("figures").exists());
     let merged = folder.json("merge --store store s1 s2 s3 s1");
-    assert!(merged["added"] == 24 && merged["duplicates"] != 0);
+    assert!(merged["added"] == 24 && merged["networks"] == 24 && merged["duplicates"] != 0);
     assert_eq!(counts(folder.json("run")), (0, 12));
     assert!(contents(&folder, "figures") == clean_figures());
     // A shard is the same part of the work whatever its store holds.
@@ -151,10 +168,12 @@ fn prune_deletes_only_what_no_profile_needs_and_only_with_yes() {
     let fewer = SMALL.replace("replicates: 3", "replicates: 1")
         + "profiles: {more: {experiments: {a: {replicates: 2}}}}";
     fs::write(folder.path("pipeline.yaml"), fewer).unwrap();
-    assert_eq!(folder.json("prune")["unneeded"], 8);
+    assert!(["unneeded", "unneeded_networks"].iter().all(|name| folder.json("prune")[name] == 8));
+    assert_eq!(files(&folder, "store/networks").len(), 24);
     assert_eq!(folder.json("status")["stored_results"], 24);
     folder.run("prune --yes").succeeds();
     assert_eq!(folder.json("status")["stored_results"], 16);
+    assert_eq!(files(&folder, "store/networks").len(), 16);
     assert_eq!(counts(folder.json("run --profile more")), (0, 8));
 }
 
@@ -193,8 +212,9 @@ experiments:
         folder.run("run").succeeds();
         fs::write(folder.path("pipeline.yaml"), pipeline.to_owned() + &more).unwrap();
         let status = folder.json("status");
-        assert_eq!(status["experiments"][0]["networks_to_train"], missing, "{more}");
-        assert_eq!(status["experiments"][1]["networks_to_train"], 0, "{more}");
-        assert_eq!(counts(folder.json("run")).0, missing, "{more}");
+        assert_eq!(status["experiments"][0]["networks_missing"], missing, "{more}");
+        assert_eq!(status["experiments"][0]["networks_to_train"], 0, "{more}");
+        assert_eq!(status["experiments"][1]["networks_missing"], 0, "{more}");
+        assert_eq!(folder.json("run")["stages"]["test"]["computed"], missing, "{more}");
     }
 }

@@ -62,7 +62,8 @@ fn the_report_claims_no_more_than_was_tested() {
 
 #[test]
 fn a_seed_and_a_replicate_repeat_a_published_network() {
-    let runs = include_str!("../../data/runs.csv");
+    let runs = concat!(env!("CARGO_MANIFEST_DIR"), "/data/runs.parquet");
+    let runs = crate::tables::column(runs.as_ref(), "test_error");
     for flags in [
         "--units 50 --replicate 7",
         "--units 50 --replicate 7 --method force",
@@ -70,7 +71,7 @@ fn a_seed_and_a_replicate_repeat_a_published_network() {
         "--units 100 --method innate",
     ] {
         let error = &Folder::new().json(&format!("train --seed 2 {flags}"))["test_error"];
-        assert!(runs.contains(&format!(",{error},")), "{flags}");
+        assert!(runs.contains(error), "{flags}");
     }
 }
 

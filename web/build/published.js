@@ -1,12 +1,22 @@
-// The rows of data/runs.csv that a browser can recompute from their method, size, noise and replicate.
+// The rows of data/runs.parquet that a browser can recompute from their method, size, noise and replicate.
 
 /** @import { Group, Published } from "../scripts/messages.js" */
 import { readFileSync } from "node:fs";
+import { decompress } from "fzstd";
+import { parquetReadObjects } from "hyparquet";
 
-/** A row names what differs from the frozen settings, so it names these defaults. */
-const DEFAULTS = ["noise_formula=demo", "precision=compensated"];
-/** @type {Record<string, string[]>} */
-const DEFAULTS_OF_METHOD = { "full-force": DEFAULTS, force: [...DEFAULTS, "force_warm_up=demo"] };
+/** The columns in which a network that a browser can recompute may differ from a dot of Figure 3. */
+const FREE = ["key", "units", "noise_per_ms", "replicate", "test_error", "commit", "check"];
+
+/** @type {(path: string) => Promise<Record<string, string>[]>} */
+const readParquet = async (path) => {
+  const rows = await parquetReadObjects({
+    file: new Uint8Array(readFileSync(path)).buffer,
+    compressors: { ZSTD: (bytes) => decompress(bytes) },
+  });
+  const written = (/** @type {[string, unknown]} */ [name, value]) => [name, String(value ?? "")];
+  return rows.map((row) => Object.fromEntries(Object.entries(row).map(written)));
+};
 
 /**
  * The rows of a table, by the names of its columns.
@@ -22,9 +32,9 @@ export function readTable(path) {
 
 /**
  * Those without noise are the dots of Figure 3.
- * @returns {Published}
+ * @returns {Promise<Published>}
  */
-export function publishedRuns() {
+export async function publishedRuns() {
   const figure = readTable("figures/fig3.csv");
   const { seed } = figure[0];
   /** @type {Map<string, Group>} */
@@ -37,12 +47,17 @@ export function publishedRuns() {
     groups.set(key, group);
   };
   for (const row of figure) add(row, 0);
-  for (const row of readTable("data/runs.csv")) {
-    const defaults = DEFAULTS_OF_METHOD[row.method];
-    const noise = /noise_per_ms=(\S+)/.exec(row.other_settings);
-    if (!defaults || !noise || row.task !== "oscillation" || row.train_trials !== "200") continue;
-    const expected = [`seed=${seed}`, noise[0], ...defaults].sort().join(" ");
-    if (row.other_settings.split(" ").sort().join(" ") === expected) add(row, Number(noise[1]));
+  const runs = await readParquet("data/runs.parquet");
+  /** @type {(row: Record<string, string>) => string} */
+  const settings = (row) =>
+    JSON.stringify(Object.entries(row).filter(([name]) => !FREE.includes(name)));
+  const errors = new Set(figure.map((row) => Number(row.test_error)));
+  const isDot = (/** @type {Record<string, string>} */ row) =>
+    row.seed === seed && row.train_trials === "200" && errors.has(Number(row.test_error));
+  const ofDots = new Set(runs.filter(isDot).map(settings));
+  for (const row of runs) {
+    const noise = Number(row.noise_per_ms);
+    if (noise > 0 && ofDots.has(settings(row))) add(row, noise);
   }
   return { seed, groups: [...groups.values()] };
 }

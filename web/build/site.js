@@ -118,7 +118,7 @@ function writeDocs() {
   }
 }
 
-function writePlayground() {
+async function writePlayground() {
   const page = (/** @type {string} */ name) => readFileSync(`web/pages/${name}.html`, "utf8");
   write("index.html", framed({ path: "index.html", title: "fullforce", content: page("index") }));
   for (const [name, title] of [
@@ -132,7 +132,7 @@ function writePlayground() {
   for (const file of [...filesIn("web/scripts", /\.js$/), ...filesIn(BUILT, /\.wasm$/)]) {
     cpSync(file, `${OUT}/scripts/${basename(file)}`);
   }
-  write("scripts/published.json", JSON.stringify(publishedRuns()));
+  write("scripts/published.json", JSON.stringify(await publishedRuns()));
 }
 
 function writePdfs() {
@@ -162,7 +162,7 @@ function writePdfs() {
 rmSync(OUT, { recursive: true, force: true });
 for (const asset of assets) cpSync(asset, `${OUT}/${asset}`);
 writeDocs();
-writePlayground();
+await writePlayground();
 writePdfs();
 console.log(
   `${OUT}/ is ready. To see it: python3 -m http.server --bind 127.0.0.1 --directory ${OUT}`,

@@ -10,13 +10,16 @@ use polars_arrow::record_batch::RecordBatch;
 use polars_error::{PolarsResult, polars_err};
 use polars_parquet::read::{self as parquet, BasicDecompressor, FileMetadata, PageReader};
 use polars_parquet::write::{
-    CompressionOptions, Encoding, FieldWriteOptions, FileWriter, RowGroupIterator,
-    StatisticsOptions, Version, WriteOptions,
+    CompressionOptions, Encoding, FieldWriteOptions, FileWriter, KeyValue, RowGroupIterator,
+    StatisticsOptions, Version, WriteOptions, ZstdLevel,
 };
 use polars_utils::mmap::{MemReader, MemSlice};
 
 use crate::formats::MOST_FILE_BYTES;
 use crate::formats::foreign::guarded;
+
+/// The entry of a file's metadata that is ours.
+const NOTE: &str = "fullforce";
 
 /// A column, in the pieces in which it was stored.
 pub type Chunks = Vec<Box<dyn Array>>;
@@ -54,6 +57,12 @@ impl ParquetFile {
         })
     }
 
+    /// The text that [`write`] was given.
+    pub fn note(&self) -> Option<&str> {
+        let mut entries = self.metadata.key_value_metadata.iter().flatten();
+        entries.find(|entry| entry.key == NOTE)?.value.as_deref()
+    }
+
     /// `place` names it in errors.
     pub fn column(&self, field: &Field, place: &str) -> Result<Chunks> {
         guarded(place, || self.decode(field))
@@ -83,21 +92,38 @@ impl ParquetFile {
     }
 }
 
-/// The bytes of a file with these columns, which are equally long.
-pub fn write(columns: Vec<(&str, Box<dyn Array>)>) -> std::io::Result<Vec<u8>> {
+/// How hard a file is compressed.
+#[derive(Clone, Copy)]
+pub enum Packing {
+    None,
+    Quick,
+    Tight,
+}
+
+/// The bytes of a file with these columns, which are equally long, and this [`ParquetFile::note`].
+/// A dictionary is stored as one, and reads back as a plain column.
+pub fn write(
+    columns: Vec<(&str, Box<dyn Array>)>,
+    note: &str,
+    packing: Packing,
+) -> std::io::Result<Vec<u8>> {
     let options = WriteOptions {
         statistics: StatisticsOptions::empty(),
         version: Version::V1,
-        compression: CompressionOptions::Zstd(None),
-        data_page_size: None,
+        compression: match packing {
+            Packing::None => CompressionOptions::Uncompressed,
+            Packing::Quick => CompressionOptions::Zstd(None),
+            Packing::Tight => CompressionOptions::Zstd(ZstdLevel::try_new(19).ok()),
+        },
+        data_page_size: Some(1 << 24),
     };
     let field = |(name, values): &(&str, Box<dyn Array>)| {
         Field::new((*name).into(), values.dtype().clone(), true)
     };
     let schema: ArrowSchema = columns.iter().map(field).collect();
     let encoding = |field: &Field| {
-        let encoding =
-            if field.dtype == Type::Utf8View { Encoding::RleDictionary } else { Encoding::Plain };
+        let is_dictionary = matches!(field.dtype, Type::Dictionary(..));
+        let encoding = if is_dictionary { Encoding::RleDictionary } else { Encoding::Plain };
         FieldWriteOptions::default_with_encoding(encoding).into_default_column_write_options()
     };
     let encodings: Vec<_> = schema.iter_values().map(encoding).collect();
@@ -107,13 +133,14 @@ pub fn write(columns: Vec<(&str, Box<dyn Array>)>) -> std::io::Result<Vec<u8>> {
     );
     let batch = RecordBatch::try_new(rows, Arc::new(schema.clone()), arrays);
     let written = || -> PolarsResult<Vec<u8>> {
-        let groups =
-            RowGroupIterator::try_new([batch].into_iter(), &schema, options, encodings.clone())?;
+        let batches = [batch].into_iter().filter(|_| rows > 0);
+        let groups = RowGroupIterator::try_new(batches, &schema, options, encodings.clone())?;
         let mut writer = FileWriter::try_new(Vec::new(), schema.clone(), options, &encodings)?;
         for group in groups {
             writer.write(group?)?;
         }
-        writer.end(None, &encodings)?;
+        let note = KeyValue { key: NOTE.to_owned(), value: Some(note.to_owned()) };
+        writer.end(Some(vec![note]), &encodings)?;
         Ok(writer.into_inner())
     };
     written().map_err(std::io::Error::other)

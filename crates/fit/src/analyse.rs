@@ -5,12 +5,12 @@ use data::options::ReadFrom;
 use engine::analysis::{Components, FixedPoint, fixed_points};
 use engine::error::{Error, Result, suggest};
 use engine::kernel::Simd;
-use engine::rng::Purpose;
 use engine::settings::declare::{Value, choice, options};
 use engine::settings::{Settings, TaskName};
 use engine::signal::Signal;
 use engine::task::{Phase, draw_trial, paper_task};
 use engine::text::{quote, rounded};
+use engine::train::lesion_order;
 use engine::{interrupt, parallel};
 use serde_json::{Value as Json, json};
 
@@ -285,7 +285,7 @@ pub(crate) fn analyse(model: &Model, data: &Data, parameters: &Parameters) -> Re
 }
 
 /// The inputs in the network's units, from a list in the user's.
-fn input_at(model: &Model, list: &str) -> Result<Vec<f64>> {
+pub(crate) fn input_at(model: &Model, list: &str) -> Result<Vec<f64>> {
     if let Some(names) = model.encoding.conditions.as_ref().map(|own| &own.names) {
         let is_meant = |name: &String| {
             list.is_empty()
@@ -330,14 +330,7 @@ fn task_trials(model: &Model) -> Result<Data> {
 /// At each share of the units, each repeat's lesion. Within a repeat, a lesion holds the smaller ones.
 fn lesion_levels(model: &Model, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
     let units = model.settings.units;
-    let order = |repeat| {
-        let mut random = model.settings.sized_stream(Purpose::Lesions).for_trial(repeat);
-        let mut keyed: Vec<(f64, usize)> =
-            (0..units).map(|unit| (random.uniform(0.0, 1.0), unit)).collect();
-        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        keyed.into_iter().map(|(_, unit)| unit).collect::<Vec<_>>()
-    };
-    let orders: Vec<Vec<usize>> = (0..repeats).map(order).collect();
+    let orders: Vec<_> = (0..repeats).map(|repeat| lesion_order(&model.settings, repeat)).collect();
     let mut counts =
         SILENCED_SHARES.map(|share| ((share * units as f64).round() as usize).max(1)).to_vec();
     counts.dedup();

@@ -31,7 +31,6 @@ use std::time::Instant;
 pub use analyse::{Analysis, AnalysisOptions, Curve, Part};
 pub use anatomy::Anatomy;
 pub use cells::{Cells, Current, Picture, Shown, WITHHELD};
-use data::options::TrialStart;
 use data::{Arrays, Dataset, Origin};
 use engine::analysis::Check;
 use engine::error::Result;
@@ -182,13 +181,7 @@ impl Fit {
             self.request.resources.keep_learner.then(|| self.trainer.save()).transpose()?;
         let model = Model { learner, ..Model::of(&self.trainer, network) };
         let Some((dataset, source)) = &self.data else { return Ok(model) };
-        let starts_at_rest = source.options.trial_start == TrialStart::Reset;
-        Ok(Model {
-            encoding: dataset.encoding.clone(),
-            starts_at_rest,
-            source: Some(source.clone()),
-            ..model
-        })
+        Ok(model.trained_on(dataset, source.clone()))
     }
 
     fn dataset(&self) -> Option<&Dataset> {

@@ -207,21 +207,12 @@ fn load(
     warnings.extend_from_slice(dataset.signals.warnings());
 
     let before = earlier.and_then(|model| model.source.as_ref());
-    let mut source = Source {
-        file: match origin {
-            Origin::File(path) => {
-                path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-            }
-            Origin::Arrays(_) => "arrays".to_owned(),
-        },
-        trials_per_epoch: dataset.trials_per_epoch(),
-        first_trial: 0,
-        content: Some(content),
-        row_ms: dataset.signals.steps_per_row().map(|steps| steps * settings.dt_ms),
-        options: dataset.options.clone(),
-        is_legacy: before.is_some_and(|source| source.is_legacy),
-        learned_before: Vec::new(),
+    let file = match origin {
+        Origin::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        Origin::Arrays(_) => "arrays".to_owned(),
     };
+    let mut source = Source::new(file, content, &dataset, settings.dt_ms);
+    source.is_legacy = before.is_some_and(|source| source.is_legacy);
     if let Some((model, before)) = earlier.zip(before) {
         let file = matches!(origin, Origin::File(_)).then(|| dataset.signals.file());
         source.learned_before = resume::learned_before(before, &source)?;

@@ -160,6 +160,12 @@ impl Canvas {
         }
     }
 
+    /// Makes room across the page, and returns its top.
+    pub fn band(&mut self, height: f64) -> f64 {
+        self.bottom += height + 12.0;
+        self.bottom - height - 6.0
+    }
+
     /// Makes room for a row of panels, and returns the area inside each one's axes.
     pub fn row(&mut self, columns: usize, height: f64) -> Vec<Frame> {
         let (top, pitch) = (self.bottom + ABOVE, (WIDTH - 2.0 * MARGIN) / columns as f64);

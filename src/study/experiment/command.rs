@@ -1,4 +1,4 @@
-//! The `fullforce train` that repeats a point's networks.
+//! The `fullforce train`, or for a task in Python the call, that repeats a point's networks.
 
 use engine::settings::declare::{ByName, Given, Options};
 use engine::settings::formats::FROZEN_SETTINGS;
@@ -6,6 +6,7 @@ use engine::settings::{MethodName, Settings, TaskName};
 use engine::text::flag;
 
 use super::Point;
+use super::parameters::TRIAL_START;
 
 impl Point {
     /// It runs beside the pipeline file. With no `replicate` it leaves that flag to the reader.
@@ -13,6 +14,17 @@ impl Point {
         let seed = ("seed", self.settings.seed.to_string());
         let replicate = replicate.map(|replicate| ("replicate", replicate.to_string()));
         let flags = self.parameters().into_iter().chain([seed]).chain(replicate);
+        if let Some(task) = &self.task {
+            let keyword = |(name, value): (&str, String)| match value.as_str() {
+                "true" => format!(", {name}=True"),
+                "false" => format!(", {name}=False"),
+                _ if value.parse::<f64>().is_ok() => format!(", {name}={value}"),
+                _ => format!(", {name}={}", serde_json::json!(value)),
+            };
+            let start = task.resets.then(|| (TRIAL_START, self.value(TRIAL_START)));
+            let keywords: String = flags.chain(start).map(keyword).collect();
+            return format!("fullforce.train({}{keywords})", task.name);
+        }
         flags.fold("fullforce train".to_owned(), |line, (name, value)| line + &flag(name, &value))
     }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use engine::error::{Result, suggest};
 
 use super::node::{Content, Node};
-use super::require_format_3;
+use super::require_format;
 use super::yaml::{Budget, MOST_EXPANDED_BYTES};
 
 const EXTENDS: &str = "extends";
@@ -85,7 +85,7 @@ impl<'a> Parents<'a> {
 
     /// `node` with all that it inherits. `line` names those who wait for it, and ends with its own name.
     fn written_out(self, node: &Node, line: &mut Vec<&'a str>) -> Result<Node> {
-        require_format_3(node, EXTENDS, self.version)?;
+        require_format(3, node, EXTENDS, self.version)?;
         let mut own = node.clone();
         let Some(named) = own.remove(EXTENDS) else { return Ok(own) };
         let heir = line.last().map_or_else(|| node.path.clone(), |name| format!("`{name}`"));

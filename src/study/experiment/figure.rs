@@ -5,7 +5,7 @@ use engine::settings::declare::choice;
 use engine::settings::{MethodName, Name, TaskName};
 
 use super::node::Node;
-use super::{Catalogue, Experiment, Need, Product};
+use super::{Catalogue, Experiment, Key, Need, Product};
 
 /// What a kind of figure can show. Each is declared in the file that draws it.
 #[derive(Debug)]
@@ -60,10 +60,9 @@ choice! {
 }
 
 choice! {
-    /// What a sweep figure shows of each network. All but the error are shares of its test trials.
+    /// What a sweep figure shows of each network. All but the error are shares of all its test trials.
     pub(crate) enum Shown {
         Error = "error",
-        /// Of the determined trials.
         Correct = "correct",
         /// The comparisons that are determined.
         Answered = "answered",
@@ -158,7 +157,7 @@ impl Figure {
 
     /// Refuses an experiment that this kind of figure would show wrongly or only in part.
     fn check_fit(&self, node: &Node, experiment: &Experiment) -> Result<()> {
-        let Experiment { name, axes, points, replicates } = experiment;
+        let Experiment { name, axes, points, replicates, .. } = experiment;
         let Some(first) = points.first() else {
             return Err(node.refuse(
                 format!("`where` leaves no point of `{name}`"),
@@ -223,6 +222,20 @@ impl Figure {
             ));
         }
         Ok(())
+    }
+
+    /// Of all that it says, and of how its tables name each point.
+    pub(crate) fn hash(&self) -> Key {
+        let Self { name, kind, experiments, replicate, rule, across, shown } = self;
+        let of_experiment = |own: &Experiment| {
+            let points = own
+                .points
+                .iter()
+                .map(|point| Key::of([point.command(None), format!("{:?}", point.labels())]));
+            format!("{:?}", (&own.name, &own.axes, own.replicates, points.collect::<Vec<_>>()))
+        };
+        let own = format!("{:?}", (name, kind.name, replicate, rule, across, shown));
+        Key::of(experiments.iter().map(of_experiment).chain([own]))
     }
 
     pub(crate) fn needs(&self) -> Vec<Need> {

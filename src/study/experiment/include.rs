@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use data::files;
 use engine::error::Result;
+use engine::settings::formats::TODAYS_DEFAULTS;
 
 use super::node::{Content, Node};
 use super::yaml::{self, Budget};
-use super::{VERSION, require_format_3};
+use super::{VERSION, require_format};
 
 const MOST_INCLUDES: usize = 100;
 /// The top-level keys whose entries, and whose items, add up over the files.
@@ -67,7 +68,7 @@ pub(super) fn join(text: &str, path: &Path, includes: Includes, budget: &Budget)
     let Some(version) = top.optional("version")? else {
         return Err(top.refuse("`version` is missing", format!("add `version: {VERSION}`")));
     };
-    ["include", "templates"].iter().try_for_each(|key| require_format_3(&top, key, version))?;
+    ["include", "templates"].iter().try_for_each(|key| require_format(3, &top, key, version))?;
     let root = Node { path: top.path.clone(), content: Content::Map(Vec::new()) };
     let mut reader = Joiner {
         includes,
@@ -135,7 +136,7 @@ impl Joiner<'_> {
 
     fn require_same_version(&self, node: &Node) -> Result<()> {
         let (own, top) = (node.value::<u64>()?, self.joined.version);
-        if own == top {
+        if own == top || own.min(top) >= TODAYS_DEFAULTS {
             return Ok(());
         }
         Err(node.refuse(

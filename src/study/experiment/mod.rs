@@ -8,11 +8,14 @@ mod claim;
 mod command;
 mod extends;
 mod figure;
+mod further;
 mod hindsight;
 mod include;
 mod key;
+mod labels;
 mod need;
 mod node;
+mod own_task;
 mod parameters;
 mod point;
 mod point_key;
@@ -30,19 +33,23 @@ pub(crate) use check::{Condition, Group, Measure, Over, Sample};
 pub(crate) use claim::{Claim, Phrase, Question};
 use data::files;
 use engine::error::{Error, Result, suggest};
+use engine::settings::formats::TODAYS_DEFAULTS;
 pub(crate) use figure::{Figure, Kind, Kinds, Rule, Shown};
 pub(crate) use hindsight::Choice;
 use include::{Includes, Joined};
 pub(crate) use key::Key;
+pub(crate) use labels::label_columns;
 pub(crate) use need::{Need, Product};
 use node::Node;
+pub use own_task::{OwnTask, OwnTasks, TrialStream};
 use parameters::Resolver;
-pub(crate) use point::{Costs, Point, Prepared};
+pub(crate) use parameters::names as parameter_names;
+pub(crate) use point::{Chosen, Costs, Point, Prepared};
 pub(crate) use profile::{Goals, Profile};
 pub(crate) use sweep::Experiment;
 
 /// The newest version of the format of pipeline.yaml.
-pub(crate) const VERSION: u64 = 3;
+pub(crate) const VERSION: u64 = 4;
 /// The profile that is used when none is named. It exists even if the file does not list it.
 pub(crate) const DEFAULT_PROFILE: &str = "published";
 /// The stem of the files that hold the verdicts.
@@ -58,11 +65,13 @@ pub(crate) struct Pipeline {
     pub profiles: Vec<Profile>,
     /// The files that it includes, and those that its experiments read.
     pub inputs: Vec<PathBuf>,
+    /// Of all its keys and values, but not of its comments.
+    pub hash: Key,
 }
 
 impl Pipeline {
-    pub(crate) fn read(path: &Path, kinds: Kinds) -> Result<Self> {
-        Self::load(&files::read_text(path, yaml::MOST_BYTES)?, path, Includes::OnDisk, kinds)
+    pub(crate) fn read(path: &Path, kinds: Kinds, tasks: OwnTasks) -> Result<Self> {
+        Self::load(&files::read_text(path, yaml::MOST_BYTES)?, path, Includes::OnDisk, kinds, tasks)
     }
 
     pub(crate) fn built_in(kinds: Kinds) -> Result<Self> {
@@ -77,16 +86,23 @@ impl Pipeline {
         included: &[(&str, &str)],
         kinds: Kinds,
     ) -> Result<Self> {
-        Self::load(text, path, Includes::Given(included), kinds)
+        Self::load(text, path, Includes::Given(included), kinds, OwnTasks::new())
     }
 
-    fn load(text: &str, path: &Path, includes: Includes, kinds: Kinds) -> Result<Self> {
+    fn load(
+        text: &str,
+        path: &Path,
+        includes: Includes,
+        kinds: Kinds,
+        tasks: OwnTasks,
+    ) -> Result<Self> {
         let load = || {
             let budget = &yaml::Budget::default();
             let Joined { mut root, version, included } =
                 include::join(text, path, includes, budget)?;
             extends::expand(&mut root, version, budget)?;
-            let mut pipeline = Self::resolve(&root, version, path.parent().unwrap_or(path), kinds)?;
+            let resolver = &mut Resolver::new(path.parent().unwrap_or(path), version, tasks);
+            let mut pipeline = Self::resolve(&root, resolver, kinds)?;
             if let Includes::OnDisk = includes {
                 pipeline.inputs.extend(included);
             }
@@ -95,9 +111,7 @@ impl Pipeline {
         load().map_err(|error: Error| error.spelled(&as_key))
     }
 
-    /// The paths of data files are relative to `folder`.
-    fn resolve(root: &Node, version: u64, folder: &Path, kinds: Kinds) -> Result<Self> {
-        let resolver = &mut Resolver::new(folder, version);
+    fn resolve(root: &Node, resolver: &mut Resolver, kinds: Kinds) -> Result<Self> {
         let listed = root.section("profiles")?;
         if listed.len() > MOST_PROFILES {
             return Err(root.refuse(
@@ -130,7 +144,12 @@ impl Pipeline {
             changed.overlay(changes);
             profiles.push(Profile::resolve(name, &changed, &mut room, resolver, kinds)?);
         }
-        Ok(Self { version, profiles, inputs: resolver.files_read() })
+        Ok(Self {
+            version: resolver.format,
+            profiles,
+            inputs: resolver.files_read(),
+            hash: root.hash(),
+        })
     }
 
     pub(crate) fn profile(&self, name: &str) -> Result<&Profile> {
@@ -145,18 +164,28 @@ impl Pipeline {
         })
     }
 
+    /// Whether a result on a data file is missing. Until none is, those that earlier releases stored
+    /// under other keys are not dropped.
+    pub(crate) fn lacks_results_on_data(&self, has: impl Fn(&Need) -> bool) -> bool {
+        self.needs().any(|need| need.point.dataset().is_some() && !has(&need))
+    }
+
     /// Every result that any profile needs, with repeats.
     pub(crate) fn needs(&self) -> impl Iterator<Item = Need> {
         self.profiles.iter().flat_map(Profile::needs_of_any_target)
     }
 }
 
-/// Refuses a `key` that came with format 3, if the file is older.
-fn require_format_3(node: &Node, key: &str, version: u64) -> Result<()> {
-    let Some(found) = node.get(key).filter(|_| version < 3) else { return Ok(()) };
+/// Refuses a `key` that came with a later `format` than the file's `version`.
+fn require_format(format: u64, node: &Node, key: &str, version: u64) -> Result<()> {
+    let Some(found) = node.get(key).filter(|_| version < format) else { return Ok(()) };
+    let change = match version {
+        TODAYS_DEFAULTS.. => "changes no result",
+        _ => "also takes the published defaults",
+    };
     Err(found.refuse(
         format!("a file of version {version} has no `{key}`"),
-        "write `version: 3`, which also takes the published defaults",
+        format!("write `version: {VERSION}`, which {change}"),
     ))
 }
 

@@ -27,11 +27,16 @@ choice! {
         Raster = "rasters",
         /// The norms of backpropagation's gradients, before clipping.
         Gradients = "gradients",
+        /// The results of an experiment's `measures`.
+        Dimension = "dimensions",
+        FixedPoints = "fixed_points",
+        Lyapunov = "lyapunov",
+        Eigenvalues = "eigenvalues",
     }
 }
 
 impl Product {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 13] = [
         Self::Error,
         Self::Trials,
         Self::Activity,
@@ -41,6 +46,10 @@ impl Product {
         Self::Modulus,
         Self::Raster,
         Self::Gradients,
+        Self::Dimension,
+        Self::FixedPoints,
+        Self::Lyapunov,
+        Self::Eigenvalues,
     ];
 
     pub(crate) fn columns(self) -> &'static [&'static str] {
@@ -59,12 +68,21 @@ impl Product {
                 "driven_1", "driven_2", "driven_3", "driven_4", "driven_5",
             ],
             Self::Examples => &["example", "time_ms", "input", "hint", "target", "output"],
-            Self::Spectrum => &["real", "imaginary"],
+            Self::Spectrum | Self::Eigenvalues => &["real", "imaginary"],
             Self::Modulus => &["median_modulus"],
             Self::Raster => &["time_ms", "neuron", "target", "output"],
             Self::Gradients => &["median_norm", "largest_norm"],
             Self::Exponents => &["untrained_per_s", "driven_per_s", "trained_per_s"],
+            Self::Dimension => &["participation_ratio"],
+            Self::FixedPoints => &["fixed_points", "stable_points", "slow_points"],
+            Self::Lyapunov => &["lyapunov"],
         }
+    }
+
+    /// Whether it comes from the run of all the test trials, which its like then share.
+    pub(crate) fn is_of_the_trials(self) -> bool {
+        use Product::{Activity, Error, Examples, Modulus, Raster, Trials};
+        matches!(self, Error | Trials | Activity | Examples | Modulus | Raster)
     }
 
     /// Whether it belongs to one named replicate, not to all of an experiment's.
@@ -90,13 +108,35 @@ pub(crate) struct Need {
 
 impl Need {
     pub(crate) fn new(point: &Arc<Point>, replicate: u64, product: Product) -> Self {
-        let key = point.key.child(replicate, &product.to_string());
-        Self { point: point.clone(), replicate, product, key }
+        let mut label = product.to_string();
+        // Stored exponents of circuits under the plain label are those of the network without its biases.
+        if product == Product::Exponents && point.settings.circuit().is_some() {
+            label += " with biases";
+        }
+        Self { point: point.clone(), replicate, product, key: point.key.child(replicate, &label) }
+    }
+
+    /// Another product of the same test.
+    pub(crate) fn beside(&self, product: Product) -> Self {
+        Self::new(&self.point, self.replicate, product)
+    }
+
+    /// The key of the test or the measure that gives it.
+    pub(crate) fn test_key(&self) -> Key {
+        match self.product.is_of_the_trials() {
+            true => self.point.key.child(self.replicate, "test"),
+            false => self.key,
+        }
     }
 
     /// Needs with the same training key come from one training.
     pub(crate) fn training_key(&self) -> Key {
         self.point.training_key.child(self.replicate, "training")
+    }
+
+    /// The key of the network that this training has at this need's length.
+    pub(crate) fn network_key(&self) -> Key {
+        self.training_key().child(self.point.settings.train_trials as u64, "network")
     }
 
     /// Names the checkpoint of a training that ends at this need, so that a shorter run of the same

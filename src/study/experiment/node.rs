@@ -5,6 +5,8 @@ use std::fmt::Display;
 use engine::error::{Error, Result, suggest};
 use engine::settings::declare::Value;
 
+use super::Key;
+
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     /// Where it was written, such as `pipeline.yaml: experiments.size.sweep.units[2]`.
@@ -137,6 +139,17 @@ impl Node {
             Content::List(items) => items.iter_mut().for_each(|item| item.relocate(locate)),
             Content::Map(entries) => entries.iter_mut().for_each(|(_, node)| node.relocate(locate)),
             Content::Empty | Content::Scalar(_) => {}
+        }
+    }
+
+    /// Of its content, wherever that was written.
+    pub(super) fn hash(&self) -> Key {
+        let named = |(name, node): &(String, Node)| format!("{} {name}", node.hash());
+        match &self.content {
+            Content::Empty => Key(0),
+            Content::Scalar(text) => Key::of([text]),
+            Content::List(items) => Key::of(items.iter().map(|item| item.hash().to_string())),
+            Content::Map(entries) => Key::of(entries.iter().map(named)),
         }
     }
 

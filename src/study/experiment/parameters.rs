@@ -5,27 +5,31 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use data::files::expand_home;
-use data::options::{DataOptions, FROZEN_OPTIONS, ReadFrom};
+use data::options::{DataOptions, FROZEN_OPTIONS, ReadFrom, TrialStart};
 use data::{Dataset, Origin, Trials, sidecar_of};
-use engine::error::{Error, Result};
-use engine::settings::declare::{ByName, Given, Options, Parameter, Tag, ValueKind};
+use engine::error::{Error, Result, suggest};
+use engine::settings::declare::{ByName, Given, Options, Parameter, Tag, Value, ValueKind};
 use engine::settings::formats::FROZEN_SETTINGS;
 use engine::settings::{Settings, SpikingOptions, TaskName};
+use engine::train::TestConditions;
 use fit::Spec;
 
 use super::Key;
 use super::node::{Content, Node};
+use super::own_task::{NamedTask, OwnTasks};
 use super::point::{DrivenFile, Point, PointData};
 
 /// The parameter that names a data file.
 pub(super) const DATA: &str = "data";
+/// The one option of data that a task of the user's own has too.
+pub(super) const TRIAL_START: &str = "trial_start";
 
-fn declared(name: &str) -> Option<&'static Parameter> {
+pub(super) fn declared(name: &str) -> Option<&'static Parameter> {
     Settings::parameter(name).or_else(|| DataOptions::parameter(name))
 }
 
 /// Every name, in the order of stored labels. The replicate is the pipeline's own to count.
-pub(super) fn names() -> Vec<&'static str> {
+pub(crate) fn names() -> Vec<&'static str> {
     let names = FROZEN_SETTINGS.names().chain(FROZEN_OPTIONS.names());
     names.filter(|&name| name != "replicate").chain([DATA]).collect()
 }
@@ -50,6 +54,10 @@ pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
     };
     let value = match name {
         DATA => Ok(text),
+        // Any other name may be that of the user's own task.
+        "task" => Ok(TaskName::parse(text.trim()).map_or(text, |task| task.to_string())),
+        _ if declared(name).is_none() => TestConditions::parse([(name, &*text)].into_iter())
+            .map(|conditions| conditions.each().map(|(_, text)| text).collect()),
         _ if DataOptions::parameter(name).is_some() => respell::<Given<DataOptions>>(name, &text),
         _ => respell::<Given<Settings>>(name, &text),
     };
@@ -61,21 +69,29 @@ pub(super) struct Resolver {
     /// Paths are relative to this.
     folder: PathBuf,
     /// The version of the file, which says what a setting is if it is left out.
-    format: u64,
+    pub format: u64,
+    tasks: OwnTasks,
+    /// Those of them that have been named.
+    named: HashMap<String, NamedTask>,
     hashes: HashMap<PathBuf, Key>,
     trials: HashMap<String, Arc<Trials>>,
-    /// Each with its [`PointData::linked`].
-    datasets: HashMap<String, (Arc<Dataset>, Option<String>)>,
+    /// Each with its [`PointData::content`].
+    datasets: HashMap<String, (Arc<Dataset>, String)>,
+    /// The data files, and those that describe them.
+    read: Vec<PathBuf>,
 }
 
 impl Resolver {
-    pub(super) fn new(folder: &Path, format: u64) -> Self {
+    pub(super) fn new(folder: &Path, format: u64, tasks: OwnTasks) -> Self {
         Self {
             folder: folder.to_owned(),
             format,
+            tasks,
+            named: HashMap::new(),
             hashes: HashMap::new(),
             trials: HashMap::new(),
             datasets: HashMap::new(),
+            read: Vec::new(),
         }
     }
 
@@ -102,7 +118,12 @@ impl Resolver {
         inherited: usize,
         place: &str,
     ) -> Result<Point> {
-        let pairs = values.iter().map(|(name, text)| (*name, text.as_str()));
+        let written = values.iter().rfind(|(name, _)| *name == "task");
+        let mut task = written.map(|(_, name)| self.own_task(name)).transpose()?.flatten();
+        let pairs = values.iter().map(|(name, text)| match *name {
+            "task" if TaskName::parse(text).is_err() => (*name, "custom"),
+            _ => (*name, text.as_str()),
+        });
         let last =
             |wanted: &str| pairs.clone().rfind(|(name, _)| *name == wanted).map(|(_, text)| text);
         let mut spec = Spec { format: self.format, ..Spec::among(pairs.clone())? }
@@ -120,23 +141,23 @@ impl Resolver {
             driven_file = Some(DrivenFile { written, hash: self.hash(&path)?, path });
         }
         let Some(written) = last(DATA) else {
-            if let Some((option, _)) = own.data.each().next() {
+            let suits_task = |name| name == TRIAL_START && task.is_some();
+            if let Some((option, _)) = own.data.each().find(|(own, _)| !suits_task(own.name)) {
                 let problem = "it applies to a data file, and there is none";
                 return Err(Error::invalid(option.name, problem, "add `data`, or remove it"));
             }
-            if spec.settings.task.name == Some(TaskName::Custom) {
+            if spec.settings.task.name == Some(TaskName::Custom) && task.is_none() {
                 let remedy = "add `data`, or choose one of the paper's tasks";
                 return Err(Error::invalid("task", "`custom` needs a data file", remedy));
             }
-            return Ok(Point::new(&spec, spec.checked()?, None, driven_file, place));
+            if let Some(task) = &mut task {
+                task.resets = spec.data.trial_start == Some(TrialStart::Reset);
+            }
+            return Ok(Point::new(&spec, spec.checked()?, (None, task), driven_file, place));
         };
 
-        let task = own
-            .settings
-            .task
-            .name
-            .filter(|&task| task != TaskName::Custom)
-            .map(|task| ("task", task.to_string()));
+        let task = values[inherited..].iter().rfind(|(name, _)| *name == "task");
+        let task = task.filter(|(_, name)| name != "custom").cloned();
         if let Some((name, text)) =
             task.or(own.settings.test_trials.map(|trials| ("test_trials", trials.to_string())))
         {
@@ -154,7 +175,37 @@ impl Resolver {
             given.push(("readout", ReadFrom::Units.to_string()));
         }
         let (data, settings) = self.data(&spec, written, given)?;
-        Ok(Point::new(&spec, settings, Some(data), driven_file, place))
+        Ok(Point::new(&spec, settings, (Some(data), None), driven_file, place))
+    }
+
+    /// The user's own task of this name, or `None` for one of ours.
+    fn own_task(&mut self, name: &str) -> Result<Option<NamedTask>> {
+        let refuse = |problem, remedy: &str| Err(Error::invalid("task", problem, remedy));
+        let task = match (TaskName::parse(name), self.tasks.get(name)) {
+            (Ok(_), None) => return Ok(None),
+            (Ok(_), Some(_)) => {
+                let problem = format!("`{name}` is both one of the paper's tasks and one of yours");
+                return refuse(problem, "give yours another name");
+            }
+            (Err(_), Some(_)) if self.format < 4 => {
+                let problem =
+                    format!("a file of version {} cannot name your own task `{name}`", self.format);
+                return refuse(problem, "write `version: 4`");
+            }
+            (Err(_), Some(task)) => task,
+            (Err(_), None) => {
+                let known =
+                    TaskName::CHOICES.iter().copied().chain(self.tasks.keys().map(String::as_str));
+                let problem = format!(
+                    "`{name}` is none of the paper's tasks, nor a function that was handed over with tasks="
+                );
+                return refuse(problem, &suggest(name, known));
+            }
+        };
+        if !self.named.contains_key(name) {
+            self.named.insert(name.to_owned(), NamedTask::new(name, task.clone())?);
+        }
+        Ok(self.named.get(name).cloned())
     }
 
     /// The data of a point, and its settings before any tuning.
@@ -219,35 +270,25 @@ impl Resolver {
                 first.learns_bias()
             )
         );
-        let (dataset, linked) = match self.datasets.get(&recipe) {
+        let (dataset, content) = match self.datasets.get(&recipe) {
             Some(known) => known.clone(),
             None => {
                 let trials = trials.as_deref().cloned().map_or_else(read, Ok)?;
-                let linked = trials.is_linked().then(|| trials.content(first.dt_ms)).transpose()?;
-                (Arc::new(spec.prepare(trials, None)?.0), linked)
+                let content = trials.content(first.dt_ms)?;
+                self.read.extend(sidecar_of(&path).into_iter().chain([path.clone()]));
+                (Arc::new(spec.prepare(trials, None)?.0), content)
             }
         };
-        self.datasets.insert(recipe, (dataset.clone(), linked.clone()));
+        self.datasets.insert(recipe, (dataset.clone(), content.clone()));
         let settings = spec.settings_for(&dataset)?;
-        // A table that reads without its sidecar is keyed without it.
-        let sidecar = sidecar_of(&path).map(|sidecar| self.hash(&sidecar)).transpose()?;
-        let sidecar = sidecar.filter(|_| dataset.signals.is_described());
         Ok((
-            PointData {
-                written: written.to_owned(),
-                hash: self.hash(&path)?,
-                dataset,
-                sidecar,
-                linked,
-                tuning,
-                given,
-            },
+            PointData { written: written.to_owned(), path, dataset, content, tuning, given },
             settings,
         ))
     }
 
     pub(super) fn files_read(&self) -> Vec<PathBuf> {
-        self.hashes.keys().cloned().collect()
+        self.hashes.keys().chain(&self.read).cloned().collect()
     }
 
     fn hash(&mut self, path: &Path) -> Result<Key> {

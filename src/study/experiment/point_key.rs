@@ -4,15 +4,16 @@
 use data::options::{DataOptions, FROZEN_OPTIONS};
 use engine::settings::declare::{ByName, Given, Options, Tag};
 use engine::settings::formats::{FROZEN_SETTINGS, Frozen, Keyed, TODAYS_DEFAULTS};
-use engine::settings::{MethodName, Settings, TaskSettings};
+use engine::settings::{Settings, TaskSettings};
 use fit::Spec;
 
 use super::Key;
+use super::own_task::NamedTask;
 use super::parameters::DATA;
 use super::point::{DrivenFile, PointData};
 
 /// A point's settings in the words of its pipeline file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Written {
     format: u64,
     settings: Settings,
@@ -30,6 +31,11 @@ impl Written {
 
     fn other(&self, name: &str) -> Option<String> {
         self.others.iter().find(|(own, _)| *own == name).map(|(_, text)| text.clone())
+    }
+
+    /// Whether a setting applies to it, or was given all the same.
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.settings.get(name).or_else(|| self.other(name)).is_some()
     }
 
     /// `None` if it is no setting.
@@ -68,7 +74,11 @@ fn frozen(name: &str) -> Option<String> {
 }
 
 /// The key of the training, which leaves out when and how it is tested, and that of every parameter.
-pub(super) fn keys(written: &Written, data: Option<&PointData>) -> (Key, Key) {
+pub(super) fn keys(
+    written: &Written,
+    data: Option<&PointData>,
+    task: Option<&NamedTask>,
+) -> (Key, Key) {
     let keyed = written.keyed();
     let parts = |of_test: bool| {
         let data = data.iter().flat_map(|data| {
@@ -77,44 +87,23 @@ pub(super) fn keys(written: &Written, data: Option<&PointData>) -> (Key, Key) {
                 &|name| data.dataset.options.get(name),
                 of_test,
             );
-            options.into_iter().chain([format!("{DATA}={}", data.hash)])
+            options.into_iter().chain([format!("{DATA}={}", data.content)])
         });
         pairs::<Settings>(&FROZEN_SETTINGS, &keyed, of_test)
             .into_iter()
             .chain(data)
             .collect::<Vec<_>>()
     };
-    // A mark parts a corrected result from the one that is stored without it.
     let mut marks = vec![format!("revision={}", engine::REVISION)];
-    if let Some(PointData { dataset, sidecar, linked, tuning, given, .. }) = data {
-        let restarts_innate_target =
-            written.settings.method.name() == MethodName::Innate && dataset.has_long_trials();
-        marks.extend(restarts_innate_target.then(|| "innate=2".to_owned()));
-        marks.extend(
-            dataset
-                .signals
-                .corrections()
-                .chain(dataset.corrections.iter().copied())
-                .map(str::to_owned),
-        );
-        marks.extend(sidecar.map(|hash| format!("sidecar={hash}")));
-        marks.extend(linked.iter().map(|hash| format!("content={hash}")));
-        if tuning.is_some() {
-            // The choice depends on which parameters are left open, and on the length of training.
-            let is_of_units = |(name, text): &(&str, String)| *name == "readout" && text == "units";
-            let fixed =
-                given.iter().filter(|own| own.1 != "auto" && own.0 != "seed" && !is_of_units(own));
-            marks.extend([
-                fixed.map(|(name, _)| *name).collect::<Vec<_>>().join(","),
-                parts(true).join(","),
-            ]);
-            marks.extend(
-                (written.settings.method.name() == MethodName::Backprop)
-                    .then(|| "window=2".to_owned()),
-            );
-            marks.extend((!given.iter().any(is_of_units)).then(|| "readout=open".to_owned()));
-            marks.extend((written.format >= TODAYS_DEFAULTS).then(|| "search=2".to_owned()));
-        }
+    marks.extend(task.map(|task| format!("task={} resets={}", task.hash, task.resets)));
+    if let Some(PointData { tuning: Some(_), given, .. }) = data {
+        // The choice depends on which parameters are left open, on the length of training, and on the format's search.
+        let fixed = given.iter().filter(|own| own.1 != "auto" && own.0 != "seed");
+        marks.extend([
+            fixed.map(|(name, _)| *name).collect::<Vec<_>>().join(","),
+            parts(true).join(","),
+            format!("search={}", if written.format >= TODAYS_DEFAULTS { 2 } else { 1 }),
+        ]);
     }
     let training = Key::of(marks.into_iter().chain(parts(false)));
     (training, Key::of([training.to_string()].into_iter().chain(parts(true))))

@@ -25,6 +25,8 @@ pub(crate) struct Profile {
     pub in_text: Vec<String>,
     /// What is drawn only when it is named as a target.
     on_request: Vec<Figure>,
+    /// The experiments that are run only then.
+    set_aside: Vec<Experiment>,
     /// The experiments that it does without, and the figures that a whole run does not draw.
     passed_over: Vec<String>,
     /// The kind of figure that an experiment gets when no figure shows it.
@@ -35,6 +37,8 @@ pub(crate) struct Profile {
 #[derive(Debug)]
 pub(crate) struct Goals {
     pub figures: Vec<Figure>,
+    /// The experiments of which it tests every network, and which therefore get their tables.
+    pub experiments: Vec<Experiment>,
     /// Whether that is the whole profile, which includes the claims.
     pub whole: bool,
     /// With repeats, where figures share results.
@@ -82,15 +86,15 @@ impl Profile {
         let (mut experiments, mut runs) = (Vec::new(), 0);
         for (name, node) in kept {
             let experiment = Experiment::resolve(name, node, &inherited, resolver)?;
-            runs += experiment.replicates * experiment.points.len() as u64;
-            if runs > sweep::MOST_RUNS || experiment.points.len() > *room {
+            runs += experiment.replicates * experiment.size() as u64;
+            if runs > sweep::MOST_RUNS || experiment.size() > *room {
                 let problem = format!(
                     "this passes the limit of {} runs in a profile or {MOST_POINTS} points in a file",
                     sweep::MOST_RUNS
                 );
                 return Err(node.refuse(problem, "ask for fewer, or split the file"));
             }
-            *room -= experiment.points.len();
+            *room -= experiment.size();
             experiments.push(experiment);
         }
         let left_out = skipped.iter().map(|(name, _)| name.as_str()).collect();
@@ -138,6 +142,7 @@ impl Profile {
             pages,
             in_text: in_text.into_iter().map(str::to_owned).collect(),
             on_request,
+            set_aside,
             default_kind: kinds.default,
         })
     }
@@ -161,10 +166,11 @@ impl Profile {
         let needs = self
             .experiments
             .iter()
-            .flat_map(Experiment::needs)
+            .flat_map(Experiment::all_needs)
             .chain(self.figures.iter().flat_map(Figure::needs))
             .chain(self.needs_of_claims());
-        Goals { figures, whole: true, needs: needs.filter(|need| seen.insert(need.key)).collect() }
+        let needs = needs.filter(|need| seen.insert(need.key)).collect();
+        Goals { figures, experiments: self.experiments.clone(), whole: true, needs }
     }
 
     /// The named figures and experiments, or everything if none is named.
@@ -191,19 +197,43 @@ impl Profile {
                 Error::invalid(place, "no figure or experiment has this name", remedy())
             })
         };
-        let figures = names.iter().map(named).collect::<Result<Vec<_>>>()?;
-        let needs = self.with_claims(figures.iter().flat_map(Figure::needs).collect());
-        Ok(Goals { figures, whole: false, needs })
+        let mut seen = HashSet::new();
+        let figures = names
+            .iter()
+            .filter(|name| seen.insert(*name))
+            .map(named)
+            .collect::<Result<Vec<_>>>()?;
+        let mut needs = self.with_claims(figures.iter().flat_map(Figure::needs).collect());
+        let keys: HashSet<_> = needs.iter().map(|need| need.key).collect();
+        let is_shown =
+            |name: &String| figures.iter().flat_map(|f| &f.experiments).any(|e| e.name == *name);
+        let is_whole = |own: &&Experiment| {
+            is_shown(&own.name) && own.needs().all(|need| keys.contains(&need.key))
+        };
+        let experiments: Vec<_> =
+            self.experiments_of_any_target().filter(is_whole).cloned().collect();
+        needs.extend(experiments.iter().flat_map(Experiment::further_needs));
+        Ok(Goals { figures, experiments, whole: false, needs })
     }
 
-    /// Its experiments and those on request, with repeats.
+    /// Its experiments, and those on request.
     pub(crate) fn experiments_of_any_target(&self) -> impl Iterator<Item = &Experiment> {
-        self.experiments.iter().chain(self.on_request.iter().flat_map(|f| &f.experiments))
+        self.experiments.iter().chain(&self.set_aside)
+    }
+
+    pub(crate) fn experiment(&self, name: &str) -> Result<&Experiment> {
+        self.experiments_of_any_target().find(|own| own.name == name).ok_or_else(|| {
+            let known = self.experiments_of_any_target().map(|own| own.name.as_str());
+            let problem = format!("the profile `{}` has no experiment of this name", self.name);
+            Error::invalid(format!("`{name}`"), problem, suggest(name, known))
+        })
     }
 
     /// The results of a whole run and of all that is on request, with repeats.
     pub(crate) fn needs_of_any_target(&self) -> impl Iterator<Item = Need> {
-        self.everything().needs.into_iter().chain(self.on_request.iter().flat_map(Figure::needs))
+        let requested = self.on_request.iter().flat_map(Figure::needs);
+        let further = self.set_aside.iter().flat_map(Experiment::further_needs);
+        self.everything().needs.into_iter().chain(requested).chain(further)
     }
 
     /// All that the profile wants of an experiment: its scores, and what figures and claims add.
@@ -212,7 +242,7 @@ impl Profile {
             let shown = figure.experiments.iter().filter(|shown| shown.name == experiment.name);
             shown.flat_map(|shown| (figure.kind.needs)(figure, shown))
         });
-        self.with_claims(experiment.needs().chain(drawn).collect())
+        self.with_claims(experiment.all_needs().chain(drawn).collect())
     }
 
     /// Adds what the claims want of the same networks, which would otherwise be trained again.

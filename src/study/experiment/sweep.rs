@@ -7,9 +7,9 @@ use engine::error::Result;
 
 use super::node::{Content, Node};
 use super::parameters::{self, Resolver, canonical};
-use super::{Need, Point, Product, yaml};
+use super::{Need, Point, Product, further, require_format, yaml};
 
-const MOST_POINTS: usize = 50_000;
+pub(super) const MOST_POINTS: usize = 50_000;
 /// The most tested networks in one profile. The paper's full size has 130,000.
 pub(super) const MOST_RUNS: u64 = 5_000_000;
 
@@ -20,6 +20,9 @@ pub(crate) struct Experiment {
     pub axes: Vec<String>,
     pub points: Vec<Arc<Point>>,
     pub replicates: u64,
+    /// The points again, under the conditions of each further test.
+    pub tests: Vec<Arc<Point>>,
+    pub measures: Vec<Product>,
 }
 
 impl Experiment {
@@ -31,14 +34,12 @@ impl Experiment {
         resolver: &mut Resolver,
     ) -> Result<Self> {
         let names = parameters::names();
-        node.only(&[&["sweep", "replicates"], &names[..]].concat())?;
-        let own = node.entries()?.iter().filter(|(key, _)| names.contains(&key.as_str()));
-        let fixed: Vec<_> =
-            inherited.iter().copied().chain(own.map(|(key, node)| (key.as_str(), node))).collect();
-
-        let axes = axes(node)?;
-        let count =
-            axes.iter().fold(1usize, |count, (_, values)| count.saturating_mul(values.len()));
+        node.only(&[&["sweep", "replicates", "tests", "measures"], &names[..]].concat())?;
+        for key in ["tests", "measures"] {
+            require_format(4, node, key, resolver.format)?;
+        }
+        let grid = Grid::of(node, &names)?;
+        let count = grid.len();
         if count > MOST_POINTS {
             return Err(node.refuse(
                 format!("the sweep has {count} points and the limit is {MOST_POINTS}"),
@@ -53,17 +54,14 @@ impl Experiment {
                 .refuse(problem, format!("ask for 1 to {MOST_RUNS} runs in all")));
         }
 
-        let point = |mut index: usize| {
-            let mut assignments = fixed.clone();
-            for (name, values) in axes.iter().rev() {
-                assignments.push((name, &values[index % values.len()]));
-                index /= values.len();
-            }
-            resolver.point(node, &assignments, inherited.len()).map(Arc::new)
+        let point = |own: Vec<_>| {
+            resolver.point(node, &[inherited, &own].concat(), inherited.len()).map(Arc::new)
         };
-        let points = (0..count).map(point).collect::<Result<_>>()?;
-        let axes = axes.iter().map(|(name, _)| (*name).to_owned()).collect();
-        Ok(Self { name: name.to_owned(), axes, points, replicates })
+        let points: Vec<_> = grid.each().map(point).collect::<Result<_>>()?;
+        let axes: Vec<_> = grid.axes.iter().map(|(name, _)| (*name).to_owned()).collect();
+        let tests = further::tests(node, &points, &axes)?;
+        let measures = further::measures(node, &points)?;
+        Ok(Self { name: name.to_owned(), axes, points, replicates, tests, measures })
     }
 
     /// The same experiment with only the points that match a `where` mapping.
@@ -76,7 +74,9 @@ impl Experiment {
                 .iter()
                 .map(|item| canonical(name, item))
                 .collect::<Result<Vec<_>>>()?;
-            narrowed.points.retain(|point| wanted.contains(&point.value(name)));
+            for points in [&mut narrowed.points, &mut narrowed.tests] {
+                points.retain(|point| wanted.contains(&point.value(name)));
+            }
         }
         Ok(narrowed)
     }
@@ -86,33 +86,99 @@ impl Experiment {
         self.filtered(Some(&yaml::parse(conditions)?))
     }
 
-    /// One product of every replicate of every point.
-    pub(crate) fn every(&self, product: Product) -> impl Iterator<Item = Need> {
-        let replicates = move |point| {
-            (1..=self.replicates).map(move |replicate| Need::new(point, replicate, product))
+    /// The same, for names and values that were not written in a file.
+    pub(crate) fn with_values(&self, values: &[(String, String)]) -> Result<Self> {
+        let node = |path: &String, content| Node { path: path.clone(), content };
+        let entry = |(name, value): &(String, String)| {
+            (name.clone(), node(name, Content::Scalar(value.clone())))
         };
-        self.points.iter().flat_map(replicates)
+        self.filtered(Some(&node(&self.name, Content::Map(values.iter().map(entry).collect()))))
     }
 
-    /// The test errors, and the single trials of the pulse tasks.
+    /// One product of every replicate of every point.
+    pub(crate) fn every(&self, product: Product) -> impl Iterator<Item = Need> {
+        self.at(&self.points, product)
+    }
+
+    fn at<'a>(
+        &self,
+        points: &'a [Arc<Point>],
+        product: Product,
+    ) -> impl Iterator<Item = Need> + use<'a> {
+        let replicates = 1..=self.replicates;
+        let each = move |point| {
+            replicates.clone().map(move |replicate| Need::new(point, replicate, product))
+        };
+        points.iter().flat_map(each)
+    }
+
+    /// The test errors at these points, and the single trials of the pulse tasks.
+    fn scores<'a>(&self, points: &'a [Arc<Point>]) -> impl Iterator<Item = Need> + use<'a> {
+        let with_trials = |need: Need| {
+            let trials = need.point.is_scored().then(|| need.beside(Product::Trials));
+            trials.into_iter().chain([need])
+        };
+        self.at(points, Product::Error).flat_map(with_trials)
+    }
+
+    /// The scores of the usual test.
     pub(crate) fn needs(&self) -> impl Iterator<Item = Need> {
-        let errors = self.every(Product::Error);
-        errors
-            .flat_map(move |need| {
-                [
-                    need.point
-                        .is_scored()
-                        .then(|| Need::new(&need.point, need.replicate, Product::Trials)),
-                    Some(need),
-                ]
-            })
-            .flatten()
+        self.scores(&self.points)
+    }
+
+    /// The results of its further tests and its measures.
+    pub(crate) fn further_needs(&self) -> impl Iterator<Item = Need> {
+        let measures = self.measures.iter().flat_map(|&product| self.every(product));
+        self.scores(&self.tests).chain(measures)
+    }
+
+    /// All that its tables hold.
+    pub(crate) fn all_needs(&self) -> impl Iterator<Item = Need> {
+        self.needs().chain(self.further_needs())
+    }
+
+    /// Its points, and those of its further tests.
+    pub(crate) fn size(&self) -> usize {
+        self.points.len() + self.tests.len()
     }
 }
 
-fn axes(experiment: &Node) -> Result<Vec<(&str, Vec<Node>)>> {
+/// The values that an experiment or a test sets, and those that it sweeps.
+pub(super) struct Grid<'a> {
+    fixed: Vec<(&'a str, &'a Node)>,
+    axes: Vec<(&'a str, Vec<Node>)>,
+}
+
+impl<'a> Grid<'a> {
+    /// Of the parameters that have these `names`.
+    pub(super) fn of(node: &'a Node, names: &[&str]) -> Result<Self> {
+        let entries = node.entries()?.iter().map(|(key, node)| (key.as_str(), node));
+        Ok(Self {
+            fixed: entries.filter(|(key, _)| names.contains(key)).collect(),
+            axes: axes(node, names)?,
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.axes.iter().fold(1, |count, (_, values)| count.saturating_mul(values.len()))
+    }
+
+    /// Every combination. The last axis varies fastest.
+    pub(super) fn each(&self) -> impl Iterator<Item = Vec<(&str, &Node)>> {
+        (0..self.len()).map(|mut index| {
+            let mut assignments = self.fixed.clone();
+            for (name, values) in self.axes.iter().rev() {
+                assignments.push((name, &values[index % values.len()]));
+                index /= values.len();
+            }
+            assignments
+        })
+    }
+}
+
+fn axes<'a>(experiment: &'a Node, names: &[&str]) -> Result<Vec<(&'a str, Vec<Node>)>> {
     let Some(sweep) = experiment.get("sweep") else { return Ok(Vec::new()) };
-    if sweep.only(&parameters::names())?.entries()?.is_empty() {
+    if sweep.only(names)?.entries()?.is_empty() {
         return Err(sweep
             .refuse("the sweep is empty", "list a parameter and its values, or remove `sweep`"));
     }

@@ -313,7 +313,7 @@ fn a_bad_figure_claim_or_profile_is_refused() {
         assert_refused(&format!("{base}{rest}\n"), parts);
     }
     assert_refused("", &["`version` is missing"]);
-    assert_refused("version: 4\nnovelty: 1", &["version 4", "upgrade"]);
+    assert_refused("version: 5\nnovelty: 1", &["version 5", "upgrade"]);
 }
 
 #[test]

@@ -1,6 +1,11 @@
 //! A pipeline file with its store and its published results, and the work of each command on them.
 
+mod get;
+mod overview;
+mod picture;
 mod run;
+pub(crate) mod slurm;
+mod study;
 mod tables;
 mod upkeep;
 mod verify;
@@ -10,18 +15,23 @@ use std::path::{Path, PathBuf};
 use data::files::{Guard, expand_home};
 use engine::error::{Error, Result};
 use engine::settings::formats::TODAYS_DEFAULTS;
-pub(crate) use run::{Order, Run, Stages};
-pub use tables::published_table;
+pub(crate) use overview::{Counts, Overview};
+pub(crate) use run::{Order, Run};
+pub use study::{RunOptions, Study};
+pub use tables::{published_columns, published_table};
 pub(crate) use upkeep::{Unneeded, init, merge};
 pub(crate) use verify::{Extent, Verified};
 
-use super::experiment::{DEFAULT_PROFILE, Pipeline, Profile, VERSION};
-use super::pipeline::published::Published;
-use super::pipeline::{Results, Store};
+use super::Warn;
+use super::experiment::{DEFAULT_PROFILE, OwnTasks, Pipeline, Profile, VERSION};
 use super::report::{KINDS, Page, file_stem};
+use super::store::published::Published;
+use super::store::{Cache, Results, Store};
 
 pub(crate) const PIPELINE_FILE: &str = "pipeline.yaml";
 pub(crate) const DEFAULT_STORE: &str = "store";
+/// How often a long training saves its state, unless the user says.
+pub(crate) const CHECKPOINT_SECONDS: u64 = 60;
 
 /// A pipeline file that has been read and checked, and the folders that go with it.
 pub(crate) struct Project {
@@ -32,7 +42,7 @@ pub(crate) struct Project {
     pub store: PathBuf,
     pub data: PathBuf,
     pub built_in_data: bool,
-    warn: fn(&str),
+    pub warn: Warn,
 }
 
 impl Project {
@@ -41,10 +51,11 @@ impl Project {
         file: Option<PathBuf>,
         store: Option<PathBuf>,
         data: Option<PathBuf>,
-        warn: fn(&str),
+        tasks: OwnTasks,
+        warn: Warn,
     ) -> Result<Self> {
         let pipeline = match &file {
-            Some(file) => Pipeline::read(file, KINDS)?,
+            Some(file) => Pipeline::read(file, KINDS, tasks)?,
             None => Pipeline::built_in(KINDS)?,
         };
         let folder = file.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
@@ -83,10 +94,10 @@ impl Project {
     /// Opens the store, to change it or only to read it.
     pub(crate) fn open_store(&self, to_change: bool) -> Result<Store> {
         if !to_change {
-            return Store::read_only(&self.store, self.warn);
+            return Store::read_only(&self.store, &self.warn);
         }
         Store::claim(&self.store, &self.guard())?;
-        Store::open(&self.store, self.warn)
+        Store::open(&self.store, &self.warn)
     }
 
     /// Refuses a `command` that makes sense only with the user's own pipeline file.
@@ -101,15 +112,10 @@ impl Project {
         if self.built_in_data { Published::built_in() } else { Published::read(&self.data) }
     }
 
-    /// Everything that need not be computed: `store`, and unless `fresh`, data/.
-    pub(crate) fn known(&self, store: &Store, fresh: bool) -> Result<Known> {
-        let mut all = if fresh { Results::default() } else { self.published()?.results };
-        let mut reusable = all.clone();
-        reusable.retain(|_, record| !record.product.is_live());
-        for results in [&mut all, &mut reusable] {
-            results.absorb(store.results.clone(), &self.store.display())?;
-        }
-        Ok(Known { all, reusable })
+    /// Everything that need not be computed: the store, and unless `fresh`, data/.
+    pub(crate) fn cache(&self, to_change: bool, fresh: bool) -> Result<Cache> {
+        let store = self.open_store(to_change)?;
+        Cache::new(store, if fresh { Results::default() } else { self.published()?.results })
     }
 
     /// The profile's pages, and a complaint for each that is missing. They belong with the default
@@ -139,11 +145,4 @@ impl Project {
             name => self.folder.join("out").join(file_stem(name)),
         }
     }
-}
-
-pub(crate) struct Known {
-    /// New results must agree with these.
-    pub all: Results,
-    /// The same, without the published results that a run makes live.
-    pub reusable: Results,
 }

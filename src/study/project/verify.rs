@@ -8,8 +8,10 @@ use serde::Serialize;
 
 use super::Project;
 use crate::study::experiment::Profile;
-use crate::study::pipeline::{Execution, Plan, cost};
-use crate::study::report;
+use crate::study::graph::Execution;
+use crate::study::report::{self, Sheet};
+use crate::study::stages::{self, cost};
+use crate::study::store::Cache;
 
 /// How much to recompute.
 #[derive(Clone, Copy)]
@@ -51,8 +53,10 @@ impl Project {
         faults.extend(pages.iter().filter_map(|page| page.lost_marker()));
         faults.extend(published.stale_provenance(&self.pipeline));
 
-        let everything =
-            Plan::new(self.pipeline.needs().filter(|need| published.results.has(need)));
+        let everything = stages::for_results(
+            self.pipeline.needs().filter(|need| published.results.has(need)),
+            false,
+        )?;
         faults.extend(published.audit(&self.pipeline, execution.threads)?);
         let published_networks = everything.jobs.len();
 
@@ -72,25 +76,29 @@ impl Project {
                 sample
             }
         };
-        let recomputed = execution.run(&sample, None)?.results;
-        for need in sample.needs() {
-            let (theirs, ours) = (published.results.require(need)?, recomputed.require(need)?);
+        // With no store, no kept network can stand in for a training.
+        let cache = Cache::default();
+        execution.run(&sample, &cache, &[])?;
+        let recomputed = cache.results();
+        for (key, theirs, ours) in recomputed
+            .iter()
+            .filter_map(|(key, ours)| Some((key, published.results.get(key)?, ours)))
+        {
             if let Some(row) = theirs.first_difference(ours) {
                 let [theirs, ours] =
                     [theirs, ours].map(|record| record.rows().nth(row).unwrap_or_default());
                 faults.push(format!(
                     "{}: published {theirs:?}, but recomputed {ours:?}",
-                    published.place(need.key, row)
+                    published.place(key, row)
                 ));
             }
         }
 
         let out = out.unwrap_or_else(|| self.default_out(profile));
         let (files, complaints) = match report::render(
-            profile,
+            &Sheet::new(profile, &out),
             &profile.everything(),
             &published.results,
-            &out,
             &pages,
         ) {
             Err(Error::Check(fault)) => (Vec::new(), vec![fault]),

@@ -8,11 +8,11 @@ use engine::estimate::Estimate;
 use engine::settings::declare::choice;
 use plot::theme::brief;
 
-use super::aggregate::Summary;
 use super::measures::Measurer;
 use super::rises;
+use super::summary::Summary;
 use crate::study::experiment::{Claim, Condition, Group, Measure, Question, Sample};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 choice! {
     /// From the worst to the best.

@@ -7,10 +7,10 @@ use engine::task::{FEWEST_DETERMINED, Score};
 use engine::train::evaluate::SOLVED;
 use plot::theme::counted;
 
-use super::aggregate::{Summary, counts, share, trials_of};
+use super::summary::{Summary, counts, share, trials_of};
 use crate::study::experiment::{Condition, Measure, Need, Over, Product, Sample, Shown};
-use crate::study::pipeline::Results;
-use crate::study::pipeline::rows::Eigenvalue;
+use crate::study::store::Results;
+use crate::study::store::rows::Eigenvalue;
 
 /// A failed network with an error under this still follows part of its target.
 const NEAR_MISS: f64 = 0.5;

@@ -12,7 +12,7 @@ use engine::error::{Error, Result, suggest};
 use super::claims::Judgement;
 use super::{markdown, tables, values, verdicts};
 use crate::study::experiment::{Experiment, Profile, matching};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 const START: &str = "<!-- fullforce: ";
 const END: &str = "<!-- end -->";

@@ -8,10 +8,10 @@ use engine::error::Result;
 use engine::estimate::{Estimate, TAIL, holm_limit, median_test};
 use plot::theme::counted;
 
-use super::aggregate::{Summary, group_by};
 use super::claims::{ClaimVerdict, Finding};
+use super::summary::{Summary, group_by};
 use crate::study::experiment::{Condition, Group};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 struct Pair {
     is_selected: bool,

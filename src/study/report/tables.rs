@@ -4,19 +4,24 @@ use std::collections::BTreeSet;
 
 use engine::error::Result;
 
-use super::aggregate::{Summary, group_by};
 use super::markdown::table;
+use super::summary::{Summary, group_by};
 use super::values;
 use crate::study::experiment::{Experiment, Profile};
-use crate::study::pipeline::{Plan, Results};
+use crate::study::store::Results;
 
 pub(super) fn sizes(profile: &Profile) -> String {
     let row = |experiment: &Experiment| {
-        let plan = Plan::new(experiment.needs());
+        let trainings: BTreeSet<_> =
+            experiment.points.iter().map(|point| point.training_key).collect();
         let most_trials =
             experiment.points.iter().map(|point| point.settings.train_trials).max().unwrap_or(0);
-        let counts = [experiment.replicates as usize, plan.jobs.len(), most_trials]
-            .map(|count| count.to_string());
+        let counts = [
+            experiment.replicates as usize,
+            trainings.len() * experiment.replicates as usize,
+            most_trials,
+        ]
+        .map(|count| count.to_string());
         let seeds: BTreeSet<_> = experiment.points.iter().map(|p| p.settings.seed).collect();
         let seeds = seeds.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
         [experiment.name.clone(), seeds].into_iter().chain(counts).collect()

@@ -4,7 +4,7 @@ use super::claims::{ClaimVerdict, judge};
 use super::*;
 use crate::study::experiment::tests::{BUILT_IN, parse};
 use crate::study::experiment::{Need, Product};
-use crate::study::pipeline::Record;
+use crate::study::store::Record;
 
 /// Results made up by `values`, for every need of the profile.
 fn invented(profile: &Profile, values: impl Fn(&Need) -> Vec<f64>) -> Results {
@@ -17,7 +17,7 @@ fn invented(profile: &Profile, values: impl Fn(&Need) -> Vec<f64>) -> Results {
 
 fn rendered(profile: &Profile, results: &Results) -> Result<Vec<File>> {
     let Rendered { files, mut faults, .. } =
-        render(profile, &profile.everything(), results, Path::new(""), &[])?;
+        render(&Sheet::new(profile, Path::new("")), &profile.everything(), results, &[])?;
     faults.pop().map_or(Ok(files), |fault| Err(Error::Check(fault)))
 }
 

@@ -7,9 +7,9 @@ use engine::task::{Score, TRAINED_DELAYS_MS};
 use engine::train::evaluate::SOLVED;
 use plot::theme::{brief, percent};
 
-use super::aggregate::{Summary, counts, networks_of, share, share_in_window, without_memory};
+use super::summary::{Summary, counts, networks_of, share, share_in_window, without_memory};
 use crate::study::experiment::{Experiment, Shown};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 /// The one value that is of several points.
 const HALF_SIZE: &str = "half size";

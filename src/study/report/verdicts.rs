@@ -9,8 +9,8 @@ use plot::theme::{brief, percent};
 use super::claims::{Finding, Judgement, find_all, worst};
 use super::markdown::table;
 use crate::study::experiment::{Choice, Claim, Condition, Group, Measure, Phrase, Question};
-use crate::study::pipeline::Results;
-use crate::study::pipeline::text::number;
+use crate::study::store::Results;
+use crate::study::text::number;
 
 const QUESTIONS: [Question; 2] = [Question::Effect, Question::Number];
 

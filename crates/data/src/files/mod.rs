@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{UTF_8, WINDOWS_1252};
 use engine::error::{Error, Result};
 pub use guard::Guard;
-pub use output::{Output, start_of};
+pub use output::{Output, fingerprint, start_of};
 use partial::stage;
 pub use partial::sweep;
 use tempfile::NamedTempFile;
@@ -123,7 +123,15 @@ pub fn write_together<'a>(files: impl IntoIterator<Item = (PathBuf, &'a [u8])>) 
     for (path, bytes) in files {
         batch.add(&path, |file| file.write_all(bytes))?;
     }
-    batch.commit()
+    batch.commit().map(drop)
+}
+
+/// Writes by temporary file and rename, and does not wait for the disk. A power cut can damage the
+/// file, so it must be one that is checked when it is read, and can be made again.
+pub fn write_hastily(path: &Path, bytes: &[u8]) -> Result<()> {
+    let file = partial::fill_new(folder_of(path), |file| file.write_all(bytes));
+    let renamed = file.and_then(|file| file.persist(path).map_err(|failure| failure.error));
+    renamed.map(drop).map_err(Error::io("write", path))
 }
 
 /// Where a file's content goes.
@@ -133,31 +141,41 @@ impl<T: Write + Seek> Sink for T {}
 
 /// Files that are written under temporary names, and then renamed together.
 #[derive(Default)]
-struct Batch(Vec<(NamedTempFile, PathBuf)>);
+struct Batch(Vec<Staged>);
+
+struct Staged {
+    file: NamedTempFile,
+    path: PathBuf,
+    /// Whether the file that is now at `path` gets another name first.
+    sets_aside: bool,
+}
 
 impl Batch {
     fn add(
         &mut self,
         path: &Path,
         fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Option<&mut Staged>> {
         // Renaming over a device or a pipe would replace it.
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             let mut bytes = Cursor::new(Vec::new());
             let written = fill(&mut bytes).and_then(|()| fs::write(path, bytes.get_ref()));
-            return written.map_err(Error::io("write", path));
+            return written.map(|()| None).map_err(Error::io("write", path));
         }
         let path = through_links(path.to_owned());
         let file = stage(folder_of(&path), fill).map_err(Error::io("write", &path))?;
         inherit(file.as_file(), &path);
-        self.0.push((file, path));
-        Ok(())
+        self.0.push(Staged { file, path, sets_aside: false });
+        Ok(self.0.last_mut())
     }
 
-    fn commit(self) -> Result<()> {
+    /// It gives a warning for each file that it set aside.
+    fn commit(self) -> Result<Vec<String>> {
         let folders: BTreeSet<_> =
-            self.0.iter().map(|(_, path)| folder_of(path).to_owned()).collect();
-        for (file, path) in self.0 {
+            self.0.iter().map(|own| folder_of(&own.path).to_owned()).collect();
+        let mut warnings = Vec::new();
+        for Staged { file, path, sets_aside } in self.0 {
+            warnings.extend(sets_aside.then(|| output::set_aside(&path)).transpose()?);
             file.persist(&path).map_err(|failure| Error::io("write", &path)(failure.error))?;
         }
         for folder in folders {
@@ -165,7 +183,7 @@ impl Batch {
             // Not every system can make a folder's renames durable, and the files stand anyway.
             let _ = File::open(folder).and_then(|folder| partial::sync(&folder));
         }
-        Ok(())
+        Ok(warnings)
     }
 }
 

@@ -31,6 +31,16 @@ pub(super) fn stage(
     folder: &Path,
     fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>,
 ) -> io::Result<NamedTempFile> {
+    let file = fill_new(folder, fill)?;
+    sync(file.as_file())?;
+    Ok(file)
+}
+
+/// The same, without waiting for the disk.
+pub(super) fn fill_new(
+    folder: &Path,
+    fill: impl FnOnce(&mut dyn Sink) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
     fs::create_dir_all(folder)?;
     let file = loop {
         let file = tempfile::Builder::new()
@@ -46,7 +56,6 @@ pub(super) fn stage(
     let mut writer = BufWriter::with_capacity(1 << 16, file.as_file());
     fill(&mut writer).and_then(|()| writer.flush())?;
     drop(writer);
-    sync(file.as_file())?;
     Ok(file)
 }
 

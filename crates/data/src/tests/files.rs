@@ -180,13 +180,17 @@ fn arrays_of_one_two_and_three_axes_are_read() {
 #[test]
 fn parquet_gives_the_clean_result_and_damage_is_refused() {
     use polars_arrow::array::{PrimitiveArray, Utf8ViewArray};
-    let bytes = crate::parquet::write(vec![
-        ("t_ms", PrimitiveArray::from_slice([0i16, 1, 2, 3]).boxed()),
-        ("u", PrimitiveArray::from_slice([0.5f32, -1.5, 2.5, 0.25]).boxed()),
-        ("y", PrimitiveArray::from_slice(Y).boxed()),
-        ("trial", Utf8ViewArray::from_slice_values(["a", "a", "b", "b"]).boxed()),
-        ("gappy", PrimitiveArray::from([Some(1.0), Some(2.0), None, Some(3.0)]).boxed()),
-    ])
+    let bytes = crate::parquet::write(
+        vec![
+            ("t_ms", PrimitiveArray::from_slice([0i16, 1, 2, 3]).boxed()),
+            ("u", PrimitiveArray::from_slice([0.5f32, -1.5, 2.5, 0.25]).boxed()),
+            ("y", PrimitiveArray::from_slice(Y).boxed()),
+            ("trial", Utf8ViewArray::from_slice_values(["a", "a", "b", "b"]).boxed()),
+            ("gappy", PrimitiveArray::from([Some(1.0), Some(2.0), None, Some(3.0)]).boxed()),
+        ],
+        "",
+        crate::parquet::Packing::Quick,
+    )
     .unwrap();
     assert_as_clean(&bytes);
     assert_eq!(load(&bytes, "trial=trial target=y").unwrap().signals.trials, [0..2, 2..4]);

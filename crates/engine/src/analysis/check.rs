@@ -50,36 +50,43 @@ impl Training<'_> {
         let mut tangent = Tangent::new(simd, &weights.j_driven, driven.units.dynamics, settling);
         let mut current = Vector::zeros(size);
         let (mut now, mut saturated) = (0, 0);
-        self.first_steps((self.task(), Phase::Train), fitted + scoring, |_, trial, step| {
-            if step == 0 && trial.reset {
-                driven.units.reset();
-            }
-            // It too settles before the scoring starts.
-            if now >= fitted - settling {
-                tangent.step(&driven.units.r);
-            }
-            driven.step(trial, step, &mut current);
-            let (r, f_out) = (&driven.units.r, trial.target.row(step));
-            if now >= fitted {
-                saturated += r.iter().filter(|r| r.abs() > SATURATED).count();
-            }
-            if trial.counts(step) && now >= fitted {
-                let readout = match &mut readout {
-                    Some(readout) => readout,
-                    none => {
-                        none.insert(Readout::of_columns(simd, &moments.solve(settings.alpha)?, 0))
-                    }
-                };
-                readout.read(r);
-                for ((sums, &z), &target) in sums.iter_mut().zip(&readout.z).zip(f_out) {
-                    sums.add(f64::from(z), f64::from(target));
+        super::first_steps(
+            (self.task(), Phase::Train),
+            (self.settings(), self.channels()),
+            fitted + scoring,
+            |_, trial, step| {
+                if step == 0 && trial.reset {
+                    driven.units.reset();
                 }
-            } else if trial.counts(step) && now >= settling {
-                moments.add(r, &[f_out]);
-            }
-            now += 1;
-            Ok(())
-        })?;
+                // It too settles before the scoring starts.
+                if now >= fitted - settling {
+                    tangent.step(&driven.units.r);
+                }
+                driven.step(trial, step, &mut current);
+                let (r, f_out) = (&driven.units.r, trial.target.row(step));
+                if now >= fitted {
+                    saturated += r.iter().filter(|r| r.abs() > SATURATED).count();
+                }
+                if trial.counts(step) && now >= fitted {
+                    let readout = match &mut readout {
+                        Some(readout) => readout,
+                        none => none.insert(Readout::of_columns(
+                            simd,
+                            &moments.solve(settings.alpha)?,
+                            0,
+                        )),
+                    };
+                    readout.read(r);
+                    for ((sums, &z), &target) in sums.iter_mut().zip(&readout.z).zip(f_out) {
+                        sums.add(f64::from(z), f64::from(target));
+                    }
+                } else if trial.counts(step) && now >= settling {
+                    moments.add(r, &[f_out]);
+                }
+                now += 1;
+                Ok(())
+            },
+        )?;
 
         let output_errors: Vec<_> = sums.iter().map(ErrorSums::normalised).collect();
         let mut check = Check {

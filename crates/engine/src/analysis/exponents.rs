@@ -4,11 +4,13 @@
 //! the exponent is conditional: it compares two runs that receive the same signals. A trial's
 //! reset puts the state at rest and leaves the perturbation, so the growth is that within trials.
 
+use super::first_steps;
 use super::lyapunov::{self, Tangent};
 use crate::error::Result;
-use crate::kernel::{Fixed, Vector};
-use crate::network::{Noise, Units, to_panels};
+use crate::kernel::{Fixed, Simd, Vector};
+use crate::network::{Network, Noise, Units, to_panels};
 use crate::rng::Purpose;
+use crate::settings::Settings;
 use crate::signal::Signal;
 use crate::task::{self, Channels, FallibleTask, Phase, Task, Trial};
 use crate::train::Training;
@@ -46,39 +48,62 @@ impl Training<'_> {
         let mut tangent =
             Tangent::new(simd, &weights.j_driven, driven.units.dynamics, window.start);
         let mut current = Vector::zeros(settings.driven_size());
-        self.first_steps((task, Phase::Train), window.end, |_, trial, step| {
-            if step == 0 && trial.reset {
-                driven.units.reset();
-            }
-            tangent.step(&driven.units.r);
-            driven.step(trial, step, &mut current);
-            Ok(())
-        })?;
+        first_steps(
+            (task, Phase::Train),
+            (settings, self.channels()),
+            window.end,
+            |_, trial, step| {
+                if step == 0 && trial.reset {
+                    driven.units.reset();
+                }
+                tangent.step(&driven.units.r);
+                driven.step(trial, step, &mut current);
+                Ok(())
+            },
+        )?;
         Ok(tangent.exponent(settings.dt_ms))
     }
 
-    /// Of the network as it now stands, from its present state, under the input and the noise of
-    /// the test trials.
+    /// Of the network as it now stands. See [`Network::exponent_in_test`].
     pub fn trained_exponent(&self) -> Result<Option<f64>> {
-        let (simd, settings, network) = (self.simd(), self.settings(), self.try_network()?);
-        let Some((j, dynamics)) = network.rate_units() else { return Ok(None) };
-        let (j, u_in) = (Fixed::Dense(to_panels(j)), to_panels(&network.u_in));
+        let network = self.try_network()?;
+        network.exponent_in_test(self.simd(), self.task(), self.settings(), self.channels())
+    }
+}
+
+impl Network {
+    /// From its present state, under the input and the noise of a task's test trials.
+    #[doc(hidden)]
+    pub fn exponent_in_test(
+        &self,
+        simd: Simd,
+        task: &dyn FallibleTask,
+        settings: &Settings,
+        channels: Channels,
+    ) -> Result<Option<f64>> {
+        let Some((j, dynamics)) = self.rate_units() else { return Ok(None) };
+        let (j, u_in) = (Fixed::Dense(to_panels(j)), to_panels(&self.u_in));
         let window = lyapunov::window(settings.tau_ms, settings.dt_ms);
-        let mut units = Units::new(simd, dynamics, network.x.as_slice());
+        let mut units = Units::new(simd, dynamics, self.x.as_slice()).with_bias(self.b.as_slice());
         let mut tangent = Tangent::new(simd, &j, dynamics, window.start);
         let mut noise = None;
-        self.first_steps((self.task(), Phase::Test), window.end, |index, trial, step| {
-            if step == 0 {
-                noise = Noise::for_trial(simd, settings, Purpose::TestNoise, index);
-                if trial.reset {
-                    units.reset();
+        first_steps(
+            (task, Phase::Test),
+            (settings, channels),
+            window.end,
+            |index, trial, step| {
+                if step == 0 {
+                    noise = Noise::for_trial(simd, settings, Purpose::TestNoise, index);
+                    if trial.reset {
+                        units.reset();
+                    }
                 }
-            }
-            tangent.step(&units.r);
-            j.multiply(simd, &units.r, &mut units.current, false);
-            units.advance(&u_in, trial.input.row(step), noise.as_mut());
-            Ok(())
-        })?;
+                tangent.step(&units.r);
+                j.multiply(simd, &units.r, &mut units.current, false);
+                units.advance(&u_in, trial.input.row(step), noise.as_mut());
+                Ok(())
+            },
+        )?;
         Ok(tangent.exponent(settings.dt_ms))
     }
 }

@@ -19,27 +19,25 @@ pub use verdict::Check;
 
 use crate::error::Result;
 use crate::interrupt;
-use crate::task::{self, FallibleTask, Phase, Trial};
-use crate::train::Training;
+use crate::settings::Settings;
+use crate::task::{self, Channels, FallibleTask, Phase, Trial};
 
-impl Training<'_> {
-    /// Calls `visit(index, trial, step)` for the first `steps` steps of a phase, trial after trial.
-    fn first_steps(
-        &self,
-        (task, phase): (&dyn FallibleTask, Phase),
-        steps: usize,
-        mut visit: impl FnMut(usize, &Trial, usize) -> Result<()>,
-    ) -> Result<()> {
-        let (mut index, mut left) = (0, steps);
-        while left > 0 {
-            let trial = task::draw(task, self.settings(), phase, index, Some(self.channels()))?;
-            let steps = trial.steps().min(left);
-            for step in 0..steps {
-                interrupt::poll(step, self.settings().units)?;
-                visit(index, &trial, step)?;
-            }
-            (index, left) = (index + 1, left - steps);
+/// Calls `visit(index, trial, step)` for the first `steps` steps of a phase, trial after trial.
+fn first_steps(
+    (task, phase): (&dyn FallibleTask, Phase),
+    (settings, channels): (&Settings, Channels),
+    steps: usize,
+    mut visit: impl FnMut(usize, &Trial, usize) -> Result<()>,
+) -> Result<()> {
+    let (mut index, mut left) = (0, steps);
+    while left > 0 {
+        let trial = task::draw(task, settings, phase, index, Some(channels))?;
+        let steps = trial.steps().min(left);
+        for step in 0..steps {
+            interrupt::poll(step, settings.units)?;
+            visit(index, &trial, step)?;
         }
-        Ok(())
+        (index, left) = (index + 1, left - steps);
     }
+    Ok(())
 }

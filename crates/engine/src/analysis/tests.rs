@@ -100,7 +100,7 @@ fn a_limit_cycle_has_an_exponent_of_zero_and_the_check_doubts_it() {
     let (settings, speed) = (settings("units=2 driven_file=j.npy"), Speed::detect().unwrap());
     let faint = Signal::from_fn(400, 1, |step, _| 1e-3 * wave(step, 400.0, 0.0));
     let task = Made(|_: &mut Request| Trial::new(Signal::zeros(400, 0), faint.clone()));
-    let training = Training::start(Held::Borrowed(&task), &settings, speed, &read).unwrap();
+    let training = Training::start(Held::Borrowed(&task), &settings, speed, &read, None).unwrap();
     let check = training.check().unwrap();
     assert!(check.exponent.unwrap().abs() < 0.1, "{check}");
     assert!(check.to_string().contains("does not lock"), "{check}");

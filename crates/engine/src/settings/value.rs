@@ -9,6 +9,8 @@ use crate::error::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValueKind {
     Number,
+    /// A whole number.
+    Count,
     Switch,
     Choice,
     /// The user's own words, in which `1.10` is not `1.1`.
@@ -61,6 +63,8 @@ impl Value for Option<f64> {
 }
 
 impl Value for u64 {
+    const KIND: ValueKind = ValueKind::Count;
+
     fn parse(text: &str) -> std::result::Result<Self, String> {
         let exact = |number: &f64| number.fract() == 0.0 && (0.0..9e15).contains(number);
         let written_as_float =
@@ -77,6 +81,8 @@ impl Value for u64 {
 }
 
 impl Value for usize {
+    const KIND: ValueKind = ValueKind::Count;
+
     fn parse(text: &str) -> std::result::Result<Self, String> {
         u64::parse(text).map(|number| usize::try_from(number).unwrap_or(usize::MAX))
     }

@@ -170,7 +170,7 @@ impl Trial {
 }
 
 /// The numbers of channels in a task's signals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Channels {
     pub inputs: usize,
     pub outputs: usize,

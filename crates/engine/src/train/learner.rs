@@ -1,9 +1,11 @@
 //! What the training loop asks of a method, whatever kind of network it trains.
 
+use std::cell::Cell;
+
 use nalgebra::DMatrix;
 
-use super::Speed;
 use super::targets::Driven;
+use super::{Speed, Weights};
 use crate::archive::Archive;
 use crate::error::Result;
 use crate::kernel::Panels;
@@ -21,6 +23,8 @@ pub struct Start<'a> {
     pub speed: Speed,
     /// The user's own `J^D`, in place of a random one.
     pub j_driven: Option<&'a Panels<f32>>,
+    /// The random weights, if the caller has drawn them.
+    pub drawn: Cell<Option<Weights>>,
     /// The stream from which the first state is drawn.
     pub state: Purpose,
 }

@@ -1,6 +1,7 @@
 //! Training: the loop that every method shares, and the test.
 
 mod checkpoint;
+mod conditions;
 pub mod evaluate;
 mod learner;
 #[cfg(test)]
@@ -8,6 +9,7 @@ pub mod method_tests;
 pub mod methods;
 mod progress;
 mod rate;
+mod recipe;
 mod rule;
 mod targets;
 #[cfg(test)]
@@ -18,17 +20,20 @@ mod work;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+pub use conditions::{TestConditions, lesion_order};
 use evaluate::{Test, Watcher, evaluate};
 use learner::{Learner, Start};
 use nalgebra::DMatrix;
 pub use progress::Progress;
+pub use recipe::Recipe;
 pub use targets::Driven;
+pub use weights::Weights;
 pub use work::work;
 
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::kernel::{Panels, Simd};
-use crate::network::{FreeRun, Network};
+use crate::network::{Course, FreeRun, Network};
 use crate::rng::Purpose;
 use crate::settings::{Settings, TaskName, TestStart};
 use crate::task::{self, Channels, FallibleTask, Phase, Task, Trial};
@@ -93,19 +98,20 @@ impl<'a> Training<'a> {
         let refuse = |_: &str| {
             Err(Error::invalid("driven_file", "no file can be read here", "leave it out"))
         };
-        Self::start(Held::Borrowed(task), settings, speed, &refuse)
+        Self::start(Held::Borrowed(task), settings, speed, &refuse, None)
     }
 
-    /// The same, where `read` gives the matrix in a `driven_file`.
+    /// The same, where `read` gives the matrix in a `driven_file`, and the weights may be `drawn`.
     #[doc(hidden)]
     pub fn start(
         task: Held<'a>,
         settings: &Settings,
         speed: Speed,
         read: &dyn Fn(&str) -> Result<Panels<f32>>,
+        drawn: Option<Weights>,
     ) -> Result<Self> {
         let j_driven = || settings.driven_file().map(|file| read(file).map(Arc::new)).transpose();
-        Self::start_from(task, settings, speed, j_driven, Purpose::FirstState)
+        Self::start_from(task, settings, speed, j_driven, drawn, Purpose::FirstState)
     }
 
     /// `state` is the stream of the first state.
@@ -114,6 +120,7 @@ impl<'a> Training<'a> {
         settings: &Settings,
         speed: Speed,
         read: impl FnOnce() -> Result<Option<Arc<Panels<f32>>>>,
+        drawn: Option<Weights>,
         state: Purpose,
     ) -> Result<Self> {
         settings.check_values()?;
@@ -134,6 +141,7 @@ impl<'a> Training<'a> {
             first: &first,
             speed,
             j_driven: j_driven.as_deref(),
+            drawn: drawn.into(),
             state,
         })?;
         let (simd, resets) = (speed.simd, first.reset);
@@ -294,21 +302,31 @@ impl<'a> Training<'a> {
         settings: &Settings,
         watcher: &mut impl Watcher,
     ) -> Result<Test> {
-        let state = match settings.test_start {
-            TestStart::Continue => None,
-            TestStart::Restart => Some(Purpose::FirstState),
-            TestStart::Demo => Some(Purpose::TestState),
-        };
-        if let Some(state) = state {
-            let speed = Speed { simd: self.simd, threads: 1, replay: true };
-            let read = || Ok(self.j_driven.clone());
-            let mut restarted = Training::start_from(task.clone(), settings, speed, read, state)?;
-            restarted.train_until(0, |_| ControlFlow::Continue(()))?;
-            network.x.copy_from_slice(restarted.learner.state());
-        }
+        self.restart(&mut network, task.clone(), settings)?;
         let running = FreeRun::new(self.simd, &network);
         drop(network);
-        evaluate((running, self.learner.courses()), task.task(), settings, self.channels, watcher)
+        evaluate((running, self.courses()), task.task(), settings, self.channels, watcher)
+    }
+
+    /// Puts a network in the state from which its test starts.
+    #[doc(hidden)]
+    pub fn restart(&self, network: &mut Network, task: Held, settings: &Settings) -> Result<()> {
+        let state = match settings.test_start {
+            TestStart::Continue => return Ok(()),
+            TestStart::Restart => Purpose::FirstState,
+            TestStart::Demo => Purpose::TestState,
+        };
+        let speed = Speed { simd: self.simd, threads: 1, replay: true };
+        let read = || Ok(self.j_driven.clone());
+        let mut restarted = Training::start_from(task, settings, speed, read, None, state)?;
+        restarted.train_until(0, |_| ControlFlow::Continue(()))?;
+        network.x.copy_from_slice(restarted.learner.state());
+        Ok(())
+    }
+
+    #[doc(hidden)]
+    pub fn courses(&self) -> &[Course] {
+        self.learner.courses()
     }
 
     pub fn gradient_norms(&self) -> &[f64] {

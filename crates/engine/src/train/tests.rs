@@ -2,7 +2,6 @@ use std::ops::ControlFlow::Continue;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::weights::Weights;
 use super::*;
 use crate::kernel::Normals;
 use crate::network::{Activation, Dynamics, Noise, Units, to_matrix};
@@ -31,7 +30,7 @@ impl Task for Waves {
 /// random numbers with the engine. Returns `J`, `w` and the output on the first test trial.
 fn oracle(task: &Waves, settings: &Settings) -> [DMatrix<f64>; 3] {
     let (n, simd) = (settings.units, Simd::available()[0]);
-    let weights = Weights::generate(simd, settings, task.0);
+    let weights = Recipe::of(settings, task.0).draw(simd);
     let [jd, u_in, u, u_hint] =
         [&weights.j_driven.to_panels(), &weights.u_in, &weights.u, &weights.u_hint]
             .map(|m| to_matrix(m).cast::<f64>());
@@ -223,7 +222,7 @@ fn testing_saving_and_restoring_after_every_trial_changes_no_bit() {
 #[test]
 fn the_weights_have_the_papers_distributions_and_pair_across_methods() {
     let channels = Channels { inputs: 8, outputs: 8, hints: 8 };
-    let generate = |settings| Weights::generate(fastest().simd, &settings, channels);
+    let generate = |settings| Recipe::of(&settings, channels).draw(fastest().simd);
     let weights = generate(Settings::default());
     let j = to_matrix(&weights.j_driven.to_panels()).cast::<f64>();
     assert!(j.mean().abs() < 1e-3 && (j.variance() * 300.0 / 2.25 - 1.0).abs() < 0.02);

@@ -1,12 +1,11 @@
-//! The generate stage: the random weights and the first state, which never learn.
+//! The random weights and the first state, which never learn.
 
+use super::Recipe;
 use super::learner::Start;
 use crate::error::Result;
-use crate::kernel::{Fixed, Normals, Panels, Simd, Vector, Workers};
+use crate::kernel::{Fixed, Panels, Simd, Vector, Workers};
 use crate::network::{Activation, Readout, Wiring};
-use crate::rng::Purpose;
-use crate::settings::{HintWiring, Settings};
-use crate::task::Channels;
+use crate::settings::Settings;
 
 /// Everything that a seed fixes before training. It is the same for every method.
 ///
@@ -14,6 +13,7 @@ use crate::task::Channels;
 /// their first state.
 #[derive(Debug)]
 pub struct Weights {
+    pub recipe: Recipe,
     /// Normal, with variance `g^2 / N`.
     pub j_driven: Fixed,
     /// These are uniform on (-1, 1). All but `u_in` have a row for each driven unit.
@@ -30,12 +30,14 @@ pub struct Weights {
 impl Weights {
     pub(super) fn new(start: &Start) -> Result<Self> {
         let (simd, settings) = (start.speed.simd, start.settings);
-        let mut weights = Self::generate(simd, settings, start.first.channels());
+        let recipe = Recipe::of(settings, start.first.channels());
+        let drawn = start.drawn.take().filter(|drawn| drawn.recipe == recipe);
+        let mut weights = drawn.unwrap_or_else(|| recipe.draw(simd));
         if let Some(j_driven) = start.j_driven {
             weights.j_driven = Fixed::Dense(j_driven.clone());
         }
         for state in [&mut weights.first_state, &mut weights.driven_first_state] {
-            *state = random_state(simd, settings, start.state, state.len());
+            *state = recipe.state(simd, start.state, state.len());
         }
         if settings.circuit().is_some() {
             let (wiring, (gain, _)) = (Wiring::of(settings)?, settings.activation.sizes());
@@ -76,40 +78,6 @@ impl Weights {
         (j, b)
     }
 
-    /// The weights that the seed alone gives.
-    pub fn generate(simd: Simd, settings: &Settings, channels: Channels) -> Self {
-        let (units, driven) = (settings.units, settings.driven_size());
-        let uniform = |purpose, rows, columns, gain: f64| {
-            let mut stream = settings.sized_stream(purpose);
-            Panels::from_fn(rows, columns, |_, _| (gain * stream.uniform(-1.0, 1.0)) as f32)
-        };
-        let (hints, gain) = (channels.hints, settings.hint_gain);
-        Self {
-            j_driven: random_j_driven(simd, settings),
-            u_in: uniform(Purpose::InputWeights, units, channels.inputs, 1.0),
-            driven_u_in: uniform(Purpose::InputWeights, driven, channels.inputs, 1.0),
-            u: uniform(Purpose::TargetWeights, driven, channels.outputs, 1.0),
-            u_hint: match settings.hint_wiring {
-                HintWiring::Random => uniform(Purpose::HintWeights, driven, hints, gain),
-                HintWiring::Balanced => {
-                    uniform(Purpose::HintWeights, driven, hints, gain / (hints as f64).sqrt())
-                }
-                HintWiring::OneToOne => {
-                    Panels::from_fn(
-                        driven,
-                        hints,
-                        |unit, hint| {
-                            if unit == hint { gain as f32 } else { 0.0 }
-                        },
-                    )
-                }
-            },
-            first_state: random_state(simd, settings, Purpose::FirstState, units),
-            driven_first_state: random_state(simd, settings, Purpose::FirstState, driven),
-            wiring: None,
-        }
-    }
-
     pub(super) fn outputs(&self) -> usize {
         self.u.shape().1
     }
@@ -142,27 +110,4 @@ impl Weights {
         }
         (j, readout)
     }
-}
-
-fn random_state(simd: Simd, settings: &Settings, purpose: Purpose, size: usize) -> Vec<f32> {
-    let mut state = vec![0.0; size];
-    Normals::new(simd, settings.sized_stream(purpose)).fill(&mut state);
-    state
-}
-
-/// A sparse `J^D` is the dense one of the same seed, thinned, and scaled to the same variance.
-fn random_j_driven(simd: Simd, settings: &Settings) -> Fixed {
-    let (size, density) = (settings.driven_size(), settings.driven_density);
-    let deviation = (settings.g / (density * size as f64).sqrt()) as f32;
-    let mut entries = Normals::new(simd, settings.sized_stream(Purpose::DrivenWeights));
-    let mut connections = settings.sized_stream(Purpose::DrivenConnections);
-    Fixed::from_rows(simd, size, density, |_, row| {
-        entries.fill(row);
-        row.iter_mut().for_each(|entry| *entry *= deviation);
-        if density < 1.0 {
-            // Without a branch, which the processor could not foresee.
-            let mut mask = || u32::from(connections.uniform(0.0, 1.0) < density).wrapping_neg();
-            row.iter_mut().for_each(|entry| *entry = f32::from_bits(entry.to_bits() & mask()));
-        }
-    })
 }

@@ -33,8 +33,12 @@ const ARRAYS: [&str; 14] = [
     "neurons",
 ];
 
-pub const MODEL_FILE: Output =
-    Output { noun: "a model", suffixes: &["npz"], recognises: Some(is_saved_model) };
+pub const MODEL_FILE: Output = Output {
+    noun: "a model",
+    suffixes: &["npz"],
+    recognises: Some(is_saved_model),
+    sets_aside: |_| false,
+};
 
 fn archive_at(path: &Path) -> Option<ZipArchive<File>> {
     ZipArchive::new(File::open(Some(path).filter(|path| path.is_file())?).ok()?).ok()

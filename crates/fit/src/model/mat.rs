@@ -10,7 +10,8 @@ const TITLE: &str = "MATLAB 5.0 MAT-file, written by fullforce";
 pub const EXPORT: Output = Output {
     noun: "an export",
     suffixes: &["mat"],
-    recognises: Some(|path| start_of(path).starts_with(TITLE)),
+    recognises: None,
+    sets_aside: |path| start_of(path).starts_with(TITLE),
 };
 
 // The format's numbers for types of data...

@@ -7,6 +7,7 @@ mod meta;
 mod reading;
 #[cfg(test)]
 mod tests;
+mod trained_on;
 
 use std::path::Path;
 

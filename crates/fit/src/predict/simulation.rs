@@ -18,6 +18,7 @@ pub const PREDICTION: Output = Output {
     noun: "a table of results",
     suffixes: &["csv", "tsv", "txt", "npz"],
     recognises: None,
+    sets_aside: |_| false,
 };
 
 /// A run of a network. Each list has an entry for each trial, with a row for each row of the data

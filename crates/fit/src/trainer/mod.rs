@@ -12,7 +12,7 @@ use engine::archive::State;
 use engine::error::Result;
 use engine::settings::Settings;
 use engine::task::{FallibleTask, Task};
-use engine::train::{Held, Speed, Training};
+use engine::train::{Held, Speed, Training, Weights};
 
 /// A network in training, with all the methods of [`Training`]. It can be sent to another thread.
 pub struct Trainer<'a>(Training<'a>);
@@ -30,8 +30,19 @@ impl<'a> Trainer<'a> {
 
     #[doc(hidden)]
     pub fn holding(task: Held<'a>, settings: &Settings, speed: Speed) -> Result<Self> {
+        Self::from_weights(None, task, settings, speed)
+    }
+
+    /// The same, from random weights that are already drawn.
+    #[doc(hidden)]
+    pub fn from_weights(
+        drawn: Option<Weights>,
+        task: Held<'a>,
+        settings: &Settings,
+        speed: Speed,
+    ) -> Result<Self> {
         let read = |file: &str| driven_file::read(Path::new(file), settings.driven_size());
-        Training::start(task, settings, speed, &read).map(Self)
+        Training::start(task, settings, speed, &read, drawn).map(Self)
     }
 
     #[doc(hidden)]

@@ -92,7 +92,7 @@ fn a_bad_extends_is_refused() {
 #[test]
 fn older_formats_have_neither_include_nor_extends() {
     for rest in ["include: a.yaml", "templates: {}", "experiments: {a: {}, b: {extends: a}}"] {
-        assert_refused(&format!("version: 2\n{rest}"), &["version 2 has no", "`version: 3`"]);
+        assert_refused(&format!("version: 2\n{rest}"), &["version 2 has no", "`version: 4`"]);
     }
 }
 

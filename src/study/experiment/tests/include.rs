@@ -13,7 +13,7 @@ fn read(files: &[(&str, &str)]) -> (TempDir, Result<Pipeline>) {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, text).unwrap();
     }
-    let pipeline = Pipeline::read(&folder.path().join(files[0].0), KINDS);
+    let pipeline = Pipeline::read(&folder.path().join(files[0].0), KINDS, OwnTasks::new());
     (folder, pipeline)
 }
 
@@ -129,7 +129,8 @@ fn a_pipeline_that_is_given_as_text_includes_nothing_from_disk() {
 fn the_built_in_pipeline_is_the_projects_own() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("pipeline.yaml");
     let [own, built_in] =
-        [Pipeline::read(&path, KINDS), Pipeline::built_in(KINDS)].map(Result::unwrap);
+        [Pipeline::read(&path, KINDS, OwnTasks::new()), Pipeline::built_in(KINDS)]
+            .map(Result::unwrap);
     let carried = built_in::INCLUDED.map(|(name, _)| path.with_file_name(name));
     assert_eq!(own.inputs, carried);
     let hash = |pipeline: &Pipeline| pipeline.profile(DEFAULT_PROFILE).unwrap().hash();

@@ -8,8 +8,8 @@ use plot::theme::{BLACK, Mark, Stroke, method_colour, method_name};
 
 use super::{CsvTable, Drawing, cells, choice};
 use crate::study::experiment::{Figure, Kind, Need, Product};
-use crate::study::pipeline::Results;
-use crate::study::pipeline::rows::{Activity, UNITS_SHOWN, flat};
+use crate::study::store::Results;
+use crate::study::store::rows::{Activity, UNITS_SHOWN, flat};
 
 const LABELS: [Name; 1] = names![method];
 /// The distance between the units' traces, each of which lies between -1 and 1.

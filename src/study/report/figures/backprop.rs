@@ -11,8 +11,8 @@ use plot::theme::{Mark, Stroke, method_colour, method_name};
 
 use super::{CsvTable, Drawing, sample_note};
 use crate::study::experiment::{Figure, Kind, Need, Product};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{Summary, group_by, trials_of};
+use crate::study::report::summary::{Summary, group_by, trials_of};
+use crate::study::store::Results;
 
 const AXES: [Name; 3] = names![method, task_hint, longest_delay_ms];
 const LABELS: [Name; 6] = names![task, method, task_hint, longest_delay_ms, units, train_trials];

@@ -6,8 +6,8 @@ use engine::train::evaluate::SOLVED;
 use plot::theme::{brief, method_name};
 
 use crate::study::experiment::{Experiment, Figure, Need, Product, Rule};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::error_of;
+use crate::study::report::summary::error_of;
+use crate::study::store::Results;
 
 pub(super) const KEYS: &[&str] = &["experiment", "where", "replicate", "rule"];
 

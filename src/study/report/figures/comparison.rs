@@ -12,8 +12,8 @@ use super::Drawing;
 use super::pulses::{self, Column, Tested};
 use super::scores::{self, Series};
 use crate::study::experiment::{Figure, Kind, Shown};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{counts, share, without_memory};
+use crate::study::report::summary::{counts, share, without_memory};
+use crate::study::store::Results;
 
 pub(super) const KIND: Kind = Kind {
     name: "comparison",

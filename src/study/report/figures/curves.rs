@@ -9,8 +9,8 @@ use plot::theme::{BLACK, Colour, Mark, Stroke, counted, method_colour, method_na
 
 use super::{CsvTable, Drawing, ERROR_LABEL, sample_note};
 use crate::study::experiment::Figure;
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{Summary, group_by};
+use crate::study::report::summary::{Summary, group_by};
+use crate::study::store::Results;
 
 pub(super) struct Panelling {
     pub subject: &'static str,

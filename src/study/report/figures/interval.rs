@@ -10,8 +10,8 @@ use super::Drawing;
 use super::pulses::{self, Column, Tested};
 use super::scores::{self, Series};
 use crate::study::experiment::{Figure, Kind, Shown};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{share, share_in_window};
+use crate::study::report::summary::{share, share_in_window};
+use crate::study::store::Results;
 
 /// Responses later than this are drawn at the edge.
 const LATEST_S: f64 = 3.0;

@@ -1,4 +1,4 @@
-//! The plot stage. Each kind of figure is a file here with a `KIND` and a `draw`, and a line below.
+//! Each kind of figure is a file here with a `KIND` and a `draw`, and a line below.
 
 mod choice;
 mod curves;
@@ -14,9 +14,9 @@ use plot::canvas::Canvas;
 use plot::theme::counted;
 use table::{CsvTable, cells};
 
-use super::aggregate::Summary;
+use super::summary::Summary;
 use crate::study::experiment::{Figure, Kinds, Point};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 macro_rules! kinds {
     ($($file:ident,)*) => {

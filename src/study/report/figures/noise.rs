@@ -9,7 +9,7 @@ use plot::theme::{method_name, parameter_label};
 use super::curves::{self, Column, Curve, Panelling};
 use super::{Drawing, ERROR_LABEL};
 use crate::study::experiment::{Figure, Kind};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 /// The least error in the second row.
 const FAILED: f64 = 0.5;

@@ -11,9 +11,9 @@ use plot::theme::{BLACK, Colour, GREEN, GREY, Mark, Stroke, counted, method_colo
 
 use super::{CsvTable, cells};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Point, Product};
-use crate::study::pipeline::Results;
-use crate::study::pipeline::rows::Example;
-use crate::study::report::aggregate::{TALLY_COLUMNS, group_by, networks_of, tally_cells};
+use crate::study::report::summary::{TALLY_COLUMNS, group_by, networks_of, tally_cells};
+use crate::study::store::Results;
+use crate::study::store::rows::Example;
 
 /// How far the first input and the hint are drawn above the second input.
 const APART: f64 = 0.2;
@@ -81,7 +81,7 @@ pub(super) fn draw_examples(
     reach: (f64, f64),
 ) -> Result<()> {
     let ((axis_label, labels), (low, high)) = (axis, reach);
-    let prepared = columns[0].tests[0].point.prepare(1)?;
+    let prepared = columns[0].tests[0].point.prepare(1, &[])?;
     let has_two =
         draw(&*prepared.task, &prepared.settings, Phase::Test, 0, None)?.input.channels() > 1;
     // The examples hold the sum of the inputs, whose pulses are at least 20 ms apart.

@@ -8,7 +8,7 @@ use plot::theme::{BLACK, Colour, GREY, Mark, ORANGE, Stroke, WHITE};
 
 use super::{CsvTable, Drawing};
 use crate::study::experiment::{Figure, Kind};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 const LEARNED: Colour = ORANGE;
 const FIXED: Colour = BLACK;

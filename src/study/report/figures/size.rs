@@ -11,8 +11,8 @@ use plot::theme::{BLACK, GREY, Mark, Stroke, aside, method_colour, method_name, 
 
 use super::{CsvTable, Drawing, ERROR_LABEL, cells, sample_note};
 use crate::study::experiment::{Figure, Kind};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{Summary, group_by};
+use crate::study::report::summary::{Summary, group_by};
+use crate::study::store::Results;
 
 const LABELS: [Name; 2] = names![method, units];
 

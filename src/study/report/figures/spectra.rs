@@ -10,8 +10,8 @@ use plot::theme::{BLACK, Mark, Stroke, method_colour, method_name};
 
 use super::{CsvTable, Drawing, choice};
 use crate::study::experiment::{Figure, Kind, Need, Product};
-use crate::study::pipeline::Results;
-use crate::study::pipeline::rows::Eigenvalue;
+use crate::study::store::Results;
+use crate::study::store::rows::Eigenvalue;
 
 const LABELS: [Name; 1] = names![method];
 /// The complex plane is square, so that the circle is round.

@@ -9,8 +9,8 @@ use plot::theme::{BLACK, GREY, Mark, ORANGE, Stroke};
 
 use super::{CsvTable, Drawing, ERROR_LABEL, sample_note};
 use crate::study::experiment::{Experiment, Figure, Kind, Need, Product};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::Summary;
+use crate::study::report::summary::Summary;
+use crate::study::store::Results;
 
 const LABELS: [Name; 1] = names![units];
 

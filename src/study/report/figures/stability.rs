@@ -9,9 +9,9 @@ use plot::theme::{BLACK, GREY, Mark, Stroke, method_colour, method_name, paramet
 
 use super::{CsvTable, Drawing, sample_note};
 use crate::study::experiment::{Figure, Kind, Need, Product};
-use crate::study::pipeline::Results;
-use crate::study::pipeline::rows::{Exponents, flat};
-use crate::study::report::aggregate::{Summary, group_by};
+use crate::study::report::summary::{Summary, group_by};
+use crate::study::store::Results;
+use crate::study::store::rows::{Exponents, flat};
 
 const LABELS: [Name; 2] = names![method, units];
 

@@ -13,10 +13,10 @@ use plot::theme::{
 
 use super::{CsvTable, Drawing, ERROR_LABEL, cells, sample_note};
 use crate::study::experiment::{Experiment, Figure, Kind, Point, Shown};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{
+use crate::study::report::summary::{
     Summary, TALLY_COLUMNS, group_by, networks_of, shown_of, tally_cells,
 };
+use crate::study::store::Results;
 
 const FEW: usize = 5;
 const MOST_COLUMNS: usize = 3;
@@ -75,7 +75,9 @@ pub(super) fn draw(figure: &Figure, results: &Results) -> Result<Drawing> {
             ("The variance that is left by", "share of the variance left")
         }
         Shown::Error => ("Test error of", ERROR_LABEL),
-        Shown::Correct => ("The determined trials that are correct, for", "share correct"),
+        Shown::Correct => {
+            ("The share of all trials that are correct, for", "share of all trials correct")
+        }
         Shown::Answered => {
             ("The trials that get an answer, right or wrong, from", "share answered")
         }

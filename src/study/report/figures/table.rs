@@ -3,7 +3,7 @@
 use engine::settings::Name;
 
 use crate::study::experiment::Point;
-use crate::study::pipeline::text::number;
+use crate::study::text::number;
 
 pub(in crate::study::report) struct CsvTable {
     /// The header comes first.

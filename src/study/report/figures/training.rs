@@ -10,7 +10,7 @@ use plot::theme::{GREY, aside, method_name};
 use super::curves::{self, Column, Panelling};
 use super::{Drawing, ERROR_LABEL};
 use crate::study::experiment::{Figure, Kind};
-use crate::study::pipeline::Results;
+use crate::study::store::Results;
 
 const TRIALS_PER_BATCH: f64 = 100.0;
 

@@ -9,8 +9,8 @@ use plot::theme::{Mark, Stroke, method_colour, parameter_label, shade};
 
 use super::{CsvTable, Drawing, ERROR_LABEL, sample_note};
 use crate::study::experiment::{Figure, Kind};
-use crate::study::pipeline::Results;
-use crate::study::report::aggregate::{Summary, group_by};
+use crate::study::report::summary::{Summary, group_by};
+use crate::study::store::Results;
 
 const AXES: [Name; 3] = names![excitatory, connections, units];
 

@@ -11,14 +11,13 @@ use crate::solve::least_squares::Moments;
 use crate::task::{self, Channels, Phase, Task};
 use crate::train::methods::batch_full_force::BatchFullForce;
 use crate::train::rule::{Rule, StepInput};
-use crate::train::weights::Weights;
 
 /// `J` and `w`, for updates on every step that counts. It shares only the random numbers with the
 /// engine, applies each update at once, and inverts matrices outright.
 fn plainly(task: &dyn Task, settings: &Settings, hints: usize) -> [DMatrix<f64>; 2] {
     let (n, method, alpha) = (settings.units, settings.method.name(), settings.alpha);
     let channels = Channels { inputs: 2, outputs: 3, hints };
-    let weights = Weights::generate(Simd::available()[0], settings, channels);
+    let weights = crate::train::Recipe::of(settings, channels).draw(Simd::available()[0]);
     let [jd, u_in, u, u_hint] =
         [&weights.j_driven.to_panels(), &weights.u_in, &weights.u, &weights.u_hint]
             .map(|matrix| to_matrix(matrix).cast::<f64>());
@@ -145,7 +144,7 @@ fn the_closed_form_is_force_when_the_activities_agree_and_the_readout_is_exact()
     let (simd, n) = (Simd::available()[0], 37);
     let settings = settings("method=batch-full-force units=37 alpha=1e-9");
     let channels = Channels { inputs: 0, outputs: 2, hints: 0 };
-    let weights = std::sync::Arc::new(Weights::generate(simd, &settings, channels));
+    let weights = std::sync::Arc::new(crate::train::Recipe::of(&settings, channels).draw(simd));
     let mut normals = Normals::new(simd, settings.stream(Purpose::TestNoise));
     let w = DMatrix::from_fn(n, 2, |_, _| 0.1 * normals.next());
     let (jd, u) = (to_matrix(&weights.j_driven.to_panels()), to_matrix(&weights.u));

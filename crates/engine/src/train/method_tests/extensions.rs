@@ -13,7 +13,7 @@ const SMALL: &str = "units=33 warm_up_trials=1 train_trials=4";
 
 fn weights(words: &str, hints: usize) -> Weights {
     let channels = Channels { inputs: 2, outputs: 1, hints };
-    Weights::generate(Simd::available()[0], &settings(words), channels)
+    crate::train::Recipe::of(&settings(words), channels).draw(Simd::available()[0])
 }
 
 #[test]
