@@ -30,7 +30,7 @@ impl Session {
         let no_file =
             |_: &str| Err(Error::invalid("driven_file", "a page reads no files", "leave it out"));
         let task = Held::Shared(Arc::new(task));
-        let training = Training::start(task, &settings, Speed::detect()?, &no_file)?;
+        let training = Training::start(task, &settings, Speed::detect()?, &no_file, None)?;
         let given = settings.as_given();
         let settings = given.each().map(|(own, text)| (own.name.into(), text.into())).collect();
         Ok(Self { stage: Stage::new(&training), training, settings })

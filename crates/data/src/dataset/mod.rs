@@ -61,8 +61,6 @@ pub struct Dataset {
     pub averages: Option<Averages>,
     /// The training trial with which an epoch starts, when a training goes on with other data.
     pub first_trial: usize,
-    // SHIM
-    pub corrections: Vec<&'static str>,
 }
 
 /// The options with what reading found, so that a model finds its times and its axes as the training did.
@@ -156,7 +154,6 @@ impl Dataset {
             training,
             test,
             first_trial: 0,
-            corrections: Vec::new(),
         };
         Ok(if let Some(linear) = linear { dataset.with_linear(linear) } else { dataset })
     }

@@ -167,16 +167,4 @@ impl Timeline {
             masked: rows.iter().map(|&row| self.masked[row]).collect(),
         }
     }
-
-    // SHIM
-    pub fn corrections(&self) -> impl Iterator<Item = &'static str> {
-        [].into_iter()
-    }
-    pub fn is_linked(&self) -> bool {
-        true
-    }
-    pub fn is_described(&self) -> bool {
-        false
-    }
-    // END SHIM
 }

@@ -2,9 +2,9 @@
 
 use engine::error::Result;
 use engine::parallel;
-use engine::rng::Purpose;
 use engine::settings::Settings;
 use engine::text::rounded;
+use engine::train::lesion_order;
 
 use super::options::{AnalysisOptions, Part};
 use crate::model::Model;
@@ -45,14 +45,7 @@ pub(super) fn of(
 /// At each share of the units, each repeat's lesion. Within a repeat, a lesion holds the smaller ones.
 fn lesion_levels(model: &Model, repeats: usize) -> Vec<(f64, Vec<Perturbation>)> {
     let units = model.settings.units;
-    let order = |repeat| {
-        let mut random = model.settings.sized_stream(Purpose::Lesions).for_trial(repeat);
-        let mut keyed: Vec<(f64, usize)> =
-            (0..units).map(|unit| (random.uniform(0.0, 1.0), unit)).collect();
-        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        keyed.into_iter().map(|(_, unit)| unit).collect::<Vec<_>>()
-    };
-    let orders: Vec<Vec<usize>> = (0..repeats).map(order).collect();
+    let orders: Vec<_> = (0..repeats).map(|repeat| lesion_order(&model.settings, repeat)).collect();
     let mut counts =
         SILENCED_SHARES.map(|share| ((share * units as f64).round() as usize).max(1)).to_vec();
     counts.dedup();

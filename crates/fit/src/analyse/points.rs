@@ -62,6 +62,14 @@ pub(super) fn find(
         .collect())
 }
 
+impl Model {
+    /// The input at which an analysis seeks fixed points unless it is given another.
+    #[doc(hidden)]
+    pub fn resting_input(&self) -> Result<Vec<f64>> {
+        input_at(self, "")
+    }
+}
+
 /// The inputs in the network's units, from a list in the user's.
 pub(super) fn input_at(model: &Model, list: &str) -> Result<Vec<f64>> {
     if let Some(names) = model.encoding.conditions.as_ref().map(|conditions| &conditions.names) {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use data::Dataset;
-use data::options::TrialStart;
+
 use engine::analysis::Check;
 use engine::error::Result;
 use engine::network::Network;
@@ -142,13 +142,7 @@ impl Fit {
             self.request.resources.keep_learner.then(|| self.trainer.save()).transpose()?;
         let model = Model { learner, ..Model::of(&self.trainer, network) };
         let Some((dataset, source)) = &self.data else { return Ok(model) };
-        let starts_at_rest = source.options.trial_start == TrialStart::Reset;
-        Ok(Model {
-            encoding: dataset.encoding.clone(),
-            starts_at_rest,
-            source: Some(source.clone()),
-            ..model
-        })
+        Ok(model.trained_on(dataset, source.clone()))
     }
 
     fn dataset(&self) -> Option<&Dataset> {

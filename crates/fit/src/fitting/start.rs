@@ -208,26 +208,16 @@ fn load(
     } else if earlier.is_none() {
         *adviser = Tuner::for_advice(&trials, &spec);
     }
-    let content = trials.signature(spec.settings().dt_ms)?;
+    let signature = trials.signature(spec.settings().dt_ms)?;
     let (mut dataset, settings) = spec.prepare(trials, earlier.map(|model| &model.encoding))?;
     warnings.extend_from_slice(dataset.signals.warnings());
 
     let before = earlier.and_then(|model| model.source.as_ref());
-    let mut source = Source {
-        file: match origin {
-            Origin::File(path) => {
-                path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-            }
-            Origin::Arrays(_) => "arrays".to_owned(),
-        },
-        trials_per_epoch: dataset.trials_per_epoch(),
-        first_trial: 0,
-        content: Some(content),
-        row_ms: dataset.signals.steps_per_row().map(|steps| steps * settings.dt_ms),
-        options: dataset.options.clone(),
-
-        learned_before: Vec::new(),
+    let file = match origin {
+        Origin::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        Origin::Arrays(_) => "arrays".to_owned(),
     };
+    let mut source = Source::new(file, signature, &dataset, settings.dt_ms);
     if let Some((model, before)) = earlier.zip(before) {
         let file = matches!(origin, Origin::File(_)).then(|| dataset.signals.file());
         source.learned_before = resume::learned_before(before, &source)?;
