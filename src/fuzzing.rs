@@ -104,7 +104,7 @@ pub fn model(bytes: &[u8]) -> bool {
 
 /// pipeline.yaml. After each `NEXT` comes a file that it can include, as `a` and then as `b`.
 pub fn pipeline(bytes: &[u8]) -> bool {
-    let text = data::files::decode_text(bytes);
+    let text = host::files::decode_text(bytes);
     let mut texts = text.split("NEXT");
     let top = texts.next().unwrap_or_default();
     let included: Vec<_> = ["a", "b"].into_iter().zip(texts).collect();

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use data::files::make_writable_folder;
 use data::options::DataOptions;
 use engine::error::Result;
 use fit::model::Model;
 use fit::{AnalysisOptions, Data, PREDICTION, Parameters};
+use host::files::make_writable_folder;
 
 use super::flags::{Flags, hide_training, locate};
 use super::{guard_data, note, print, warn, write_outputs};

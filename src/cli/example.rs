@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use data::example::recording;
-use data::files::{Guard, extension, write_atomically};
 use engine::error::{Error, Result};
+use host::files::{Guard, extension, write_atomically};
 
 use super::note;
 

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use data::files::{Guard, extension};
 use engine::error::{Error, Result};
 use fit::model::Model;
 use fit::model::mat::EXPORT;
+use host::files::{Guard, extension};
 
 use super::{write, write_outputs};
 

@@ -26,12 +26,12 @@ use std::process::ExitCode;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use data::files::{Guard, Output, expand_home};
 use data::sidecar_of;
 use engine::error::{Error, Result};
 use engine::interrupt::interruptible;
 use engine::kernel::Simd;
 use engine::text::respelled;
+use host::files::{Guard, Output, expand_home};
 pub use project::TaskLoader;
 
 use crate::study::report::PLOT;

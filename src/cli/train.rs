@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use data::files::{expand_home, extension};
 use data::options::DataOptions;
 use engine::error::{Error, Result};
 use engine::interrupt::interruptible;
@@ -16,6 +15,7 @@ use engine::text::{flag, respelled};
 use engine::train::Progress;
 use fit::model::{MODEL_FILE, Model};
 use fit::{CellOptions, Data, Fit, Parameters};
+use host::files::{expand_home, extension};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::{Flags, as_flag, locate};

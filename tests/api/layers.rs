@@ -36,7 +36,7 @@ fn assert_layered(name: &str, order: &str) {
 fn each_stage_of_the_data_uses_only_those_before_it() {
     assert_layered(
         "data",
-        "files memory foreign npz parquet options example source table trials problem dataset contents",
+        "foreign npz parquet options example source table trials problem dataset contents",
     );
 }
 

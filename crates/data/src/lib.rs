@@ -9,9 +9,7 @@
 mod contents;
 mod dataset;
 pub mod example;
-pub mod files;
 mod foreign;
-pub mod memory;
 pub mod npz;
 pub mod options;
 #[cfg(feature = "parquet")]

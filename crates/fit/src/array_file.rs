@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use data::files::{expand_home, read_limited};
 use data::npz::{Array, MOST_UNPACKED_BYTES, NPY_MAGIC, Reader};
 use engine::error::{Error, Result};
 use engine::settings::Subset;
+use host::files::{expand_home, read_limited};
 
 /// Reads a .npy file, or from an .npz its only array or the one named `J`, as in a model file.
 pub(crate) fn read(path: &Path) -> Result<Array> {

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use data::files;
 use engine::error::Result;
 use engine::settings::formats::TODAYS_DEFAULTS;
+use host::files;
 
 use super::node::{Content, Node};
 use super::yaml::{self, Budget};

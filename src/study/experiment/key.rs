@@ -4,8 +4,8 @@ use std::fmt;
 use std::io::{BufRead, Read};
 use std::path::Path;
 
-use data::files;
 use engine::error::{Error, Result};
+use host::files;
 use sha2::{Digest, Sha256};
 
 /// The first 64 bits of a SHA-256 hash, written as 16 hexadecimal digits.

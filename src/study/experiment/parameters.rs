@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use data::files::expand_home;
 use data::options::{DataOptions, FROZEN_OPTIONS, ReadFrom, TrialStart};
 use data::{Dataset, Origin, Trials, sidecar_of};
 use engine::error::{Error, Result, suggest};
@@ -13,6 +12,7 @@ use engine::settings::formats::FROZEN_SETTINGS;
 use engine::settings::{Settings, SpikingOptions, TaskName};
 use engine::train::TestConditions;
 use fit::Spec;
+use host::files::expand_home;
 
 use super::Key;
 use super::node::{Content, Node};

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use data::memory;
 use engine::error::Result;
+use host::memory;
 
 use super::jobs::longest_first;
 use super::{Graph, Stage, seconds};

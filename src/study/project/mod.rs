@@ -12,9 +12,9 @@ mod verify;
 
 use std::path::{Path, PathBuf};
 
-use data::files::{Guard, expand_home};
 use engine::error::{Error, Result};
 use engine::settings::formats::TODAYS_DEFAULTS;
+use host::files::{Guard, expand_home};
 pub(crate) use overview::{Counts, Overview};
 pub(crate) use run::{Order, Run};
 pub use study::{RunOptions, Study};

@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use data::files;
 use engine::error::{Error, Result};
 use engine::text::respelled;
+use host::files;
 use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use data::files::Output;
 use engine::text::shell_word;
+use host::files::Output;
 
 use crate::study::graph::Plan;
 

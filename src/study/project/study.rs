@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use data::files::expand_home;
 use engine::error::Result;
 use engine::parallel;
 use fit::model::Model;
+use host::files::expand_home;
 
 use super::{CHECKPOINT_SECONDS, Order, Project};
 use crate::study::Warn;

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use data::files;
 use engine::error::{Error, Result};
+use host::files;
 
 use super::{PIPELINE_FILE, Project};
 use crate::study::Warn;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use data::files::{Output, extension};
+use host::files::{Output, extension};
 
 pub(crate) const PLOT: Output = Output::redrawn("a plot", &["svg"]);
 

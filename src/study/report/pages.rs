@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use data::files;
 use engine::error::{Error, Result, suggest};
+use host::files;
 
 use super::claims::Judgement;
 use super::{markdown, tables, values, verdicts};

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use data::options::Problem;
 use engine::error::Result;
 use engine::settings::declare::ValueKind;
 
@@ -68,8 +67,7 @@ fn scores(needs: &[Need], results: &Results) -> Result<Vec<Column>> {
     for Need { point, replicate, .. } in needs {
         let (error, trials) =
             (error_of(results, point, *replicate)?, trials_of(results, point, *replicate)?);
-        let is_decision =
-            point.dataset().is_some_and(|data| data.options.problem() == Problem::Decision);
+        let is_decision = point.dataset().is_some_and(|data| data.options.problem().is_decision());
         diverged.push(Some(error.is_infinite()));
         accuracies.push(if is_decision {
             (1.0 - error).clamp(0.0, 1.0)

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use data::files;
 use data::parquet::Packing;
 use engine::error::Result;
+use host::files;
 use serde_json::json;
 
 use super::SOURCES;

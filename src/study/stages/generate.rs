@@ -6,13 +6,13 @@ use std::collections::hash_map::Entry;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use data::files;
 use data::parquet::Packing;
 use engine::error::Result;
 use engine::kernel::Simd;
 use engine::network::to_matrix;
 use engine::task::Channels;
 use engine::train::{Recipe, Weights};
+use host::files;
 use serde_json::json;
 
 use super::{cost, plain, trained};

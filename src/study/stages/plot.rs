@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use data::files;
 use engine::error::{Error, Result};
+use host::files;
 use serde_json::{Value as Json, json};
 
 use super::{Aggregate, SOURCES};

@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use data::memory;
 use engine::error::Result;
 use engine::train::Held;
 use fit::Trainer;
+use host::memory;
 
 use super::generate::Generated;
 use super::{Trained, cost, plain};

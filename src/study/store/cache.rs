@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use data::files::Output;
 use engine::archive::State;
 use engine::error::Result;
+use host::files::Output;
 use serde_json::Value as Json;
 
 use super::{Networks, Receipt, Record, Results, Store};

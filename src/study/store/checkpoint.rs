@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::PathBuf;
 
-use data::{files, npz};
+use data::npz;
 use engine::archive::State;
 use engine::error::Result;
+use host::files;
 
 use super::Folder;
 use super::folder::{DAMAGED, remove};

@@ -4,8 +4,8 @@ use std::fs;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
-use data::files;
 use engine::error::{Error, Result};
+use host::files;
 
 use super::FORMAT;
 use crate::study::Warn;

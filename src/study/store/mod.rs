@@ -18,9 +18,9 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard};
 
 pub(crate) use cache::Cache;
-use data::files::{self, Guard};
 use engine::error::{Error, Result};
 pub(crate) use folder::Folder;
+use host::files::{self, Guard};
 pub(crate) use networks::Networks;
 pub(crate) use receipts::Receipt;
 pub(crate) use results::{Origin, Record, Results, number_columns, rows_of};

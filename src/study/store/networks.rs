@@ -7,8 +7,8 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
-use data::files;
 use engine::error::{Error, Result};
+use host::files;
 use serde_json::json;
 
 use super::folder::{DAMAGED, parse_name, remove, words};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use data::files;
 use engine::error::Result;
+use host::files;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::path::PathBuf;
 
-use data::files;
 use engine::error::{Error, Result};
+use host::files;
 
 use super::folder::{DAMAGED, parse_name, remove, unique_tag};
 use super::{FORMAT, Folder, Record, Results, segment};

@@ -2,7 +2,7 @@
 
 use engine::error::{Error, Result};
 
-use crate::memory;
+use host::memory;
 
 /// A time this close below an edge, in seconds, is on it. Clocks tick on the edges, and sums round.
 const ON_AN_EDGE: f64 = 1e-9;

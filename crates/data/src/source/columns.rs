@@ -10,7 +10,7 @@ use super::limits::{MOST_LABEL_BYTES, MOST_STEPS, check_cells};
 use super::notes::Notes;
 use super::places::Places;
 use super::wanted::Role;
-use crate::memory;
+use host::memory;
 
 /// The milliseconds in the unit of some times, as far as their source knows.
 #[derive(Clone, Copy, Debug, PartialEq)]

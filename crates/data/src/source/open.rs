@@ -10,10 +10,10 @@ use super::named::{self, Named, TrialTable};
 use super::sidecar::Sidecar;
 use super::text;
 use super::wanted::{Purpose, Role, Wanted};
-use crate::files::{decode_text, expand_home, read_limited};
 use crate::foreign::{HDF5_MAGIC, MOST_FILE_BYTES, damaged};
 use crate::npz::{NPY_MAGIC, Reader};
 use crate::options::DataOptions;
+use host::files::{decode_text, expand_home, read_limited};
 
 const DESCRIBED_TEXT: &str = "delimited text with a JSON sidecar";
 /// A gzip stream does not say how long it is, so it must be unpacked to find that out.

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use engine::error::{Error, Result};
 use serde::Deserialize;
 
-use crate::files::read_text;
 use crate::npz::damaged;
+use host::files::read_text;
 
 const MOST_BYTES: u64 = 16 << 20;
 

@@ -122,7 +122,7 @@ proptest! {
         {
             use polars_arrow::array::PrimitiveArray;
             let trial = PrimitiveArray::from_vec((0..rows as i64).map(|at| at / 9).collect()).boxed();
-            let bytes = crate::parquet::write(vec![("k", trial), ("y", PrimitiveArray::from_vec(all).boxed())]);
+            let bytes = crate::parquet::write(vec![("k", trial), ("y", PrimitiveArray::from_vec(all).boxed())], "", crate::parquet::Packing::Quick);
             sources.push(load(bytes.unwrap(), "target=y trial=k").unwrap().signals);
         }
         for signals in sources {

@@ -7,7 +7,7 @@ use std::iter::zip;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use data::{Dataset, Part, Trials, memory};
+use data::{Dataset, Part, Trials};
 use engine::error::{Error, Result};
 use engine::rng::Purpose;
 use engine::settings::declare::Options;
@@ -17,6 +17,7 @@ use engine::statistics::{Correlation, mean};
 use engine::text::rounded;
 use engine::train::{Held, Speed, work};
 use engine::{interrupt, parallel};
+use host::memory;
 use nalgebra::DMatrix;
 
 use super::Fit;

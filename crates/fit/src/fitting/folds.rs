@@ -2,12 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use data::memory;
 use engine::error::Result;
 use engine::parallel;
 use engine::statistics::mean;
 use engine::train::evaluate::Test;
 use engine::train::work;
+use host::memory;
 
 use super::Fit;
 use super::start::FitRequest;

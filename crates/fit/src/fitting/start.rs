@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use data::options::{DataOptions, ReadFrom, TrialStart};
-use data::{Dataset, Origin, memory};
+use data::{Dataset, Origin};
 use engine::error::{Error, Result};
 use engine::kernel::{Simd, UNITS_FOR_WORKERS};
 use engine::settings::declare::{Given, Options};
 use engine::settings::{InnateOptions, Method, MethodName, Settings, TaskName};
 use engine::task::{FallibleTask, Phase, draw, paper_task};
 use engine::train::{Held, Speed};
+use host::memory;
 
 use super::{Fit, History};
 use crate::cells;

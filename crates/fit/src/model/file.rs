@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use data::files::Output;
 use data::npz::{Array, MOST_UNPACKED_BYTES, Reader, Writer, damaged};
 use engine::error::Result;
+use host::files::Output;
 use sha2::{Digest, Sha256};
 use zip::ZipArchive;
 

@@ -1,7 +1,7 @@
 //! MATLAB's Level 5 MAT-file, which Octave and `scipy.io.loadmat` also open.
 
-use data::files::{Output, start_of};
 use engine::network::Network;
+use host::files::{Output, start_of};
 
 use super::Model;
 

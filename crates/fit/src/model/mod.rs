@@ -11,12 +11,12 @@ mod trained_on;
 
 use std::path::Path;
 
-use data::files::{expand_home, read_limited};
 use data::npz::{MOST_UNPACKED_BYTES, Writer};
 use data::options::{Axes, DataOptions};
 use engine::archive::State;
 use engine::error::{Error, Result};
 use engine::network::{Encoding, Linear, Network, Scales};
+use host::files::{expand_home, read_limited};
 
 use engine::settings::{Method, MethodName, Settings, TaskName};
 use engine::signal::Signal;

@@ -9,7 +9,7 @@ mod simulation;
 use std::ops::Range;
 
 use data::options::{DataOptions, Problem, TrialStart};
-use data::{Origin, Purpose, Role, Signals, Trials, Wanted, answer, memory};
+use data::{Origin, Purpose, Role, Signals, Trials, Wanted, answer};
 use engine::error::{Error, Result};
 use engine::kernel::Simd;
 use engine::network::{FreeRun, Linear, TRIALS_TOGETHER};
@@ -18,6 +18,7 @@ use engine::settings::declare::Options;
 use engine::signal::Signal;
 use engine::statistics::mean;
 use engine::train::evaluate::ErrorSums;
+use host::memory;
 use nalgebra::DMatrix;
 pub use request::Keep;
 pub(crate) use request::RunRequest;

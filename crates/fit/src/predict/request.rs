@@ -1,9 +1,9 @@
 //! What a prediction is asked for, checked against the model and the limits.
 
-use data::memory;
 use data::options::{DataOptions, TrialStart};
 use engine::error::{Error, Result};
 use engine::settings::declare::{Given, Options, Parameter, Tag, Value};
+use host::memory;
 
 use crate::given::Data;
 use crate::model::Model;

@@ -5,13 +5,13 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-use data::files::{Output, Sink, extension};
 use data::npz::Writer;
 use data::{Calendar, LeftOut, Signals};
 use engine::error::Result;
 use engine::network::Scales;
 use engine::signal::Signal;
 use engine::text::inert;
+use host::files::{Output, Sink, extension};
 use nalgebra::DMatrix;
 
 pub const PREDICTION: Output = Output {

@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use data::options::{DataOptions, Problem, ReadFrom};
-use data::{Dataset, Part, Trials, memory};
+use data::{Dataset, Part, Trials};
 use engine::error::{Error, Result};
 use engine::parallel;
 use engine::rng::{Purpose, Stream};
@@ -21,6 +21,7 @@ use engine::signal::Signal;
 use engine::statistics::mean;
 use engine::train::{Held, Speed, work};
 use finals::{Finalist, Room};
+use host::memory;
 use space::{Candidate, Space};
 
 use crate::spec::Spec;

@@ -11,8 +11,8 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
-use data::files;
 use engine::error::{Error, Result};
+use host::files;
 pub(crate) use publish::Publication;
 use serde::{Deserialize, Serialize};
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use data::files::decode_text;
 use engine::error::Result;
+use host::files::decode_text;
 
 use super::{Labels, Placed, altered};
 use crate::study::experiment::{Key, Need, Product, parameter_names};

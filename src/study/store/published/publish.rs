@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use data::files;
 use data::parquet::Packing;
 use engine::error::{Error, Result};
+use host::files;
 use serde::Serialize;
 use serde_json::json;
 

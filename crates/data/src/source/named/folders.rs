@@ -7,12 +7,12 @@ use engine::error::{Error, Result};
 
 use super::entry::{Container, Entry, Order, Pick, Values};
 use super::session::SPIKE_TIMES;
-use crate::files::{decode_text, read_limited};
 use crate::foreign::MOST_FILE_BYTES;
 use crate::npz::Array;
 use crate::source::columns::Columns;
 use crate::source::format::Holds;
 use crate::source::notes::Notes;
+use host::files::{decode_text, read_limited};
 
 /// The share of its neuropil that suite2p takes from a cell by default.
 const NEUROPIL: f64 = 0.7;

@@ -89,7 +89,7 @@ fn ragged(
         let Some(at) = entries.iter().position(|entry| entry.name == name) else { return Ok(None) };
         let size = entries[at].shapes.first().map_or(0, |shape| size_of_shape(shape));
         let remedy = "use a part of the session, or more memory";
-        crate::memory::require(
+        host::memory::require(
             16.0 * size as f64,
             file,
             format!("reading {}", quote(name)),
@@ -258,7 +258,7 @@ impl<S: Container> Binned<S> {
         let (place, channels) =
             (format!("{file}, array {}", quote(&entry.name)), size_of_shape(&shape[1..]));
         let bytes = 8.0 * shape[0] as f64 * (channels + 2) as f64;
-        crate::memory::require(bytes, &place, "reading it whole", "store it at a lower rate")?;
+        host::memory::require(bytes, &place, "reading it whole", "store it at a lower rate")?;
         let times_ms =
             times_ms(&mut self.store, &entries, series, shape[0], file)?.ok_or_else(|| {
                 Error::invalid(
