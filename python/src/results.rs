@@ -2,7 +2,7 @@
 
 use fullforce::nalgebra::DMatrix;
 use numpy::{Complex64, PyArray1, PyArray2, ToPyArray};
-
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::arrays::{from_matrix, from_signal};
@@ -13,6 +13,13 @@ type Matrix = Py<PyArray2<f64>>;
 
 fn vector(py: Python, values: &[f64]) -> Vector {
     values.to_pyarray(py).unbind()
+}
+
+/// Dictionaries and lists with the fields that the command's `--json` documents.
+pub(crate) fn fields(py: Python, json: &str) -> PyResult<Py<PyAny>> {
+    let value: serde_json::Value =
+        serde_json::from_str(json).map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+    Ok(pythonize::pythonize(py, &value)?.unbind())
 }
 
 /// A run, with an entry for each trial in each list.

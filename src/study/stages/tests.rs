@@ -46,9 +46,9 @@ fn a_longer_training_costs_the_same_whichever_shorter_ones_are_done() {
     let graph = for_results(needs.clone(), false).unwrap();
     let (point, test) = (&needs[2].point, cost::test(&needs[..1]).nanoseconds);
     let due = cost::generate(point).nanoseconds + cost::train(point).nanoseconds + 2 * test;
-    for done in 0..2 {
+    for done in &needs[..2] {
         let cache = Cache::default();
-        cache.add(needs[done].key, Record::new(Product::Error, vec![0.5])).unwrap();
+        cache.add(done.key, Record::new(Product::Error, vec![0.5])).unwrap();
         let plan = graph.plan(|stage| stage.is_kept(&cache));
         assert_eq!(plan.tally(Some(Train::NAME)).to_run, 2);
         assert!((plan.nominal_seconds() * 1e9 - due as f64).abs() < 1.0);

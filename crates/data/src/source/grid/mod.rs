@@ -16,6 +16,7 @@ mod stack;
 
 use engine::error::{Error, Result};
 use plan::GridLayout;
+#[cfg(feature = "containers")]
 use records::Records;
 pub(super) use sample::MOST_PREAMBLE_ROWS;
 #[cfg(feature = "containers")]
