@@ -142,7 +142,7 @@ def _plain(value: Any) -> Any:
 def used_by(model: _core.Model) -> dict[str, Any]:
     """The parameters of a model's training, without those that it left open."""
     used = model.parameters()
-    if np.ndim(used.get("connections")):
+    if isinstance(used.get("connections"), np.ndarray):
         used["connections"] = used["connections"].reshape(used["units"], -1)
     if model.trials_per_epoch:
         used["sample_ms"] = used["sample_ms"] or model.row_ms

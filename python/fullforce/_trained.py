@@ -401,7 +401,8 @@ class Trained(ArrayKeywords, TrainingKeywords, Estimator):
         left_out += ["holdout"] if used.get("folds") or used.get("holdout_trials") else []
         left_out += ["stratify"] if used.get("stratify") != "none" else []
         used = {name: value for name, value in used.items() if name not in left_out}
-        network = cls(**used | {"axes": model.axes})
+        used["axes"] = model.axes
+        network = cls(**used)
         network._take(model, _given_then=network._given())
         return network
 
