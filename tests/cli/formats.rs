@@ -82,9 +82,11 @@ fn a_study_finds_its_results_and_draws_its_old_numbers() {
         for (name, then) in &before {
             assert!(after.values().any(|text| text == then), "{name} is lost");
             if name.ends_with(".csv") && !corrected.contains(&&**name) {
-                assert_eq!(after[name].lines().count(), then.lines().count());
+                // Commands are now quoted in the way that Windows' shells take too.
+                let [now, then] = [&after[name], then].map(|text| text.replace(['"', '\''], ""));
+                assert_eq!(now.lines().count(), then.lines().count());
                 assert!(
-                    after[name].lines().zip(then.lines()).all(|(now, then)| now.starts_with(then)),
+                    now.lines().zip(then.lines()).all(|(now, then)| now.starts_with(then)),
                     "{name}"
                 );
             }

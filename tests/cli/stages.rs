@@ -197,7 +197,7 @@ fn a_sweep_shows_the_share_of_all_trials_and_not_of_those_that_were_answered() {
         )
     };
     let dot = height(svg.descendants().rfind(|node| node.has_tag_name("circle")).unwrap(), "cy");
-    assert!(((dot - tick("0.0")) / (tick("1.0") - tick("0.0")) - correct / 40.0).abs() < 0.01);
+    assert!(((dot - tick("0")) / (tick("1.0") - tick("0")) - correct / 40.0).abs() < 0.01);
 }
 
 #[test]
