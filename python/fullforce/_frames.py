@@ -34,7 +34,10 @@ def as_index(labels: Any) -> Index | None:
     if labels.dtype.kind == "M":
         wall, utc = (
             np.asarray(dates, "datetime64[us]").view(np.int64)
-            for dates in (labels.tz_localize(None), labels.values)
+            for dates in (
+                labels.tz_localize(None),
+                labels.tz_convert(None) if labels.tz else labels,
+            )
         )
         return {"wall_us": wall, "utc_us": utc}
     if labels.dtype.kind == "m":
