@@ -4,6 +4,8 @@ import functools
 import hashlib
 import inspect
 import linecache
+import pickle
+import sys
 import sysconfig
 from collections.abc import Callable, Iterator, Mapping
 from types import CodeType, FunctionType, ModuleType
@@ -12,6 +14,7 @@ from typing import Any
 import numpy as np
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range)
+_CODE = (FunctionType, ModuleType, type, functools.partial)
 _INSTALLED = ("<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
 
 
@@ -19,19 +22,25 @@ class Fingerprint:
     """It is the same in every process, and on every machine that has the same files.
 
     ``use`` runs the task a little. A list or a dict that this changes is a log or a cache of the
-    task's, and no part of it.
+    task's, and no part of it. Any other object that it changes counts as it was before.
     """
 
     def __init__(self, task: Any, use: Callable[[], object]) -> None:
-        self._task, self._logs = task, list[Any]()
-        self._containers: list[Any] = []
+        self._task, self._visible = task, list[Any]()
+        #: By its id, each of those with the hash that stands for it.
+        self._changing: dict[int, tuple[Any, bytes]] = {}
         self()
-        before = [(own, self._hash(own, {})) for own in self._containers[:]]
+        objects = {id(own): own for own in self._visible if not isinstance(own, _CODE)}
+        before = [(own, self._hash(own, {})) for own in objects.values()]
         use()
-        self._logs = [own for own, known in before if self._hash(own, {}) != known]
+        self._changing = {
+            id(own): (own, b"" if isinstance(own, list | dict | set) else known)
+            for own, known in before
+            if self._hash(own, {}) != known
+        }
 
     def __call__(self) -> str:
-        self._containers = []
+        self._visible = []
         task = self._task
         while isinstance(task, functools.partial):
             task = task.func
@@ -40,6 +49,8 @@ class Fingerprint:
         return self._hash([self._task, code and _text(code.co_filename)], {}).hex()
 
     def _hash(self, value: Any, seen: dict[int, Any]) -> bytes:
+        if id(value) in self._changing:
+            return self._changing[id(value)][1]
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, _PLAIN):
@@ -66,24 +77,37 @@ class Fingerprint:
         if inspect.ismethod(value):
             return [value.__func__, value.__self__]
         if isinstance(value, ModuleType):
-            file = getattr(value, "__file__", None) or ""
-            return [] if file.startswith(_INSTALLED) else [_text(file)]
+            if not _is_users_module(value):
+                return []
+            return [_text(getattr(value, "__file__", "")), self._members(value)]
         if isinstance(value, FunctionType):
             return self._of_function(value)
-        kind = value if isinstance(value, type) else type(value)
-        methods = [own for base in kind.__mro__ for own in vars(base).values() if _is_users(own)]
-        if not methods:
-            return [kind.__qualname__, getattr(value, "__dict__", {}).get("__wrapped__")]
-        return [methods, value is not kind and getattr(value, "__dict__", None)]
+        if isinstance(value, type):
+            bases = [
+                own for own in value.__mro__ if _is_users_module(sys.modules.get(own.__module__))
+            ]
+            return [value.__qualname__, *map(self._members, bases)]
+        if isinstance(value, staticmethod | classmethod | property):
+            return [getattr(value, name, None) for name in ("__func__", "fget")]
+        return [type(value), *_state(value)]
+
+    def _members(self, holder: Any) -> list[tuple[str, Any]]:
+        """Of a module or a class, without what Python itself keeps there."""
+        members = [
+            (name, own)
+            for name, own in vars(holder).items()
+            if not name.startswith("__") or isinstance(own, FunctionType)
+        ]
+        self._visible += [own for _, own in members]
+        return members
 
     def _of_function(self, function: FunctionType) -> list[Any]:
         code, seen = function.__code__, [cell.cell_contents for cell in function.__closure__ or ()]
-        if not _is_users(function):
+        if code.co_filename.startswith(_INSTALLED):
             return [function.__qualname__, seen]
         names = {name for own in _codes(code) for name in own.co_names}
         seen += [function.__globals__.get(name) for name in sorted(names)]
-        self._containers += [own for own in seen if isinstance(own, list | dict | set)]
-        seen = [own for own in seen if all(own is not log for log in self._logs)]
+        self._visible += seen
         # What runs is not its file's text if that was edited since the import, or there is none.
         text, compiled = _text(code.co_filename), _compiled(code)
         running = None if compiled in _compiled_from(text) else compiled
@@ -91,8 +115,23 @@ class Fingerprint:
         return [function.__qualname__, text, running, defaults, seen]
 
 
-def _is_users(value: Any) -> bool:
-    return isinstance(value, FunctionType) and not value.__code__.co_filename.startswith(_INSTALLED)
+def _is_users_module(module: ModuleType | None) -> bool:
+    """A file that was run, and not imported, has left no module."""
+    if module is None or module.__name__ == "__main__":
+        return True
+    file = getattr(module, "__file__", None)
+    return bool(file) and not str(file).startswith(_INSTALLED) and module.__package__ != __package__
+
+
+def _state(value: Any) -> list[Any]:
+    """What a copy of an object would be made from. An open file or a lock has nothing to give."""
+    try:
+        parts = value.__reduce_ex__(4)
+    except (TypeError, NotImplementedError, pickle.PicklingError):
+        return []
+    if isinstance(parts, str):
+        return [parts, getattr(value, "__wrapped__", None)]
+    return [list(own) if isinstance(own, Iterator) else own for own in parts]
 
 
 def _text(file: str) -> str:

@@ -7,6 +7,7 @@ import sys
 import traceback
 from collections.abc import Mapping, Sequence
 from contextlib import closing
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,15 @@ from ._tasks import Stream, Task
 
 Place = str | os.PathLike[str]
 
+#: Whether the command is now reading a file of tasks.
+_IS_LOADING = ContextVar("is_loading", default=False)
+
 
 class Study:
     """The experiments of a pipeline file, with their stored results and networks.
 
-    Each method reads the file as it then stands, so you can edit it between calls.
+    Each method reads the file as it then stands, so you can edit it between calls. After you
+    define a task anew, make a new study with it.
 
     Parameters
     ----------
@@ -72,6 +77,10 @@ class Study:
         threads: int | None = None,
         progress: bool | None = None,
     ) -> None:
+        if _IS_LOADING.get():
+            raise ValueError(
+                'a file of tasks may not start a study; put that under `if __name__ == "__main__":`'
+            )
         if not isinstance(tasks, Mapping | None):
             raise TypeError('tasks: give each its name, as tasks={"saccade": saccade}')
         if threads is not None and operator.index(threads) < 0:
@@ -112,8 +121,8 @@ class Study:
             "targets": [targets] if isinstance(targets, str) else list(targets),
             "out": out,
             "fresh": fresh,
-            "shard": shard,
-            "store_gb": store_gb,
+            "shard": None if shard is None else str(shard),
+            "store_gb": None if store_gb is None else float(store_gb),
             "keep_weights": keep_weights,
             "dry_run": dry_run,
         }
@@ -195,7 +204,11 @@ class Source:
 def tasks_in(path: Path) -> dict[str, Source]:
     """Runs the file that the command is given, and takes its functions by their names."""
     sys.path.insert(0, str(path.resolve().parent))
-    names = runpy.run_path(str(path.resolve()), run_name=path.stem)
+    before = _IS_LOADING.set(True)
+    try:
+        names = runpy.run_path(str(path.resolve()), run_name=path.stem)
+    finally:
+        _IS_LOADING.reset(before)
     return {
         name: Source(name, value)
         for name, value in names.items()

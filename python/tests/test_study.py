@@ -160,6 +160,50 @@ def test_a_task_is_trained_again_whenever_it_may_have_changed(recall):
     assert [computed(functools.partial(scaled, late=[own])) for own in (1, 2, 1)] == [1, 1, 0]
 
 
+@pytest.mark.parametrize(
+    ("made", "read"),
+    [
+        ("pd.DataFrame({'a': [1.0, V], 'b': ['x', 'y']})", "late.a[1]"),
+        ("pl.Series([V])", "late[0]"),
+        ("types.SimpleNamespace(a=V)", "late.a"),
+        ("type('Settings', (), {'a': V, '__module__': __name__})", "late.a"),
+        ("type('Settings', (), {'a': V, '__module__': __name__})()", "late.a"),
+        ("__import__('helpers')", "late.value()"),
+    ],
+)
+def test_a_value_counts_in_whatever_object_the_task_finds_it(made, read, command):
+    pipeline(f"task: recall, {SMALL}")
+    Path("helpers.py").write_text("import deep\ndef value():\n    return deep.V\n")
+    imports = "import types, pandas as pd, polars as pl\nfrom deep import V\n"
+    Path("deep.py").write_text("V = float(open('v.txt').read())\n")
+    text = TASK.replace("LATE = 1.0", f"{imports}late = {made}").replace("LATE", read)
+    Path("tasks.py").write_text(text)
+    for value, trained in [("1", 1), ("2", 1), ("1", 0)]:
+        Path("v.txt").write_text(value)
+        assert json.loads(command("run --tasks tasks.py --json"))["computed"] == trained
+
+
+def test_a_file_of_tasks_cannot_start_a_study(command):
+    pipeline(f"task: recall, {SMALL}")
+    start = "import fullforce\nfullforce.Study(tasks={'recall': recall}).run()\n"
+    Path("tasks.py").write_text(TASK + start)
+    assert "__main__" in command("run --dry-run --tasks tasks.py", code=2)
+    assert not Path("store").exists()
+
+
+def test_a_task_that_reads_its_trials_from_a_frame_keeps_its_key_while_it_runs():
+    frame = pd.DataFrame({"level": np.linspace(-1, 1, 50), "kind": ["a", "b"] * 25})
+
+    def rows():
+        return ((np.ones((9, 1)), level * np.arange(9.0)) for level in frame["level"])
+
+    pipeline(f"task: recall, {SMALL}")
+    study = Study(tasks={"recall": rows})
+    assert study.run()["computed"] == len(study.table("a")["test"]) == 1 and computed(rows) == 0
+    frame.loc[40, "level"] = 0.0
+    assert study.run()["computed"] == 1
+
+
 def test_a_log_that_a_task_keeps_is_no_change_of_it(recall):
     calls = []
 

@@ -51,7 +51,7 @@ impl ProjectFlags {
         }
         let tasks = match (&self.tasks, TASK_LOADER.get()) {
             (None, _) => OwnTasks::new(),
-            (Some(path), Some(load)) => load(path)?,
+            (Some(path), Some(load)) => host::files::open(path).and_then(|_| load(path))?,
             (Some(_), None) => {
                 let remedy = "use the command that `pip install` gives, or `python -m fullforce`";
                 return Err(Error::invalid(

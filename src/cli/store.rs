@@ -140,7 +140,7 @@ impl Prune {
         let listed = unneeded
             .iter()
             .take(Self::MOST_LISTED)
-            .map(|(key, record)| format!("{key} {}\n", record.product));
+            .map(|(key, record)| format!("{key} {} {}\n", record.product, record.origin.settings));
         let mut text: String = listed
             .chain((unneeded.len() > Self::MOST_LISTED).then(|| "...\n".to_owned()))
             .collect();

@@ -74,6 +74,7 @@ fn each_change_runs_only_the_stages_after_it_as_the_dry_run_says() {
             "{pipeline}"
         );
     }
+    assert!(!folder.path("store/tables/gain.eigenvalues.parquet").exists());
     for (file, due) in [
         ("figures/gain.csv", [0, 0, 0, 0, 1]),
         ("store/tables/gain.trials.parquet", [0, 0, 0, 1, 0]),
@@ -221,7 +222,8 @@ fn get_trains_what_the_store_lacks_and_asks_where_there_is_a_choice() {
 
 #[test]
 fn a_tuned_network_of_data_is_stored_with_its_choice_and_predicts_as_that_of_train() {
-    let experiment = "data: d.csv, time: time_s, input: u, target: y, units: 8, tune: true";
+    let experiment =
+        "data: d.csv, time: time_s, input: u, target: y, units: 8, tune: true, readout: units";
     let folder = project(&format!("version: 4\nexperiments: {{a: {{{experiment}}}}}"));
     fs::write(folder.path("d.csv"), crate::data::filter(300, |y| y * y)).unwrap();
     folder.run("run").succeeds();
@@ -233,7 +235,7 @@ fn a_tuned_network_of_data_is_stored_with_its_choice_and_predicts_as_that_of_tra
     );
     assert_eq!(computed(&folder, "run"), [0, 0, 1, 1, 1]);
     let report = folder.json(
-        "train --data d.csv --time time_s --input u --target y --units 8 --tune --out own.npz",
+        "train --data d.csv --time time_s --input u --target y --units 8 --tune --readout units --out own.npz",
     );
     let rows = tables::rows(&folder.path("store/tables/a.parquet"));
     assert!(
@@ -246,6 +248,11 @@ fn a_tuned_network_of_data_is_stored_with_its_choice_and_predicts_as_that_of_tra
         (fs::read(folder.path(&format!("{name}.csv"))).unwrap(), model.test_error(), model.source)
     });
     assert!(got == own);
+    let open = experiment.replace(", readout: units", "");
+    for more in ["tests: {cut: {silence_share: 1}}", "measures: [spectrum]"] {
+        rewrite(&folder, &format!("version: 4\nexperiments: {{a: {{{open}, {more}}}}}"));
+        folder.run("run").is_refused(&["may choose a linear model", "`readout: units`"]);
+    }
 }
 
 #[test]
@@ -265,6 +272,8 @@ fn a_test_that_a_network_cannot_take_is_refused_before_any_work() {
         ("tests: {plain: {noise_per_ms: 1}}", "is the usual one"),
         ("tests: {a: {}}", "changes nothing"),
         ("tests: {a: {sweep: {noise_per_ms: {from: 0, to: 1, step: 3e-5}}}}", "pass the limit"),
+        ("silence_share: 0.1", "it is a condition of a test"),
+        ("alpha: [1, 2]", "under `sweep`"),
         ("measures: [lyapunow]", "did you mean `lyapunov`?"),
     ] {
         rewrite(&folder, &format!("{GAIN}    {more}"));
@@ -301,6 +310,25 @@ fn the_picture_of_the_graph_keeps_names_as_text_and_changes_nothing() {
             .filter(|node| node.is_text() && node.text().unwrap().trim() == label)
             .count()
     };
-    assert_eq!((count("<a&b>"), count("2 of 4")), (2, 3));
+    assert_eq!((count("<a&b>"), count("2 to do")), (2, 3));
     assert!(!folder.path("figures").exists() && folder.json("status")["missing"] == 2);
+}
+
+#[test]
+fn a_network_that_diverged_has_no_measures() {
+    let network =
+        "units: 20, train_trials: 3, test_trials: 2, method: echo-state, activation: relu, g: 8";
+    let measures = "measures: [lyapunov, participation_ratio, fixed_points]";
+    let folder = project(&format!("version: 4\nexperiments: {{a: {{{network}, {measures}}}}}"));
+    assert_eq!(folder.json("run")["diverged"], 1);
+    let row = &tables::rows(&folder.path("store/tables/a.parquet"))[0];
+    assert!(
+        ["lyapunov", "participation_ratio", "fixed_points"].iter().all(|name| row[*name].is_null()),
+        "{row:?}"
+    );
+    folder.run("get a --out n.npz").succeeds();
+    assert_eq!(
+        Model::load(folder.path("n.npz")).unwrap().network().lyapunov_exponent().unwrap(),
+        None
+    );
 }

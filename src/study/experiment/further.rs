@@ -39,6 +39,10 @@ pub(super) fn measures(experiment: &Node, points: &[Arc<Point>]) -> Result<Vec<P
             let problem = format!("a spiking network has no `{}`", item.text()?);
             return Err(item.refuse(problem, "remove it"));
         }
+        points
+            .iter()
+            .try_for_each(|point| require_units(point))
+            .map_err(|error| error.at(|_| item.path.clone()))?;
         products.push(product);
     }
     Ok(products)
@@ -96,10 +100,27 @@ fn check(conditions: &TestConditions, point: &Point, axes: &[String]) -> Result<
             let problem = "the experiment already sweeps it";
             return Err(Error::invalid(name, problem, "add this value there"));
         }
+        if ["noise_per_ms", "silence_share"].contains(&name) {
+            require_units(point).map_err(|error| error.at(|_| name.to_owned()))?;
+        }
         if name == "test_trials" && point.dataset().is_some() {
             let remedy = "remove it; `holdout` sets the size of the test";
             return Err(Error::invalid(name, "the data file decides this", remedy));
         }
     }
     conditions.check(&point.settings)
+}
+
+/// Refuses a point whose output may come from a linear model alone, in which the units play no part.
+fn require_units(point: &Point) -> Result<()> {
+    let label =
+        |name: &str| point.labels().iter().find(|own| own.0 == name).map(|own| own.1.as_str());
+    let problem = match label("readout") {
+        Some("linear") => "a linear model uses no units",
+        None if point.is_tuned() && label("method").is_none() => {
+            "tuning may choose a linear model, which uses no units"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::invalid("readout", problem, "give the experiment readout=units"))
 }

@@ -1,6 +1,8 @@
 //! Keys: hashes of everything that determines a result, and of nothing else.
 
+use std::collections::HashMap;
 use std::fmt;
+use std::hash::{BuildHasherDefault, Hasher};
 use std::io::{BufRead, Read};
 use std::path::Path;
 
@@ -11,6 +13,26 @@ use sha2::{Digest, Sha256};
 /// The first 64 bits of a SHA-256 hash, written as 16 hexadecimal digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Key(pub u64);
+
+/// A key is a hash already, so it is not hashed again.
+pub(crate) type KeyMap<V> = HashMap<Key, V, BuildHasherDefault<Unhashed>>;
+
+#[derive(Default)]
+pub(crate) struct Unhashed(u64);
+
+impl Hasher for Unhashed {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("a key is one word")
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        self.0 = word;
+    }
+}
 
 impl Key {
     /// Each part is hashed with its length, so that no two lists of parts run together.

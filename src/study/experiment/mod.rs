@@ -37,7 +37,7 @@ pub(crate) use figure::{Figure, Kind, Kinds, Rule, Shown};
 pub(crate) use hindsight::Choice;
 use host::files;
 use include::{Includes, Joined};
-pub(crate) use key::Key;
+pub(crate) use key::{Key, KeyMap};
 pub(crate) use labels::label_columns;
 pub(crate) use need::{Need, Product};
 use node::Node;

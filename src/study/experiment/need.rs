@@ -139,9 +139,9 @@ impl Need {
         self.training_key().child(self.point.settings.train_trials as u64, "network")
     }
 
-    /// Names the checkpoint of a training that ends at this need, so that a shorter run of the same
-    /// training leaves it alone.
-    pub(crate) fn checkpoint_key(&self) -> Key {
-        self.training_key().child(self.point.settings.train_trials as u64, "checkpoint")
+    /// Names the checkpoint of its training if that ends after so many `trials`, so that a shorter run
+    /// of the same training leaves it alone.
+    pub(crate) fn checkpoint_key(&self, trials: usize) -> Key {
+        self.training_key().child(trials as u64, "checkpoint")
     }
 }

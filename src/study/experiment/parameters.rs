@@ -50,6 +50,11 @@ pub(super) fn canonical(name: &str, node: &Node) -> Result<String> {
         {
             columns.iter().map(Node::text).collect::<Result<Vec<_>>>()?.join(",")
         }
+        Content::List(_) => {
+            return Err(
+                node.refuse("found a list", "give a single value, or put the list under `sweep`")
+            );
+        }
         _ => node.text()?.to_owned(),
     };
     let value = match name {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use engine::error::Result;
+use engine::train::TestConditions;
 
 use super::node::{Content, Node};
 use super::parameters::{self, Resolver, canonical};
@@ -34,6 +35,14 @@ impl Experiment {
         resolver: &mut Resolver,
     ) -> Result<Self> {
         let names = parameters::names();
+        for condition in
+            TestConditions::parameters().iter().filter(|own| !names.contains(&own.name))
+        {
+            if let Some(found) = node.get(condition.name) {
+                let remedy = format!("write `tests: {{NAME: {{{}: ...}}}}`", condition.name);
+                return Err(found.refuse("it is a condition of a test", remedy));
+            }
+        }
         node.only(&[&["sweep", "replicates", "tests", "measures"], &names[..]].concat())?;
         for key in ["tests", "measures"] {
             require_format(4, node, key, resolver.format)?;

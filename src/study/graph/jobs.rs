@@ -1,12 +1,12 @@
 //! Dealing a graph's jobs to shards, and drawing a sample of them.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::BinaryHeap;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use super::{Graph, Stage, seconds};
-use crate::study::experiment::Key;
+use crate::study::experiment::{Key, KeyMap};
 
 /// Part `index` of `count`, counting from 1.
 #[derive(Clone, Copy, Debug)]
@@ -47,7 +47,7 @@ pub(crate) struct Job<'a> {
 impl Job<'_> {
     /// The nanoseconds from nothing to the end of each stage.
     fn costs_so_far(&self) -> Vec<u64> {
-        let (mut total, mut costs) = (0u64, HashMap::new());
+        let (mut total, mut costs) = (0u64, KeyMap::default());
         let add = |stage: &Arc<dyn Stage + '_>| {
             let (own, before) =
                 (stage.cost().nanoseconds, stage.follows().and_then(|key| costs.get(&key)));
@@ -66,7 +66,7 @@ impl Job<'_> {
 /// The places of the jobs, which have these costs: the longest first, and replicates in order, so that
 /// an unfinished run has some to publish. Replicates all rank as their longest, since some may have less left.
 pub(super) fn longest_first(jobs: &[Job], costs: &[u64]) -> Vec<usize> {
-    let mut longest = HashMap::new();
+    let mut longest = KeyMap::default();
     for (job, &cost) in jobs.iter().zip(costs) {
         let known = longest.entry(job.family).or_insert(0);
         *known = cost.max(*known);

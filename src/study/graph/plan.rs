@@ -1,6 +1,5 @@
 //! Which stages of a graph must run. The dry run, `status`, the picture, Slurm and the run all read this.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use engine::error::Result;
@@ -8,10 +7,10 @@ use host::memory;
 
 use super::jobs::longest_first;
 use super::{Graph, Stage, seconds};
-use crate::study::experiment::Key;
+use crate::study::experiment::{Key, KeyMap};
 
 /// The memory for one stage, with its result and its row in a table.
-const BYTES_PER_NODE: u64 = 500;
+const BYTES_PER_NODE: u64 = 350;
 
 pub(super) struct Node<'a> {
     pub stage: &'a dyn Stage,
@@ -32,7 +31,7 @@ pub(crate) struct Plan<'a> {
     /// The place of each job in the order of running.
     pub(super) ranks: Vec<usize>,
     /// A stage that several jobs have is known by its last.
-    pub(super) places: HashMap<Key, usize>,
+    pub(super) places: KeyMap<usize>,
 }
 
 /// Some stages, counted.
@@ -49,7 +48,7 @@ pub(crate) struct Tally {
 impl Graph<'_> {
     /// A stage runs only if it is missing, and is wanted or needed by another that runs.
     pub(crate) fn plan(&self, is_kept: impl Fn(&dyn Stage) -> bool) -> Plan<'_> {
-        let (mut nodes, mut jobs, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut nodes, mut jobs, mut places) = (Vec::new(), Vec::new(), KeyMap::default());
         let parts = self.jobs.iter().enumerate().map(|(at, job)| (Some(at), &job.stages));
         for (job, stages) in parts.chain([(None, &self.closing)]) {
             jobs.extend(job.map(|_| nodes.len()..nodes.len() + stages.len()));
@@ -120,28 +119,29 @@ impl Plan<'_> {
     ) -> impl Fn(Option<&str>) -> Tally {
         let mut open: Vec<usize> =
             keys.into_iter().filter_map(|key| self.places.get(&key).copied()).collect();
-        let mut found = HashSet::new();
+        let mut is_found = vec![false; self.nodes.len()];
         while let Some(at) = open.pop() {
-            if found.insert(at) {
+            if !std::mem::replace(&mut is_found[at], true) {
                 open.extend(&self.nodes[at].inputs);
             }
         }
+        let found: Vec<usize> = (0..is_found.len()).filter(|&at| is_found[at]).collect();
         move |name| Self::count(found.iter().map(|&at| &self.nodes[at]), name)
     }
 
+    /// The nodes are in order, so those of a job are together.
     fn count<'n>(nodes: impl Iterator<Item = &'n Node<'n>>, name: Option<&str>) -> Tally {
-        let (mut tally, mut jobs) = (Tally::default(), HashMap::new());
+        let (mut tally, mut last, mut last_to_run) = (Tally::default(), None, None);
         for node in nodes.filter(|node| name.is_none_or(|name| node.stage.name() == name)) {
             tally.all += 1;
             tally.kept += usize::from(node.is_kept);
             tally.to_run += usize::from(node.runs);
-            node.job.into_iter().for_each(|job| *jobs.entry(job).or_insert(false) |= node.runs);
+            if let Some(job) = node.job {
+                tally.jobs += usize::from(last.replace(job) != node.job);
+                tally.jobs_to_run += usize::from(node.runs && last_to_run.replace(job) != node.job);
+            }
         }
-        Tally {
-            jobs: jobs.len(),
-            jobs_to_run: jobs.values().filter(|&&runs| runs).count(),
-            ..tally
-        }
+        tally
     }
 
     pub(crate) fn has(&self, key: Key) -> bool {

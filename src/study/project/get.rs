@@ -28,6 +28,13 @@ fn select(
     };
     let mut narrowed = experiment.clone();
     for pair @ (parameter, value) in values {
+        if parameter == "replicate" {
+            return Err(Error::invalid(
+                "replicate",
+                "it is no parameter of a point",
+                "give replicate=",
+            ));
+        }
         let fitting = narrowed.with_values(std::slice::from_ref(pair))?;
         if fitting.points.is_empty() {
             let remedy = format!("use one of: {}", choices(&narrowed, parameter).join(", "));

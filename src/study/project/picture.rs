@@ -15,7 +15,7 @@ const ROW: f64 = 25.0;
 const BOX_HEIGHT: f64 = 19.0;
 /// The left edge and the width of each stage's boxes.
 const COLUMNS: [(f64, f64); NAMES.len()] =
-    [(158.0, 84.0), (254.0, 96.0), (362.0, 108.0), (482.0, 56.0), (578.0, 128.0)];
+    [(190.0, 76.0), (276.0, 82.0), (368.0, 82.0), (460.0, 50.0), (546.0, 164.0)];
 
 /// A box that is filled by the shares of its stages.
 fn stage(canvas: &mut Canvas, (left, width): (f64, f64), middle: f64, tally: Tally, label: &str) {
@@ -80,7 +80,7 @@ impl Overview {
             {
                 let is_mixed = (1..tally.all).contains(&tally.to_run);
                 let label = if is_mixed {
-                    format!("{} of {}", tally.to_run, tally.all)
+                    format!("{} to do", tally.to_run)
                 } else {
                     tally.all.to_string()
                 };
@@ -98,7 +98,7 @@ impl Overview {
         }
         let caption = format!(
             "The stages of the profile {profile}. Each needs those on its left. A box gives how many stages it \
-             stands for, and if only some of them are to do, how many of those."
+             stands for, or if only some are to do, how many of those. Experiments can share stages."
         );
         canvas.finish(
             "The graph of stages",

@@ -1,6 +1,6 @@
 //! Looking after results: writing out the built-in ones, merging, pruning and publishing.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use engine::error::{Error, Result};
@@ -8,7 +8,7 @@ use host::files;
 
 use super::{PIPELINE_FILE, Project};
 use crate::study::Warn;
-use crate::study::experiment::{Key, Profile, built_in};
+use crate::study::experiment::{Key, KeyMap, Profile, built_in};
 use crate::study::graph::Stage;
 use crate::study::stages::Generate;
 use crate::study::store::published::{BUILT_IN, Publication, Published};
@@ -86,14 +86,18 @@ impl Project {
     pub(crate) fn prune(&self, delete: bool) -> Result<Unneeded> {
         // Pruning by the built-in pipeline would delete everything that the user's own one needs.
         self.require_file("prune")?;
-        let (store, mut needed, mut channels) =
-            (self.open_store(delete)?, HashSet::new(), HashMap::new());
+        let (store, mut needed, mut recipes) =
+            (self.open_store(delete)?, HashSet::new(), KeyMap::default());
         let has_weights = !store.folder.list(WEIGHTS)?.is_empty();
         for need in self.pipeline.needs() {
-            needed.extend([need.key, need.checkpoint_key(), need.network_key()]);
+            needed.extend([
+                need.key,
+                need.checkpoint_key(need.point.settings.train_trials),
+                need.network_key(),
+            ]);
             needed.extend(
                 has_weights
-                    .then(|| Generate::new(&need, true, &mut channels))
+                    .then(|| Generate::new(&need, true, &mut recipes))
                     .transpose()?
                     .map(|own| own.key()),
             );

@@ -26,6 +26,13 @@ pub(crate) fn names(experiment: &Experiment) -> impl Iterator<Item = (String, Pr
         .chain(longer.into_iter().filter_map(named))
 }
 
+/// The names of the longer tables that it might have, and has not.
+pub(crate) fn other_names(experiment: &Experiment) -> impl Iterator<Item = String> {
+    let all = [Product::Trials, Product::Eigenvalues].into_iter();
+    let lacked = all.filter(|&product| names(experiment).all(|own| own.1 != product));
+    lacked.map(|product| format!("{}.{product}", experiment.name))
+}
+
 /// One of those that [`names`] gives.
 pub(crate) fn table(experiment: &Experiment, product: Product, results: &Results) -> Result<Table> {
     let tests = experiment.tests.iter().filter(|_| product != Product::Eigenvalues);

@@ -21,6 +21,8 @@ pub(crate) struct Aggregate {
     pub experiment: Experiment,
     tests: Vec<Key>,
     receipt: Receipt,
+    /// Tables that it may once have had, and that would now be of other networks.
+    outdated: Vec<PathBuf>,
 }
 
 impl Aggregate {
@@ -30,8 +32,10 @@ impl Aggregate {
     pub(crate) fn new(experiment: &Experiment, profile: &Profile, store: &Path) -> Self {
         let mut folder = store.join("tables");
         folder.extend((profile.name != DEFAULT_PROFILE).then(|| file_stem(&profile.name)));
-        let paths =
-            tidy::names(experiment).map(|(name, _)| folder.join(file_stem(&name) + ".parquet"));
+        let path = |name: String| folder.join(file_stem(&name) + ".parquet");
+        let paths = tidy::names(experiment).map(|(name, _)| path(name));
+        let others = tidy::other_names(experiment).filter(|name| profile.experiment(name).is_err());
+        let outdated = others.map(path).collect();
         let mut tests: Vec<Key> =
             experiment.all_needs().map(|need| Need::test_key(&need)).collect();
         tests.dedup();
@@ -45,6 +49,7 @@ impl Aggregate {
         Self {
             experiment: experiment.clone(),
             tests,
+            outdated,
             receipt: Receipt { subject, key, paths: paths.collect() },
         }
     }
@@ -86,6 +91,7 @@ impl Stage for Aggregate {
                 table.to_parquet(&json!({"table": name}), Packing::Quick),
             ));
         }
+        self.outdated.iter().try_for_each(|path| Self::TABLE.withdraw(path))?;
         cache.write(&files)?;
         cache.sign(&self.receipt, &json!(null))?;
         Ok(Arc::new(()))

@@ -1,7 +1,6 @@
 //! Stage 1: draws `J^D`, `u` and `u_in` from the seed. That is quicker than reading them, so they are kept
 //! only on request. A network that is tuned has its size and gain chosen first.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -10,13 +9,12 @@ use data::parquet::Packing;
 use engine::error::Result;
 use engine::kernel::Simd;
 use engine::network::to_matrix;
-use engine::task::Channels;
 use engine::train::{Recipe, Weights};
 use host::files;
 use serde_json::json;
 
 use super::{cost, plain, trained};
-use crate::study::experiment::{Chosen, Key, Need, Prepared};
+use crate::study::experiment::{Chosen, Key, KeyMap, Need, Prepared};
 use crate::study::graph::{Context, Cost, Output, Stage};
 use crate::study::store::{Cache, Store, WEIGHTS};
 
@@ -36,22 +34,22 @@ pub(super) struct Generated {
 impl Generate {
     pub(crate) const NAME: &str = "generate";
 
-    /// `known` has the channels of the trainings so far, which their replicates share.
-    pub(crate) fn new(
-        need: &Need,
-        is_wanted: bool,
-        known: &mut HashMap<Key, Channels>,
-    ) -> Result<Self> {
+    /// `known` has the hash of the recipe of each training so far, which their replicates share.
+    pub(crate) fn new(need: &Need, is_wanted: bool, known: &mut KeyMap<Key>) -> Result<Self> {
         let need = plain(need);
         if need.point.is_tuned() {
             return Ok(Self { key: need.training_key(), need, is_wanted });
         }
-        let channels = match known.entry(need.point.training_key) {
+        let recipe = match known.entry(need.point.training_key) {
             Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => *new.insert(need.point.prepare(need.replicate, &[])?.channels()?),
+            Entry::Vacant(new) => {
+                let first = need.point.prepare(1, &[])?;
+                *new.insert(Key::of([
+                    json!(Recipe::of(&first.settings, first.channels()?)).to_string()
+                ]))
+            }
         };
-        let recipe = Recipe::of(&need.point.settings, channels).for_replicate(need.replicate);
-        Ok(Self { key: Key::of([json!(recipe).to_string()]), need, is_wanted })
+        Ok(Self { key: recipe.child(need.replicate, Self::NAME), need, is_wanted })
     }
 
     fn path(&self, store: &Store) -> PathBuf {

@@ -15,7 +15,6 @@ pub(crate) mod cost;
 mod tests;
 mod trained;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(crate) use aggregate::Aggregate;
@@ -26,7 +25,7 @@ pub(crate) use test::{Subject, Test};
 pub(crate) use train::Train;
 pub(crate) use trained::Trained;
 
-use super::experiment::{Need, Product};
+use super::experiment::{KeyMap, Need, Product};
 use super::graph::{Graph, Job, Stage};
 
 /// In the order in which they feed each other.
@@ -55,9 +54,9 @@ pub(crate) fn for_results<'a>(
     });
     needs.dedup_by_key(|need| need.key);
 
-    let (mut graph, mut channels) = (Graph::default(), HashMap::new());
+    let (mut graph, mut recipes) = (Graph::default(), KeyMap::default());
     for needs in needs.chunk_by(|a, b| training(a) == training(b)) {
-        let generate = Generate::new(&needs[0], keeps_weights, &mut channels)?;
+        let generate = Generate::new(&needs[0], keeps_weights, &mut recipes)?;
         let (weights, mut shorter) = (generate.key(), None);
         let mut stages: Vec<Arc<dyn Stage>> = vec![Arc::new(generate)];
         for of_network in needs.chunk_by(|a, b| length(a) == length(b)) {
@@ -78,7 +77,7 @@ pub(crate) fn for_results<'a>(
 
 /// The stages that give the network of a need, and no test of it.
 pub(crate) fn for_network<'a>(need: &Need) -> Result<Graph<'a>> {
-    let generate = Generate::new(need, false, &mut HashMap::new())?;
+    let generate = Generate::new(need, false, &mut KeyMap::default())?;
     let train = Train::new(need, generate.key(), None, need).wanted();
     let stages: Vec<Arc<dyn Stage>> = vec![Arc::new(generate), Arc::new(train)];
     let job = Job { family: need.point.training_key, replicate: need.replicate, stages };
@@ -87,5 +86,8 @@ pub(crate) fn for_network<'a>(need: &Need) -> Result<Graph<'a>> {
 
 /// The usual test of the network of a need, whose point is the one that is trained.
 fn plain(need: &Need) -> Need {
-    Need::new(need.point.plain(), need.replicate, Product::Error)
+    match need.point.plain() {
+        point if need.product == Product::Error && Arc::ptr_eq(point, &need.point) => need.clone(),
+        point => Need::new(point, need.replicate, Product::Error),
+    }
 }

@@ -119,8 +119,10 @@ impl<'a> Plot<'a> {
         let (mut files, verdicts) = self.sheet.verdicts(&cache.results(), &pages, &captions)?;
         let pages = files.split_off(files.len() - pages.len());
         write(files, cache)?;
-        for (store, (path, bytes)) in cache.store.iter().cycle().zip(report::outdated(&pages)) {
-            store.with_room(|| files::write_atomically(path, bytes))?;
+        if let Some(store) = &cache.store {
+            for (path, bytes) in report::outdated(&pages) {
+                store.with_room(|| files::write_atomically(path, bytes))?;
+            }
         }
         Ok(verdicts.into())
     }

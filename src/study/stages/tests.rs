@@ -103,7 +103,7 @@ fn a_sample_has_one_of_the_costliest_trainings_that_fit() {
 #[test]
 fn methods_share_their_random_weights_and_gains_do_not() {
     let text = "version: 4\nexperiments: {a: {sweep: {method: [force, full-force], alpha: [1, 2], g: [1, 2]}}}";
-    let key = |need| Generate::new(&need, false, &mut HashMap::new()).unwrap().key();
+    let key = |need| Generate::new(&need, false, &mut KeyMap::default()).unwrap().key();
     assert_eq!(parse(text).unwrap().needs().map(key).collect::<HashSet<_>>().len(), 2);
 }
 

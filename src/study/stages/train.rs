@@ -22,8 +22,8 @@ pub(crate) struct Train {
     key: Key,
     weights: Key,
     shorter: Option<Key>,
-    /// That of the longest training of its job.
-    checkpoint: Key,
+    /// The length of the longest training of its job, which names their checkpoint.
+    longest: usize,
     is_wanted: bool,
 }
 
@@ -31,8 +31,15 @@ impl Train {
     pub(crate) const NAME: &str = "train";
 
     pub(super) fn new(need: &Need, weights: Key, shorter: Option<Key>, longest: &Need) -> Self {
-        let (key, checkpoint) = (need.network_key(), longest.checkpoint_key());
-        Self { need: plain(need), key, weights, shorter, checkpoint, is_wanted: false }
+        let longest = longest.point.settings.train_trials;
+        Self {
+            need: plain(need),
+            key: need.network_key(),
+            weights,
+            shorter,
+            longest,
+            is_wanted: false,
+        }
     }
 
     pub(super) fn wanted(self) -> Self {
@@ -40,7 +47,11 @@ impl Train {
     }
 
     fn is_longest(&self) -> bool {
-        self.checkpoint == self.need.checkpoint_key()
+        self.longest == self.need.point.settings.train_trials
+    }
+
+    fn checkpoint(&self) -> Key {
+        self.need.checkpoint_key(self.longest)
     }
 
     /// From its checkpoint, unless that is past these `trials`, and otherwise from the random weights.
@@ -56,7 +67,7 @@ impl Train {
             Trainer::from_weights(weights, task, &prepared.settings, context.speed())
         };
         let store = context.cache().store.as_ref();
-        let checkpoint = store.and_then(|store| store.folder.load_checkpoint(self.checkpoint));
+        let checkpoint = store.and_then(|store| store.folder.load_checkpoint(self.checkpoint()));
         let resumed = checkpoint.and_then(|state| fresh().ok()?.restore(&state).ok());
         let trainer =
             resumed.filter(|trainer| trainer.trials_done() <= trials).map_or_else(fresh, Ok)?;
@@ -140,7 +151,7 @@ impl Stage for Train {
             if !is_due {
                 break;
             }
-            context.cache().save_checkpoint(self.checkpoint, &trainer.save()?)?;
+            context.cache().save_checkpoint(self.checkpoint(), &trainer.save()?)?;
             saved = Instant::now();
         }
         let trained = Trained::of(&trainer, generated.chosen.clone(), start.elapsed())?;
@@ -151,6 +162,6 @@ impl Stage for Train {
 
     fn clear_up(&self, cache: &Cache) -> Result<()> {
         let store = cache.store.as_ref().filter(|_| self.is_longest());
-        store.map_or(Ok(()), |store| store.folder.remove_checkpoint(self.checkpoint))
+        store.map_or(Ok(()), |store| store.folder.remove_checkpoint(self.checkpoint()))
     }
 }

@@ -86,7 +86,7 @@ impl Network {
         let window = lyapunov::window(settings.tau_ms, settings.dt_ms);
         let mut units = Units::new(simd, dynamics, self.x.as_slice()).with_bias(self.b.as_slice());
         let mut tangent = Tangent::new(simd, &j, dynamics, window.start);
-        let mut noise = None;
+        let (mut noise, mut has_diverged) = (None, !units.is_finite());
         first_steps(
             (task, Phase::Test),
             (settings, channels),
@@ -101,9 +101,11 @@ impl Network {
                 tangent.step(&units.r);
                 j.multiply(simd, &units.r, &mut units.current, false);
                 units.advance(&u_in, trial.input.row(step), noise.as_mut());
+                // A rectifier gives a rate of 0 for a state that is no number, and a reset would hide it.
+                has_diverged |= !units.is_finite();
                 Ok(())
             },
         )?;
-        Ok(tangent.exponent(settings.dt_ms))
+        Ok(tangent.exponent(settings.dt_ms).filter(|_| !has_diverged))
     }
 }

@@ -99,6 +99,6 @@ impl Network {
             j.multiply(simd, &units.r, &mut units.current, false);
             units.advance(&no_input, &[], None);
         }
-        Ok(tangent.exponent(self.dt_ms))
+        Ok(tangent.exponent(self.dt_ms).filter(|_| units.is_finite()))
     }
 }

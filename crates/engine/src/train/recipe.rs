@@ -43,11 +43,6 @@ impl Recipe {
         }
     }
 
-    #[must_use]
-    pub fn for_replicate(self, replicate: u64) -> Self {
-        Self { replicate, ..self }
-    }
-
     pub fn draw(&self, simd: Simd) -> Weights {
         let Self { units, driven_units: driven, hint_gain: gain, .. } = *self;
         let Channels { inputs, outputs, hints } = self.channels;
