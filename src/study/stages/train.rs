@@ -78,6 +78,29 @@ impl Train {
         Ok(trainer)
     }
 
+    /// Trains until `trials` are done, with a checkpoint whenever the last was `saved` long enough ago.
+    fn train(
+        &self,
+        trainer: &mut Trainer,
+        trials: usize,
+        saved: &mut Instant,
+        context: &Context,
+    ) -> Result<()> {
+        loop {
+            let mut is_due = false;
+            trainer.train_until(trials, |_| {
+                context.worked(cost::training_trial(&self.need.point));
+                is_due = saved.elapsed() >= context.checkpoint_every();
+                if is_due { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            })?;
+            if !is_due {
+                return Ok(());
+            }
+            context.cache().save_checkpoint(self.checkpoint(), &trainer.save()?)?;
+            *saved = Instant::now();
+        }
+    }
+
     fn keep(&self, trained: &Trained, cache: &Cache) {
         let (Some(store), point) = (&cache.store, &self.need.point) else { return };
         let (bytes, cost) = (
@@ -132,28 +155,18 @@ impl Stage for Train {
     }
 
     fn run(&self, context: &Context) -> Result<Output> {
-        let (start, point, generated) =
-            (Instant::now(), &self.need.point, context.input::<Generated>(0)?);
-        let trials = if point.is_tuned() { &generated.prepared.settings } else { &point.settings }
-            .train_trials;
-        let (mut trainer, mut saved) =
-            match context.before::<Trained>()?.and_then(|before| locked(&before.going_on).take()) {
-                Some(going_on) => going_on,
-                None => (self.start(&generated, trials, context)?, start),
-            };
-        loop {
-            let mut is_due = false;
-            trainer.train_until(trials, |_| {
-                context.worked(cost::training_trial(point));
-                is_due = saved.elapsed() >= context.checkpoint_every();
-                if is_due { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            })?;
-            if !is_due {
-                break;
-            }
-            context.cache().save_checkpoint(self.checkpoint(), &trainer.save()?)?;
-            saved = Instant::now();
-        }
+        let (start, generated) = (Instant::now(), context.input::<Generated>(0)?);
+        let trials = match self.need.point.is_tuned() {
+            true => generated.prepared.settings.train_trials,
+            false => self.need.point.settings.train_trials,
+        };
+        let shorter = context.before::<Trained>()?.and_then(|own| locked(&own.going_on).take());
+        let (mut trainer, mut saved) = match shorter {
+            Some(going_on) => going_on,
+            None => (self.start(&generated, trials, context)?, start),
+        };
+        self.train(&mut trainer, trials, &mut saved, context)?;
+
         let trained = Trained::of(&trainer, generated.chosen.clone(), start.elapsed())?;
         *locked(&trained.going_on) = (!self.is_longest()).then_some((trainer, saved));
         self.keep(&trained, context.cache());
