@@ -47,9 +47,9 @@ fn select(
         narrowed = fitting;
     }
     let first = &narrowed.points[0];
-    let needs =
-        narrowed.points.iter().map(|point| Need::new(point, 1, Product::Error).network_key());
-    if needs.clone().any(|key| Some(key) != needs.clone().next()) {
+    let network = |point| Need::new(point, 1, Product::Error).network_key();
+    let only = network(first);
+    if narrowed.points.iter().any(|point| network(point) != only) {
         let open = axes.iter().filter(|axis| choices(&narrowed, axis).len() > 1);
         let open: Vec<_> = open
             .map(|axis| format!("`{axis}` ({})", choices(&narrowed, axis).join(", ")))

@@ -2,7 +2,6 @@
 //! only on request. A network that is tuned has its size and gain chosen first.
 
 use std::collections::hash_map::Entry;
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use data::parquet::Packing;
@@ -16,7 +15,7 @@ use serde_json::json;
 use super::{cost, plain, trained};
 use crate::study::experiment::{Chosen, Key, KeyMap, Need, Prepared};
 use crate::study::graph::{Context, Cost, Output, Stage};
-use crate::study::store::{Cache, Store, WEIGHTS};
+use crate::study::store::Cache;
 
 pub(crate) struct Generate {
     need: Need,
@@ -50,10 +49,6 @@ impl Generate {
             }
         };
         Ok(Self { key: recipe.child(need.replicate, Self::NAME), need, is_wanted })
-    }
-
-    fn path(&self, store: &Store) -> PathBuf {
-        store.folder.path(WEIGHTS).join(format!("v3-{}.parquet", self.key))
     }
 
     fn draw(&self) -> Result<Generated> {
@@ -97,7 +92,11 @@ impl Stage for Generate {
     }
 
     fn is_kept(&self, cache: &Cache) -> bool {
-        self.is_wanted && cache.store.as_ref().is_some_and(|store| self.path(store).exists())
+        self.is_wanted
+            && cache
+                .store
+                .as_ref()
+                .is_some_and(|store| store.folder.weights_path(self.key).exists())
     }
 
     fn load(&self, _: &Cache) -> Result<Option<Output>> {
@@ -109,7 +108,9 @@ impl Stage for Generate {
         let store = context.cache().store.as_ref().filter(|_| self.is_wanted);
         if let (Some(store), Ok(Some(weights))) = (store, generated.weights.get_mut()) {
             let bytes = to_parquet(weights);
-            store.with_room(|| files::write_atomically(&self.path(store), &bytes))?;
+            store.with_room(|| {
+                files::write_atomically(&store.folder.weights_path(self.key), &bytes)
+            })?;
         }
         Ok(Arc::new(generated))
     }

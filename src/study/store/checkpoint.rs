@@ -9,7 +9,7 @@ use engine::error::Result;
 use host::files;
 
 use super::Folder;
-use super::folder::{DAMAGED, remove};
+use super::folder::DAMAGED;
 use crate::study::experiment::Key;
 
 /// The version of a checkpoint's format.
@@ -48,7 +48,7 @@ impl Folder {
     }
 
     pub(crate) fn remove_checkpoint(&self, training: Key) -> Result<()> {
-        remove(&self.checkpoint_path(training))
+        files::remove(&self.checkpoint_path(training))
     }
 
     /// How many checkpoints there are that are not `needed`. With `delete` they go.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use engine::error::{Error, Result};
 use host::files;
 
-use super::FORMAT;
+use super::{FORMAT, WEIGHTS};
 use crate::study::Warn;
 use crate::study::experiment::Key;
 
@@ -30,6 +30,11 @@ impl Folder {
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.root.join(name)
+    }
+
+    /// Where the random weights with this key are, if they were asked for.
+    pub(crate) fn weights_path(&self, key: Key) -> PathBuf {
+        self.path(WEIGHTS).join(format!("v{FORMAT}-{key}.parquet"))
     }
 
     /// The finished files in one of its folders. One of a newer format is refused.
@@ -85,7 +90,7 @@ impl Folder {
     ) -> Result<usize> {
         let mut paths = self.list(folder)?;
         paths.retain(|path| parse_name(path).is_some_and(|(_, key)| !needed(key)));
-        paths.iter().filter(|_| delete).try_for_each(|path| remove(path))?;
+        paths.iter().filter(|_| delete).try_for_each(|path| files::remove(path))?;
         Ok(paths.len())
     }
 }
@@ -106,12 +111,4 @@ pub(super) fn words(path: &Path) -> impl Iterator<Item = &str> {
 pub(super) fn parse_name(path: &Path) -> Option<(u64, Key)> {
     let mut words = words(path);
     Some((words.next()?.strip_prefix('v')?.parse().ok()?, Key::parse(words.next()?)?))
-}
-
-/// Deletes a file that another process may already have deleted.
-pub(super) fn remove(path: &Path) -> Result<()> {
-    match fs::remove_file(path) {
-        Err(error) if !files::is_gone(&error) => Err(Error::io("delete", path)(error)),
-        _ => Ok(()),
-    }
 }

@@ -11,7 +11,7 @@ use engine::error::{Error, Result};
 use host::files;
 use serde_json::json;
 
-use super::folder::{DAMAGED, parse_name, remove, words};
+use super::folder::{DAMAGED, parse_name, words};
 use super::{FORMAT, Folder, is_full};
 use crate::study::experiment::Key;
 use crate::study::locked;
@@ -212,7 +212,7 @@ impl Networks {
     }
 
     fn delete(&self, shelf: &mut Shelf, file: &File) -> Result<()> {
-        remove(&self.path(file)).map(|()| shelf.forget(file))
+        files::remove(&self.path(file)).map(|()| shelf.forget(file))
     }
 
     fn shrink_to(&self, shelf: &mut Shelf, bytes: u64) -> Result<()> {

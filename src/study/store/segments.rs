@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use engine::error::{Error, Result};
 use host::files;
 
-use super::folder::{DAMAGED, parse_name, remove, unique_tag};
+use super::folder::{DAMAGED, parse_name, unique_tag};
 use super::{FORMAT, Folder, Record, Results, segment};
 use crate::study::experiment::{Key, Product};
 
@@ -118,7 +118,7 @@ impl Segments {
         let union = keys.into_iter().filter_map(|key| Some((key, self.results.get(key)?)));
         self.keys.extend(write(&self.folder, union)?);
         for path in paths {
-            remove(&path)?;
+            files::remove(&path)?;
             self.keys.remove(&path);
         }
         Ok(())

@@ -112,6 +112,14 @@ pub fn is_gone(error: &std::io::Error) -> bool {
     matches!(error.kind(), ErrorKind::NotFound | ErrorKind::StaleNetworkFileHandle)
 }
 
+/// Deletes a file that another process may already have deleted.
+pub fn remove(path: &Path) -> Result<()> {
+    match fs::remove_file(path) {
+        Err(error) if !is_gone(&error) => Err(Error::io("delete", path)(error)),
+        _ => Ok(()),
+    }
+}
+
 /// Writes by temporary file, fsync and rename, making the folder if need be.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     write_together([(path.to_owned(), bytes)])

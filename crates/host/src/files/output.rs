@@ -98,10 +98,7 @@ impl Output {
 
     /// Deletes a file of ours that is no longer made. Any other stays.
     pub fn withdraw(self, path: &Path) -> Result<()> {
-        match (path.is_file() && self.may_replace(path)).then(|| fs::remove_file(path)) {
-            Some(Err(error)) if !super::is_gone(&error) => Err(Error::io("delete", path)(error)),
-            _ => Ok(()),
-        }
+        if path.is_file() && self.may_replace(path) { super::remove(path) } else { Ok(()) }
     }
 
     fn stage(

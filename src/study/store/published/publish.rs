@@ -196,7 +196,7 @@ impl Published {
         )?;
         let outdated = self.files.keys().map(|&product| self.name(product));
         let mut outdated = outdated.filter(|name| !provenance.rows.contains_key(name));
-        outdated.try_for_each(|name| crate::study::store::folder::remove(&self.folder.join(name)))
+        outdated.try_for_each(|name| files::remove(&self.folder.join(name)))
     }
 }
 
